@@ -1,0 +1,1 @@
+"""A batch recommender of sequences that lives in PostgreSQL."""

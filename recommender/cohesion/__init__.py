@@ -1,0 +1,1 @@
+"""Sessions in, weighted edges out. No SQL."""

@@ -1,0 +1,1 @@
+"""Paths into recommendations: rules, per-item and per-user lists, evaluation. No SQL."""

@@ -1,0 +1,25 @@
+"""A weighted graph as three parallel arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """A simple graph over the nodes `0 .. node_count - 1`, its edges in any order.
+
+    It has no self-loops and no repeated edges, and its weights are finite and not negative.
+    An undirected edge appears once, with `source < target`.
+    """
+
+    node_count: int
+    sources: NDArray[np.int32]
+    targets: NDArray[np.int32]
+    weights: NDArray[np.float64]
+    directed: bool = False
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.weights)

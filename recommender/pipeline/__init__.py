@@ -1,0 +1,1 @@
+"""The job file, the stages of a run, and the scheduler."""

@@ -1,0 +1,1 @@
+"""All of PostgreSQL: tables, edge access, runs, publishing, the embedded server."""
