@@ -1,0 +1,83 @@
+"""The flags that say how to read a file, shared by `import` and `solve`."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Annotated, Any
+
+import typer
+
+from recommender.formats.read.options import ROLES, Kind, ReadOptions
+
+Command = Callable[..., None]
+
+_COLUMN_PANEL = "Columns (a name, a number from 1, or none; guessed if left out)"
+_COLUMN_HELP = {
+    "item": "The item's key. It may span columns: artist,track.",
+    "session": "What groups items: a playlist, a visit, a basket.",
+    "position": "The order within a session.",
+    "time": "When the item was played. It may span columns: date,time.",
+    "user": "Whose session it is.",
+    "title": "The item's title.",
+    "source": "The item that an edge leaves.",
+    "target": "The item that an edge reaches.",
+    "weight": "The edge's weight or cost. With none, every edge weighs 1.",
+}
+_FILE_PANEL = "Reading the file"
+_FILE_FLAGS = {
+    "encoding": ("--encoding", "NAME", "Needed for a code page, such as cp1252."),
+    "delimiter": ("--delimiter", "CHAR", "What separates fields: a character, tab or space."),
+    "header": ("--header/--no-header", None, "Whether the first row names the columns."),
+    "skip_lines": ("--skip-lines", "N", "Lines to ignore above the table."),
+    "sheet": ("--sheet", "NAME", "The sheet to read from a workbook."),
+    "decimal": ("--decimal", "MARK", "The decimal mark: '.' or ','."),
+    "skip_bad_rows": ("--skip-bad-rows", None, "Leave out bad rows and report them."),
+}
+_TIME_FLAGS = {
+    "date_order": ("--date-order", None, "Whether 01/02/2024 has the day or the month first."),
+    "time_unit": ("--time-unit", None, "The unit of numeric times; days for spreadsheet serials."),
+    "timezone": ("--timezone", "ZONE", "The zone of times that name none."),
+}
+
+
+def with_read_options(kind: Kind) -> Callable[[Command], Command]:
+    """Replace a command's `read_options` parameter with the flags for this kind of file."""
+    flags = _flags(kind)
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_flags(*args: Any, **values: Any) -> None:
+            chosen = {flag.name: values.pop(flag.name) for flag in flags}
+            command(*args, **values, read_options=ReadOptions(**chosen))
+
+        signature = inspect.signature(command, eval_str=True)
+        own = [each for each in signature.parameters.values() if each.name != "read_options"]
+        parameters = [*own, *flags]
+        with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_flags
+
+    return decorate
+
+
+def _flags(kind: Kind) -> list[inspect.Parameter]:
+    columns = {role: (f"--{role}", "COL", _COLUMN_HELP[role]) for role in ROLES[kind]}
+    others = _FILE_FLAGS | (_TIME_FLAGS if kind == "sessions" else {})
+    return [
+        *(_flag(name, *spec, _COLUMN_PANEL) for name, spec in columns.items()),
+        *(_flag(name, *spec, _FILE_PANEL) for name, spec in others.items()),
+    ]
+
+
+def _flag(name: str, flag: str, metavar: str | None, text: str, panel: str) -> inspect.Parameter:
+    field = next(field for field in fields(ReadOptions) if field.name == name)
+    option = typer.Option(
+        flag, metavar=metavar, help=text, rich_help_panel=panel, show_default=bool(field.default)
+    )
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=field.default,
+        annotation=Annotated[field.type, option],
+    )

@@ -1,0 +1,55 @@
+"""A published list with its items' details, as `show`, the exports and the report take it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Step:
+    """One item of a list, and the edge that leads to it. The first step has no edge."""
+
+    item: str
+    title: str | None
+    attributes: Mapping[str, Any]
+    step_weight: float | None
+    support: int | None
+
+    def text(self, attribute: str) -> str | None:
+        """An attribute as one piece of text; several values are joined by commas."""
+        value = self.attributes.get(attribute)
+        if isinstance(value, list):
+            return ", ".join(map(str, value)) or None
+        return None if value in (None, "") else str(value)
+
+    def number(self, attribute: str) -> float | None:
+        """An attribute as a finite number, or None if it is absent or something else."""
+        try:
+            value = float(self.text(attribute) or "")
+        except ValueError:
+            return None
+        return value if abs(value) < float("inf") else None
+
+
+@dataclass(frozen=True)
+class Playlist:
+    """One row of `recommended_paths`."""
+
+    job: str
+    run_id: int
+    seed_item: str | None
+    user_key: str | None
+    rank: int
+    weight: float
+    score: float
+    bound: float | None
+    ratio: float | None
+    is_exact: bool
+    algorithm: str
+    steps: Sequence[Step]
+
+    @property
+    def name(self) -> str:
+        """What tells this list from the job's others: the job, the seed or user, and the rank."""
+        parts = (self.job, self.user_key, self.seed_item, str(self.rank))
+        return " ".join(part for part in parts if part)

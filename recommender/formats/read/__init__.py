@@ -1,0 +1,1 @@
+"""Files in: `sessions.read_sessions`, `items.read_items` and `edges.read_edges`."""

@@ -1,0 +1,17 @@
+"""Users' text, made harmless for a terminal."""
+
+import re
+
+_BREAKS = re.compile("[\t\n\r\u2028\u2029]+")
+# Control characters (escape among them), lone surrogates, and the marks that reorder a line.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\ud800-\udfff\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]"
+)
+
+
+def printable(text: str) -> str:
+    r"""`text` on one line, with what a terminal would obey spelt out, as in `\x1b[31m`.
+
+    Rich markup is left alone: print the result as `rich.text.Text`, or with `markup=False`.
+    """
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], _BREAKS.sub(" ", text))
