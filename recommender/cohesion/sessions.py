@@ -1,0 +1,103 @@
+"""Sessions as flat arrays, and how raw events become sessions."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+DEFAULT_GAP = timedelta(minutes=30)
+
+
+@dataclass(frozen=True, eq=False)
+class Sessions:
+    """Session `s` played `items[offsets[s]:offsets[s + 1]]`, in that order.
+
+    `users` has one entry per session (-1 for nobody's) and `times` one per play (NaT if unknown).
+    """
+
+    item_count: int
+    items: NDArray[np.int32]
+    offsets: NDArray[np.int64]
+    users: NDArray[np.int32] | None = None
+    times: NDArray[np.datetime64] | None = None
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def sizes(self) -> NDArray[np.int64]:
+        return np.diff(self.offsets)
+
+    @cached_property
+    def membership(self) -> sparse.csr_array[np.int32]:
+        """Sessions by items: 1 where the session has the item, however often it plays it."""
+        ones = np.ones(len(self.items), np.int32)
+        offsets = self.offsets.astype(np.int32)  # with int64 here, SciPy would widen the items too
+        matrix: sparse.csr_array[np.int32] = sparse.csr_array(
+            (ones, self.items.copy(), offsets), shape=(len(self), self.item_count)
+        )
+        matrix.sum_duplicates()
+        matrix.data[:] = 1
+        return matrix
+
+    @cached_property
+    def popularity(self) -> NDArray[np.int64]:
+        """For each item, the number of sessions that have it."""
+        return np.bincount(self.membership.indices, minlength=self.item_count)
+
+    def select(self, chosen: NDArray[np.bool_]) -> Self:
+        """The sessions for which `chosen` is true."""
+        if chosen.all():
+            return self
+        plays = np.repeat(chosen, self.sizes)
+        return type(self)(
+            self.item_count,
+            self.items[plays],
+            np.concatenate([[0], np.cumsum(self.sizes[chosen])]),
+            None if self.users is None else self.users[chosen],
+            None if self.times is None else self.times[plays],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """One entry per play, in any order. Keys are numbered from 0; -1, NaN and NaT are unknown."""
+
+    item_count: int
+    items: NDArray[np.int32]
+    sessions: NDArray[np.int32] | None = None
+    users: NDArray[np.int32] | None = None
+    positions: NDArray[np.float64] | None = None
+    times: NDArray[np.datetime64] | None = None
+
+
+def group_into_sessions(events: Events, gap: timedelta | None) -> Sessions:
+    """Group by user and session, order by position and time, and split at pauses over `gap`.
+
+    Without a `gap`, only the events that name no session are split, at `DEFAULT_GAP`.
+    The item breaks remaining ties, so the result does not depend on the order of the events.
+    """
+    groups = [key for key in (events.users, events.sessions) if key is not None]
+    within = [key for key in (events.positions, events.times) if key is not None]
+    order = np.lexsort([events.items, *reversed(within), *reversed(groups)])
+    times = None if events.times is None else events.times[order]
+
+    opens_session = np.zeros(len(order), np.bool_)
+    opens_session[:1] = True
+    for key in groups:
+        opens_session[1:] |= np.diff(key[order]) != 0
+    if times is not None:
+        pauses = np.diff(times) > np.timedelta64(gap or DEFAULT_GAP)
+        if gap is None and events.sessions is not None:
+            pauses &= events.sessions[order[1:]] < 0
+        opens_session[1:] |= pauses
+
+    starts = np.flatnonzero(opens_session)
+    users = None if events.users is None else events.users[order[starts]]
+    return Sessions(
+        events.item_count, events.items[order], np.append(starts, len(order)), users, times
+    )

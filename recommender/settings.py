@@ -1,0 +1,46 @@
+"""What every section of a job file shares: strict parsing, and durations such as "30m"."""
+
+import re
+from datetime import timedelta
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, model_validator
+
+from recommender.errors import did_you_mean
+
+_SECONDS_PER_UNIT = {"w": 604_800, "d": 86_400, "h": 3_600, "m": 60, "s": 1}
+
+
+class Settings(BaseModel):
+    """A section of a job file. Refuses unknown keys, and never reads `true` as 1."""
+
+    model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                hint = did_you_mean(key, cls.model_fields)
+                known = f" The keys here are {', '.join(cls.model_fields)}."
+                raise ValueError(f"unknown key {key!r}.{hint or known}")
+        return given
+
+
+def parse_duration(text: object) -> timedelta:
+    if isinstance(text, timedelta):
+        return text
+    match = re.fullmatch(r"\s*([0-9]{1,10}(?:\.[0-9]+)?)\s*([wdhms])\s*", str(text))
+    seconds = float(match[1]) * _SECONDS_PER_UNIT[match[2]] if match else 0
+    if not 1 <= seconds <= 200 * 365 * 86_400:
+        raise ValueError(f'{text!r} is not a duration such as "45s", "30m", "12h", "90d" or "2w"')
+    return timedelta(seconds=round(seconds))
+
+
+def format_duration(duration: timedelta) -> str:
+    seconds = round(duration.total_seconds())
+    unit, size = next(pair for pair in _SECONDS_PER_UNIT.items() if seconds % pair[1] == 0)
+    return f"{seconds // size}{unit}"
+
+
+Duration = Annotated[timedelta, BeforeValidator(parse_duration), PlainSerializer(format_duration)]
