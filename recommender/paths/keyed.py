@@ -1,0 +1,130 @@
+"""From rows of named edges to a simple graph: the one place that holds the edge policy."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from recommender.errors import InputError
+from recommender.paths.graph import Graph
+from recommender.paths.options import Objective
+
+
+@dataclass(frozen=True, eq=False)
+class KeyedGraph:
+    """A graph with the text key of each node, in ascending code-point order.
+
+    `self_loops` and `repeated_edges` count the rows that were dropped to make it simple.
+    """
+
+    graph: Graph
+    keys: Sequence[str]
+    self_loops: int = 0
+    repeated_edges: int = 0
+
+    def node_of(self, key: str) -> int:
+        node = bisect_left(self.keys, key)
+        if node == len(self.keys) or self.keys[node] != key:
+            raise InputError(f"No edge has the item {key!r}.")
+        return node
+
+
+def keyed_graph(
+    sources: Any, targets: Any, weights: Any, *, directed: bool, objective: Objective
+) -> KeyedGraph:
+    """Build a graph from three columns: Arrow, pandas or NumPy arrays, or lists.
+
+    Self-loops are dropped. Of repeated edges, reverses included when undirected, the best for
+    the objective is kept.
+    """
+    if not len(sources) == len(targets) == len(weights):
+        raise InputError("Sources, targets and weights must be equally long.")
+    source_keys, target_keys = _text(sources, "source"), _text(targets, "target")
+    keys = pc.unique(pa.chunked_array(source_keys.chunks + target_keys.chunks, pa.large_string()))
+    keys = keys.take(pc.sort_indices(keys))  # UTF-8 bytes sort as their code points do.
+    return numbered_graph(
+        keys.to_pylist(),
+        pc.index_in(source_keys, keys).to_numpy(),
+        pc.index_in(target_keys, keys).to_numpy(),
+        weights,
+        directed=directed,
+        objective=objective,
+    )
+
+
+def numbered_graph(
+    keys: Sequence[str],
+    sources: NDArray[np.integer],
+    targets: NDArray[np.integer],
+    weights: Any,
+    *,
+    directed: bool,
+    objective: Objective,
+) -> KeyedGraph:
+    """As `keyed_graph`, for ends that are already positions in the sorted `keys`."""
+    numbers = _numbers(weights)
+    unusable = np.flatnonzero(~np.isfinite(numbers) | (numbers < 0))
+    if len(unusable):
+        row = unusable[0]
+        raise InputError(
+            f"Edge {row + 1}, from {keys[sources[row]]!r} to {keys[targets[row]]!r}, has "
+            f"{_describe(numbers[row])}. Weights must be finite numbers, zero or more."
+        )
+    if not directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    rows = np.flatnonzero(sources != targets)
+    pairs = sources[rows].astype(np.int64) * len(keys) + targets[rows]
+    order = np.argsort(pairs)
+    rows = rows[order]
+    firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
+    best = np.maximum if objective == "heaviest" else np.minimum
+    graph = Graph(
+        node_count=len(keys),
+        sources=sources[rows[firsts]].astype(np.int32),
+        targets=targets[rows[firsts]].astype(np.int32),
+        weights=best.reduceat(numbers[rows], firsts) + 0.0,  # Adding zero turns -0.0 into 0.0.
+        directed=directed,
+    )
+    return KeyedGraph(
+        graph, keys, self_loops=len(numbers) - len(rows), repeated_edges=len(rows) - len(firsts)
+    )
+
+
+def _text(column: Any, name: str) -> Any:
+    """The column as a chunked Arrow array of text."""
+    try:
+        if not isinstance(column, pa.Array | pa.ChunkedArray):
+            column = pa.array(column, from_pandas=True)
+        text = column.cast(pa.large_string())
+    except (pa.ArrowException, UnicodeError) as error:
+        raise InputError(f"The {name} column cannot be read as text: {error}") from None
+    if text.null_count:
+        row = pc.index(text.is_null(), True).as_py()
+        raise InputError(f"Edge {row + 1} has no {name}.")
+    return text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])
+
+
+def _numbers(column: Any) -> NDArray[np.float64]:
+    """The column as floats, with NaN for whatever is not a real number."""
+    values = np.asarray(column)
+    if values.dtype.kind in "biuf":
+        return values.astype(np.float64, copy=False)
+    if values.dtype.kind not in "OUT":
+        raise InputError(f"Weights must be real numbers, not {values.dtype}.")
+    return np.fromiter(map(_number, values), np.float64, len(values))
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _describe(weight: float) -> str:
+    return "a missing or unreadable weight" if np.isnan(weight) else f"the weight {weight:g}"

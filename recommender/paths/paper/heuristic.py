@@ -1,0 +1,85 @@
+"""HeavyPathHeuristic (Algorithm 3): what follows when HeavyPath has reached a limit."""
+
+from collections.abc import Mapping
+
+from recommender.paths.paper.buffers import Buffers
+from recommender.paths.paper.path import Path
+from recommender.paths.paper.run import Run
+from recommender.paths.paper.scoring import Score
+
+# Backtracking needs a little memory and time, however little HeavyPath was given.
+_MIN_BUFFERED = 10_000
+_MIN_SECONDS = 0.5
+
+
+def piecewise_bound(run: Run, upper: Mapping[int, Score]) -> Score:
+    """Lines 11 to 16: a path is q pieces of a shorter length and a remainder of length r.
+
+    `upper[l]` bounds every path of length l, for l from 1 without gaps. The two longest are
+    tried as the piece, because the last may be only a threshold.
+    """
+    bounds = []
+    for piece in sorted(upper)[-2:]:
+        q, r = divmod(run.problem.length, piece)
+        bounds.append(run.scoring.chain(*[upper[piece]] * q, *([upper[r]] if r else [])))
+    return min(bounds)
+
+
+def complete_greedily(run: Run, inherited: Buffers, heaviest: Mapping[int, Path]) -> bool:
+    """Lines 1 to 10: fill `run.top`. True if the paths ran out, so that all have been offered.
+
+    Each pass takes the top path of one buffer after another and yields one answer. The paper
+    makes one pass. Later ones start as low as the first, and so consider what it left behind.
+    """
+    run.allow_at_least(_MIN_SECONDS)
+    growth, full_length = run.growth, run.problem.length
+    buffers = _best_of(run, inherited, heaviest)
+    capacity = max(run.limits.max_buffered, _MIN_BUFFERED)
+    edges = growth.first_edges()
+    length = first_length = max(1, buffers.last_buffer_index(full_length))
+    backtracking = False
+    while not run.top.is_full and run.seconds_left() > 0:
+        if buffers.held > capacity:
+            buffers.forget_removed()
+            if buffers.held > capacity // 2:
+                first_length = full_length  # Passes that only backtrack need no more memory.
+        wanted, length = length, buffers.last_buffer_index(length)
+        if length:
+            path = buffers.remove_top_path(length)
+        elif edge := next(edges, None):  # An answer may lie in another component.
+            path, length = edge, 1
+        elif length := buffers.last_buffer_index(full_length):
+            continue
+        else:
+            return True
+
+        if length == full_length:
+            run.top.offer(path)
+            length, backtracking = first_length, False
+            continue
+        # Without this test, one clique too small for the path would take all the time there is.
+        backtracking = (backtracking or length < wanted) and not growth.has_room(path)
+        if not backtracking:
+            for side in growth.sides:
+                buffers.add(growth.extensions(path, side))
+            length += 1
+    return False
+
+
+def _best_of(run: Run, inherited: Buffers, heaviest: Mapping[int, Path]) -> Buffers:
+    """New buffers with the longest path proven heaviest and the top of the last two buffers.
+
+    The rest is left behind: it tends to be more of the same, in the same corner of the graph.
+    """
+    full_length, two_parents = run.problem.length, not run.growth.is_anchored
+    buffers = Buffers(full_length, lazy=True, has_twin=lambda _: two_parents)
+    seeds = [heaviest[max(heaviest)]] if heaviest else []
+    last = inherited.last_buffer_index(full_length)
+    for length in (last, last - 1):
+        for _ in range(run.problem.top_k):
+            if length < 1 or inherited.last_buffer_index(length) < length:
+                break
+            seeds.append(inherited.remove_top_path(length))
+    for seed in seeds:
+        buffers.add(iter([seed]))
+    return buffers
