@@ -8,6 +8,7 @@ from recommender.paths.options import (
     Aggregate,
     Objective,
 )
+from recommender.paths.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Problem:
     aggregate: Aggregate = "sum"
     start: int | None = None
     end: int | None = None
+    rules: Rules | None = None
 
 
 @dataclass(frozen=True)
