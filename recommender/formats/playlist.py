@@ -49,7 +49,10 @@ class Playlist:
     steps: Sequence[Step]
 
     @property
+    def subject(self) -> str:
+        """What the list is for: the job, and its user or seed if it has one."""
+        return " ".join(part for part in (self.job, self.user_key, self.seed_item) if part)
+
+    @property
     def name(self) -> str:
-        """What tells this list from the job's others: the job, the seed or user, and the rank."""
-        parts = (self.job, self.user_key, self.seed_item, str(self.rank))
-        return " ".join(part for part in parts if part)
+        return f"{self.subject} {self.rank}"

@@ -55,8 +55,8 @@ class ReadOptions:
         mark = self.separator
         if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0'):
             raise InputError(f"--delimiter must be one character, tab or space, not {mark!r}.")
-        if self.encoding is not None:
-            _check_encoding(self.encoding)
+        if self.encoding is not None and not is_encoding(self.encoding):
+            raise InputError(f"Unknown --encoding {self.encoding!r}. Try utf-8 or cp1252.")
         if self.timezone != "UTC":
             _check_timezone(self.timezone)
 
@@ -70,12 +70,13 @@ class ReadOptions:
         return {role: choice for role in ROLES[kind] if (choice := getattr(self, role))}
 
 
-def _check_encoding(name: str) -> None:
+def is_encoding(name: str) -> bool:
     try:
         "a".encode(name)  # refuses codecs that are not text encodings
         codecs.getincrementaldecoder(name)
     except (LookupError, ValueError):
-        raise InputError(f"Unknown --encoding {name!r}. Try utf-8, cp1252 or utf-16.") from None
+        return False
+    return True
 
 
 def _check_timezone(name: str) -> None:

@@ -1,0 +1,39 @@
+"""GeoJSON (RFC 7946): a line for each list, followed by a point for each of its stops."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, TextIO
+
+from recommender.errors import InputError
+from recommender.formats.export.json_file import list_figures, list_key, step_fields, write_array
+from recommender.formats.playlist import Playlist, Step
+
+
+def write_geojson(playlists: Iterable[Playlist], stream: TextIO) -> None:
+    stream.write('{"type": "FeatureCollection", "features": ')
+    write_array((feature for playlist in playlists for feature in _features(playlist)), stream)
+    stream.write("}\n")
+
+
+def _features(playlist: Playlist) -> Iterator[dict[str, Any]]:
+    points = [_coordinates(step) for step in playlist.steps]
+    key, items = list_key(playlist), [step.item for step in playlist.steps]
+    route = {"name": playlist.name, **key, "items": items, **list_figures(playlist)}
+    yield _feature("LineString", points, route)
+    for position, (step, point) in enumerate(zip(playlist.steps, points, strict=True), 1):
+        stop = {"name": step.title or step.item, **key, **step_fields(step, position)}
+        yield _feature("Point", point, stop)
+
+
+def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _coordinates(step: Step) -> list[float]:
+    lat, lon = step.number("lat"), step.number("lon")
+    if lat is None or lon is None or not (-90 <= lat <= 90 and -180 <= lon <= 360):
+        raise InputError(
+            f"GeoJSON needs the attributes lat and lon, in degrees, but item {step.item!r} lacks "
+            "them. Import the places' coordinates with `recommender import items`."
+        )
+    return [lon - 360 if lon > 180 else lon, lat]

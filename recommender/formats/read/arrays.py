@@ -1,0 +1,55 @@
+"""Small steps on Arrow arrays that the readers share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Mask = NDArray[np.bool_]
+
+
+def to_mask(flags: pa.Array) -> Mask:
+    """A boolean array as NumPy, with nulls false."""
+    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
+
+
+def matches(values: pa.Array, pattern: str) -> Mask:
+    """Which values match the RE2 pattern from end to end."""
+    return to_mask(pc.match_substring_regex(values, f"^(?:{pattern})$"))
+
+
+def share_matching(values: pa.Array, pattern: str) -> float:
+    """The share of the non-null values that match; 0 if there are none."""
+    return float(matches(values, pattern).sum() / max(len(values) - values.null_count, 1))
+
+
+def null_where(values: pa.Array, mask: Mask) -> pa.Array:
+    return pc.if_else(mask, None, values) if mask.any() else values
+
+
+def bytes_of(values: pa.Array) -> NDArray[np.uint8]:
+    """The bytes behind a string array: a quick way to see that no value needs a slow step."""
+    return np.frombuffer(values.buffers()[2] or b"", np.uint8)
+
+
+def map_distinct(values: pa.Array, function: Callable[[str], Any], to: pa.DataType) -> pa.Array:
+    """`function` of each value, called once for each distinct one. Nulls stay null."""
+    encoded = values.dictionary_encode()
+    results = [function(value) for value in encoded.dictionary.to_pylist()]
+    return pa.array(results, to).take(encoded.indices)
+
+
+def map_where(values: pa.Array, mask: Mask, function: Callable[[str], str]) -> pa.Array:
+    """The strings, with `function` applied to the few that `mask` picks."""
+    if not mask.any():
+        return values
+    return pc.if_else(mask, map_distinct(null_where(values, ~mask), function, pa.string()), values)
+
+
+def first_occurrences(values: pa.Array) -> NDArray[np.intp]:
+    """For each row, the first row that has the same value."""
+    codes = values.fill_null("").dictionary_encode().indices.to_numpy()
+    return np.asarray(np.unique(codes, return_index=True)[1][codes])

@@ -1,0 +1,55 @@
+"""What a reading tells the user: the choices made, and the rows that were bad."""
+
+from dataclasses import dataclass, field
+
+from recommender.errors import InputError
+from recommender.formats.terminal import printable
+
+EXAMPLES = 10
+_NOTES = 40
+_QUOTED_CHARACTERS = 60
+
+
+@dataclass
+class Skipped:
+    """The bad rows that were left out. Each example names the file, the line and the reason."""
+
+    count: int = 0
+    examples: list[str] = field(default_factory=list)
+
+
+@dataclass
+class FileLog:
+    """One file's way to the user. The files of a folder share `notes` and `skipped`."""
+
+    name: str
+    skip_bad_rows: bool = False
+    notes: list[str] = field(default_factory=list)
+    skipped: Skipped = field(default_factory=Skipped)
+    unit: str = "line"  # what this format's places are called
+
+    def note(self, text: str) -> None:
+        text = printable(text)
+        if text not in self.notes and len(self.notes) < _NOTES:
+            self.notes.append(text)
+
+    def error(self, reason: str, line: int | None = None) -> InputError:
+        return InputError(self._placed(reason, line))
+
+    def bad_row(self, reason: str, line: int) -> None:
+        """Fail; or, if bad rows may be skipped, count this one."""
+        if not self.skip_bad_rows:
+            raise self.error(f"{reason}. Correct it, or pass --skip-bad-rows.", line)
+        self.skipped.count += 1
+        if len(self.skipped.examples) < EXAMPLES:
+            self.skipped.examples.append(self._placed(reason, line))
+
+    def _placed(self, reason: str, line: int | None) -> str:
+        place = self.name if line is None else f"{self.name}, {self.unit} {line}"
+        return printable(f"{place}: {reason}")
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: in quotes, and cut short if it is long."""
+    text = str(value)
+    return repr(text if len(text) <= _QUOTED_CHARACTERS else text[:_QUOTED_CHARACTERS] + "...")

@@ -1,0 +1,80 @@
+"""The usual names of columns, likeliest first. Case, spaces and punctuation do not count."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from recommender.formats.read.options import Kind
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(plain(name) for name in text.split())
+
+
+def plain(name: str) -> str:
+    """A column's name as it is compared: `Track ID`, `track_id` and `trackId` are the same."""
+    return re.sub(r"[\W_]+", "", name.casefold()) or name.strip()
+
+
+def find(columns: Iterable[str], usual: Sequence[str]) -> str | None:
+    """The column with the likeliest of the usual names."""
+    by_plain = {plain(column): column for column in reversed(list(columns))}
+    return next((by_plain[name] for name in usual if name in by_plain), None)
+
+
+ITEM_ID = _names(
+    "item item_id item_key track_id track_uri spotify_track_uri spotify_id song_id movie_id "
+    "poi_id place_id venue_id product_id sku video_id book_id article_id"
+)
+ITEM_NAME = _names("track song movie product poi place")  # a key, or a title beside an artist
+ROW_ID = _names("id key uri")
+ARTIST_ID = _names("artist_id")
+TITLE = _names(
+    "title track_name track_title song_name song_title master_metadata_track_name item_name "
+    "poi_name product_name movie_title name"
+)
+SESSION_NAME = _names("playlist_name")  # unique only to its user
+SESSION = (
+    *_names(
+        "session session_id playlist_id pid playlist seq_id sequence_id traj_id trip_id visit_id "
+        "basket_id basket order_id transaction_id list_id"
+    ),
+    *SESSION_NAME,
+)
+POSITION = _names("position pos session_position track_position seq sequence step order #")
+TIME = _names(
+    "timestamp uts ts time datetime played_at listened_at event_time utc_time date_taken "
+    "start_time end_time unix_time epoch timestamp_ms time_ms created_at date"
+)
+USER = _names("user user_id user_key uid user_name listener listener_id customer customer_id")
+
+SOURCE = _names("source source_id src from from_id from_node from_node_id origin node1 item1")
+TARGET = _names("target target_id dst dest to to_id to_node to_node_id destination node2 item2")
+WEIGHT = _names("weight cost distance dist similarity score dice strength length value count")
+
+ARTIST = _names("artist artist_name artist_names artists master_metadata_album_artist_name")
+ARTIST_KEYS = _names("artist_uris artist_ids")  # Exportify's: one for each of a track's artists
+ALBUM = _names("album album_name album_title master_metadata_album_album_name")
+SECONDS = _names("duration duration_s duration_sec duration_seconds")
+MILLISECONDS = _names("duration_ms track_duration_ms")
+LOCATION = _names("location path file file_path file_name")
+LATITUDE = _names("lat latitude")
+LONGITUDE = _names("lon lng long longitude")
+# In a file of sessions these describe the play or the playlist, never the item.
+PER_PLAY = (
+    *_names(
+        "rating weight count plays play_count quantity ms_played skipped shuffle offline "
+        "added_at added_by platform device ip_addr ip_addr_decrypted conn_country incognito_mode "
+        "reason_start reason_end offline_timestamp user_agent_decrypted id"
+    ),
+    *SESSION,
+    *POSITION,
+    *TIME,
+    *USER,
+)
+
+_ITEM = (*ITEM_ID, *ITEM_NAME, *ROW_ID, *ARTIST_ID, *TITLE, *ARTIST, *ALBUM, *LOCATION)
+KNOWN: dict[Kind, frozenset[str]] = {
+    "sessions": frozenset((*_ITEM, *SESSION, *POSITION, *TIME, *USER)),
+    "items": frozenset((*_ITEM, *SECONDS, *MILLISECONDS, *LATITUDE, *LONGITUDE)),
+    "edges": frozenset((*SOURCE, *TARGET, *WEIGHT)),
+}
