@@ -71,6 +71,11 @@ def _columns(edges: Any) -> _Columns:
         return _frame_columns(edges)
     if sparse.issparse(edges):
         return _matrix_columns(edges)
+    if isinstance(edges, np.ndarray) and edges.ndim == 2:
+        raise InputError(
+            "A 2-D array could be a matrix or rows of edges. Pass scipy.sparse.csr_array(edges) "
+            "for a matrix, or edges.tolist() for rows of (source, target, weight)."
+        )
     if isinstance(edges, str | bytes | os.PathLike | Mapping) or not isinstance(edges, Iterable):
         raise InputError(
             "edges must be a DataFrame, an iterable of (source, target, weight), a SciPy sparse "

@@ -16,47 +16,47 @@ class MemoryAccess:
     """An `EdgeAccess` over a `Graph`. An edge becomes a Python object only when it is read."""
 
     def __init__(self, graph: Graph, objective: Objective) -> None:
-        self._graph = graph
-        self._step = -1 if objective == "heaviest" else 1
         by_pair = np.argsort(graph.sources.astype(np.int64) * graph.node_count + graph.targets)
-        self._order = by_pair[np.argsort(graph.weights[by_pair], kind="stable")][:: self._step]
-        self._by_source = _Index(graph.sources, graph.node_count)
-        self._by_target = _Index(graph.targets, graph.node_count)
-        self._neighbours: dict[tuple[int, bool], list[Neighbour]] = {}
-
-    @property
-    def directed(self) -> bool:
-        return self._graph.directed
+        order = by_pair[np.argsort(graph.weights[by_pair], kind="stable")]
+        if objective == "heaviest":
+            order = order[::-1]
+        sources, targets, weights = graph.sources[order], graph.targets[order], graph.weights[order]
+        self._columns = sources, targets, weights
+        self.directed = graph.directed
+        if graph.directed:
+            self._leaving = _Adjacency(graph.node_count, sources, targets, weights)
+            self._arriving = _Adjacency(graph.node_count, targets, sources, weights)
+        else:
+            ends = np.column_stack([sources, targets])
+            self._leaving = self._arriving = _Adjacency(
+                graph.node_count, ends.ravel(), ends[:, ::-1].ravel(), weights.repeat(2)
+            )
 
     def sorted_edges(self) -> Iterator[Edge]:
-        columns = self._graph.sources, self._graph.targets, self._graph.weights
-        for first in range(0, len(self._order), _PAGE_SIZE):
-            page = self._order[first : first + _PAGE_SIZE]
-            yield from map(Edge, *(column[page].tolist() for column in columns))
+        for first in range(0, len(self._columns[0]), _PAGE_SIZE):
+            page = (column[first : first + _PAGE_SIZE].tolist() for column in self._columns)
+            yield from map(Edge, *page)
 
     def neighbours(self, node: int, *, incoming: bool = False) -> list[Neighbour]:
-        key = node, incoming and self._graph.directed
-        if key not in self._neighbours:
-            self._neighbours[key] = self._collect(*key)
-        return self._neighbours[key]
-
-    def _collect(self, node: int, incoming: bool) -> list[Neighbour]:
-        graph = self._graph
-        leaving, arriving = self._by_source.edges_at(node), self._by_target.edges_at(node)
-        if graph.directed:
-            leaving, arriving = (leaving[:0], arriving) if incoming else (leaving, arriving[:0])
-        nodes = np.concatenate([graph.targets[leaving], graph.sources[arriving]])
-        weights = graph.weights[np.concatenate([leaving, arriving])]
-        order = np.lexsort((nodes, weights))[:: self._step]
-        return list(map(Neighbour, nodes[order].tolist(), weights[order].tolist()))
+        return (self._arriving if incoming else self._leaving)[node]
 
 
-class _Index:
-    """The edges grouped by one of their ends."""
+class _Adjacency(dict[int, list[Neighbour]]):
+    """Each node's arcs, in the order given. A node's list is made on first use."""
 
-    def __init__(self, ends: NDArray[np.int32], node_count: int) -> None:
-        self._edges = np.argsort(ends)
-        self._offsets = np.concatenate([[0], np.bincount(ends, minlength=node_count).cumsum()])
+    def __init__(
+        self,
+        node_count: int,
+        tails: NDArray[np.int32],
+        heads: NDArray[np.int32],
+        weights: NDArray[np.float64],
+    ) -> None:
+        # A stable sort by tail, several times faster than asking NumPy for one.
+        order = np.sort(tails.astype(np.int64) << 32 | np.arange(len(tails))) & 0xFFFFFFFF
+        self._heads, self._weights = heads[order], weights[order]
+        self._offsets = [0, *np.bincount(tails, minlength=node_count).cumsum().tolist()]
 
-    def edges_at(self, node: int) -> NDArray[np.intp]:
-        return self._edges[self._offsets[node] : self._offsets[node + 1]]
+    def __missing__(self, node: int) -> list[Neighbour]:
+        arcs = slice(self._offsets[node], self._offsets[node + 1])
+        self[node] = list(map(Neighbour, self._heads[arcs].tolist(), self._weights[arcs].tolist()))
+        return self[node]

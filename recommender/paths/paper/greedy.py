@@ -11,14 +11,15 @@ def greedy(access: EdgeAccess, problem: Problem, limits: Limits) -> SearchResult
     """Grow one edge after another, best first, until k of them have made distinct paths."""
     run = Run(access, problem, limits)
     for edge in run.growth.first_edges():
-        if path := _grow(run, edge):
+        if path := grow_greedily(run, edge):
             run.top.offer(path)
         if run.top.is_full or run.seconds_left() <= 0:
             break
     return run.result("greedy")
 
 
-def _grow(run: Run, path: Path) -> Path | None:
+def grow_greedily(run: Run, path: Path) -> Path | None:
+    """The path at its full length, or None if it stalls or time runs out."""
     growth = run.growth
     while path.length < run.problem.length:
         choices = [

@@ -11,6 +11,9 @@ from recommender.paths.paper.scoring import Scoring
 from recommender.paths.problem import Problem
 from recommender.paths.result import SearchStats
 
+_READS_TO_MAP_END = 200_000
+_READS_PER_RECHECK = 2_000
+
 
 class Side(Enum):
     """An end of a path. It grows on the left by in-edges and on the right by out-edges."""
@@ -89,16 +92,27 @@ class Growth:
             return path.reversed()
         return path
 
+    def has_two_parents(self, path: Path) -> bool:
+        return len(self.sides) == 2 and path.length > 1
+
     def has_room(self, path: Path) -> bool:
-        """False if the path's open ends reach too few new nodes for it ever to be completed."""
+        """False if the path's open ends reach too few new nodes, or it has cut off its own end."""
         needed = self._problem.length - path.length
+        if self._goal is not None:
+            hops = self._map_end(self._goal, _READS_PER_RECHECK, avoid=path.nodes)
+            if not hops.allows(path.nodes[-1], needed):
+                return False
         tips = [(path.nodes[0 if s is Side.LEFT else -1], s is Side.LEFT) for s in self.sides]
         return count_reachable(self._access, self._stats, tips, path.nodes, needed) >= needed
 
     @cached_property
     def _hops_to_end(self) -> HopsToEnd:
         assert self._goal is not None
-        return HopsToEnd(self._access, self._stats, self._goal, self._problem.length)
+        return self._map_end(self._goal, _READS_TO_MAP_END)
+
+    def _map_end(self, end: int, max_reads: int, avoid: tuple[int, ...] = ()) -> HopsToEnd:
+        length = self._problem.length
+        return HopsToEnd(self._access, self._stats, end, length, max_reads=max_reads, avoid=avoid)
 
     def _alone(self, node: int) -> Path:
         return Path(self._scoring.of_no_edges, (node,), ())

@@ -8,7 +8,7 @@ from recommender.paths.paper.buffers import Buffers
 from recommender.paths.paper.growth import Side
 from recommender.paths.paper.heuristic import complete_greedily, piecewise_bound
 from recommender.paths.paper.path import Path
-from recommender.paths.paper.run import Run
+from recommender.paths.paper.run import Run, collector_paused
 from recommender.paths.paper.scoring import NOTHING, Score
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult
@@ -16,6 +16,7 @@ from recommender.paths.result import SearchResult
 _HEURISTIC_SHARE_OF_TIME = 0.2
 
 
+@collector_paused()
 def heavy_path(
     access: EdgeAccess,
     problem: Problem,
@@ -49,6 +50,11 @@ def heavy_path_heuristic(access: EdgeAccess, problem: Problem, limits: Limits) -
     return replace(result, paths=tuple(replace(p, algorithm="heuristic") for p in result.paths))
 
 
+def _end_edges_tie(path: Path) -> bool:
+    """Under the strategy, only such a path is built from both of its parents (Theorem 2)."""
+    return path.weights[0] == path.weights[-1]
+
+
 class _HeavyPath:
     """`thresholds[l]` bounds every path of length l that is yet to enter its buffer."""
 
@@ -60,7 +66,8 @@ class _HeavyPath:
         self._strategy = strategy and not run.growth.is_anchored
         self._edges = run.growth.first_edges()
         (self._w_max,) = run.best_edges(1)
-        self.buffers = Buffers(self._length, lazy=lazy, has_twin=self._has_twin)
+        has_twin = _end_edges_tie if self._strategy else run.growth.has_two_parents
+        self.buffers = Buffers(self._length, lazy=lazy, has_twin=has_twin)
         self.thresholds = [NOTHING, *accumulate([self._w_max] * self._length, self._chain)]
         self.heaviest: dict[int, Path] = {}
         run.trace(self.thresholds[-1])
@@ -125,11 +132,6 @@ class _HeavyPath:
     def _ceiling(self, length: int) -> Score:
         """A bound on every path of this length that has not yet been taken from its buffer."""
         return max(self.buffers.top_score(length), self.thresholds[length])
-
-    def _has_twin(self, path: Path) -> bool:
-        if self._strategy:
-            return path.weights[0] == path.weights[-1]
-        return not self._run.growth.is_anchored
 
     def _is_within_limits(self) -> bool:
         limits = self._run.limits

@@ -1,8 +1,10 @@
 """HeavyPathHeuristic (Algorithm 3): what follows when HeavyPath has reached a limit."""
 
 from collections.abc import Mapping
+from itertools import islice
 
 from recommender.paths.paper.buffers import Buffers
+from recommender.paths.paper.greedy import grow_greedily
 from recommender.paths.paper.path import Path
 from recommender.paths.paper.run import Run
 from recommender.paths.paper.scoring import Score
@@ -26,14 +28,24 @@ def piecewise_bound(run: Run, upper: Mapping[int, Score]) -> Score:
 
 
 def complete_greedily(run: Run, inherited: Buffers, heaviest: Mapping[int, Path]) -> bool:
-    """Lines 1 to 10: fill `run.top`. True if the paths ran out, so that all have been offered.
+    """Fill `run.top`. True if the paths ran out, so that all of them have been offered."""
+    run.allow_at_least(_MIN_SECONDS)
+    if _make_passes(run, _best_of(run, inherited, heaviest)):
+        return True
+    # The best short paths can sit in a poor corner of the graph, and Greedy costs next to nothing.
+    for edge in islice(run.growth.first_edges(), run.problem.top_k):
+        if path := grow_greedily(run, edge):
+            run.top.offer(path)
+    return False
+
+
+def _make_passes(run: Run, buffers: Buffers) -> bool:
+    """Lines 1 to 10, until there are k paths or no time. True if the paths ran out first.
 
     Each pass takes the top path of one buffer after another and yields one answer. The paper
     makes one pass. Later ones start as low as the first, and so consider what it left behind.
     """
-    run.allow_at_least(_MIN_SECONDS)
     growth, full_length = run.growth, run.problem.length
-    buffers = _best_of(run, inherited, heaviest)
     capacity = max(run.limits.max_buffered, _MIN_BUFFERED)
     edges = growth.first_edges()
     length = first_length = max(1, buffers.last_buffer_index(full_length))
@@ -71,8 +83,8 @@ def _best_of(run: Run, inherited: Buffers, heaviest: Mapping[int, Path]) -> Buff
 
     The rest is left behind: it tends to be more of the same, in the same corner of the graph.
     """
-    full_length, two_parents = run.problem.length, not run.growth.is_anchored
-    buffers = Buffers(full_length, lazy=True, has_twin=lambda _: two_parents)
+    full_length = run.problem.length
+    buffers = Buffers(full_length, lazy=True, has_twin=run.growth.has_two_parents)
     seeds = [heaviest[max(heaviest)]] if heaviest else []
     last = inherited.last_buffer_index(full_length)
     for length in (last, last - 1):

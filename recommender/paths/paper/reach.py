@@ -1,23 +1,31 @@
 """Two short breadth-first searches that recognise a path which can never be completed."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from recommender.paths.access import EdgeAccess
 from recommender.paths.result import SearchStats
 
 # Random access may mean a database, so only the end's surroundings are mapped.
 _MAX_NODES_OPENED = 1_000
-_MAX_EDGE_READS = 200_000
 
 
 class HopsToEnd:
-    """Lower limits on the number of edges from each node to a fixed end."""
+    """Lower limits on the number of edges from each node to a fixed end, not passing `avoid`."""
 
-    def __init__(self, access: EdgeAccess, stats: SearchStats, end: int, length: int) -> None:
+    def __init__(
+        self,
+        access: EdgeAccess,
+        stats: SearchStats,
+        end: int,
+        length: int,
+        *,
+        max_reads: int,
+        avoid: Container[int] = (),
+    ) -> None:
         self._end = end
         self._hops = {end: 0}
         self._hops_elsewhere = length
-        last_read = stats.edge_reads + _MAX_EDGE_READS
+        last_read = stats.edge_reads + max_reads
         queue = [end]
         for opened, node in enumerate(queue):
             hops = self._hops[node] + 1
@@ -28,7 +36,8 @@ class HopsToEnd:
                 stats.edge_reads += 1
                 if neighbour not in self._hops:
                     self._hops[neighbour] = hops
-                    queue.append(neighbour)
+                    if neighbour not in avoid:
+                        queue.append(neighbour)
 
     def allows(self, node: int, edges_after: int) -> bool:
         """Whether a path could pass `node` and stop at the end, `edges_after` edges later."""

@@ -1,6 +1,9 @@
 """One run of an algorithm: its clock, its counters, the paths found and their certificates."""
 
+import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from time import perf_counter
 
@@ -12,6 +15,19 @@ from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import RankedPath, SearchResult, SearchStats
 
 _MAX_THRESHOLD_SAMPLES = 1000
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Buffered paths form no cycles, and scanning them for some would double the time."""
+    was_enabled = gc.isenabled()
+    if was_enabled:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Run:

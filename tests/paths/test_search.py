@@ -1,0 +1,58 @@
+import pytest
+
+from recommender.errors import InputError
+from recommender.paths.memory_access import MemoryAccess
+from recommender.paths.problem import Limits, Problem
+from recommender.paths.result import SearchResult, SearchStats
+from recommender.paths.search import (
+    ACCESS_ALGORITHMS,
+    check_supported,
+    search,
+    search_through,
+    shortfall,
+)
+from tests.paths.brute_force import make_graph
+
+GRAPH = make_graph([(0, 1, 1.0), (1, 2, 2.0), (2, 3, 4.0), (0, 3, 3.0)])
+
+
+@pytest.mark.parametrize("algorithm", ACCESS_ALGORITHMS)
+def test_searching_through_an_access_gives_the_same_paths(algorithm):
+    problem, access = Problem(2, top_k=3), MemoryAccess(GRAPH, "heaviest")
+    result = search_through(access, problem, algorithm, Limits())
+    assert [path.weight for path in result.paths] == [7, 6, 4]
+    assert result.paths == search(GRAPH, problem, algorithm, Limits()).paths
+
+
+def test_an_algorithm_that_needs_memory_is_refused_by_name():
+    with pytest.raises(InputError, match="'auto' needs the graph in memory"):
+        search_through(MemoryAccess(GRAPH, "heaviest"), Problem(2), "auto", Limits())
+
+
+def test_refuses_an_unknown_algorithm_and_a_round_trip():
+    with pytest.raises(InputError, match="Did you mean 'rank-join'"):
+        check_supported("rankjoin", Problem(2))
+    with pytest.raises(InputError, match="start and end must differ"):
+        check_supported("dfs", Problem(2, start=0, end=0))
+
+
+@pytest.mark.parametrize(
+    ("found", "exhausted", "algorithm", "message"),
+    [
+        (0, True, "auto", "No path of length 4 exists."),
+        (1, True, "auto", "Only 1 path of length 4 exists."),
+        (2, True, "auto", "Only 2 paths of length 4 exist."),
+        (0, False, "auto", "No path of length 4 was found in time; one may still exist."),
+        (2, False, "dfs", "Only 2 paths of length 4 were found in time; more may exist."),
+        (0, False, "greedy", "No path of length 4 was found by greedy, which never backtracks"),
+    ],
+)
+def test_shortfall_tells_absence_from_failure(found, exhausted, algorithm, message):
+    result = SearchResult((None,) * found, exhausted, SearchStats())
+    assert shortfall(result, Problem(4, top_k=3), algorithm).startswith(message)
+
+
+def test_shortfall_mentions_fixed_ends_and_is_silent_when_there_is_none():
+    result = SearchResult((None,), True, SearchStats())
+    assert "with the given start and end" in shortfall(result, Problem(4, 2, start=0, end=1))
+    assert shortfall(result, Problem(4)) is None
