@@ -13,7 +13,13 @@ from recommender.formats.read.artists import artists_json
 from recommender.formats.read.columns import is_unnamed
 from recommender.formats.read.json_text import json_lists, json_strings
 from recommender.formats.read.log import quoted
-from recommender.formats.read.numbers import NUMBER, Floats, Numbers, number_pattern
+from recommender.formats.read.numbers import (
+    NUMBER,
+    Floats,
+    Numbers,
+    number_pattern,
+    without_grouping,
+)
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.rows import Rows
 
@@ -26,7 +32,8 @@ _CANONICAL = {
     "lon": names.LONGITUDE,
 }
 _RANGES = {"duration": (0, 1e15), "lat": (-90, 90), "lon": (-180, 360)}
-_MISSING = r"(?i)na|#?n/a|nan|null|none|-|\\N"
+_SAMPLE = 10_000
+_MISSING = r"(?i:na|#?n/a|nan|null|none|-|\\N)"
 _MINUTES = r"(?:(?P<h>\d{1,6}):)?(?P<m>\d{1,6}):(?P<s>[0-5]\d(?:\.\d+)?)"
 
 
@@ -50,13 +57,11 @@ class Attributes:
             for column, name in self._canonical.items()
             if name in _RANGES
         }
-        self._with_commas = [
-            column
+        self._decimals = {
+            column: decimal
             for column in candidates
-            if column not in self._canonical and _has_decimal_commas(rows, column, options)
-        ]
-        for column in self._with_commas:
-            rows.log.note(f"{column} has decimal commas.")
+            if column not in self._canonical and (decimal := _local_decimal(rows, column, options))
+        }
         if named := [self._described(each, rows) for each in candidates if not is_unnamed(each)]:
             rows.log.note(f"Attributes: {', '.join(named)}.")
 
@@ -81,11 +86,8 @@ class Attributes:
             )
         if name == "artist":
             return artists_json(rows, column)
-        if column in self._with_commas:
-            digits = pc.replace_substring_regex(text, r"[^-+\deE,]", "")
-            text = pc.if_else(
-                matches(text, number_pattern(",")), pc.replace_substring(digits, ",", "."), text
-            )
+        if column in self._decimals:
+            text = pc.coalesce(without_grouping(text, self._decimals[column]), text)
         # A path must stay as the file system has it, decomposed accents and all.
         return json_strings(rows.verbatim(column) if name == "location" else text)
 
@@ -120,14 +122,28 @@ def _name(column: str, rows: Rows) -> str:
 
 def _is_numeric(text: pa.Array) -> bool:
     known = null_where(text, matches(text, _MISSING))
-    return known.null_count == len(known) or share_matching(known, f"{NUMBER}|{_MINUTES}") >= 0.5
+    return (
+        known.null_count == len(known)
+        or share_matching(known, f"\u2212?(?:{NUMBER})|{_MINUTES}") > 0
+    )
 
 
-def _has_decimal_commas(rows: Rows, column: str, options: ReadOptions) -> bool:
-    """Between commas, "1,2" is as likely a list as a number, so it takes --decimal to say so."""
-    if options.decimal != "," and (options.decimal or rows.delimiter not in (";", "\t")):
-        return False
-    text = rows.text(column)
-    points, commas = (matches(text, number_pattern(mark)) for mark in ".,")
-    has_marks = (commas & ~points).any() or (options.decimal and matches(text, ".*[.,].*").any())
-    return bool(has_marks) and share_matching(text, f"{number_pattern(',')}|{_MISSING}") == 1
+def _local_decimal(rows: Rows, column: str, options: ReadOptions) -> str | None:
+    """The decimal mark of a column of numbers such as `4,5` or `1,234.5`, which rules cannot read.
+
+    Between commas, "1,2" is as likely a list as a number, so it takes --decimal to say so.
+    """
+    text = rows.text(column)[:_SAMPLE]
+    if options.decimal:
+        mark, proof = options.decimal, ".*[.,].*" if options.decimal == "," else ".*,.*"
+    elif rows.delimiter in (";", "\t") and not matches(text, r".*,.*\..*").any():
+        mark, proof = ",", r".*,(\d\d?|\d{4,})|-?0,.*"
+    else:
+        mark, proof = ".", r".*,.*\..*"
+    if (
+        matches(text, proof).any()
+        and share_matching(text, f"{number_pattern(mark)}|{_MISSING}") == 1
+    ):
+        rows.log.note(f"{column} holds numbers, with {mark!r} as the decimal mark.")
+        return mark
+    return None

@@ -11,7 +11,7 @@ from recommender.formats.read.options import NO_COLUMN, Kind, ReadOptions
 from recommender.formats.read.rows import Rows
 
 _SINGLE = ("position", "weight")
-_KEYS = ("item", "source", "target")
+_KEYS = ("item", "session", "user", "source", "target")
 _LISTED = 20
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from recommender.formats.read import limits
@@ -26,6 +27,11 @@ def detect_encoding(head: bytes, chosen: str | None) -> str:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 16:
         return "utf-16-le" if odd > even else "utf-16-be"
     return chosen or "utf-8"
+
+
+def regular_text(text: str) -> str:
+    """Text that looks the same made the same: accents composed (NFC), and plain spaces."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def head_text(source: Source) -> str:
@@ -69,20 +75,18 @@ def whole_text(pieces: Iterable[str], limit: int, log: FileLog) -> str:
 
 def line_blocks(pieces: Iterable[str], log: FileLog) -> Iterator[tuple[int, str]]:
     """Blocks of whole lines, each with the number of its first line and a final line end."""
-    line, rest = 1, ""
+    line, text = 1, ""
     for piece in pieces:
-        text = rest + piece
-        first_end = text.find("\n")
-        if (len(text) if first_end < 0 else first_end) > limits.LINE_CHARACTERS:
+        # A block waits for the next piece, so that the last one takes an unfinished line with it.
+        if end := text.rfind("\n") + 1:
+            yield line, text[:end]
+            line += text.count("\n")
+        text = text[end:] + piece
+        if len(text) > limits.LINE_CHARACTERS and text.find("\n", 0, limits.LINE_CHARACTERS) < 0:
             limit = limits.LINE_CHARACTERS // limits.MB
             raise log.error(f"the line is longer than the limit of {limit} MB.", line)
-        end = text.rfind("\n") + 1
-        block, rest = text[:end], text[end:]
-        if block:
-            yield line, block
-            line += block.count("\n")
-    if rest:
-        yield line, rest + "\n"
+    if text:
+        yield line, text if text.endswith("\n") else text + "\n"
 
 
 def numbered_lines(pieces: Iterable[str], log: FileLog) -> Iterator[tuple[int, str]]:
@@ -112,4 +116,4 @@ def _undecodable(error: UnicodeDecodeError, encoding: str, has_flag: bool) -> st
         f"--encoding {page} ({region}) reads {quoted(near.decode(page, 'replace'))}"
         for page, region in _CODE_PAGES.items()
     )
-    return f"{found}. If the file is in a code page, name it: {readings}."
+    return f"{found}. If the file is in a code page, name it: {readings}; and so on."

@@ -11,7 +11,7 @@ from recommender.formats.read.splitting import WHITESPACE, split
 _CANDIDATES = ("\t", ";", ",", "|")
 _SAMPLE_CHARACTERS = 50_000
 _EXCEL_HINT = re.compile(r'\s*"?sep=([\t,;|])', re.IGNORECASE)
-_DECIMAL_COMMA_LAST = re.compile(r"[^,]+[\s|][^,]*[\s|][-+]?\d+,\d+\s*")
+_DECIMAL_COMMA_LAST = re.compile(r"(?:[^,\s|]++[\s|]++){2,}+[-+]?\d++,\d++\s*")
 
 
 def find_delimiter(text: str, kind: Kind, options: ReadOptions) -> str:
@@ -20,31 +20,38 @@ def find_delimiter(text: str, kind: Kind, options: ReadOptions) -> str:
         return options.separator
     if hint := _EXCEL_HINT.match(text):
         return hint[1]
-
-    def merit(delimiter: str) -> tuple[int, float]:
-        records = sample(text, 1, delimiter, kind)
-        wide = [record for record in records if len(record[1]) > 1]
-        widths = Counter(len(fields) for _, fields in wide)
-        regular = max(widths.values(), default=0) / max(len(records), 1)
-        is_decimal = delimiter == "," and all(
-            _DECIMAL_COMMA_LAST.fullmatch(",".join(fields)[-200:]) for _, fields in wide
-        )
-        named = max(known_names(wide, kind, options), default=0)
-        return (0, 0) if is_decimal else (named if named > 1 else 0, regular)
-
-    merits = {delimiter: merit(delimiter) for delimiter in _CANDIDATES}
+    merits = {delimiter: _merit(text, delimiter, kind, options) for delimiter in _CANDIDATES}
     best = max(merits, key=merits.__getitem__)
     named, regular = merits[best]
-    if named or regular > 1 / 3:
+    # Keys often hold spaces, so white space must do clearly better, unless tabs are part of it.
+    if named or (regular > 2 / 3 and best != "\t"):
         return best
-    # Only in an edge list do spaces always separate; elsewhere a line may be one title.
-    first_line = [(1, text.lstrip().partition("\n")[0].split(","))]
-    is_one_column = any(known_names(first_line, kind, options))
-    has_numbers = any(
-        choice.isdigit() and choice != "1" for choice in options.choices(kind).values()
+    spaced = _merit(text, WHITESPACE, kind, options)
+    if spaced > merits[best] and _may_be_spaced(text, spaced[0], kind, options):
+        return WHITESPACE
+    return best if regular > 1 / 3 else ","
+
+
+def _merit(text: str, delimiter: str, kind: Kind, options: ReadOptions) -> tuple[int, float]:
+    """The known names in the header if there are several, and the share of rows of one width."""
+    records = sample(text, 1, delimiter, kind)
+    wide = [record for record in records if len(record[1]) > 1]
+    if delimiter == "," and all(_DECIMAL_COMMA_LAST.fullmatch(",".join(row)) for _, row in wide):
+        return 0, 0
+    named = max(known_names(wide, kind, options), default=0)
+    widths = Counter(len(fields) for _, fields in wide)
+    return named if named > 1 else 0, max(widths.values(), default=0) / max(len(records), 1)
+
+
+def _may_be_spaced(text: str, named: int, kind: Kind, options: ReadOptions) -> bool:
+    """In an edge list spaces separate. Elsewhere a line may be one title, under `Track Name`."""
+    numbers = [choice for choice in options.choices(kind).values() if choice.isdigit()]
+    if kind == "edges" or any(number != "1" for number in numbers):
+        return True
+    first_line = text.lstrip().partition("\n")[0]
+    return bool(named) and not any(
+        known_names([(1, re.split("[\t;,|]", first_line))], kind, options)
     )
-    is_spaced = kind == "edges" or has_numbers or (merit(WHITESPACE)[0] and not is_one_column)
-    return WHITESPACE if is_spaced else ","
 
 
 def sample(text: str, line: int, delimiter: str, kind: Kind) -> list[Record]:

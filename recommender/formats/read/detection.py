@@ -37,9 +37,10 @@ _BY_OPENING: dict[str, Reader] = {
 }
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as .xlsx or CSV",
+    b".{257}ustar[\0 ]": "a tar archive. Unpack it first",
     b"%PDF-": "a PDF, not a table",
     b"SQLite format 3": "an SQLite database. Export the table as CSV",
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard. Unpack it, or pipe it in",
+    b"\\(\xb5\x2f\xfd": "compressed with Zstandard. Unpack it, or pipe it in",
 }
 
 
@@ -49,7 +50,7 @@ def choose_reader(source: Source, kind: Kind, log: FileLog) -> Reader:
     if source.head.startswith(b"PAR1\x15"):
         return read_parquet
     for magic, description in _UNREADABLE.items():
-        if source.head.startswith(magic):
+        if re.match(magic, source.head, re.DOTALL):
             raise log.error(f"it is {description}.")
     text = head_text(source)
     by_opening = (each for start, each in _BY_OPENING.items() if re.match(start, text, re.I))

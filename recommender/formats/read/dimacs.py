@@ -26,7 +26,7 @@ def read_dimacs(source: Source, kind: Kind, options: ReadOptions, log: FileLog) 
             promised = int(problem[1])
         lines = pc.ascii_trim_whitespace(pc.split_pattern([text], "\n").flatten())
         is_arc = matches(lines, _ARC)
-        for bad in np.flatnonzero(~is_arc & ~matches(lines, _OTHER)):
+        for bad in np.flatnonzero(~is_arc & ~matches(lines, _OTHER)).tolist():
             log.bad_row(f"{quoted(lines[bad])} is not an arc, as in 'a 1 2 30'", first + bad)
         words = pc.ascii_split_whitespace(lines.filter(is_arc))
         columns = enumerate(("source", "target", "weight"), 1)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import ArrayLike
 
 from recommender.formats.read import names
 from recommender.formats.read.arrays import to_mask
@@ -20,6 +21,7 @@ Record = tuple[int, list[str]]  # a line number, and the fields that start on th
 SAMPLE_ROWS = 200
 _TITLE_ROWS = 30
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
+_NOT_A_NAME = re.compile(rf"{_NUMBER.pattern}|nan|n/a|na|null|-?inf(inity)?|#[a-z].*", re.I)
 _SCROBBLE_TIME = re.compile(r"\d\d? [A-Z][a-z]{2} \d{4},? \d\d:\d\d")
 _SCROBBLE_COLUMNS = ["artist", "album", "track", "time"]
 
@@ -30,10 +32,10 @@ class Header:
     last_line: int  # rows on later lines are data
 
     def rows(
-        self, cells: pa.Table, lines: Sequence[int], log: FileLog, delimiter: str | None = None
+        self, cells: pa.Table, lines: ArrayLike, log: FileLog, delimiter: str | None = None
     ) -> Rows:
         """The cells, less blank rows and the repeated headers of files joined end to end."""
-        blank, repeated = np.ones((2, len(lines)), bool)
+        blank, repeated = np.ones((2, cells.num_rows), bool)
         for name in self.names:
             values = pc.utf8_trim(cells[name], PADDING)
             blank &= to_mask(pc.equal(values, ""))
@@ -103,8 +105,14 @@ def _named_row(sample: Sequence[Record], kind: Kind, options: ReadOptions) -> in
     best, widest_above = None, 0
     for index, score in enumerate(scores):
         cells = [cell for cell in sample[index][1] if cell]
-        numbers = sum(map(_is_number, cells))
-        heads_table = len(cells) > widest_above and score > numbers
+        numbers = sum(cell[0].isdigit() or _is_number(cell) for cell in cells)
+        # A node may be called "source", and then it is likely to come up again.
+        is_edge = kind == "edges" and (
+            numbers or _recurs(cells, [row for _, row in sample[index + 1 :]])
+        )
+        heads_table = (
+            len(cells) > widest_above and score > numbers and not (is_edge or _is_scrobble(cells))
+        )
         is_all_names = score > 1 and score == len(cells)
         if (heads_table or is_all_names) and (best is None or score > scores[best]):
             best = index
@@ -131,14 +139,19 @@ def _is_header(
     line, first = record
     if options.header is not None:
         return options.header
-    if any(map(_is_number, first)) or _is_scrobble(first):
+    if any(_NOT_A_NAME.fullmatch(cell) for cell in first) or _is_scrobble(first):
         return False
     columns = [[row[index] for row in below if row[index:]] for index in range(len(first))]
-    for cell, column in zip(first, columns, strict=True):
-        if cell and sum(map(_is_number, column)) > len(column) / 2:
-            return True
+    over_numbers = [
+        cell
+        for cell, column in zip(first, columns, strict=True)
+        if cell and sum(map(_is_number, column)) > len(column) / 2
+    ]
+    recurs = _recurs(first, below)
+    if over_numbers and (not recurs or all(map(str.isidentifier, over_numbers))):
+        return True
     by_number = any(choice[0].isdigit() for choice in options.choices(kind).values())
-    if by_number or any(cell and cell in row for row in below for cell in first):
+    if not over_numbers and (recurs or by_number):
         return False
     raise log.error(
         f"is {quoted(', '.join(first))} a header or data? Pass --header or --no-header.", line
@@ -164,6 +177,11 @@ def _parts(choice: str) -> list[str]:
 
 def _is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def _recurs(cells: Sequence[str], below: Sequence[list[str]]) -> bool:
+    """Whether a cell comes up again as data. A whole header may, where files were joined."""
+    return any(set(filter(None, cells)) & set(row) for row in below if row != cells)
 
 
 def _is_scrobble(cells: Sequence[str]) -> bool:

@@ -5,6 +5,8 @@ from recommender.formats.read.arrays import share_matching
 from recommender.formats.read.columns import Columns, is_unnamed
 from recommender.formats.read.options import Kind
 
+_DESCRIPTIONS = (*names.TITLE, *names.ALBUM, *names.LATITUDE, *names.LONGITUDE, *names.SECONDS)
+
 
 def guess_item_and_title(columns: Columns, kind: Kind) -> None:
     """An id if there is one; else the artist and the title together, as in a scrobble."""
@@ -35,9 +37,6 @@ def guess_item_and_title(columns: Columns, kind: Kind) -> None:
             (each for each in everything if [each] != columns["item"]), names.ITEM_NAME
         )
     columns.offer("title", title)
-
-
-_DESCRIPTIONS = (*names.TITLE, *names.ALBUM, *names.LATITUDE, *names.LONGITUDE, *names.SECONDS)
 
 
 def _holds_ids(columns: Columns, name: str) -> bool:

@@ -14,8 +14,10 @@ from recommender.formats.read.records import Cell, Placed, gather
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.sources import Source
 
-# Numbers stay as they were written: the key 1e5 is not 100000.0.
-_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
+# Numbers stay as they were written: the key 1e5 is not 100000.0. NaN is a missing value.
+_DECODER = json.JSONDecoder(
+    parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False
+)
 _OBJECT_PER_LINE = re.compile(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{")
 _TOO_DEEP = f"it is nested more than {limits.NESTING} deep"
 
@@ -32,7 +34,7 @@ def read_json(source: Source, kind: Kind, options: ReadOptions, log: FileLog) ->
     return gather(_records(values, log), log)
 
 
-def _line_values(pieces: Iterable[str], log: FileLog) -> Iterator[tuple[int, Any]]:
+def _line_values(pieces: Iterable[str], log: FileLog) -> Iterable[tuple[int, Any]]:
     for number, line in numbered_lines(pieces, log):
         try:
             yield number, _DECODER.decode(line.lstrip("\ufeff"))

@@ -13,6 +13,7 @@ from recommender.formats.read.sources import Source
 
 # Seconds (-1 or 0 if unknown), any key="value" pairs, then "Artist - Title".
 _INFO = re.compile(r'\s*(\d+(?:\.\d+)?)?(?:[^,"]++|"[^"]*+")*+,(.*)')
+_DASH = re.compile(r"\s[-\u2013\u2014]\s")
 _DETAILS = {"#EXTART": "artist", "#EXTALB": "album", "#EXTGENRE": "genre"}
 
 
@@ -31,9 +32,8 @@ def _entries(lines: Iterable[tuple[int, str]], source: Source) -> Iterator[Place
         directive, _, value = line.partition(":")
         directive = directive.upper()
         if directive == "#EXTINF" and (info := _INFO.match(value)):
-            artist, dash, title = info[2].partition(" - ")
-            details["title"] = title if dash else artist
-            details["artist"] = details["artist"] or (artist if dash else None)
+            *artist, details["title"] = _DASH.split(info[2], maxsplit=1)
+            details["artist"] = details["artist"] or "".join(artist)
             details["duration"] = info[1] if float(info[1] or 0) else None
         elif directive in _DETAILS:
             details[_DETAILS[directive]] = value

@@ -40,7 +40,8 @@ SESSION = (
     ),
     *SESSION_NAME,
 )
-POSITION = _names("position pos session_position track_position seq sequence step order #")
+POSITION = _names("position pos session_position track_position step #")
+ORDER = _names("seq sequence order")  # a position beside a session; alone, maybe the session
 TIME = _names(
     "timestamp uts ts time datetime played_at listened_at event_time utc_time date_taken "
     "start_time end_time unix_time epoch timestamp_ms time_ms created_at date"
@@ -68,6 +69,7 @@ PER_PLAY = (
     ),
     *SESSION,
     *POSITION,
+    *ORDER,
     *TIME,
     *USER,
 )

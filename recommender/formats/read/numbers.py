@@ -1,17 +1,20 @@
 """Numbers as people write them: `0.5`, `0,5`, `1,234.5`, `1 234,5`, `5e-1`."""
 
+import unicodedata
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from recommender.formats.read.arrays import bytes_of, matches, null_where, to_mask
+from recommender.formats.read.arrays import bytes_of, map_distinct, matches, null_where, to_mask
 from recommender.formats.read.log import quoted
 from recommender.formats.read.rows import Rows
 
 Floats = NDArray[np.float64]
 
 _SPACES = r"[ '\x{2009}\x{202f}]"  # only ever between thousands
+_ASCII_SIGNS = {"\u2212": "-", "\uff0e": ".", "\u2019": "'"}
 _TWO_READINGS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 
 
@@ -22,6 +25,13 @@ def number_pattern(decimal: str) -> str:
 
 
 NUMBER = f"{number_pattern('.')}|{number_pattern(',')}"
+
+
+def without_grouping(values: pa.Array, decimal: str) -> pa.Array:
+    """Each number as Python would write it; null for other text."""
+    values = null_where(values, ~matches(values, number_pattern(decimal)))
+    digits = pc.replace_substring_regex(values, rf"[^-+\deE{decimal}]", "")
+    return pc.replace_substring(digits, ",", ".")
 
 
 class Numbers:
@@ -35,8 +45,11 @@ class Numbers:
     def read(self, rows: Rows, text: pa.Array | None = None) -> Floats:
         """The column's (or `text`'s) values, NaN where empty. Other text makes a row bad."""
         values = rows.text(self._name) if text is None else text
-        self._settle_decimal(values, rows)
-        numbers = self._parse(values)
+        plain = values
+        if bytes_of(values).max(initial=0) >= 128:  # a typeset minus, or full-width digits
+            plain = map_distinct(values, _in_ascii, pa.string())
+        self._settle_decimal(plain, rows)
+        numbers = self._parse(plain)
         rows.reject(
             ~np.isfinite(numbers) & to_mask(values.is_valid()),
             lambda row: (
@@ -52,10 +65,7 @@ class Numbers:
                 return _floats(values)
             except pa.ArrowInvalid:
                 pass
-        decimal = self._decimal or "."
-        values = null_where(values, ~matches(values, number_pattern(decimal)))
-        digits = pc.replace_substring_regex(values, rf"[^-+\deE{decimal}]", "")
-        return _floats(pc.replace_substring(digits, ",", "."))
+        return _floats(without_grouping(values, self._decimal or "."))
 
     def _settle_decimal(self, values: pa.Array, rows: Rows) -> None:
         data = bytes_of(values)
@@ -82,6 +92,10 @@ class Numbers:
                 "decimals or between thousands. Name the decimal mark: --decimal , or --decimal .",
                 rows.lines[row],
             )
+
+
+def _in_ascii(text: str) -> str:
+    return "".join(_ASCII_SIGNS.get(each) or str(unicodedata.decimal(each, each)) for each in text)
 
 
 def _floats(values: pa.Array) -> Floats:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from pathlib import Path
+from itertools import chain, count
+from pathlib import Path, PurePosixPath
 from typing import Protocol
 
 import pyarrow as pa
@@ -56,7 +57,7 @@ class Reading:
         )
         name = "standard input" if str(path) == STANDARD_INPUT else str(path)
         self._log = FileLog(name, options.skip_bad_rows, self.notes, self.skipped)
-        self._stems: set[str] = set()
+        self._names: set[str] = set()
         self._first_shape: tuple[str, str] | None = None
 
     def __iter__(self) -> Iterator[Batch]:
@@ -81,7 +82,7 @@ class Reading:
         converter = None
         for rows in filter(len, reader(source, self._kind, self._options, log)):
             if converter is None:
-                converter = self._converter(rows, self._options, self._unique_stem(source))
+                converter = self._converter(rows, self._options, self._unique_name(source.path))
                 self._check_shape(converter.shape, log)
             batch = converter.convert(rows)
             if batch.rows.num_rows:
@@ -89,11 +90,14 @@ class Reading:
         if converter is None:
             log.note(f"{source.name} has no rows.")
 
-    def _unique_stem(self, source: Source) -> str:
-        stem = str(source.path).removesuffix(source.path.suffix)
-        stem = source.name.encode(errors="replace").decode() if stem in self._stems else stem
-        self._stems.add(stem)
-        return stem
+    def _unique_name(self, path: PurePosixPath) -> str:
+        """The file's path without its suffix; with it, or numbered, if that name is taken."""
+        names = chain(
+            [str(path).removesuffix(path.suffix), str(path)], (f"{path} ({n})" for n in count(2))
+        )
+        name = next(name for name in names if name not in self._names)
+        self._names.add(name)
+        return name
 
     def _check_shape(self, shape: str, log: FileLog) -> None:
         """A download's folder often mixes tables: its films are not one long session."""

@@ -1,6 +1,5 @@
 """A chunk of a table on its way in. Every format is read into these, with text in each cell."""
 
-import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from recommender.formats.read import limits
 from recommender.formats.read.arrays import Mask, bytes_of, map_where, null_where, to_mask
+from recommender.formats.read.decoding import regular_text
 from recommender.formats.read.log import EXAMPLES, FileLog
 
 CHUNK_ROWS = 100_000  # for formats that are read record by record
@@ -64,12 +64,12 @@ class Rows:
         return null_where(values, sizes == 0)
 
     def text(self, name: str) -> pa.Array:
-        """As `verbatim`, but text that looks the same is the same: NFC, with plain spaces."""
+        """As `verbatim`, but in the regular form that keys and titles are stored in."""
         if name not in self._texts:
             values = self.verbatim(name)
             if bytes_of(values).max(initial=0) >= 128:
                 irregular = to_mask(pc.match_substring_regex(values, _IRREGULAR))
-                values = map_where(values, irregular, _regular)
+                values = map_where(values, irregular, regular_text)
             self._texts[name] = values
         return self._texts[name]
 
@@ -84,7 +84,10 @@ class Rows:
     def key(self, names: Sequence[str]) -> pa.Array:
         """One key from the columns, as "artist - track". Different parts give different keys."""
         if len(names) == 1 and self.is_list(names[0]):
-            raise self.log.error(f"{names[0]} holds lists, but a row takes one key.")
+            several = to_mask(
+                pc.greater(pc.list_value_length(self.cells[names[0]].combine_chunks()), 1)
+            )
+            self.reject(several, lambda _: f"{names[0]} is a list, but a row takes one key")
         keys = self.joined(names)
         if len(names) > 1:
             *leading, last = (self.text(name).fill_null("") for name in names)
@@ -115,10 +118,6 @@ class Rows:
         """A table of the columns, without the bad rows."""
         table = pa.table(columns)
         return table if self.good.all() else table.filter(self.good)
-
-
-def _regular(text: str) -> str:
-    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def _escape_separator(part: pa.Array) -> pa.Array:

@@ -22,7 +22,7 @@ def choose_session_columns(rows: Rows, options: ReadOptions) -> Columns:
         # Many users have a playlist called "Favourites".
         columns.offer("session", columns["user"][0], names.find(columns.free, names.SESSION_NAME))
     columns.guess("session", names.SESSION)
-    columns.guess("position", names.POSITION)
+    columns.guess("position", (*names.POSITION, *(names.ORDER if columns["session"] else ())))
     _guess_time(columns)
     guess_item_and_title(columns, "sessions")
     if columns["session"] and columns["user"]:

@@ -4,13 +4,13 @@ from contextlib import closing
 from pathlib import Path
 
 from recommender.formats.read import limits
-from recommender.formats.read.decoding import decode, whole_text
+from recommender.formats.read.decoding import decode, regular_text, whole_text
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.sources import open_sources
 
 
 def read_text(path: Path | str) -> str:
-    """The file's text, without a byte-order mark and with LF line ends."""
+    """The file's text with LF line ends, in the same regular form as imported keys."""
     log = FileLog(str(path))
     try:
         if Path(path).is_dir():
@@ -22,4 +22,4 @@ def read_text(path: Path | str) -> str:
         raise log.error(f"it cannot be read: {error.strerror}.") from None
     if "\0" in text:
         raise log.error("it holds a NUL character.", text.count("\n", 0, text.index("\0")) + 1)
-    return text
+    return regular_text(text)

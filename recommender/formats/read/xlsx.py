@@ -15,6 +15,7 @@ from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.rows import CHUNK_ROWS, Rows
 from recommender.formats.read.sources import Source
 
+_ERROR = "e"  # the type of a cell that shows #N/A or #DIV/0!
 _ZERO_PADDED = re.compile("00+")
 
 
@@ -96,4 +97,4 @@ def _text(cell: Any) -> str:
         value = int(value)
     if isinstance(value, int) and _ZERO_PADDED.fullmatch(cell.number_format):
         return str(value).zfill(len(cell.number_format))  # the key 007, as the sheet shows it
-    return "" if value is None else str(value)
+    return "" if value is None or cell.data_type == _ERROR else str(value)

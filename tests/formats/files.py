@@ -1,0 +1,38 @@
+"""Reading a file whole, as plain Python values."""
+
+import json
+from dataclasses import dataclass
+
+from recommender.formats.read.edges import read_edges
+from recommender.formats.read.items import read_items
+from recommender.formats.read.log import Skipped
+from recommender.formats.read.options import ReadOptions
+from recommender.formats.read.sessions import read_sessions
+
+READERS = {"sessions": read_sessions, "items": read_items, "edges": read_edges}
+
+
+@dataclass
+class Result:
+    rows: list[dict]
+    items: dict[str, tuple]  # key -> (title, attributes)
+    notes: str
+    skipped: Skipped
+
+    def column(self, name):
+        return [row[name] for row in self.rows]
+
+    def tuples(self, *names):
+        return [tuple(row[name] for name in names or row) for row in self.rows]
+
+
+def read_path(kind, path, **options):
+    reading = READERS[kind](path, ReadOptions(**options))
+    batches = list(reading)
+    rows = [row for batch in batches for row in batch.rows.to_pylist()]
+    described = [row for batch in batches if batch.items for row in batch.items.to_pylist()]
+    items = {
+        row["item"]: (row["title"], json.loads(row["attributes"]))
+        for row in (rows if kind == "items" else described)
+    }
+    return Result(rows, items, "\n".join(reading.notes), reading.skipped)
