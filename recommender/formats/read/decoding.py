@@ -54,7 +54,9 @@ def decode(
         try:
             text = decoder.decode(data, final=not more)
         except UnicodeDecodeError as error:
-            before = error.object[: error.start].decode(error.encoding, "replace")
+            before = error.object[: error.start].decode(
+                error.encoding if error.encoding.startswith("utf") else "latin-1", "replace"
+            )
             line += before.count("\n") or before.count("\r")
             raise log.error(_undecodable(error, encoding, has_flag), line) from None
         except UnicodeError as error:

@@ -22,14 +22,14 @@ def guess_item_and_title(columns: Columns, kind: Kind) -> None:
     if name and (title or not artist or _holds_ids(columns, name)):
         columns.offer("item", name)
     first = columns.free[0] if columns.free and not is_unnamed(columns.free[0]) else None
-    if kind == "items" and first and (not artist or names.plain(first).endswith("id")):
+    if kind == "items" and first and (not artist or names.plain(first).endswith(("id", "key"))):
         columns.offer("item", first if names.plain(first) not in _DESCRIPTIONS else None)
     columns.offer("item", artist, title or name)
     columns.guess("item", (*names.ARTIST_ID, *names.LOCATION))
     columns.offer("item", title)
     columns.guess("item", (*names.ARTIST, "uri"))
-    if len(everything) == 1:
-        columns.offer("item", everything[0])
+    if len(everything) == 1 or list(map(names.plain, columns.free)) == ["id"]:
+        columns.offer("item", next(iter(columns.free), None))
     if not columns["item"]:
         raise columns.unknown("item")
     if title is None:

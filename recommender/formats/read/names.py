@@ -26,7 +26,7 @@ ITEM_ID = _names(
     "poi_id place_id venue_id product_id sku video_id book_id article_id"
 )
 ITEM_NAME = _names("track song movie product poi place")  # a key, or a title beside an artist
-ROW_ID = _names("id key uri")
+ROW_ID = _names("id uri")
 ARTIST_ID = _names("artist_id")
 TITLE = _names(
     "title track_name track_title song_name song_title master_metadata_track_name item_name "
@@ -74,7 +74,7 @@ PER_PLAY = (
     *USER,
 )
 
-_ITEM = (*ITEM_ID, *ITEM_NAME, *ROW_ID, *ARTIST_ID, *TITLE, *ARTIST, *ALBUM, *LOCATION)
+_ITEM = (*ITEM_ID, *ITEM_NAME, *ROW_ID, "key", *ARTIST_ID, *TITLE, *ARTIST, *ALBUM, *LOCATION)
 KNOWN: dict[Kind, frozenset[str]] = {
     "sessions": frozenset((*_ITEM, *SESSION, *POSITION, *TIME, *USER)),
     "items": frozenset((*_ITEM, *SECONDS, *MILLISECONDS, *LATITUDE, *LONGITUDE)),

@@ -6,12 +6,17 @@ from functools import partial
 from typing import get_args
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import dates
-from recommender.formats.read.arrays import map_distinct, matches, share_matching, to_mask
+from recommender.formats.read.arrays import (
+    map_distinct,
+    matches,
+    null_where,
+    share_matching,
+    to_mask,
+)
 from recommender.formats.read.log import quoted
 from recommender.formats.read.numbers import NUMBER, Numbers
 from recommender.formats.read.options import DateOrder, ReadOptions
@@ -23,6 +28,7 @@ _WRITTEN = (
     rf"^(?P<date>.*?)(?:(?:t|,? +|,? at )(?P<clock>{CLOCK})(?:[.,](?P<fraction>\d+))?"
     r"[ \x{202f}]*(?P<half>[ap]m)? *(?P<zone>(?:z|utc|gmt)?(?:[-+]\d\d?(?::?\d\d)?)?))?$"
 )
+_EPOCH = r"\d{9,13}(\.\d+)?"
 _COMPACT_DATE = r"((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)"
 _COMPACT_TIME = rf"^{_COMPACT_DATE}t?(\d\d)(\d\d)(\d\d)"
 _MICROSECONDS = {"s": 10**6, "ms": 10**3, "days": 86_400 * 10**6}
@@ -32,7 +38,7 @@ _RANGE = (-62_135_510_400 * 10**6, 253_402_214_400 * 10**6)  # the years 1 to 99
 
 
 class Times:
-    """Reads one file's times. Its first values settle whether they are numbers or dates."""
+    """Reads one file's times. Its first values settle whether they are mainly numbers."""
 
     def __init__(self, names: Sequence[str], options: ReadOptions) -> None:
         self._names = names
@@ -49,7 +55,12 @@ class Times:
             return pa.nulls(len(text), UTC_TIME)
         if self._is_numeric is None:
             self._is_numeric = self._are_numbers(text, rows)
-        times = self._from_numbers(text, rows) if self._is_numeric else self._from_dates(text, rows)
+        # Among dates, only a number of an epoch's size is one: "2024" is a mistake.
+        is_number = matches(text, NUMBER if self._is_numeric else _EPOCH)
+        numbers, written = null_where(text, ~is_number), null_where(text, is_number)
+        times = self._from_numbers(numbers, rows)
+        if written.null_count < len(written):
+            times = pc.coalesce(times, self._from_dates(written, rows))
         rows.reject(
             to_mask(times.is_null()) & to_mask(text.is_valid()),
             lambda row: (
@@ -64,7 +75,7 @@ class Times:
         is_compact = share_matching(first, rf"{_COMPACT_DATE}(\d{{6}})?") > 0.9
         if share_matching(first, NUMBER) < 0.5 or (is_compact and not self._options.time_unit):
             return False
-        numbers = self._numbers.read(rows, text)
+        numbers = self._numbers.read(rows, null_where(text, ~matches(text, NUMBER)))
         numbers = numbers[~np.isnan(numbers)]
         low, high = _LIKELY_SERIALS
         if (
@@ -142,6 +153,8 @@ class Times:
         rows.log.note(f"Times that name no zone are taken as {zone} (--timezone).")
         if zone == "UTC":
             return local
+        import pandas as pd  # slow to import, and only other zones need it
+
         # When the clocks change, a repeated hour is the first one, and a skipped time moves on.
         readings = pd.DatetimeIndex(local.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False))
         times = readings.tz_localize(zone, np.ones(len(local), bool), nonexistent="shift_forward")

@@ -53,6 +53,7 @@ def test_numbers_in_local_dress_become_plain_where_that_is_certain(read, text, p
         ("paper,topic\n7,1\n", "7"),
         ("name,artist_id,id\nUp,3,7\n", "7"),
         ("artist,track,genre\nA,Up,pop\n", "A - Up"),
+        ("title,key,artist\nUp,C#,A\n", "A - Up"),
         ("name,lat,lon\nZoo,1,2\n", "Zoo"),
     ],
 )

@@ -41,6 +41,11 @@ def test_day_and_month_are_never_guessed(text):
     assert times([text], date_order="mdy")[0].month == 1
 
 
+@pytest.mark.parametrize("epochs", [1, 3])
+def test_epochs_and_dates_may_be_mixed(epochs):
+    assert set(times(["1720861620"] * epochs + ["2024-07-13 09:07"] * 2)) == {MOMENT}
+
+
 def test_one_telling_date_settles_the_others():
     assert [each.month for each in times(["01/02/2024", "01/13/2024"])] == [1, 1]
     with pytest.raises(InputError, match="not a valid time"):
