@@ -57,7 +57,8 @@ class Reading:
         )
         name = "standard input" if str(path) == STANDARD_INPUT else str(path)
         self._log = FileLog(name, options.skip_bad_rows, self.notes, self.skipped)
-        self._names: set[str] = set()
+        # Sessions named after files. Share it between readings, so a/mix and b/mix stay apart.
+        self.names_taken: set[str] = set()
         self._first_shape: tuple[str, str] | None = None
 
     def __iter__(self) -> Iterator[Batch]:
@@ -95,8 +96,8 @@ class Reading:
         names = chain(
             [str(path).removesuffix(path.suffix), str(path)], (f"{path} ({n})" for n in count(2))
         )
-        name = next(name for name in names if name not in self._names)
-        self._names.add(name)
+        name = next(name for name in names if name not in self.names_taken)
+        self.names_taken.add(name)
         return name
 
     def _check_shape(self, shape: str, log: FileLog) -> None:

@@ -23,6 +23,16 @@ def test_every_batch_has_the_same_columns(tmp_path):
     assert batch.rows["session"].to_pylist() == ["mix"]
 
 
+def test_readings_that_share_their_names_keep_files_of_one_name_apart(tmp_path):
+    (tmp_path / "mix.csv").write_text("item\na\n")
+    taken, sessions = set(), []
+    for _ in range(3):
+        reading = read_sessions(tmp_path / "mix.csv", ReadOptions())
+        reading.names_taken = taken
+        sessions += [batch.rows["session"][0].as_py() for batch in reading]
+    assert sessions == ["mix", "mix.csv", "mix.csv (2)"]
+
+
 def test_keys_stay_text(read):
     keys = ["007", "7", "1e5", "NA", "null", "None", "NaN", "true", "1.0"]
     text = "playlist_id,track\n" + "".join(f"{key},{key}\n" for key in keys)
