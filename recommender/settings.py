@@ -44,3 +44,11 @@ def format_duration(duration: timedelta) -> str:
 
 
 Duration = Annotated[timedelta, BeforeValidator(parse_duration), PlainSerializer(format_duration)]
+
+
+def _whole_number_as_text(key: object) -> object:
+    return str(key) if type(key) is int else key
+
+
+# People write `start = 7` for the key "7".
+Key = Annotated[str, BeforeValidator(_whole_number_as_text)]

@@ -1,0 +1,10 @@
+"""Files that sit at the top of the repository, and inside the package once it is built."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+
+def bundled(name: str) -> Path:
+    built = _PACKAGE / "_bundled"
+    return (built if built.is_dir() else _PACKAGE.parent) / name

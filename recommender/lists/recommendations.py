@@ -1,0 +1,54 @@
+"""A run's lists, held as one Arrow table because there may be millions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from recommender.paths.result import RankedPath
+
+LIST_SCHEMA = pa.schema(
+    {
+        "seed_item": pa.string(),
+        "user_key": pa.string(),
+        "rank": pa.int32(),
+        "nodes": pa.list_(pa.int32()),
+        "weight": pa.float64(),
+        "score": pa.float64(),
+        "bound": pa.float64(),
+        "ratio": pa.float64(),
+        "is_exact": pa.bool_(),
+        "algorithm": pa.string(),
+        "step_weights": pa.list_(pa.float64()),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The lists for one seed item, for one user, or for everybody, best first."""
+
+    paths: tuple[RankedPath, ...]
+    seed_item: str | None = None
+    user_key: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendations:
+    """`asked_for` is how many lists the settings call for, where they alone decide that."""
+
+    table: pa.Table
+    asked_for: int | None
+    counts: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def tabulate(rankings: Iterable[Ranking]) -> pa.Table:
+    rows = [
+        vars(path)
+        | {"seed_item": owner.seed_item, "user_key": owner.user_key}
+        | {"rank": rank, "ratio": path.ratio}
+        for owner in rankings
+        for rank, path in enumerate(owner.paths, start=1)
+    ]
+    return pa.Table.from_pylist(rows, LIST_SCHEMA)

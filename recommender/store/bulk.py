@@ -1,0 +1,88 @@
+"""Move whole tables between Arrow and PostgreSQL by COPY, with no Python object kept per row."""
+
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from psycopg.sql import SQL, Composable, Identifier
+from pyarrow import csv
+
+from recommender.store.database import Connection
+
+_CHUNK_BYTES = 16 << 20
+_CHUNK_ROWS = 100_000
+_BINARY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+_BINARY_TRAILER = b"\xff\xff"
+
+
+def read_table(connection: Connection, query: Composable, schema: pa.Schema) -> pa.Table:
+    """The rows of `query`, whose columns come in the order of `schema`."""
+    parts = [_parse(chunk, schema) for chunk in _csv_chunks(connection, query)]
+    return pa.concat_tables([schema.empty_table(), *parts])
+
+
+def _csv_chunks(connection: Connection, query: Composable) -> Iterator[bytearray]:
+    chunk = bytearray()
+    with connection.cursor().copy(SQL("copy ({}) to stdout (format csv)").format(query)) as copy:
+        for row in copy:
+            chunk += row
+            if len(chunk) >= _CHUNK_BYTES:
+                yield chunk
+                chunk = bytearray()
+    if chunk:
+        yield chunk
+
+
+def _parse(chunk: bytearray, schema: pa.Schema) -> pa.Table:
+    # The blank first line stops Arrow from taking a key's leading U+FEFF for a byte-order mark.
+    text = b"," * (len(schema) - 1) + b"\n" + chunk
+    return csv.read_csv(
+        pa.BufferReader(text),
+        csv.ReadOptions(column_names=schema.names, block_size=len(text) + 1, skip_rows=1),
+        csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False),
+        csv.ConvertOptions(
+            column_types=schema,
+            null_values=[""],
+            strings_can_be_null=True,
+            quoted_strings_can_be_null=False,
+        ),
+    )
+
+
+def write_table(connection: Connection, table: Identifier, rows: pa.Table) -> None:
+    """Append `rows` to the columns of the same names."""
+    columns = SQL(", ").join(map(Identifier, rows.column_names))
+    statement = SQL("copy {} ({}) from stdin (format csv)").format(table, columns)
+    with connection.cursor().copy(statement) as copy:
+        for batch in rows.to_batches(_CHUNK_ROWS):
+            text = io.BytesIO()
+            csv.write_csv(batch, text, csv.WriteOptions(include_header=False))
+            copy.write(text.getvalue())
+
+
+def fill_new_table(
+    connection: Connection, table: Identifier, columns: Mapping[str, NDArray[Any]]
+) -> None:
+    """Fill a table made in this transaction with numbers whose types match its columns'.
+
+    The rows are written frozen, so index-only scans work at once and no vacuum is ever due.
+    """
+    layout = [("field_count", np.dtype(">i2"))]
+    for name, values in columns.items():
+        layout += [(f"{name} size", np.dtype(">i4")), (name, values.dtype.newbyteorder(">"))]
+    names = SQL(", ").join(map(Identifier, columns))
+    statement = SQL("copy {} ({}) from stdin (format binary, freeze)").format(table, names)
+    row_count = len(next(iter(columns.values())))
+    with connection.cursor().copy(statement) as copy:
+        copy.write(_BINARY_HEADER)
+        for start in range(0, row_count, _CHUNK_ROWS):
+            records = np.empty(min(_CHUNK_ROWS, row_count - start), layout)
+            records["field_count"] = len(columns)
+            for name, values in columns.items():
+                records[f"{name} size"] = values.itemsize
+                records[name] = values[start : start + _CHUNK_ROWS]
+            copy.write(records.tobytes())
+        copy.write(_BINARY_TRAILER)

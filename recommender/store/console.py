@@ -1,0 +1,47 @@
+"""The user's own SQL: one-off statements, and psql."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import psycopg
+
+from recommender.errors import InputError
+from recommender.store.database import Database, describe
+from recommender.store.embedded.binaries import installed_programs
+from recommender.store.url import format_url
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`columns` is empty if the statement returns no rows; `status` is then all it says."""
+
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+    status: str
+
+
+def execute(database: Database, statements: str) -> Answer:
+    """The result of the last statement. Several run as one transaction, as with `psql -c`."""
+    with database.autocommit() as connection:
+        try:
+            cursor = connection.execute(statements.encode())
+        except (psycopg.ProgrammingError, psycopg.DataError, psycopg.IntegrityError) as error:
+            raise InputError(f"The statement failed: {describe(error)}") from error
+        while cursor.nextset():
+            pass
+        columns = [column.name for column in cursor.description or ()]
+        return Answer(columns, cursor.fetchall() if columns else [], cursor.statusmessage or "")
+
+
+def become_psql(database: Database, arguments: list[str]) -> NoReturn:
+    """Passwords stay out of the arguments, which every local user can see."""
+    parameters = dict(database.parameters)
+    parameters.pop("sslpassword", None)  # psql asks for it
+    environment = {"PGOPTIONS": "-c search_path=recommender,public"} if database.is_embedded else {}
+    if "password" in parameters:
+        environment["PGPASSWORD"] = parameters.pop("password")
+    ours = installed_programs() / "psql"
+    psql = str(ours if database.is_embedded else shutil.which("psql") or ours)
+    os.execve(psql, [psql, *arguments, format_url(parameters)], {**os.environ, **environment})

@@ -1,0 +1,205 @@
+"""Create, start and stop the embedded server. It keeps running between commands."""
+
+import fcntl
+import hashlib
+import os
+import pwd
+import shutil
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import platformdirs
+
+from recommender.errors import RecommenderError
+from recommender.store.embedded import processes
+from recommender.store.embedded.account import Account
+from recommender.store.embedded.binaries import MAJOR_VERSION, copied_programs, installed_programs
+from recommender.store.embedded.folders import claim_folder
+from recommender.store.url import Parameters
+
+ROLE = "recommender"
+PORT = "5432"  # only names the socket file: the server listens on no network address
+_LONGEST_SOCKET_FOLDER = 85
+_PATIENCE_SECONDS = 300
+
+_INITDB_OPTIONS = (
+    f"--username={ROLE} --auth=reject --encoding=UTF8"
+    " --locale=C --locale-provider=builtin --builtin-locale=C.UTF-8"
+)
+_SETTINGS = """
+listen_addresses = ''
+unix_socket_permissions = 0700
+timezone = 'UTC'
+shared_buffers = 256MB
+max_wal_size = 2GB
+wal_level = minimal  # a new graph then bypasses the write-ahead log
+max_wal_senders = 0
+client_connection_check_interval = 1s  # end the statement of a killed client
+log_checkpoints = off
+log_min_error_statement = panic  # statements hold users' data
+"""
+
+
+@dataclass(frozen=True)
+class EmbeddedServer:
+    home: Path
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        home = os.environ.get("RECOMMENDER_HOME") or platformdirs.user_data_dir("recommender")
+        return cls(Path(home).expanduser().resolve())
+
+    @property
+    def folder(self) -> Path:
+        """Private to the server's account. Holds the data and, if its path fits, the socket."""
+        return self.home / f"postgresql-{MAJOR_VERSION}"
+
+    @property
+    def data(self) -> Path:
+        return self.folder / "data"
+
+    @property
+    def log(self) -> Path:
+        return self.home / "postgresql.log"
+
+    @property
+    def socket_folder(self) -> Path:
+        path = os.fsencode(self.folder)
+        if len(path) <= _LONGEST_SOCKET_FOLDER and path.isascii() and b"," not in path:
+            return self.folder
+        return Path("/tmp", f"recommender-{os.geteuid()}-{hashlib.sha256(path).hexdigest()[:16]}")
+
+    @property
+    def parameters(self) -> Parameters:
+        return {"host": str(self.socket_folder), "port": PORT, "user": ROLE, "dbname": "postgres"}
+
+    def start(self) -> None:
+        """Returns once the server is ready. Safe to call from several processes at once."""
+        with self._exclusively():
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+            while not processes.is_ready(self.data):
+                if processes.postmaster(self.data) is None:
+                    self._launch()
+                elif time.monotonic() > deadline:
+                    raise self._failure("become ready")
+                else:
+                    time.sleep(0.05)  # it is starting, recovering or stopping
+
+    def stop(self) -> bool:
+        """Whether there was a server to stop."""
+        if not self.home.exists():
+            return False
+        with self._exclusively():
+            process = processes.postmaster(self.data)
+            if process and not processes.shut_down(process, seconds=_PATIENCE_SECONDS):
+                raise self._failure("stop")
+            if process and self.socket_folder != self.folder:
+                shutil.rmtree(self.socket_folder, ignore_errors=True)
+            return process is not None
+
+    @contextmanager
+    def _exclusively(self) -> Iterator[None]:
+        try:
+            self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with open(self.home / "postgresql.lock", "ab", opener=_private) as lock:
+                fcntl.flock(lock, fcntl.LOCK_EX)
+                yield
+        except OSError as error:
+            raise RecommenderError(
+                f"The embedded database cannot use {error.filename or self.home}: {error.strerror}."
+                " Set RECOMMENDER_HOME to a folder of this user's."
+            ) from error
+
+    def _launch(self) -> None:
+        account = Account.for_server()
+        claim_folder(self.folder, owner=account.uid)
+        claim_folder(self.socket_folder, owner=account.uid)
+        programs = installed_programs()
+        if not account.can_reach(programs / "postgres"):
+            programs = copied_programs()
+
+        with _way_in(self.folder, account) as (folder, descriptor):
+            self._take_over(descriptor)
+
+            def run(action: str, program: str, *arguments: str | Path) -> None:
+                with open(self.log, "ab", opener=_private) as log:
+                    command = [programs / program, *arguments]
+                    if not account.run(command, log=log, pass_fds=[descriptor]):
+                        raise self._failure(action)
+
+            if not self.data.exists():
+                for abandoned in self.folder.glob("draft-*"):
+                    shutil.rmtree(abandoned, ignore_errors=True)
+                draft = f"draft-{uuid.uuid4().hex}"  # so that a killed initdb leaves no half server
+                run("initialise", "initdb", folder / draft, *_INITDB_OPTIONS.split())
+                (self.folder / draft).rename(self.data)
+
+            self._configure(folder if self.socket_folder == self.folder else self.socket_folder)
+            options = f"--options=-c cluster_name={processes.cluster_name(self.data)}"
+            wait = f"--timeout={_PATIENCE_SECONDS}"
+            run("start", "pg_ctl", "start", "--silent", wait, options, "-D", folder / "data")
+
+    def _take_over(self, descriptor: int) -> None:
+        """Lock the folder. The server inherits the lock, so getting it proves the last one gone."""
+        deadline = time.monotonic() + 15
+        while not _try_lock(descriptor):
+            if time.monotonic() > deadline:
+                raise RecommenderError(
+                    f"A server that cannot be seen from here, perhaps in another container, is"
+                    f" using {self.folder}. Stop it, or choose another RECOMMENDER_HOME."
+                )
+            processes.kill_orphans(self.data)
+            time.sleep(0.1)
+        (self.data / "postmaster.pid").unlink(missing_ok=True)
+        (self.socket_folder / f".s.PGSQL.{PORT}.lock").unlink(missing_ok=True)
+
+    def _configure(self, socket_folder: Path) -> None:
+        """Two guards keep other users out: the socket's private folder, and peer authentication."""
+        quoted = str(socket_folder).replace("\\", "\\\\").replace("'", "''").replace('"', '""')
+        settings = f"{_SETTINGS}port = {PORT}\nunix_socket_directories = '\"{quoted}\"'\n"
+        files = {
+            "postgresql.conf": f"# Rewritten at every start: use ALTER SYSTEM.{settings}",
+            "pg_hba.conf": "local all all peer map=owner\n",
+            "pg_ident.conf": f'owner "{pwd.getpwuid(os.geteuid()).pw_name}" all\n',
+        }
+        for name, text in files.items():
+            with open(self.data / name, "w", encoding="utf-8", opener=_private) as file:
+                file.write(text)
+
+    def _failure(self, action: str) -> RecommenderError:
+        lines = self.log.read_text(errors="replace").splitlines()[-10:]
+        causes = [line for line in lines if "FATAL" in line or "initdb: " in line] or lines
+        cause = f": {causes[-1].strip()}" if causes else ""
+        return RecommenderError(f"The embedded database did not {action}{cause} (see {self.log})")
+
+
+@contextmanager
+def _way_in(folder: Path, account: Account) -> Iterator[tuple[Path, int]]:
+    """A path by which `account` reaches `folder`, and the descriptor that it must inherit.
+
+    Under a private parent such as /root, that path leads through the open descriptor, so no
+    parent has to be opened up.
+    """
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        reachable = account.can_reach(folder)
+        yield (folder if reachable else Path(f"/proc/self/fd/{descriptor}")), descriptor
+    finally:
+        os.close(descriptor)
+
+
+def _try_lock(descriptor: int) -> bool:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+def _private(path: str, flags: int) -> int:
+    return os.open(path, flags | os.O_NOFOLLOW, 0o600)

@@ -1,0 +1,116 @@
+"""Store and load graphs. Each gets partitions of its own, filled and indexed in one transaction."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from psycopg.rows import class_row
+from psycopg.sql import Composed, Identifier, Literal
+
+from recommender.cohesion.edges import Edges
+from recommender.lists.item_graph import ItemGraph
+from recommender.store.bulk import fill_new_table, read_table, write_table
+from recommender.store.database import Connection, Database, end_if_stalled, scalar, set_local
+from recommender.store.statements import load_statements
+
+_SQL = load_statements("graphs")
+_EDGE_SCHEMA = pa.schema(
+    {"source": pa.int32(), "target": pa.int32(), "weight": pa.float64(), "support": pa.int32()}
+)
+_INDEXES = {"nodes": ("node", "item"), "edges": ("weight", "source", "target")}
+
+
+@dataclass(frozen=True)
+class StoredGraph:
+    id: int
+    directed: bool
+    node_count: int
+    edge_count: int
+
+
+def partition(kind: str, graph_id: int) -> Identifier:
+    return Identifier("recommender", f"{kind}_{graph_id}")
+
+
+def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGraph) -> StoredGraph:
+    graph = built.graph
+    with database.transaction() as connection:
+        set_local(connection, maintenance_work_mem="256MB")
+        stored = _one_graph(
+            connection,
+            "register",
+            run_id=run_id,
+            fingerprint=fingerprint,
+            directed=graph.directed,
+            node_count=graph.node_count,
+            edge_count=graph.edge_count,
+        )
+        assert stored is not None
+        connection.execute(_statement("create_partitions", stored.id))
+        nodes = pa.table({"node": np.arange(graph.node_count), "item": built.keys})
+        write_table(connection, partition("nodes", stored.id), nodes)
+        arrays = [graph.sources, graph.targets, graph.weights, built.supports]
+        columns: dict[str, Any] = dict(zip(_EDGE_SCHEMA.names, arrays, strict=True))
+        fill_new_table(connection, partition("edges", stored.id), columns)
+        connection.execute(_statement("index_partitions", stored.id))
+
+        owner = Identifier(scalar(connection.execute(_SQL["owner"])))
+        end_if_stalled(connection)
+        connection.execute(_statement("attach_partitions", stored.id, owner=owner))
+        connection.execute(_SQL["use"], {"id": stored.id, "run_id": run_id})
+    return stored
+
+
+def adopt_graph(
+    database: Database,
+    run_id: int | None,
+    *,
+    fingerprint: str | None = None,
+    graph_id: int | None = None,
+) -> StoredGraph | None:
+    """Find a stored graph of the run's job and tie it to the run, which keeps it from pruning."""
+    with database.transaction() as connection:
+        if fingerprint:
+            stored = _one_graph(
+                connection, "by_fingerprint", fingerprint=fingerprint, run_id=run_id
+            )
+        else:
+            stored = _one_graph(connection, "by_id", id=graph_id)
+        if stored:
+            connection.execute(_SQL["use"], {"id": stored.id, "run_id": run_id})
+    return stored
+
+
+def load_keys(database: Database, graph_id: int) -> pa.Array:
+    with database.snapshot() as connection:
+        rows = read_table(
+            connection, _statement("keys", graph_id), pa.schema({"item": pa.string()})
+        )
+    return rows["item"].combine_chunks()
+
+
+def load_edges(database: Database, graph_id: int) -> Edges:
+    with database.snapshot() as connection:
+        set_local(connection, synchronize_seqscans="off")  # the order in which they were written
+        rows = read_table(connection, _statement("edges", graph_id), _EDGE_SCHEMA)
+    return Edges(*(np.array(column) for column in rows.columns))
+
+
+def drop_graph(connection: Connection, graph_id: int) -> None:
+    connection.execute(_statement("drop", graph_id))
+
+
+def _one_graph(connection: Connection, statement: str, **values: Any) -> StoredGraph | None:
+    cursor = connection.cursor(row_factory=class_row(StoredGraph))
+    return cursor.execute(_SQL[statement], values).fetchone()
+
+
+def _statement(name: str, graph_id: int, **others: Identifier) -> Composed:
+    tables = {kind: partition(kind, graph_id) for kind in _INDEXES}
+    indexes = {
+        f"{kind}_by_{column}": Identifier(f"{kind}_{graph_id}_by_{column}")
+        for kind, columns in _INDEXES.items()
+        for column in columns
+    }
+    return _SQL[name].format(id=Literal(graph_id), **tables, **indexes, **others)

@@ -1,0 +1,68 @@
+"""Import into a dataset: COPY to staging tables, then merge, all in one transaction."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from psycopg.sql import Identifier
+
+from recommender.store.bulk import write_table
+from recommender.store.database import Connection, Database, set_local
+from recommender.store.datasets import Contents, clear
+from recommender.store.statements import load_statements
+
+_SQL = load_statements("importing")
+_STAGING_TABLES = {"sessions": "staged_plays", "items": "staged_items", "edges": "staged_edges"}
+
+
+@dataclass(frozen=True)
+class Merged:
+    """What an import wrote. Rows that were there already are not counted."""
+
+    sessions: int
+    sessions_replaced: int
+    plays: int
+    items: int
+    edges: int
+
+
+class Staging:
+    def __init__(self, connection: Connection, dataset: str) -> None:
+        self._connection = connection
+        self._dataset = dataset
+        self._lines = 0
+
+    def add(self, contents: Contents, rows: pa.Table) -> None:
+        lines = pa.array(np.arange(self._lines, self._lines + len(rows)))
+        self._lines += len(rows)
+        table = Identifier("pg_temp", _STAGING_TABLES[contents])
+        write_table(self._connection, table, rows.append_column("line", lines))
+
+    def merge(self, *, replacing: Contents | None = None) -> Merged:
+        """Merge the staged rows, so that importing the same file twice changes nothing."""
+        self._execute("open_dataset")
+        if replacing:
+            clear(self._connection, self._dataset, replacing)
+        for step in ("analyze_staging", "match_sessions", "analyze_sessions"):
+            self._execute(step)
+        sessions, replaced = self._connection.execute(_SQL["count_sessions"]).fetchall()[0]
+        self._execute("empty_replaced_sessions")
+        plays = self._execute("add_listed_plays") + self._execute("add_logged_plays")
+        items = self._execute("merge_items")
+        self._execute("remove_replaced_edges")
+        edges = self._execute("add_edges")
+        self._execute("analyze_imported")
+        return Merged(sessions, replaced, plays, items, edges)
+
+    def _execute(self, statement: str) -> int:
+        return self._connection.execute(_SQL[statement], {"dataset": self._dataset}).rowcount
+
+
+@contextmanager
+def staging(database: Database, dataset: str) -> Iterator[Staging]:
+    with database.transaction() as connection:
+        set_local(connection, work_mem="128MB")
+        connection.execute(_SQL["create_staging"])
+        yield Staging(connection, dataset)

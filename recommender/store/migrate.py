@@ -1,0 +1,49 @@
+"""Run the Alembic migrations, from `recommender db upgrade` or from plain `alembic`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import psycopg
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+
+from recommender.bundled import bundled
+from recommender.store.database import Database, explain
+from recommender.store.locks import MIGRATION_LOCK
+from recommender.store.tables import SCHEMA
+
+
+def upgrade(database: Database) -> None:
+    command.upgrade(alembic_config(database), "head")
+
+
+def alembic_config(database: Database) -> Config:
+    config = Config(attributes={"database": database})
+    config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
+    return config
+
+
+@contextmanager
+def migration_transaction(database: Database) -> Iterator[sa.Connection]:
+    """One transaction for all steps, which a second migrator waits for and then finds done."""
+    engine = sa.create_engine(
+        "postgresql+psycopg://",
+        creator=database.connect,
+        poolclass=sa.NullPool,
+        isolation_level="READ COMMITTED",
+    )
+    try:
+        with engine.begin() as connection:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(MIGRATION_LOCK)))
+            # A role named after the schema would otherwise make it the default one.
+            connection.execute(sa.text("set local search_path = pg_catalog"))
+            connection.dialect.default_schema_name = "pg_catalog"
+            # IF NOT EXISTS would need the right to create schemas even when this one is there.
+            if not sa.inspect(connection).has_schema(SCHEMA):
+                connection.execute(sa.schema.CreateSchema(SCHEMA))
+            yield connection
+    except sa.exc.DBAPIError as error:
+        if isinstance(error.orig, psycopg.Error):
+            raise explain(error.orig) from error
+        raise

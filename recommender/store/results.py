@@ -1,0 +1,32 @@
+"""Read stored lists back, with their items' details."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from psycopg.rows import dict_row
+from psycopg.sql import Identifier
+
+from recommender.store.database import Database
+from recommender.store.statements import load_statements
+
+_SQL = load_statements("results")
+
+
+def stored_lists(
+    database: Database,
+    job: str,
+    *,
+    run_id: int | None = None,
+    seed: str | None = None,
+    user: str | None = None,
+    limit: int | None = None,
+) -> Iterator[dict[str, Any]]:
+    """The job's current lists, or those of one run, streamed from one snapshot."""
+    table = Identifier("recommender", "recommended_paths" if run_id is None else "path_history")
+    values = {"job": job, "run_id": run_id, "seed": seed, "user": user, "limit": limit}
+    with (
+        database.snapshot() as connection,
+        connection.cursor("lists", row_factory=dict_row) as cursor,
+    ):
+        cursor.itersize = 1_000
+        yield from cursor.execute(_SQL["lists"].format(table=table), values)

@@ -1,0 +1,116 @@
+"""The record of runs, and how a dead one is told from a slow one.
+
+A live run keeps one transaction open that holds an advisory lock and nothing else. The lock goes
+the moment the process or its connection does, also behind a transaction-mode pooler.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from psycopg.rows import class_row
+from psycopg.types.json import Jsonb
+
+from recommender.errors import InputError
+from recommender.store.database import Database, scalar
+from recommender.store.locks import RUN_LOCKS, holding_lock
+from recommender.store.schedules import Claim, claim_slot
+from recommender.store.statements import load_statements
+
+Status = Literal["running", "succeeded", "failed", "held"]
+
+_SQL = load_statements("runs")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A row of `runs`."""
+
+    id: int
+    job: str
+    status: Status
+    settings: dict[str, Any]
+    started_at: datetime
+    finished_at: datetime | None
+    slot: datetime | None
+    attempt: int | None
+    rerun_of: int | None
+    graph_id: int | None
+    stages: list[dict[str, Any]]
+    notes: list[str]
+    list_count: int | None
+    error: str | None
+
+    @property
+    def seconds(self) -> float | None:
+        return (self.finished_at - self.started_at).total_seconds() if self.finished_at else None
+
+
+@contextmanager
+def live_run(
+    database: Database,
+    job: str,
+    settings: Mapping[str, Any],
+    *,
+    claim: Claim | None = None,
+    rerun_of: int | None = None,
+) -> Iterator[int]:
+    """Record a run and give its id. Raises `SlotTakenError` if another scheduler was first."""
+    fail_dead_runs(database)
+    with database.transaction() as connection:
+        run_id: int = scalar(connection.execute(_SQL["next_id"]))
+    # The lock comes first, so that nobody sees the row without it.
+    with holding_lock(database, RUN_LOCKS + run_id):
+        with database.transaction() as connection:
+            if claim:
+                claim_slot(connection, job, claim, run_id)
+            row = {"id": run_id, "job": job, "settings": Jsonb(settings), "rerun_of": rerun_of}
+            unscheduled = {"slot": None, "attempt": None, "timeout": None}
+            connection.execute(_SQL["start"], row | (vars(claim) if claim else unscheduled))
+        yield run_id
+
+
+def record_progress(
+    database: Database, run_id: int, stages: Sequence[Mapping[str, Any]], notes: Sequence[str]
+) -> None:
+    with database.transaction() as connection:
+        values = {"id": run_id, "stages": Jsonb(stages), "notes": list(notes)}
+        connection.execute(_SQL["record_progress"], values)
+
+
+def fail_run(database: Database, run_id: int, error: str) -> None:
+    with database.transaction() as connection:
+        connection.execute(_SQL["fail"], {"id": run_id, "error": error.replace("\0", "")})
+
+
+def fail_claimed_run(database: Database, job: str, claim: Claim, error: str) -> None:
+    """Give the cause of death of a slot's run, unless it is another scheduler's and alive."""
+    values = {"job": job, "slot": claim.slot, "attempt": claim.attempt, "error": error}
+    with database.transaction() as connection:
+        connection.execute(_SQL["fail_claimed"], values | {"run_locks": RUN_LOCKS})
+
+
+def fail_dead_runs(database: Database) -> None:
+    with database.transaction() as connection:
+        connection.execute(_SQL["fail_dead"], {"run_locks": RUN_LOCKS})
+
+
+def get_run(database: Database, run_id: int) -> Run:
+    for run in _select(database, id=run_id, job=None, statuses=None, limit=1):
+        return run
+    raise InputError(f"There is no run {run_id}. `recommender runs` lists those that are kept.")
+
+
+def recent_runs(
+    database: Database, job: str | None, limit: int | None, statuses: Sequence[Status] | None = None
+) -> list[Run]:
+    """Newest first."""
+    return _select(database, id=None, job=job, statuses=statuses and list(statuses), limit=limit)
+
+
+def _select(database: Database, **values: Any) -> list[Run]:
+    with database.snapshot() as connection:
+        cursor = connection.cursor(row_factory=class_row(Run))
+        return cursor.execute(_SQL["select"], values).fetchall()

@@ -1,0 +1,18 @@
+-- name: compare
+-- A list is known by its seed, user and rank.
+with old as (
+    select coalesce(seed_item, user_key, '') as owner, rank, items
+    from recommender.path_history where run_id = %(old)s
+),
+new as (
+    select coalesce(seed_item, user_key, '') as owner, rank, items
+    from {new_lists} where run_id = %(new)s
+)
+select count(*) filter (where old.items is null) as added,
+       count(*) filter (where new.items is null) as removed,
+       count(*) filter (where old.items <> new.items) as changed,
+       count(*) filter (where old.items = new.items) as unchanged
+from old full join new using (owner, rank);
+
+-- name: create_draft
+create temporary table draft_lists (like recommender.path_history including defaults) on commit drop;

@@ -1,0 +1,21 @@
+-- name: list
+select name,
+       (select count(*) from recommender.items where dataset = name) as items,
+       (select count(*) from recommender.sessions where dataset = name) as sessions,
+       (select count(*)
+        from recommender.session_items join recommender.sessions on id = session_id
+        where dataset = name) as plays,
+       (select count(*) from recommender.dataset_edges where dataset = name) as edges,
+       imported_at
+from recommender.datasets
+order by name;
+
+-- name: clear_sessions
+with removed as (delete from recommender.sessions where dataset = %(dataset)s returning id)
+delete from recommender.session_items where session_id in (select id from removed);
+
+-- name: clear_items
+delete from recommender.items where dataset = %(dataset)s;
+
+-- name: clear_edges
+delete from recommender.dataset_edges where dataset = %(dataset)s;

@@ -1,0 +1,63 @@
+-- name: register
+insert into recommender.graphs (job, fingerprint, directed, node_count, edge_count)
+select job, %(fingerprint)s, %(directed)s, %(node_count)s, %(edge_count)s
+from recommender.runs where id = %(run_id)s
+returning id, directed, node_count, edge_count;
+
+-- name: create_partitions
+-- Not LIKE the parents: that would lock them for as long as the graph takes to write.
+-- The checks spare ATTACH a scan.
+create table {nodes} (
+    graph_id integer not null default {id} check (graph_id = {id}),
+    node integer not null,
+    item text not null
+) with (autovacuum_enabled = false);
+create table {edges} (
+    graph_id integer not null default {id} check (graph_id = {id}),
+    source integer not null,
+    target integer not null,
+    support integer not null,
+    weight double precision not null
+) with (autovacuum_enabled = false);
+
+-- name: index_partitions
+create index {nodes_by_node} on {nodes} (node);
+create index {nodes_by_item} on {nodes} (item);
+create index {edges_by_weight} on {edges} (weight, source, target);
+create index {edges_by_source} on {edges} (source, weight, target);
+create index {edges_by_target} on {edges} (target, weight, source);
+analyze {nodes}, {edges};
+
+-- name: owner
+select pg_get_userbyid(relowner) from pg_class where oid = 'recommender.graph_edges'::regclass;
+
+-- name: attach_partitions
+-- A graph that an administrator's run builds must still be the job role's to read and drop.
+alter table {nodes} owner to {owner};
+alter table {edges} owner to {owner};
+alter table recommender.graph_nodes attach partition {nodes} for values in ({id});
+alter table recommender.graph_edges attach partition {edges} for values in ({id});
+
+-- name: by_fingerprint
+select id, directed, node_count, edge_count
+from recommender.graphs
+where fingerprint = %(fingerprint)s and job = (select job from recommender.runs where id = %(run_id)s)
+order by id desc
+limit 1
+for key share;
+
+-- name: by_id
+select id, directed, node_count, edge_count from recommender.graphs where id = %(id)s for key share;
+
+-- name: use
+update recommender.runs set graph_id = %(id)s where id = %(run_id)s;
+
+-- name: keys
+select item from {nodes} order by node;
+
+-- name: edges
+select source, target, weight, support from {edges};
+
+-- name: drop
+delete from recommender.graphs where id = {id};
+drop table if exists {nodes}, {edges};

@@ -1,0 +1,109 @@
+-- name: open_dataset
+-- The row stays locked, so imports into one dataset take turns.
+insert into recommender.datasets (name) values (%(dataset)s)
+on conflict (name) do update set imported_at = now();
+
+-- name: create_staging
+create temporary table staged_plays (
+    line bigint, "user" text, session text, position bigint, time timestamptz, item text
+) on commit drop;
+create temporary table staged_items (
+    line bigint, item text, title text, attributes jsonb
+) on commit drop;
+create temporary table staged_edges (
+    line bigint, source text, target text, weight double precision
+) on commit drop;
+create temporary table staged_sessions (
+    id bigint, user_key text, session_key text, is_log boolean, is_new boolean
+) on commit drop;
+
+-- name: analyze_staging
+analyze pg_temp.staged_plays, pg_temp.staged_items, pg_temp.staged_edges;
+
+-- name: match_sessions
+-- A log is timed plays with no positions: it grows. Any other session is replaced whole.
+with named as (
+    select coalesce("user", '') as user_key, coalesce(session, '') as session_key,
+           bool_and(time is not null and position is null) as is_log
+    from pg_temp.staged_plays
+    group by 1, 2
+),
+added as (
+    insert into recommender.sessions (dataset, user_key, session_key)
+    select %(dataset)s, user_key, session_key from named
+    on conflict do nothing
+    returning id, user_key, session_key
+)
+insert into pg_temp.staged_sessions
+select id, user_key, session_key, is_log, true
+from added join named using (user_key, session_key)
+union all
+select id, user_key, session_key, is_log, false
+from recommender.sessions join named using (user_key, session_key)
+where dataset = %(dataset)s;
+
+-- name: analyze_sessions
+analyze pg_temp.staged_sessions;
+
+-- name: count_sessions
+select count(*), count(*) filter (where not is_new and not is_log) from pg_temp.staged_sessions;
+
+-- name: empty_replaced_sessions
+delete from recommender.session_items
+where session_id in (select id from pg_temp.staged_sessions where not is_new and not is_log);
+
+-- name: add_listed_plays
+insert into recommender.session_items (session_id, position, played_at, item)
+select distinct
+       id, coalesce(position, row_number() over (partition by id order by time, line)), time, item
+from pg_temp.staged_plays
+join pg_temp.staged_sessions
+  on user_key = coalesce("user", '') and session_key = coalesce(session, '')
+where not is_log;
+
+-- name: add_logged_plays
+insert into recommender.session_items (session_id, played_at, item)
+select id, time, item
+from pg_temp.staged_plays
+join pg_temp.staged_sessions
+  on user_key = coalesce("user", '') and session_key = coalesce(session, '')
+where is_log
+except
+select session_id, played_at, item
+from recommender.session_items
+where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new);
+
+-- name: merge_items
+-- The last title and the last value of each attribute win; a blank never erases one.
+with titles as (
+    select distinct on (item) item, title
+    from pg_temp.staged_items
+    order by item, title is null, line desc
+),
+attributes as (
+    select item, jsonb_object_agg(key, value order by line) as attributes
+    from pg_temp.staged_items, jsonb_each(attributes)
+    group by item
+)
+insert into recommender.items as stored (dataset, item, title, attributes)
+select %(dataset)s, item, title, coalesce(attributes, '{}')
+from titles left join attributes using (item)
+on conflict (dataset, item) do update
+set title = coalesce(excluded.title, stored.title),
+    attributes = stored.attributes || excluded.attributes
+where (stored.title, stored.attributes) is distinct from
+      (coalesce(excluded.title, stored.title), stored.attributes || excluded.attributes);
+
+-- name: remove_replaced_edges
+delete from recommender.dataset_edges
+where dataset = %(dataset)s
+  and (source, target) in (select source, target from pg_temp.staged_edges);
+
+-- name: add_edges
+-- Parallel edges stay: which is the best depends on the job's objective.
+insert into recommender.dataset_edges (dataset, source, target, weight)
+select distinct %(dataset)s, source, target, weight from pg_temp.staged_edges;
+
+-- name: analyze_imported
+analyze (skip_locked)
+    recommender.items, recommender.sessions, recommender.session_items, recommender.dataset_edges;

@@ -1,0 +1,40 @@
+-- name: copy_lists
+copy {table} (
+    job, run_id, items, length,
+    seed_item, user_key, rank, weight, score, bound, ratio, is_exact, algorithm, step_weights
+) from stdin (format binary);
+
+-- name: finish_run
+update recommender.runs
+set status = %(status)s, finished_at = clock_timestamp(), list_count = %(list_count)s,
+    error = %(error)s
+where id = %(run_id)s and status = 'running';
+
+-- name: pass_fence
+-- Locks the job's row until commit, so publishers take turns. Readers never wait for it.
+insert into recommender.publications as current (job, run_id, published_at, fence)
+values (%(job)s, %(run_id)s, now(), %(run_id)s)
+on conflict (job) do update
+set run_id = excluded.run_id, published_at = now(), fence = greatest(current.fence, excluded.fence)
+where current.fence < excluded.fence or %(even_if_older)s;
+
+-- name: withdraw
+delete from recommender.recommended_paths where job = %(job)s;
+
+-- name: expose
+insert into recommender.recommended_paths
+select * from recommender.path_history where run_id = %(run_id)s order by seed_item, user_key, rank;
+
+-- name: notify
+select pg_notify(
+    'recommender_published', json_build_object('job', %(job)s::text, 'run_id', %(run_id)s::bigint)::text
+);
+
+-- name: release
+update recommender.runs set status = 'succeeded', error = null
+where id = %(run_id)s and job = %(job)s and status in ('succeeded', 'held');
+
+-- name: publication
+select run_id, published_at, coalesce(list_count, 0) as list_count
+from recommender.publications join recommender.runs on runs.id = run_id
+where publications.job = %(job)s;

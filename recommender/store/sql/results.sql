@@ -1,0 +1,46 @@
+-- name: lists
+-- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
+select path.job, path.run_id, seed_item, user_key, rank, weight, score, bound, ratio, is_exact,
+       algorithm, steps
+from {table} as path
+join recommender.runs on runs.id = path.run_id
+left join recommender.graphs on graphs.id = runs.graph_id
+cross join lateral (
+    select json_agg(
+        json_build_object(
+            'item', item, 'title', title, 'attributes', attributes, 'step_weight', step_weight,
+            'support', (
+                select nullif(max(support), 0)
+                from recommender.graph_edges edge
+                where edge.graph_id = runs.graph_id and edge.weight = step_weight
+                  and ((source, target) = (previous, node)
+                       or (source, target) = (node, previous) and not directed)
+            )
+        )
+        order by position
+    ) as steps
+    from (
+        select position, item, title, attributes, node,
+               lag(node) over (order by position) as previous,
+               path.step_weights[position - 1] as step_weight
+        from unnest(path.items) with ordinality as step (item, position)
+        cross join lateral (
+            select title, attributes, node from recommender.run_items
+            where run_id = path.run_id and run_items.item = step.item
+        ) as described
+    ) as numbered
+) as described
+where path.job = %(job)s
+  and (%(run_id)s::bigint is null or path.run_id = %(run_id)s)
+  and (%(seed)s::text is null or seed_item = %(seed)s)
+  and (%(user)s::text is null or user_key = %(user)s)
+order by seed_item, user_key, rank
+limit %(limit)s;
+
+-- name: items_of_recent_runs
+select distinct item
+from recommender.run_items
+where run_id in (
+    select id from recommender.runs
+    where job = {job} and status = 'succeeded' order by id desc limit {runs}
+);

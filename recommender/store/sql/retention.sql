@@ -1,0 +1,64 @@
+-- name: remove_old_runs
+-- Counted per status, so that a streak of failures cannot push out the runs to roll back to.
+with removed as (
+    delete from recommender.runs
+    where id in (
+        select id
+        from (
+            select id, status, row_number() over (partition by status order by id desc) as age
+            from recommender.runs where job = %(job)s
+        ) as aged
+        where age > %(keep)s and status <> 'running'
+    )
+    and id not in (select run_id from recommender.publications where run_id is not null)
+    returning id
+),
+lists as (delete from recommender.path_history where run_id in (select id from removed))
+delete from recommender.run_items where run_id in (select id from removed);
+
+-- name: lock_graphs
+-- A run that is adopting a graph finishes doing so first, and the next statement sees that.
+select from recommender.graphs where job = %(job)s for update;
+
+-- name: old_graphs
+select id
+from (
+    select graphs.id,
+           row_number() over (order by max(runs.id) desc nulls last) as age,
+           bool_or(runs.status = 'running' or publications.job is not null) as is_in_use
+    from recommender.graphs
+    left join recommender.runs on runs.graph_id = graphs.id
+    left join recommender.publications on publications.run_id = runs.id
+    where graphs.job = %(job)s
+    group by graphs.id
+) as aged
+where age > %(keep)s and is_in_use is not true;
+
+-- name: vacuum
+-- Truncating would take a lock that readers wait for.
+vacuum (analyze, skip_locked, truncate false)
+    recommender.recommended_paths, recommender.path_history, recommender.run_items;
+
+-- name: jobs
+select job from recommender.runs union select job from recommender.schedules order by job;
+
+-- name: withdraw_job
+with unpublished as (delete from recommender.publications where job = %(job)s),
+     unscheduled as (delete from recommender.schedules where job = %(job)s)
+delete from recommender.recommended_paths where job = %(job)s;
+
+-- name: stop_personal_runs
+-- They have read the user's plays already, and would publish new lists for them.
+update recommender.runs
+set status = 'failed', finished_at = now(), error = 'A user''s data was erased during the run.'
+where status = 'running' and settings #>> '{paths,per}' = 'user';
+
+-- name: erase_user
+with sessions as (delete from recommender.sessions where user_key = %(user)s returning id),
+     plays as (
+         delete from recommender.session_items
+         where session_id in (select id from sessions) returning 1
+     ),
+     withdrawn as (delete from recommender.recommended_paths where user_key = %(user)s),
+     lists as (delete from recommender.path_history where user_key = %(user)s returning 1)
+select (select count(*) from sessions), (select count(*) from plays), (select count(*) from lists);

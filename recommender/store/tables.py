@@ -1,0 +1,203 @@
+"""The declared schema. A test holds the migrations equal to it."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import BigInteger, Boolean, Double, Integer, Text
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+
+SCHEMA = "recommender"
+
+metadata = sa.MetaData(schema=SCHEMA)
+
+Moment = sa.DateTime(timezone=True)
+NOW = sa.text("now()")
+
+
+def _required(name: str, kind: Any, comment: str, *args: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, kind, *args, comment=comment, nullable=False, **options)
+
+
+def _optional(name: str, kind: Any, comment: str, *args: Any) -> sa.Column[Any]:
+    return sa.Column(name, kind, *args, comment=comment)
+
+
+def _table(name: str, comment: str, *parts: Any, **options: Any) -> sa.Table:
+    return sa.Table(name, metadata, *parts, comment=comment, **options)
+
+
+def _item_columns() -> list[sa.Column[Any]]:
+    return [
+        _required("item", Text, "The item's key."),
+        _optional("title", Text, "The name shown to people."),
+        _required("attributes", JSONB, "Anything else, such as the artist.", server_default="{}"),
+    ]
+
+
+def _list_columns() -> list[sa.Column[Any]]:
+    return [
+        _required("job", Text, "The job that made the list."),
+        _required("run_id", BigInteger, "The run that made the list."),
+        _required("created_at", Moment, "When the list was made.", server_default=NOW),
+        _optional("seed_item", Text, "The item the list is for, in per-item jobs."),
+        _optional("user_key", Text, "The user the list is for, in per-user jobs."),
+        _required("rank", Integer, "From 1, within job, seed and user."),
+        _required("items", ARRAY(Text), "Item keys in playing order."),
+        _required("length", Integer, "The number of edges: one fewer than the items."),
+        _required("weight", Double, "The aggregate of the edges' weights, in their own units."),
+        _required("score", Double, "What was optimised: the weight, with item scores if any."),
+        _required("bound", Double, "A proven limit on the best score possible at this rank."),
+        _required("ratio", Double, "How near to optimal the list is proven to be; 1 is optimal."),
+        _required("is_exact", Boolean, "Whether optimality was proven."),
+        _required("algorithm", Text, "What produced the list."),
+        _required("step_weights", ARRAY(Double), "The weight of each edge, in order."),
+    ]
+
+
+# Imported data. The large tables have no foreign keys, which would cost a look-up per row.
+
+_table(
+    "datasets",
+    "Named sets of imported items, sessions and edges.",
+    _required("name", Text, "What a job's source.dataset names.", primary_key=True),
+    _required("imported_at", Moment, "When the last import began.", server_default=NOW),
+)
+_table(
+    "items",
+    "Imported titles and attributes. An item can be played without having a row here.",
+    _required("dataset", Text, "The dataset's name."),
+    *_item_columns(),
+    sa.PrimaryKeyConstraint("dataset", "item"),
+)
+_table(
+    "sessions",
+    "Imported playlists and sittings, and each user's log of plays that name no session.",
+    _required("id", BigInteger, "What session_items refers to.", sa.Identity(), primary_key=True),
+    _required("dataset", Text, "The dataset's name."),
+    _required("user_key", Text, "Whose session it is; empty if the file named no user."),
+    _required("session_key", Text, "The session's key; empty if the file named no session."),
+    sa.UniqueConstraint("dataset", "user_key", "session_key", name="sessions_by_key"),
+)
+_table(
+    "session_items",
+    "Imported plays. A session's order is by position, then by time.",
+    _required("session_id", BigInteger, "The session's id."),
+    _optional("position", BigInteger, "The place in the session; null in a log of timed plays."),
+    _optional("played_at", Moment, "When the item was played."),
+    _required("item", Text, "The item's key."),
+    sa.Index("session_items_by_session", "session_id"),
+)
+_table(
+    "dataset_edges",
+    "Imported, ready-made edges.",
+    _required("dataset", Text, "The dataset's name."),
+    _required("source", Text, "The key of the item the edge leaves."),
+    _required("target", Text, "The key of the item the edge reaches."),
+    _required("weight", Double, "A strength, or a cost for lightest paths."),
+    sa.Index("dataset_edges_by_source", "dataset", "source"),
+)
+
+# Graphs. Each has its own partitions, written once and dropped whole, so nothing bloats.
+
+_table(
+    "graphs",
+    "The stored graphs: each job's current one, and those kept for reruns.",
+    _required("id", Integer, "Also names the graph's partitions.", sa.Identity(), primary_key=True),
+    _required("job", Text, "The job that built the graph."),
+    _required("fingerprint", Text, "A hash of the input and the settings that shape the graph."),
+    _required("directed", Boolean, "If not, an edge is stored once, with source < target."),
+    _required("node_count", Integer, "The number of items."),
+    _required("edge_count", BigInteger, "The number of edges."),
+    _required("created_at", Moment, "When the graph was built.", server_default=NOW),
+)
+_table(
+    "graph_nodes",
+    "The number that stands for each item in a graph.",
+    _required("graph_id", Integer, "The graph's id."),
+    _required("node", Integer, "From 0, in the order of the keys."),
+    _required("item", Text, "The item's key."),
+    sa.Index("graph_nodes_by_node", "node"),
+    sa.Index("graph_nodes_by_item", "item"),
+    postgresql_partition_by="LIST (graph_id)",
+)
+_table(
+    "graph_edges",
+    "Edges between node numbers. The view edges shows the current ones by item key.",
+    _required("graph_id", Integer, "The graph's id."),
+    _required("source", Integer, "The node the edge leaves."),
+    _required("target", Integer, "The node the edge reaches."),
+    _required("support", Integer, "The sessions or links behind the edge; 0 if it was given."),
+    _required("weight", Double, "A strength, or a cost for lightest paths."),
+    sa.Index("graph_edges_by_weight", "weight", "source", "target"),
+    sa.Index("graph_edges_by_source", "source", "weight", "target"),
+    sa.Index("graph_edges_by_target", "target", "weight", "source"),
+    postgresql_partition_by="LIST (graph_id)",
+)
+
+# Runs and their results.
+
+_table(
+    "runs",
+    "One row for each execution of a job.",
+    _required("id", BigInteger, "Rises in starting order.", sa.Identity(), primary_key=True),
+    _required("job", Text, "The job's name."),
+    _required("status", Text, "running, succeeded, failed or held.", server_default="running"),
+    _required("settings", JSONB, "The job's settings, with defaults and overrides resolved."),
+    _required("started_at", Moment, "When the run began.", server_default=NOW),
+    _optional("finished_at", Moment, "When the run ended, or was found dead."),
+    _optional("deadline", Moment, "When a scheduled run counts as stalled."),
+    _optional("slot", Moment, "The scheduled time; null for a manual run."),
+    _optional("attempt", Integer, "Which try at the slot this is, from 1."),
+    _optional("rerun_of", BigInteger, "The run whose settings were repeated."),
+    _optional(
+        "graph_id",
+        Integer,
+        "The graph that was searched, until it is pruned.",
+        sa.ForeignKey("graphs.id", ondelete="SET NULL"),
+    ),
+    _required("stages", JSONB, "Each stage's name, seconds and counts.", server_default="[]"),
+    _required("notes", ARRAY(Text), "What was skipped, and why.", server_default="{}"),
+    _optional("list_count", Integer, "How many lists the run stored."),
+    _optional("error", Text, "Why the run failed or was held."),
+    sa.CheckConstraint("status in ('running', 'succeeded', 'failed', 'held')", name="known_status"),
+    sa.Index("runs_by_job", "job", "id"),
+)
+_table(
+    "publications",
+    "Which run's lists each job has in recommended_paths.",
+    _required("job", Text, "The job's name.", primary_key=True),
+    _optional("run_id", BigInteger, "The published run.", sa.ForeignKey("runs.id")),
+    _optional("published_at", Moment, "When it was published."),
+    _required("fence", BigInteger, "No run with a lower id may publish.", server_default="0"),
+)
+_table(
+    "schedules",
+    "The last slot claimed for each job. Schedulers agree by updating this row.",
+    _required("job", Text, "The job's name.", primary_key=True),
+    _required("schedule", Text, "The cron expression and its time zone."),
+    _required("since", Moment, "When the schedule was first seen.", server_default=NOW),
+    _optional("slot", Moment, "The latest slot claimed."),
+    _optional("attempt", Integer, "Which try at that slot was claimed."),
+    _optional("run_id", BigInteger, "The run that claimed it."),
+)
+_table(
+    "recommended_paths",
+    "The current lists of every job. A job's rows are replaced in one transaction.",
+    *_list_columns(),
+    sa.Index("recommended_paths_by_seed", "job", "seed_item", "rank"),
+    sa.Index("recommended_paths_by_user", "job", "user_key", "rank"),
+)
+_table(
+    "path_history",
+    "The lists of every retained run, published or not.",
+    *_list_columns(),
+    sa.Index("path_history_by_run", "run_id", "seed_item", "user_key", "rank"),
+)
+_table(
+    "run_items",
+    "The items of a run's lists, described as the run saw them.",
+    _required("run_id", BigInteger, "The run's id."),
+    *_item_columns(),
+    _required("node", Integer, "The item's number in the run's graph."),
+    sa.PrimaryKeyConstraint("run_id", "item"),
+)
