@@ -1,0 +1,1 @@
+"""A generated sample, and the jobs that show the product on it."""

@@ -1,0 +1,25 @@
+"""Load the sample, and name the demo's jobs so that they replace none of the user's."""
+
+from recommender.bundled import bundled
+from recommender.pipeline.demo.sample import generate_sample
+from recommender.pipeline.job import Job
+from recommender.pipeline.job_file import load_job
+from recommender.store.database import Database
+from recommender.store.importing import Merged, staging
+
+DATASET = "demo-sample"
+
+
+def import_sample(database: Database) -> Merged:
+    items, plays = generate_sample()
+    with staging(database, DATASET) as staged:
+        staged.add("items", items)
+        staged.add("sessions", plays)
+        return staged.merge()
+
+
+def demo_job(shipped: str) -> Job:
+    overrides = {"source.dataset": DATASET, "schedule": None}
+    return Job(
+        f"demo-{shipped}", load_job(bundled(f"jobs/{shipped}.toml"), None, overrides).settings
+    )

@@ -1,0 +1,55 @@
+"""Files into a dataset."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from recommender.errors import InputError
+from recommender.formats.read.edges import read_edges
+from recommender.formats.read.items import read_items
+from recommender.formats.read.options import ReadOptions
+from recommender.formats.read.sessions import read_sessions
+from recommender.pipeline.reading_notes import log_reading
+from recommender.store.database import Database
+from recommender.store.datasets import Contents
+from recommender.store.importing import Merged, staging
+
+_READERS = {"sessions": read_sessions, "items": read_items, "edges": read_edges}
+
+
+@dataclass(frozen=True)
+class Imported:
+    dataset: str
+    rows_read: int
+    rows_skipped: int
+    written: Merged
+
+
+def import_files(
+    database: Database,
+    contents: Contents,
+    paths: Sequence[Path],
+    dataset: str,
+    options: ReadOptions,
+    *,
+    replace: bool = False,
+    progress: Callable[[float], None] = lambda _fraction: None,
+) -> Imported:
+    """All of the files or none. With `replace`, they take the place of the dataset's `contents`."""
+    if not dataset.strip() or not dataset.isprintable() or len(dataset) > 200:
+        raise InputError(f"{dataset!r:.80} cannot be a dataset's name.")
+    paths = list(dict.fromkeys(paths))
+    rows_read = rows_skipped = 0
+    with staging(database, dataset) as staged:
+        for done, path in enumerate(paths):
+            reading = _READERS[contents](path, options)
+            for batch in reading:
+                staged.add(contents, batch.rows)
+                if batch.items is not None:
+                    staged.add("items", batch.items)
+                rows_read += len(batch.rows)
+                progress((done + (batch.fraction_read or 0)) / len(paths))
+            log_reading(reading)
+            rows_skipped += reading.skipped.count
+        written = staged.merge(replacing=contents if replace else None)
+    return Imported(dataset, rows_read, rows_skipped, written)

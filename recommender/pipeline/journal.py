@@ -1,0 +1,51 @@
+"""What a run says of itself as it goes: to the log, and to its row in `runs`."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from recommender.store.database import Database
+from recommender.store.runs import record_progress
+
+Progress = Callable[[float], None]  # takes the fraction done
+
+logger = logging.getLogger(__name__)
+
+
+class Journal:
+    """Without a `run_id`, as in a dry run, nothing is written to the database."""
+
+    def __init__(
+        self, database: Database, job: str, run_id: int | None, progress: Progress | None = None
+    ) -> None:
+        self.run_id = run_id
+        self.progress: Progress = progress or (lambda _fraction: None)
+        self.stages: list[dict[str, Any]] = []
+        self.notes: list[str] = []
+        self._database = database
+        self._context = {"job": job, "run_id": run_id}
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[dict[str, int]]:
+        """Time a stage, which fills in the counts. Its seconds are null until it has ended."""
+        counts: dict[str, int] = {}
+        stage: dict[str, Any] = {"name": name, "seconds": None, "counts": counts}
+        self.stages.append(stage)
+        self.save()
+        started = time.perf_counter()
+        yield counts
+        stage["seconds"] = seconds = round(time.perf_counter() - started, 3)
+        listed = ", ".join(f"{what.replace('_', ' ')} {count:,}" for what, count in counts.items())
+        extra = self._context | {"stage": name, "seconds": seconds, "counts": counts}
+        logger.info("%s", f"{name:8}{seconds:6.1f} s  {listed}".rstrip(), extra=extra)
+
+    def note(self, *notes: str | None) -> None:
+        for note in filter(None, notes):
+            self.notes.append(note)
+            logger.warning("%s", note, extra=self._context)
+
+    def save(self) -> None:
+        if self.run_id is not None:
+            record_progress(self._database, self.run_id, self.stages, self.notes)

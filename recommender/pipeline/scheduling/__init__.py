@@ -1,0 +1,1 @@
+"""Run jobs on their schedules, and say whether they are healthy."""

@@ -1,0 +1,27 @@
+"""The jobs in a folder, sound or broken."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from recommender.errors import InputError
+from recommender.pipeline.job import Job
+from recommender.pipeline.job_file import load_job
+from recommender.pipeline.job_names import job_files
+
+
+@dataclass(frozen=True)
+class JobFolder:
+    """`broken` maps the name of each unusable job to what is wrong with its file."""
+
+    jobs: dict[str, Job]
+    broken: dict[str, str]
+
+
+def read_folder(folder: Path) -> JobFolder:
+    jobs, broken = {}, {}
+    for path in job_files(folder):
+        try:
+            jobs[path.stem] = load_job(path)
+        except InputError as error:
+            broken[path.stem] = str(error)
+    return JobFolder(jobs, broken)

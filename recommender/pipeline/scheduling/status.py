@@ -1,0 +1,97 @@
+"""Each job's health, from its file and its runs."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from recommender.pipeline.job import JobSettings
+from recommender.pipeline.job_file import make_job
+from recommender.pipeline.scheduling.folder import JobFolder, read_folder
+from recommender.store.database import Database
+from recommender.store.publishing import current_publication
+from recommender.store.retention import known_jobs
+from recommender.store.runs import Run, fail_dead_runs, recent_runs
+from recommender.store.schedules import schedule_state
+
+State = Literal["ok", "never run", "stale", "failing", "held", "broken"]
+
+
+@dataclass(frozen=True)
+class JobStatus:
+    """`age_seconds` is the age of the published lists, which a rollback makes older."""
+
+    job: str
+    state: State
+    is_running: bool
+    last_success: datetime | None
+    age_seconds: float | None
+    lists: int
+    next_slot: datetime | None
+    last_error: str | None
+    stage_seconds: dict[str, float]
+
+    @property
+    def is_healthy(self) -> bool:
+        return self.state in ("ok", "never run")
+
+
+def job_statuses(database: Database, jobs_dir: Path) -> list[JobStatus]:
+    fail_dead_runs(database)
+    folder = read_folder(jobs_dir)
+    names = {*folder.jobs, *folder.broken, *known_jobs(database)}
+    return [_status(database, name, folder) for name in sorted(names)]
+
+
+def _status(database: Database, name: str, folder: JobFolder) -> JobStatus:
+    now = datetime.now(UTC)
+    runs = recent_runs(database, name, None)
+    ended = next((run for run in runs if run.status != "running"), None)
+    success = next((run for run in runs if run.status == "succeeded"), None)
+    publication = current_publication(database, name)
+    published = next((run for run in runs if publication and run.id == publication.run_id), None)
+    settings = _settings(name, folder, runs)
+
+    state: State = "ok" if success else "never run"
+    if name in folder.broken:
+        state = "broken"
+    elif ended and ended.status != "succeeded":
+        state = "held" if ended.status == "held" else "failing"
+    elif settings and _is_stale(database, name, settings, success, now):
+        state = "stale"
+
+    made_at = published.finished_at if published else None
+    stages = success.stages if success else []
+    return JobStatus(
+        job=name,
+        state=state,
+        is_running=any(run.status == "running" for run in runs),
+        last_success=success.finished_at if success else None,
+        age_seconds=max(0.0, (now - made_at).total_seconds()) if made_at else None,
+        lists=publication.list_count if publication else 0,
+        next_slot=settings.cron.next_after(now) if settings and settings.cron else None,
+        last_error=folder.broken.get(name) or (ended.error if ended else None),
+        stage_seconds={s["name"]: s["seconds"] for s in stages if s["seconds"] is not None},
+    )
+
+
+def _settings(name: str, folder: JobFolder, runs: list[Run]) -> JobSettings | None:
+    """A monitoring host may have no job files; the last run knows the schedule too."""
+    if name in folder.jobs:
+        return folder.jobs[name].settings
+    for run in runs:
+        if run.rerun_of is None:
+            return make_job(name, run.settings, None, origin=f"Run {run.id}").settings
+    return None
+
+
+def _is_stale(
+    database: Database, name: str, settings: JobSettings, success: Run | None, now: datetime
+) -> bool:
+    """Whether a slot has passed, by more than `stale_after`, with no success since."""
+    schedule = schedule_state(database, name)
+    moments = [success.started_at if success else None, schedule.since if schedule else None]
+    since = max(filter(None, moments), default=None)
+    if settings.cron is None or since is None:
+        return False
+    return now - settings.cron.next_after(since) > settings.scheduler.stale_after
