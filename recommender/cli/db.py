@@ -1,0 +1,70 @@
+from typing import Annotated
+
+import typer
+
+from recommender.cli.options import DatabaseUrl
+from recommender.cli.output import print_line
+from recommender.errors import InputError
+
+app = typer.Typer(help="Set up and reach the database.", no_args_is_help=True)
+
+
+@app.command()
+def upgrade(database_url: DatabaseUrl = None) -> None:
+    """Create the recommender schema, or bring it up to date."""
+    from recommender.store import migrate
+    from recommender.store.connect import SCHEMA_REVISION, current_revision, locate_database
+
+    database = locate_database(database_url)
+    if current_revision(database) != SCHEMA_REVISION:
+        migrate.upgrade(database)
+    print_line(f"The schema is up to date (revision {SCHEMA_REVISION}).")
+
+
+@app.command()
+def url(database_url: DatabaseUrl = None) -> None:
+    """Print a URL that psql accepts, with the password if one was given."""
+    from recommender.store.connect import reach_database
+    from recommender.store.url import format_url
+
+    print(format_url(reach_database(database_url).parameters))
+
+
+@app.command()
+def start(database_url: DatabaseUrl = None) -> None:
+    """Start the embedded server. Any other command does so too."""
+    from recommender.store.connect import open_database
+    from recommender.store.embedded.server import EmbeddedServer
+
+    _require_embedded(database_url)
+    open_database()
+    print_line(f"The embedded server is running in {EmbeddedServer.from_environment().home}.")
+
+
+@app.command()
+def stop(database_url: DatabaseUrl = None) -> None:
+    """Stop the embedded server."""
+    from recommender.store.embedded.server import EmbeddedServer
+
+    _require_embedded(database_url)
+    was_running = EmbeddedServer.from_environment().stop()
+    print_line(f"The embedded server {'has stopped' if was_running else 'was not running'}.")
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def shell(
+    arguments: Annotated[list[str] | None, typer.Argument(help="Passed on to psql.")] = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Open psql on the database."""
+    from recommender.store.connect import reach_database
+    from recommender.store.console import become_psql
+
+    become_psql(reach_database(database_url), arguments or [])
+
+
+def _require_embedded(database_url: str | None) -> None:
+    from recommender.store.connect import configured_url
+
+    if configured_url(database_url):
+        raise InputError("A database URL is set, and this command is for the embedded server only.")

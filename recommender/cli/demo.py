@@ -1,0 +1,29 @@
+from recommender.cli.options import DatabaseUrl
+from recommender.cli.output import print_line
+from recommender.cli.playlists import print_playlist
+
+_QUERY = (
+    "select rank, position, title, attributes->>'artist' as artist"
+    " from recommender.recommended_path_items where job = '{job}' order by rank, position"
+)
+
+
+def demo(database_url: DatabaseUrl = None) -> None:
+    """Generate a sample, run the nightly job on it and print the playlists."""
+    from recommender.pipeline.demo.jobs import DATASET, demo_job, import_sample
+    from recommender.pipeline.results import playlists
+    from recommender.pipeline.run import Request, execute, require_published
+    from recommender.store.connect import open_database
+
+    database = open_database(database_url)
+    sample = import_sample(database)
+    print_line(
+        f"Generated {sample.sessions:,} playlists of invented songs as the dataset {DATASET}."
+    )
+    job = demo_job("nightly")
+    require_published(execute(database, Request(job)))
+    print_line()
+    for playlist in playlists(database, job.name):
+        print_playlist(playlist)
+    print_line("They are rows in PostgreSQL. Fetch them with:")
+    print_line(f'  recommender sql "{_QUERY.format(job=job.name)}"')

@@ -1,0 +1,33 @@
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from recommender.cli.options import DatabaseUrl, JobArgument, Seed, User
+from recommender.cli.output import counted
+from recommender.formats.export.options import ExportFormat
+
+logger = logging.getLogger(__name__)
+
+
+def export(
+    job: JobArgument,
+    file_format: Annotated[ExportFormat, typer.Option("--format", help="What to write.")],
+    out: Annotated[
+        Path, typer.Option(help="A file, - for standard output, or a folder for playlists.")
+    ],
+    seed: Seed = None,
+    user: User = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Write a job's lists to files."""
+    from recommender.formats.export import writing
+    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.results import playlists, require_publication
+    from recommender.store.connect import open_database
+
+    database, name = open_database(database_url), job_name(job)
+    require_publication(database, name)
+    count = writing.export(playlists(database, name, seed=seed, user=user), file_format, out)
+    logger.info("Wrote %s to %s.", counted(count, "list"), out)

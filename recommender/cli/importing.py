@@ -1,0 +1,57 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from recommender.cli.options import AsJson, DatabaseUrl
+from recommender.cli.output import counted, print_json, print_line
+from recommender.cli.progress import progress_bar
+from recommender.cli.reading import with_read_options
+from recommender.formats.read.options import Kind, ReadOptions
+
+app = typer.Typer(help="Load files into a dataset, in one transaction.", no_args_is_help=True)
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Files or folders; - for standard input.")
+]
+Dataset = Annotated[str, typer.Option(metavar="NAME", help="The dataset, made if it is new.")]
+Replace = Annotated[
+    bool, typer.Option("--replace", help="First remove all that the dataset has of this kind.")
+]
+
+
+def _add_command(kind: Kind, summary: str) -> None:
+    @app.command(kind, help=summary)
+    @with_read_options(kind)
+    def command(
+        files: Files,
+        dataset: Dataset,
+        replace: Replace = False,
+        as_json: AsJson = False,
+        database_url: DatabaseUrl = None,
+        *,
+        read_options: ReadOptions,
+    ) -> None:
+        from recommender.pipeline.importing import import_files
+        from recommender.store.connect import open_database
+
+        database = open_database(database_url)
+        with progress_bar("Importing") as progress:
+            imported = import_files(
+                database, kind, files, dataset, read_options, replace=replace, progress=progress
+            )
+        if as_json:
+            return print_json(imported)
+        written = imported.written
+        outcome = {
+            "sessions": f"{counted(written.plays, 'play')} written to"
+            f" {counted(written.sessions, 'session')}, {written.sessions_replaced:,} replaced",
+            "items": f"{counted(written.items, 'item')} added or changed",
+            "edges": f"{counted(written.edges, 'edge')} written",
+        }[kind]
+        return print_line(f"Read {counted(imported.rows_read, 'row')} into {dataset}: {outcome}.")
+
+
+_add_command("sessions", "Import playlists or listening events.")
+_add_command("items", "Import titles and attributes.")
+_add_command("edges", "Import ready-made weighted edges.")

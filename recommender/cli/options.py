@@ -1,0 +1,34 @@
+"""Arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+JobArgument = Annotated[
+    str, typer.Argument(metavar="JOB", help="A job's name, or its file's path.")
+]
+DatabaseUrl = Annotated[
+    str | None,
+    typer.Option(
+        "--database-url",
+        metavar="URL",
+        help="A PostgreSQL 14+ server. Default: RECOMMENDER_DATABASE_URL, else the embedded one.",
+    ),
+]
+JobsDir = Annotated[
+    Path | None,
+    typer.Option(
+        "--jobs-dir", metavar="DIR", help="Job files. Default: RECOMMENDER_JOBS_DIR, else ./jobs."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a job key, as in paths.length=12."),
+]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change; change nothing.")]
+Force = Annotated[bool, typer.Option("--force", help="Publish even none, or far fewer lists.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
+Seed = Annotated[str | None, typer.Option(metavar="KEY", help="Only this item's lists.")]
+User = Annotated[str | None, typer.Option(metavar="KEY", help="Only this user's lists.")]

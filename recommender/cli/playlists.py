@@ -1,0 +1,34 @@
+"""Playlists for the terminal."""
+
+from recommender.cli.output import print_line, print_table
+from recommender.formats.playlist import Playlist
+
+
+def print_playlist(playlist: Playlist) -> None:
+    owner = ""
+    if playlist.seed_item is not None or playlist.user_key is not None:
+        owner = f" for {playlist.seed_item or playlist.user_key}"
+    score = "" if playlist.score == playlist.weight else f", score {playlist.score:.6g}"
+    proof = certificate(playlist.is_exact, playlist.bound, playlist.ratio)
+    heading = f"#{playlist.rank}{owner}: weight {playlist.weight:.6g}{score}, {proof}"
+    print_line(f"{heading} ({playlist.algorithm})", "bold")
+
+    steps = playlist.steps
+    columns = {
+        "": list(range(1, len(steps) + 1)),
+        "item": [step.item for step in steps],
+        "title": [step.title for step in steps],
+        "artist": [step.text("artist") for step in steps],
+        "step weight": [step.step_weight and float(f"{step.step_weight:.4g}") for step in steps],
+        "sessions": [step.support for step in steps],
+    }
+    filled = {name: cells for name, cells in columns.items() if cells != [None] * len(steps)}
+    print_table(list(filled), zip(*filled.values(), strict=True))
+    print_line()
+
+
+def certificate(is_exact: bool, bound: float | None, ratio: float | None) -> str:
+    if is_exact:
+        return "proven optimal"
+    # Rounded down: 99.96% must not read as optimal.
+    return f"at least {int((ratio or 0) * 1000) / 10}% of optimal, bound {bound:.6g}"

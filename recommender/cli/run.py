@@ -1,0 +1,63 @@
+from typing import TYPE_CHECKING
+
+from recommender.cli.options import (
+    AsJson,
+    DatabaseUrl,
+    DryRun,
+    Force,
+    JobArgument,
+    JobsDir,
+    Overrides,
+)
+from recommender.cli.output import counted, print_json, print_line
+from recommender.cli.progress import progress_bar
+
+if TYPE_CHECKING:
+    from recommender.pipeline.run import Request
+    from recommender.store.database import Database
+
+
+def run(
+    job: JobArgument,
+    overrides: Overrides = None,
+    dry_run: DryRun = False,
+    force: Force = False,
+    as_json: AsJson = False,
+    jobs_dir: JobsDir = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Run a job now and publish its lists."""
+    from recommender.pipeline.job_file import load_job
+    from recommender.pipeline.overrides import parse_overrides
+    from recommender.pipeline.run import Request
+    from recommender.store.connect import open_database
+
+    request = Request(load_job(job, jobs_dir, parse_overrides(overrides or [])), force)
+    (rehearse if dry_run else perform)(open_database(database_url), request, as_json)
+
+
+def perform(database: "Database", request: "Request", as_json: bool) -> None:
+    from recommender.pipeline.run import execute, require_published
+
+    with progress_bar("Running") as progress:
+        record = execute(database, request, progress)
+    if as_json:
+        print_json(record)
+    require_published(record)
+    if not as_json:
+        lists = counted(record.list_count or 0, "list")
+        print_line(f"Run {record.id} of {record.job} published {lists} in {record.seconds:.1f} s.")
+
+
+def rehearse(database: "Database", request: "Request", as_json: bool) -> None:
+    from recommender.pipeline.run import dry_run
+
+    with progress_bar("Running") as progress:
+        outcome = dry_run(database, request, progress)
+    if as_json:
+        print_json(outcome)
+    elif outcome.held_because:
+        print_line(f"Dry run: it would be held back. {outcome.held_because}")
+    else:
+        lists = counted(outcome.list_count, "list")
+        print_line(f"Dry run: it would publish {lists} ({outcome.changes}).")

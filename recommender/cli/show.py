@@ -1,0 +1,60 @@
+import logging
+from typing import Annotated
+
+import typer
+
+from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, Seed, User
+from recommender.cli.output import print_json
+from recommender.cli.playlists import print_playlist
+from recommender.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+_SCREENFUL = 20
+
+
+def show(
+    job: JobArgument,
+    seed: Seed = None,
+    user: User = None,
+    run: Annotated[
+        int | None,
+        typer.Option(metavar="RUN_ID", min=1, max=2**62, help="An earlier or held run's lists."),
+    ] = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(min=1, max=2**62, help=f"Default: {_SCREENFUL} lists, or all with --json."),
+    ] = None,
+    as_json: AsJson = False,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Print a job's lists, with the weight and the evidence of each step."""
+    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.results import playlists, require_publication
+    from recommender.store.connect import open_database
+
+    database, name = open_database(database_url), job_name(job)
+    if run is None:
+        require_publication(database, name)
+    limit = limit or (None if as_json else _SCREENFUL)
+    found = list(
+        playlists(database, name, run_id=run, seed=seed, user=user, limit=limit and limit + 1)
+    )
+    asked = {"the seed": seed, "the user": user, "run": run}
+    filters = [f"{what} {value!r}" for what, value in asked.items() if value is not None]
+    if not found and filters:
+        raise InputError(f"The job {name!r} has no lists for {' and '.join(filters)}.")
+
+    if as_json:
+        print_json(
+            [
+                {"items": [step.item for step in each.steps], "length": len(each.steps) - 1}
+                | vars(each)
+                for each in found[:limit]
+            ]
+        )
+    else:
+        for playlist in found[:limit]:
+            print_playlist(playlist)
+    if limit and len(found) > limit:
+        logger.info("There are more lists. See them with --limit, --seed or --user.")

@@ -1,0 +1,75 @@
+import pytest
+
+PLAYS = """
+select user_key, session_key, string_agg(item, '' order by position, played_at)
+from recommender.sessions join recommender.session_items on session_id = id
+group by 1, 2 order by 1, 2
+"""
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "text"),
+    [
+        ("sessions", "session_items", "session,item\n1,a\n1,b\n1,a\n"),
+        ("sessions", "session_items", "session,position,item\n1,2,a\n1,1,b\n2,1,a\n"),
+        (
+            "sessions",
+            "session_items",
+            "user,item,time\nu,a,1700000000\nu,b,1700000000\nv,a,1700000009\n",
+        ),
+        ("items", "items", "item,title\n007,Bond\n7,Seven\nNA,None\n"),
+        ("edges", "dataset_edges", "source,target,weight\na,b,1\na,b,2\nb,c,1\n"),
+    ],
+)
+def test_importing_again_does_not_double(product, kind, table, text):
+    for _ in range(2):
+        product.load(kind, text)
+        assert product.sql(f"select count(*) from recommender.{table}") == [(3,)]
+
+
+def test_an_edited_playlist_replaces_the_old_one_and_leaves_the_others(product):
+    product.load("sessions", "session,item\n1,a\n1,b\n2,c\n")
+    assert "1 replaced" in product.load("sessions", "session,item\n1,z\n").out
+    assert product.sql(PLAYS) == [("", "1", "z"), ("", "2", "c")]
+
+
+def test_a_log_grows_by_its_new_plays(product):
+    product.load("sessions", "user,item,time\nu,a,1700000000\nu,b,1700000060\n")
+    product.load("sessions", "user,item,time\nu,c,1700000120\nu,b,1700000060\n")
+    assert product.sql(PLAYS) == [("u", "", "abc")]
+
+
+def test_a_playlist_may_span_the_files_of_one_import(product):
+    first = product.write("1.csv", "session,position,item\n1,3,c\n1,2,b\n")
+    second = product.write("2.csv", "session,position,item\n1,1,a\n1,2,b\n")
+    product("import", "sessions", first, second, "--dataset", "small")
+    assert product.sql(PLAYS) == [("", "1", "abc")]
+
+
+def test_items_gain_attributes_and_keep_their_titles(product):
+    product.load("items", "item,title,artist\na,Song,Band\n")
+    product.load("items", "item,mood\na,calm\n")
+    stored = product.sql("select title, attributes from recommender.items")
+    assert stored == [("Song", {"artist": "Band", "mood": "calm"})]
+
+
+def test_replace_clears_only_that_kind_of_that_dataset(product):
+    product.load("items", "item,title\na,Song\n")
+    product.load("sessions", "session,item\n1,a\n")
+    product.load("sessions", "session,item\n9,x\n", dataset="other")
+    product.load("sessions", "session,item\n2,b\n", "--replace")
+    assert product.sql(PLAYS) == [("", "2", "b"), ("", "9", "x")]
+    assert product.sql("select item from recommender.items") == [("a",)]
+
+
+def test_a_bad_row_in_any_file_changes_nothing(product):
+    good = product.write("good.csv", "source,target,weight\na,b,1\n")
+    bad = product.write("bad.csv", "source,target,weight\nb,c,1\nc,d,-1\n")
+    refusal = product("import", "edges", good, bad, "--dataset", "small", status=2).err
+    assert "bad.csv" in refusal
+    assert "line 3" in refusal
+    assert product("datasets", "list", "--json").json == []
+
+    outcome = product("import", "edges", good, bad, "--dataset", "small", "--skip-bad-rows")
+    assert "line 3" in outcome.err
+    assert product("datasets", "list", "--json").json[0]["edges"] == 2
