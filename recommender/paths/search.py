@@ -37,6 +37,10 @@ def check_supported(algorithm: Algorithm, problem: Problem) -> None:
     known = get_args(Algorithm)
     if algorithm not in known:
         raise InputError(f"There is no algorithm {algorithm!r}.{did_you_mean(algorithm, known)}")
+    if problem.rules is not None and algorithm != "auto":
+        raise InputError(
+            f"The algorithm {algorithm!r} cannot enforce rules or item scores. Use 'auto'."
+        )
     if problem.start is not None and problem.start == problem.end:
         raise InputError("start and end must differ, because a path visits no item twice.")
 

@@ -4,8 +4,10 @@ from recommender.errors import InputError
 from recommender.paths.memory_access import MemoryAccess
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult, SearchStats
+from recommender.paths.rules import Rules
 from recommender.paths.search import (
     ACCESS_ALGORITHMS,
+    PAPER_ALGORITHMS,
     check_supported,
     search,
     search_through,
@@ -27,6 +29,12 @@ def test_searching_through_an_access_gives_the_same_paths(algorithm):
 def test_an_algorithm_that_needs_memory_is_refused_by_name():
     with pytest.raises(InputError, match="'auto' needs the graph in memory"):
         search_through(MemoryAccess(GRAPH, "heaviest"), Problem(2), "auto", Limits())
+
+
+@pytest.mark.parametrize("algorithm", PAPER_ALGORITHMS)
+def test_the_papers_algorithms_refuse_rules_by_name(algorithm):
+    with pytest.raises(InputError, match=f"'{algorithm}' cannot enforce rules"):
+        search(GRAPH, Problem(2, rules=Rules(max_shared=1)), algorithm, Limits())
 
 
 def test_refuses_an_unknown_algorithm_and_a_round_trip():
