@@ -51,7 +51,10 @@ def search(graph: Graph, problem: Problem, algorithm: Algorithm, limits: Limits)
     if problem.length >= graph.node_count or problem.length > graph.edge_count:
         return SearchResult(paths=(), exhausted=True, stats=SearchStats())
     if algorithm == "auto":
-        algorithm = "heavypath"
+        # Imported here, because Numba and HiGHS are slow to load.
+        from recommender.paths.auto.search import search as search_auto
+
+        return _presented(search_auto(graph, problem, limits), problem, directed=graph.directed)
 
     started = perf_counter()
     access = MemoryAccess(graph, problem.objective)

@@ -1,0 +1,1 @@
+"""`auto`, the compiled search. docs/explanation/auto.md is its map."""

@@ -1,0 +1,212 @@
+"""The linear programme, held by HiGHS.
+
+    maximise    sum(gain * x[edge]) + sum(score * y[node])
+    such that   sum(y) = length + 1,   sum(z) = 2,   x(edges at v) + z[v] = 2 y[v],   the cuts
+
+z marks the path's ends. In a directed graph each node has two ports, out and in, each with its
+own z and half of these equations. Only the edges that pricing asks for become columns.
+"""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from recommender.paths.auto.instance import Instance
+from recommender.paths.auto.jit import Floats, Longs
+from recommender.paths.auto.lp.cuts import Cuts
+from recommender.paths.auto.meter import charge
+
+Status = highspy.HighsModelStatus
+Fixings = tuple[tuple[int, int], ...]
+Entries = tuple[Longs, Longs, Floats]
+
+ABSENT = -1
+OUT, IN = 0, -1
+SIZE_ROW = 0
+PIVOTS_PER_SLICE = 300
+MOST_SLICES = 500
+MOST_IDLE_SOLVES = 6
+OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_iteration_limit": PIVOTS_PER_SLICE,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+    "dual_feasibility_tolerance": 1e-10,
+}
+
+
+class Solution(NamedTuple):
+    """An optimum's `values` and `duals`. With no `values`, `duals` is a ray of infeasibility."""
+
+    values: Floats | None
+    duals: Floats
+
+
+class Model:
+    """Node `nodes[i]` has y in column `node_column[i]`, and its ports' z in the next ones.
+
+    `place` is the inverse of `nodes`. Its ports' equations are the rows `port_row[:, i]`.
+    """
+
+    def __init__(self, instance: Instance, unit: float) -> None:
+        """HiGHS sees gains in multiples of `unit`, since its tolerances are absolute."""
+        self.instance, self.unit = instance, unit
+        self.ports = 2 if instance.directed else 1
+        nothing = np.zeros(0, np.int64)
+        self.nodes = self.node_column = nothing
+        self.arcs = self.tails = self.heads = self.arc_column = nothing
+        self.has_edge = np.zeros(len(instance.quotas.weight), np.bool_)
+        self.place = np.full(instance.node_count, ABSENT)
+        self.port_row = np.zeros((self.ports, 0), np.int64)
+        self.cuts, self.cut_row = Cuts.on_nodes(np.zeros(0), nothing, nothing, np.zeros(0)), nothing
+        self.lower, self.upper = np.zeros(0), np.zeros(0)
+        self._idle = nothing
+        self._fixings: Fixings = ()
+        self._highs = highspy.Highs()
+        for name, value in OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        totals = np.array([instance.length + 1] + [2 / self.ports] * self.ports)
+        self._add_rows(totals, totals)
+
+    def add_nodes(self, nodes: Longs) -> None:
+        nodes = np.unique(nodes[self.place[nodes] == ABSENT])
+        if not len(nodes):
+            return
+        known, ones = len(self.nodes), np.ones(len(nodes))
+        self.place[nodes] = known + np.arange(len(nodes))
+        zeros = np.zeros(self.ports * len(nodes))
+        port_rows = self._add_rows(zeros, zeros).reshape(self.ports, -1)
+        visit = np.arange(len(nodes)) * (1 + self.ports)
+        cuts, places, coefficients = self._node_entries(self.cuts, known)
+        entries = [
+            (self.cut_row[cuts], visit[places - known], coefficients),
+            (np.full(len(nodes), SIZE_ROW), visit, ones),
+        ]
+        for port, rows in enumerate(port_rows):
+            entries.append((rows, visit, ones * -2 / self.ports))
+            entries.append((rows, visit + 1 + port, ones))
+            entries.append((np.full(len(nodes), 1 + port), visit + 1 + port, ones))
+        gains, lower = np.zeros((2, len(nodes), 1 + self.ports))
+        gains[:, 0] = self.instance.score[nodes]
+        for port, terminal in ((OUT, self.instance.end), (IN, self.instance.start)):
+            lower[nodes == terminal, 0] = lower[:, 1:][nodes == terminal, port] = 1
+        columns = self._add_columns(gains.ravel(), lower.ravel(), entries)
+        self.nodes = np.concatenate([self.nodes, nodes])
+        self.port_row = np.hstack([self.port_row, port_rows])
+        self.node_column = np.concatenate([self.node_column, columns[visit]])
+
+    def add_arcs(self, arcs: Longs) -> None:
+        """Add the edges of these arcs, which must be absent, and any of their nodes that are."""
+        out = self.instance.out
+        edges, distinct = np.unique(out.edge[arcs], return_index=True)
+        arcs = arcs[distinct]
+        tails, heads = out.first.searchsorted(arcs, "right") - 1, out.head[arcs].astype(np.int64)
+        self.add_nodes(np.concatenate([tails, heads]))
+        each, ones = np.arange(len(arcs)), np.ones(len(arcs))
+        cuts, index, coefficients = self._arc_entries(self.cuts, arcs, tails, heads)
+        entries = [
+            (self.port_row[OUT, self.place[tails]], each, ones),
+            (self.port_row[IN, self.place[heads]], each, ones),
+            (self.cut_row[cuts], index, coefficients),
+        ]
+        columns = self._add_columns(out.gain[arcs], np.zeros(len(arcs)), entries)
+        self.has_edge[edges] = True
+        self.arcs = np.concatenate([self.arcs, arcs])
+        self.tails = np.concatenate([self.tails, tails])
+        self.heads = np.concatenate([self.heads, heads])
+        self.arc_column = np.concatenate([self.arc_column, columns])
+
+    def add_cuts(self, cuts: Cuts) -> None:
+        node_cuts, places, on_nodes = self._node_entries(cuts, 0)
+        arc_cuts, arcs, on_arcs = self._arc_entries(cuts, self.arcs, self.tails, self.heads)
+        entries = [
+            (self.node_column[places], node_cuts, on_nodes),
+            (self.arc_column[arcs], arc_cuts, on_arcs),
+        ]
+        added = self._add_rows(np.full(len(cuts), -np.inf), cuts.limit, entries)
+        self.cuts, self.cut_row = self.cuts + cuts, np.concatenate([self.cut_row, added])
+        self._idle = np.concatenate([self._idle, np.zeros_like(added)])
+
+    def drop_idle_cuts(self, duals: Floats) -> None:
+        """Note which cuts `duals` use, and drop those long unused, which only slow each pivot."""
+        self._idle = np.where(duals[self.cut_row] == 0, self._idle + 1, 0)
+        dropped = (self._idle > MOST_IDLE_SOLVES) & self.cuts.encloses
+        if dropped.sum() < 20 + len(dropped) // 5:
+            return
+        basis = self._highs.getBasicVariables()[1]
+        dropped &= np.isin(self.cut_row, -1 - basis)  # Without any other, the basis would be lost.
+        rows = self.cut_row[dropped]
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+        self.cuts, self.cut_row = self.cuts.only(~dropped), self.cut_row[~dropped]
+        self._idle = self._idle[~dropped]
+        self.cut_row -= rows.searchsorted(self.cut_row)
+        self.port_row -= rows.searchsorted(self.port_row)
+
+    def fix(self, fixings: Fixings) -> None:
+        """Fix these (column, value) pairs, and free the columns that were fixed before."""
+        for column, _ in self._fixings:
+            self.lower[column], self.upper[column] = 0, 1
+        for column, value in fixings:
+            self.lower[column] = self.upper[column] = value
+        changed = np.array(sorted({c for c, _ in set(self._fixings) ^ set(fixings)}), np.int32)
+        self._highs.changeColsBounds(
+            len(changed), changed, self.lower[changed], self.upper[changed]
+        )
+        self._fixings = fixings
+
+    def solve(self, meter: Longs) -> Solution | None:
+        """None if HiGHS fails. It runs in slices, so that the meter can stop it."""
+        highs = self._highs
+        for _ in range(MOST_SLICES):
+            highs.run()
+            pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            size = highs.getNumNz() + 10 * highs.getNumRow()
+            charge(meter, 300_000 + 40 * size + pivots * (5_000 + 2 * size))
+            if highs.getModelStatus() != Status.kIterationLimit:
+                break
+        if highs.getModelStatus() == Status.kOptimal:
+            solution = highs.getSolution()
+            return Solution(np.array(solution.col_value), np.array(solution.row_dual) * self.unit)
+        if highs.getModelStatus() == Status.kInfeasible:
+            _, has_ray, ray = highs.getDualRay()
+            return Solution(None, -np.array(ray)) if has_ray else None
+        return None
+
+    def _node_entries(self, cuts: Cuts, first_place: int) -> Entries:
+        """(cut, place, coefficient) for the nodes from `first_place` on."""
+        entries = np.flatnonzero(self.place[cuts.node] >= first_place)
+        return cuts.cut[entries], self.place[cuts.node[entries]], cuts.coefficient[entries]
+
+    def _arc_entries(self, cuts: Cuts, arcs: Longs, tails: Longs, heads: Longs) -> Entries:
+        weights = self.instance.quotas.weight[self.instance.out.edge[arcs]]
+        return cuts.edge_entries(self.instance.node_count, tails, heads, weights)
+
+    def _add_rows(
+        self, lower: Floats, upper: Floats, entries: list[Entries] | None = None
+    ) -> Longs:
+        first = self._highs.getNumRow()
+        self._highs.addRows(len(lower), lower, upper, *_packed(len(lower), entries))
+        return np.arange(first, first + len(lower))
+
+    def _add_columns(self, gains: Floats, lower: Floats, entries: list[Entries]) -> Longs:
+        first, count = len(self.lower), len(gains)
+        self._highs.addCols(
+            count, gains / self.unit, lower, np.ones(count), *_packed(count, entries)
+        )
+        self.lower = np.concatenate([self.lower, lower])
+        self.upper = np.concatenate([self.upper, np.ones(count)])
+        return np.arange(first, first + count)
+
+
+def _packed(count: int, entries: list[Entries] | None) -> tuple[int, Longs, Longs, Floats]:
+    """(old index, new index, coefficient) entries as HiGHS takes `count` new rows or columns."""
+    if entries is None:
+        return 0, np.zeros(count, np.int64), np.zeros(0, np.int64), np.zeros(0)
+    old, new, coefficients = (np.concatenate(part) for part in zip(*entries, strict=True))
+    order = np.argsort(new, kind="stable")
+    return len(order), new[order].searchsorted(np.arange(count)), old[order], coefficients[order]

@@ -1,0 +1,111 @@
+"""The best k paths found so far, and the cutoff that another must beat to matter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.paths.auto.chance import scramble
+from recommender.paths.auto.gains import IMPOSSIBLE, combine, neutral
+from recommender.paths.auto.instance import ANYWHERE, Instance
+from recommender.paths.auto.jit import Floats, IntGrid, Ints, Longs, inner, kernel
+from recommender.paths.auto.trail import Trail, lay, pop
+
+# Summing in another order changes a value by at most this share of it for each term.
+ROUNDING = 2.0**-51
+
+
+class Pool(NamedTuple):
+    """Paths as labels, in no order; an empty row is worth IMPOSSIBLE. `arrival` is scratch space.
+
+    `cutoff[0]` is the worst value plus rounding error, so that ties are not explored.
+    """
+
+    path: IntGrid
+    value: Floats
+    key: Longs
+    cutoff: Floats
+    arrival: Ints
+
+    @classmethod
+    def empty(cls, top_k: int, length: int) -> "Pool":
+        return cls(
+            path=np.zeros((top_k, length + 1), np.int32),
+            value=np.full(top_k, IMPOSSIBLE),
+            key=np.full(top_k, -1, np.int64),
+            cutoff=np.full(1, IMPOSSIBLE),
+            arrival=np.zeros(length + 1, np.int32),
+        )
+
+    def copy(self) -> "Pool":
+        return Pool(*(array.copy() for array in self))  # type: ignore[attr-defined]
+
+    def best_first(self) -> Longs:
+        """The rows that hold a path."""
+        rows = np.argsort(-self.value, kind="stable")
+        return rows[self.value[rows] > IMPOSSIBLE]
+
+
+@inner
+def _admit(pool: Pool, path: Ints, value: float) -> None:
+    """Let `path` replace the worst one, unless it is here already."""
+    key = 0
+    for label in path:
+        key = scramble(key ^ label)
+    worst, runner_up = 0, value
+    for row in range(len(pool.value)):
+        if pool.key[row] == key and _same(pool.path[row], path):
+            return
+        if row > 0:
+            runner_up = min(runner_up, max(pool.value[row], pool.value[worst]))
+        if pool.value[row] < pool.value[worst]:
+            worst = row
+    for position in range(len(path)):
+        pool.path[worst, position] = path[position]
+    pool.value[worst], pool.key[worst] = value, key
+    if runner_up > IMPOSSIBLE:
+        pool.cutoff[0] = runner_up + abs(runner_up) * len(path) * ROUNDING
+
+
+@inner
+def _same(first: Ints, second: Ints) -> bool:
+    differences = 0
+    for position in range(len(first)):
+        differences += first[position] != second[position]
+    return differences == 0
+
+
+@inner
+def offer(instance: Instance, trail: Trail, pool: Pool) -> int:
+    """Keep the full path on the trail, if it is good enough. Returns the ticks this took."""
+    length, first, last = instance.length, trail.node[0], trail.node[instance.length]
+    value = neutral(instance.fold) + instance.score[first]
+    for position in range(1, length + 1):
+        step = instance.out.gain[trail.arc[position]] + instance.score[trail.node[position]]
+        value = combine(instance.fold, value, step)
+    misplaced = ANYWHERE < instance.start != first or ANYWHERE < instance.end != last
+    if value <= pool.cutoff[0] or misplaced:
+        return 2 * length
+    reversible = not instance.directed and instance.start == instance.end
+    backwards = first > last if reversible else instance.mirrored
+    for position in range(length + 1):
+        node = trail.node[length - position if backwards else position]
+        pool.arrival[position] = instance.label[node]
+    _admit(pool, pool.arrival, value)
+    return 8 * length + 2 * len(pool.value)
+
+
+@kernel
+def submit(instance: Instance, trail: Trail, pool: Pool, nodes: Ints) -> bool:
+    """Offer any sequence of `length + 1` nodes. False if it is no path, or breaks a quota."""
+    laid = lay(instance, trail, nodes)
+    if laid > instance.length:
+        offer(instance, trail, pool)
+    pop(instance, trail, 0, laid - 1)
+    return laid > instance.length
+
+
+@kernel
+def merge(pool: Pool, other: Pool) -> None:
+    for row in range(len(other.value)):
+        if other.value[row] > pool.cutoff[0]:
+            _admit(pool, other.path[row], other.value[row])

@@ -1,0 +1,52 @@
+"""All that a search knows so far."""
+
+import math
+from dataclasses import dataclass, replace
+
+from recommender.paths.auto.gains import IMPOSSIBLE
+from recommender.paths.auto.instance import Instance
+from recommender.paths.auto.pool import Pool, merge
+
+
+@dataclass
+class Progress:
+    """Any path that beats the pool's cutoff and is not in the pool lies within `core`, and is
+    worth at most `bound`. Every stage keeps this true at every moment, so any may be stopped."""
+
+    whole: Instance
+    core: Instance
+    pool: Pool
+    bound: float = math.inf
+
+    @classmethod
+    def at_outset(cls, instance: Instance, top_k: int) -> "Progress":
+        return cls(instance, instance, Pool.empty(top_k, instance.length))
+
+    @property
+    def cutoff(self) -> float:
+        return float(self.pool.cutoff[0])
+
+    @property
+    def is_proven(self) -> bool:
+        return self.bound <= self.cutoff
+
+    @property
+    def has_path(self) -> bool:
+        return bool(self.pool.value.max() > IMPOSSIBLE)
+
+    def limit(self, bound: float) -> None:
+        self.bound = min(self.bound, bound)
+
+    def narrow(self, core: Instance | None) -> None:
+        if core is None:
+            self.bound = IMPOSSIBLE
+        elif core.size < self.core.size:
+            self.core = core
+
+    def copy(self) -> "Progress":
+        return replace(self, pool=self.pool.copy())
+
+    def learn_from(self, other: "Progress") -> None:
+        merge(self.pool, other.pool)
+        self.limit(other.bound)
+        self.narrow(other.core)

@@ -1,0 +1,66 @@
+"""Caps and budgets, laid out by node for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.paths.auto.jit import FloatGrid, Floats, Ints, Longs
+from recommender.paths.rules import BUDGET_TOLERANCE, Caps, Rules
+
+
+class Quotas(NamedTuple):
+    """Node `v` is in the groups `group[first[v] : first[v + 1]]`, and costs `cost[v, budget]`.
+
+    An edge costs `edge_rate[budget] * weight[edge]`. A path that has spent more than
+    `allowance[position, budget]` by that position cannot afford even the cheapest way on.
+    """
+
+    first: Longs
+    group: Longs
+    cap: Longs
+    cost: FloatGrid
+    edge_rate: Floats
+    weight: Floats
+    allowance: FloatGrid
+
+    @classmethod
+    def of(cls, rules: Rules, node_count: int, weights: Floats, length: int) -> "Quotas":
+        budgets = rules.budgets
+        cost = np.zeros((node_count, len(budgets)))
+        for column, budget in enumerate(budgets):
+            cost[:, column] = budget.costs
+        rate = np.array([budget.counts_edges for budget in budgets], np.float64)
+        limit = np.array([budget.limit for budget in budgets], np.float64) * (1 + BUDGET_TOLERANCE)
+        cheapest_step = cost.min(axis=0) + rate * weights.min() if budgets else limit
+        allowance = limit - np.outer(np.arange(length, -1, -1), cheapest_step)
+        nobody = np.zeros(0, np.int64)
+        quotas = cls(
+            np.zeros(node_count + 1, np.int64), nobody, nobody, cost, rate, weights, allowance
+        )
+        for caps in rules.caps:
+            quotas = quotas.with_caps(caps)
+        return quotas
+
+    @property
+    def members(self) -> Longs:
+        """The node of each entry of `group`."""
+        return np.repeat(np.arange(len(self.cost)), self.first[1:] - self.first[:-1])
+
+    def with_caps(self, caps: Caps) -> "Quotas":
+        cap = np.concatenate([self.cap, caps.limits.astype(np.int64)])
+        nodes = np.concatenate([self.members, caps.nodes.astype(np.int64)])
+        groups = np.concatenate([self.group, caps.groups.astype(np.int64) + len(self.cap)])
+        nodes, groups = np.divmod(np.unique(nodes * len(cap) + groups), len(cap))
+        first = np.searchsorted(nodes, np.arange(len(self.first)))
+        return self._replace(first=first, group=groups, cap=cap)
+
+    def among(self, nodes: Ints) -> "Quotas":
+        """The quotas of `nodes` alone, with nodes and groups numbered afresh."""
+        first = np.zeros(len(nodes) + 1, np.int64)
+        if not len(self.cap):
+            return self._replace(first=first, cost=self.cost[nodes])
+        counts = self.first[nodes + 1] - self.first[nodes]
+        np.cumsum(counts, out=first[1:])
+        entries = np.repeat(self.first[nodes] - first[:-1], counts) + np.arange(first[-1])
+        kept, group = np.unique(self.group[entries], return_inverse=True)
+        return self._replace(first=first, group=group, cap=self.cap[kept], cost=self.cost[nodes])

@@ -1,0 +1,86 @@
+"""From searches to ranked paths, each with a bound for its rank."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.paths.auto.gains import IMPOSSIBLE
+from recommender.paths.auto.instance import Instance
+from recommender.paths.auto.jit import Ints
+from recommender.paths.auto.progress import Progress
+from recommender.paths.problem import Problem
+
+# Takes a search at its outset and the number of searches left, this one included.
+Solver = Callable[[Progress, int], Progress]
+
+
+class Found(NamedTuple):
+    """At this path's rank, nothing is worth more than the larger of `value` and `bound`."""
+
+    labels: Ints
+    value: float
+    bound: float
+
+
+class Ranking(NamedTuple):
+    found: list[Found]
+    exhausted: bool
+
+
+NO_PATHS = Ranking([], exhausted=True)
+
+
+def rank(instance: Instance | None, problem: Problem, solve: Solver) -> Ranking:
+    if instance is None:
+        return NO_PATHS
+    if search_count(problem) == 1:
+        return _ranking(solve(Progress.at_outset(instance, problem.top_k), 1))
+    return _rank_apart(instance, problem.top_k, _max_shared(problem), solve)
+
+
+def search_count(problem: Problem) -> int:
+    """One search finds all ranks, unless they must keep apart."""
+    return problem.top_k if _max_shared(problem) <= problem.length else 1
+
+
+def _max_shared(problem: Problem) -> int:
+    limit = problem.rules.max_shared if problem.rules else None
+    return problem.length + 1 if limit is None else limit
+
+
+def _ranking(progress: Progress) -> Ranking:
+    """Fewer than i paths in the pool beat its i-th, and none outside it beats the bound."""
+    pool, bound = progress.pool, IMPOSSIBLE if progress.is_proven else progress.bound
+    found = [Found(pool.path[row], float(pool.value[row]), bound) for row in pool.best_first()]
+    return Ranking(found, progress.is_proven and len(found) < len(pool.value))
+
+
+def _rank_apart(instance: Instance, top_k: int, max_shared: int, solve: Solver) -> Ranking:
+    """One search per rank, in which each better path is a group with a cap."""
+    found: list[Found] = []
+    ceiling, exhausted = math.inf, False
+    while len(found) < top_k:
+        progress = Progress.at_outset(instance, 1)
+        progress.limit(ceiling)  # One more cap makes no path better.
+        best, exhausted = _ranking(solve(progress, top_k - len(found)))
+        if not best:
+            break
+        ceiling = max(best[0].value, best[0].bound)
+        found.append(best[0]._replace(bound=ceiling))
+        instance = instance.with_cap(best[0].labels, max_shared)
+    return Ranking(_best_first(found), exhausted)
+
+
+def _best_first(found: list[Found]) -> list[Found]:
+    """A search that was cut short can be outdone by a later one, which then takes its rank.
+
+    The bound of search i holds for any rank below all the paths of the searches before it.
+    """
+    order = np.argsort([-path.value for path in found], kind="stable")
+    earliest_left = np.minimum.accumulate(order[::-1])[::-1]
+    return [
+        found[index]._replace(bound=found[search].bound)
+        for index, search in zip(order, earliest_left, strict=True)
+    ]

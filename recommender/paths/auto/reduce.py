@@ -1,0 +1,99 @@
+"""Graph reduction: drop every edge that no path above the cutoff can use."""
+
+import numpy as np
+
+from recommender.paths.auto.adjacency import Adjacency
+from recommender.paths.auto.components import join, root
+from recommender.paths.auto.gains import IMPOSSIBLE, combine
+from recommender.paths.auto.instance import ANYWHERE, Instance
+from recommender.paths.auto.jit import Flags, Ints, Longs, kernel
+from recommender.paths.auto.meter import charge, spend
+from recommender.paths.auto.walks import Walks, onward, opening_value
+
+WORTH_A_COPY = 0.8
+
+
+def within_reach(instance: Instance) -> Instance | None:
+    """The part of `instance` that is few enough steps from its fixed ends."""
+    steps = np.zeros(instance.node_count, np.int32)
+    for arcs, terminal in ((instance.out, instance.start), (instance.into, instance.end)):
+        if terminal != ANYWHERE:
+            distance = np.full(instance.node_count, instance.length + 1, np.int32)
+            _breadth_first(arcs, terminal, distance, np.empty_like(distance))
+            steps += distance
+    near = np.flatnonzero(steps <= instance.length).astype(np.int32)
+    return instance if 2 * len(near) > instance.node_count else instance.among(near)
+
+
+def reduced(
+    instance: Instance, ahead: Walks, behind: Walks, cutoff: float, meter: Longs
+) -> Instance | None:
+    """The part of `instance` that matters, given its walks and its mirror's. None if none does."""
+    kept_edges = np.zeros(len(instance.quotas.weight), np.bool_)
+    component = np.arange(instance.node_count, dtype=np.int32)
+    _keep_useful(instance, ahead, behind, cutoff, kept_edges, component, meter)
+    charge(meter, 50_000 + 3 * instance.size)
+    roomy = np.flatnonzero(np.bincount(component)[component] > instance.length)
+    kept_arcs = np.count_nonzero(kept_edges) * (1 if instance.directed else 2)
+    if kept_arcs > WORTH_A_COPY * len(instance.out.head):
+        return instance
+    return instance.among(roomy.astype(np.int32), kept_edges)
+
+
+@kernel
+def _keep_useful(
+    instance: Instance,
+    ahead: Walks,
+    behind: Walks,
+    cutoff: float,
+    kept_edges: Flags,
+    component: Ints,
+    meter: Longs,
+) -> None:
+    """Keep an edge if, at some position, the best walks before and after it beat the cutoff."""
+    out, fold, count = instance.out, instance.fold, len(instance.label)
+    depth, widest = len(ahead.best) - 1, IMPOSSIBLE
+    for before in range(instance.length):
+        after = instance.length - 1 - before
+        if min(before, after) >= depth:
+            # Positions this far from both ends read the same layers, and differ by a constant.
+            jumps = combine(fold, behind.beyond[before], ahead.beyond[after])
+            if jumps <= widest:
+                continue
+            widest = jumps
+        ticks = 3 * count
+        for node in range(count):
+            here = opening_value(fold, ahead, node)
+            arrival = combine(fold, here, onward(fold, behind, before, node, count))
+            if combine(fold, arrival, onward(fold, ahead, after + 1, node, count)) <= cutoff:
+                continue
+            for arc in range(out.first[node], out.first[node + 1]):
+                gain, head = out.gain[arc], out.head[arc]
+                if combine(fold, combine(fold, arrival, gain), ahead.ceiling[after]) <= cutoff:
+                    break
+                ticks += 4
+                if kept_edges[out.edge[arc]]:
+                    continue
+                value = combine(fold, here, onward(fold, behind, before, node, head))
+                value = combine(fold, value, gain + ahead.score[head])
+                if combine(fold, value, onward(fold, ahead, after, head, node)) > cutoff:
+                    kept_edges[out.edge[arc]] = True
+                    join(component, node, np.int64(head))
+        if spend(meter, ticks):
+            return
+    for node in range(count):
+        component[node] = root(component, node)
+
+
+@kernel
+def _breadth_first(arcs: Adjacency, origin: int, distance: Ints, queue: Ints) -> None:
+    """Lower each `distance` to the steps from `origin`."""
+    distance[origin], queue[0] = 0, origin
+    front, back = 0, 1
+    while front < back:
+        node = queue[front]
+        front += 1
+        for head in arcs.head[arcs.first[node] : arcs.first[node + 1]]:
+            if distance[node] + 1 < distance[head]:
+                distance[head], queue[back] = distance[node] + 1, head
+                back += 1

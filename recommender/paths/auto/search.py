@@ -1,0 +1,39 @@
+"""One search of a whole graph, on two cores, within a time limit."""
+
+from time import perf_counter
+
+from recommender.paths.auto.gains import Scale
+from recommender.paths.auto.instance import Instance
+from recommender.paths.auto.jit import load_kernels
+from recommender.paths.auto.lanes import race
+from recommender.paths.auto.progress import Progress
+from recommender.paths.auto.ranks import rank
+from recommender.paths.auto.report import report
+from recommender.paths.graph import Graph
+from recommender.paths.problem import Limits, Problem
+from recommender.paths.result import SearchResult
+
+# A search with no path at all may run this much over its limit, since any path beats none.
+GRACE_SECONDS = 0.4
+
+
+def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
+    """The best paths found within `limits.time_limit`. Compiling is not on the clock."""
+    load_kernels()
+    started = perf_counter()
+    deadline = started + limits.time_limit
+    scale = Scale.of(problem, graph.weights)
+    instance = Instance.of(graph, problem, scale)
+    last_call = max(deadline, perf_counter()) + GRACE_SECONDS
+
+    def solve(progress: Progress, searches_left: int) -> Progress:
+        now = perf_counter()
+        # Early ranks get more than an even share: they matter most, and later ones inherit bounds.
+        turn_ends = now + (deadline - now) * 1.5 / (searches_left + 0.5)
+        if now > last_call:
+            return progress
+        return race(
+            progress, lambda has_path: perf_counter() > (turn_ends if has_path else last_call)
+        )
+
+    return report(rank(instance, problem, solve), instance, problem, scale, started)
