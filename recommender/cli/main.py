@@ -12,9 +12,11 @@ from typer.core import TyperGroup
 from recommender.cli import datasets, db, importing, jobs
 from recommender.cli.demo import demo
 from recommender.cli.erase_user import erase_user
+from recommender.cli.evaluate import evaluate
 from recommender.cli.export import export
 from recommender.cli.init import init
 from recommender.cli.options import DatabaseUrl, JobsDir
+from recommender.cli.report import report
 from recommender.cli.rerun import rerun
 from recommender.cli.rollback import rollback
 from recommender.cli.run import run
@@ -51,7 +53,7 @@ def _add_commands(panel: str, *commands: Callable[..., None]) -> None:
 
 _add_commands("Start", demo, init, solve)
 _add_commands("Run", run, schedule, rerun, rollback)
-_add_commands("Look", show, sql, export, status, runs)
+_add_commands("Look", show, sql, export, report, evaluate, status, runs)
 _add_commands("Data", erase_user)
 for name, group in {"import": importing, "datasets": datasets, "jobs": jobs, "db": db}.items():
     app.add_typer(group.app, name=name, rich_help_panel="Data")

@@ -16,8 +16,14 @@ class Step:
     support: int | None
 
     def text(self, attribute: str) -> str | None:
-        """An attribute as one piece of text; several values are joined by commas."""
-        value = self.attributes.get(attribute)
+        """An attribute as one piece of text; several values are joined by commas.
+
+        As in a job file, the case of its name does not count.
+        """
+        spellings = (name for name in self.attributes if name.casefold() == attribute.casefold())
+        value = self.attributes.get(
+            attribute if attribute in self.attributes else next(spellings, "")
+        )
         if isinstance(value, list):
             return ", ".join(map(str, value)) or None
         return None if value in (None, "") else str(value)
@@ -30,10 +36,17 @@ class Step:
             return None
         return value if abs(value) < float("inf") else None
 
+    def place(self, latitude: str = "lat", longitude: str = "lon") -> tuple[float, float] | None:
+        """Degrees north and east, from the attributes so named, if they are a place on Earth."""
+        north, east = self.number(latitude), self.number(longitude)
+        if north is None or east is None or not (-90 <= north <= 90 and -180 <= east <= 360):
+            return None
+        return north, east - 360 if east > 180 else east
+
 
 @dataclass(frozen=True)
 class Playlist:
-    """One row of `recommended_paths`."""
+    """One row of `recommended_paths`. `bound` is infinite where none was proven."""
 
     job: str
     run_id: int
@@ -42,8 +55,8 @@ class Playlist:
     rank: int
     weight: float
     score: float
-    bound: float | None
-    ratio: float | None
+    bound: float
+    ratio: float
     is_exact: bool
     algorithm: str
     steps: Sequence[Step]

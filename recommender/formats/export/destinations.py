@@ -10,8 +10,20 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from recommender.errors import InputError
+
 STANDARD_OUTPUT = "-"
 _NAME_BYTES = 150
+
+
+@contextmanager
+def explaining_failure(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror or error}.") from None
 
 
 @contextmanager

@@ -30,10 +30,10 @@ def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> d
 
 
 def _coordinates(step: Step) -> list[float]:
-    lat, lon = step.number("lat"), step.number("lon")
-    if lat is None or lon is None or not (-90 <= lat <= 90 and -180 <= lon <= 360):
+    place = step.place()
+    if place is None:
         raise InputError(
             f"GeoJSON needs the attributes lat and lon, in degrees, but item {step.item!r} lacks "
             "them. Import the places' coordinates with `recommender import items`."
         )
-    return [lon - 360 if lon > 180 else lon, lat]
+    return list(reversed(place))

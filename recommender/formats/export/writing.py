@@ -9,6 +9,7 @@ from recommender.formats.export.csv_file import write_csv
 from recommender.formats.export.destinations import (
     STANDARD_OUTPUT,
     FileNames,
+    explaining_failure,
     filling_folder,
     replacing_file,
 )
@@ -37,7 +38,7 @@ def export(playlists: Iterable[Playlist], format: ExportFormat, out: Path) -> in
             count += 1
             yield playlist
 
-    try:
+    with explaining_failure(out):
         if format in _ALL_IN_ONE_FILE:
             # Without a byte-order mark, Excel reads a CSV file in the local code page.
             with replacing_file(out, "utf-8-sig" if format == "csv" else "utf-8") as stream:
@@ -46,10 +47,6 @@ def export(playlists: Iterable[Playlist], format: ExportFormat, out: Path) -> in
             _write_single(counted(), format, out)
         else:
             _write_folder(counted(), format, out)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror or error}.") from None
     return count
 
 

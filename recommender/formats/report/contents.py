@@ -1,0 +1,106 @@
+"""What a report is made from. Its size does not grow with the job's."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from recommender.formats.playlist import Playlist
+from recommender.formats.report.bins import WeightRange
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    id: int
+    status: str
+    started_at: datetime
+    settings: Mapping[str, Any]
+    stages: Sequence[Mapping[str, Any]]
+    notes: Sequence[str]
+    error: str | None
+
+    @property
+    def seconds(self) -> float:
+        """The time in the stages that ended."""
+        return sum(stage["seconds"] or 0.0 for stage in self.stages)
+
+    @property
+    def item_count(self) -> int:
+        return self._graph_counts.get("items", 0)
+
+    @property
+    def edge_count(self) -> int:
+        return self._graph_counts.get("edges") or self._graph_counts.get("edges_reused", 0)
+
+    @property
+    def flat_settings(self) -> dict[str, Any]:
+        """By dotted key, as in `paths.length`."""
+        flat = {}
+        for name, value in self.settings.items():
+            is_section = isinstance(value, dict)
+            flat |= {f"{name}.{key}": value[key] for key in value} if is_section else {name: value}
+        return flat
+
+    @property
+    def _graph_counts(self) -> Mapping[str, int]:
+        return next((stage["counts"] for stage in self.stages if stage["name"] == "graph"), {})
+
+
+@dataclass(frozen=True)
+class ListSummary:
+    """`owners` counts seeds or users. `lowest_ratio` is among the lists that are not exact."""
+
+    count: int
+    owners: int
+    exact: int
+    lowest_ratio: float | None
+    mean_weight: float | None
+
+
+@dataclass(frozen=True)
+class ShownList:
+    """`items_before` are those of the previous run's list of this seed, user and rank."""
+
+    playlist: Playlist
+    items_before: Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Turnover:
+    count: int
+    examples: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The previous run, the lists added, removed, changed and unchanged since, and the items."""
+
+    run: RunRecord
+    summary: ListSummary
+    lists: Mapping[str, int]
+    entered: Turnover
+    left: Turnover
+
+
+@dataclass(frozen=True)
+class GraphShape:
+    """`weight_counts` has the edges below the first of `weights.bin_edges`, then each bin's."""
+
+    weights: WeightRange
+    weight_counts: Sequence[int]
+    degree_counts: Mapping[int, int]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`ratio_counts` are by `bins.RATIO_LIMITS`. `graph` is None if it is pruned or empty."""
+
+    job: str
+    published_at: datetime
+    run: RunRecord
+    summary: ListSummary
+    ratio_counts: Sequence[int]
+    lists: Sequence[ShownList]
+    comparison: Comparison | None
+    graph: GraphShape | None
+    recent_runs: Sequence[RunRecord]

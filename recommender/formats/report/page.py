@@ -1,0 +1,94 @@
+"""Fill the templates. Autoescape keeps users' text from being markup."""
+
+import json
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from recommender.formats.playlist import Playlist
+from recommender.formats.report import numbers
+from recommender.formats.report.bins import RATIO_BANDS, median_degree
+from recommender.formats.report.charts import degree_chart, weight_chart
+from recommender.formats.report.contents import Report
+from recommender.formats.report.route import route_drawing
+from recommender.formats.report.terms import terms_of
+from recommender.formats.terminal import printable
+
+_SHOWN_STEPS = 60
+
+
+def render_page(report: Report) -> str:
+    settings = report.run.flat_settings
+    zone = ZoneInfo(settings.get("timezone", "UTC"))
+
+    def moment(time: datetime, form: str = "%b %Y, %H:%M %Z") -> str:
+        local = time.astimezone(zone)
+        return f"{local.day} {local:{form}}"
+
+    def route(playlist: Playlist) -> Markup | None:
+        names = settings.get("graph.coordinates", ())
+        places = [place for step in playlist.steps if (place := step.place(*names))]
+        return route_drawing(places) if len(places) == len(playlist.steps) else None
+
+    steps = [step for shown in report.lists for step in shown.playlist.steps[1:_SHOWN_STEPS]]
+    step_weights = [step.step_weight or 0.0 for step in steps]
+    environment = _environment()
+    environment.filters.update(moment=moment, route=route)
+    return environment.get_template("page.html").render(
+        vars(report),
+        settings=settings,
+        terms=terms_of(settings),
+        shown_steps=_SHOWN_STEPS,
+        step_weights=step_weights,
+        largest_step=max(step_weights, default=0),
+        has_support=any(step.support for step in steps),
+        ratio_bands=list(zip(RATIO_BANDS, report.ratio_counts, strict=True)),
+        changed_settings=_changed_settings(report),
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("recommender.formats.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_as_text,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        bound_figure=numbers.bound_figure,
+        column=numbers.column,
+        counted=numbers.counted,
+        duration=numbers.duration,
+        figure=numbers.figure,
+        guarantee=numbers.guarantee,
+        share=numbers.share,
+        degree_chart=degree_chart,
+        median_degree=median_degree,
+        weight_chart=weight_chart,
+    )
+    return environment
+
+
+def _as_text(value: Any) -> Any:
+    """Escaping leaves control characters, and the marks that would reorder the text around."""
+    return printable(value) if type(value) is str else value
+
+
+def _changed_settings(report: Report) -> dict[str, tuple[str, str]]:
+    if report.comparison is None:
+        return {}
+    before, now = report.comparison.run.flat_settings, report.run.flat_settings
+    return {
+        key: (_setting(before.get(key)), _setting(now.get(key)))
+        for key in sorted(before | now)
+        if before.get(key) != now.get(key)
+    }
+
+
+def _setting(value: Any) -> str:
+    return "not set" if value is None else json.dumps(value, ensure_ascii=False)

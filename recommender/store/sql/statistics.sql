@@ -1,0 +1,68 @@
+-- name: list_summary
+select count(*) as count,
+       count(distinct coalesce(seed_item, user_key)) as owners,
+       count(*) filter (where is_exact) as exact,
+       min(ratio) filter (where not is_exact) as lowest_ratio,
+       sum(weight / total) as mean_weight
+from recommender.path_history,
+     -- Divided first, as avg() squares its input and so overflows on huge weights.
+     (select count(*) as total from recommender.path_history where run_id = %(run_id)s) as lists
+where run_id = %(run_id)s;
+
+-- name: ratio_counts
+select width_bucket(ratio, %(limits)s::float8[]), count(*)
+from recommender.path_history
+where run_id = %(run_id)s and not is_exact
+group by 1;
+
+-- name: sample
+-- Ordered by a hash, so that every night's sample has the same seeds or users.
+select seed_item, user_key, count(*)
+from (
+    select seed_item, user_key from recommender.path_history
+    where run_id = %(run_id)s
+    order by rank, hashtextextended(coalesce(seed_item, user_key), 0)
+    limit %(size)s
+) as sample
+group by seed_item, user_key
+order by seed_item, user_key;
+
+-- name: items_at_ranks
+select rank, items
+from recommender.path_history
+where run_id = %(run_id)s and rank <= %(ranks)s
+  and (%(seed)s::text is null and seed_item is null or seed_item = %(seed)s)
+  and (%(user)s::text is null and user_key is null or user_key = %(user)s);
+
+-- name: items_only_in
+select coalesce(title, item), count(*) over ()
+from recommender.run_items as listed
+where run_id = %(run_id)s
+  and not exists (
+      select from recommender.run_items where run_id = %(other_run)s and item = listed.item
+  )
+order by item
+limit %(examples)s;
+
+-- name: weight_range
+-- Each is read from the index by weight.
+select (select min(weight) from {edges}) as lowest,
+       (select min(weight) from {edges} where weight > 0) as lowest_positive,
+       (select weight from {edges} order by weight offset %(half)s limit 1) as median,
+       (select max(weight) from {edges}) as highest;
+
+-- name: weight_counts
+select width_bucket(weight, %(limits)s::float8[]), count(*) from {edges} group by 1;
+
+-- name: degree_counts
+select degree::bigint, count(*)
+from (
+    select sum(edges) as degree
+    from (
+        select source as node, count(*) as edges from {edges} group by source
+        union all
+        select target, count(*) from {edges} group by target
+    ) as ends
+    group by node
+) as nodes
+group by degree;
