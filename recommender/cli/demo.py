@@ -2,6 +2,10 @@ from recommender.cli.options import DatabaseUrl
 from recommender.cli.output import print_line
 from recommender.cli.playlists import print_playlist
 
+_JOBS = {
+    "nightly": "the paper's pipeline: Dice, then HeavyPath through the database's indexes",
+    "playlists": "the same data under rules: at most two songs by an artist, and little overlap",
+}
 _QUERY = (
     "select rank, position, title, attributes->>'artist' as artist"
     " from recommender.recommended_path_items where job = '{job}' order by rank, position"
@@ -9,7 +13,7 @@ _QUERY = (
 
 
 def demo(database_url: DatabaseUrl = None) -> None:
-    """Generate a sample, run the nightly job on it and print the playlists."""
+    """Generate a sample, run two jobs on it and print the playlists."""
     from recommender.pipeline.demo.jobs import DATASET, demo_job, import_sample
     from recommender.pipeline.results import playlists
     from recommender.pipeline.run import Request, execute, require_published
@@ -20,10 +24,13 @@ def demo(database_url: DatabaseUrl = None) -> None:
     print_line(
         f"Generated {sample.sessions:,} playlists of invented songs as the dataset {DATASET}."
     )
-    job = demo_job("nightly")
-    require_published(execute(database, Request(job)))
-    print_line()
-    for playlist in playlists(database, job.name):
-        print_playlist(playlist)
+    for shipped, description in _JOBS.items():
+        job = demo_job(shipped)
+        print_line()
+        print_line(f"{job.name}: {description}", "bold")
+        require_published(execute(database, Request(job)))
+        print_line()
+        for playlist in playlists(database, job.name):
+            print_playlist(playlist)
     print_line("They are rows in PostgreSQL. Fetch them with:")
     print_line(f'  recommender sql "{_QUERY.format(job=job.name)}"')

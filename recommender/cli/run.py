@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING
 
 from recommender.cli.options import (
     AsJson,
+    Cluster,
     DatabaseUrl,
     DryRun,
     Force,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 def run(
     job: JobArgument,
     overrides: Overrides = None,
+    cluster: Cluster = None,
     dry_run: DryRun = False,
     force: Force = False,
     as_json: AsJson = False,
@@ -32,7 +34,8 @@ def run(
     from recommender.pipeline.run import Request
     from recommender.store.connect import open_database
 
-    request = Request(load_job(job, jobs_dir, parse_overrides(overrides or [])), force)
+    changes = parse_overrides(overrides or []) | ({"cluster": cluster} if cluster else {})
+    request = Request(load_job(job, jobs_dir, changes), force)
     (rehearse if dry_run else perform)(open_database(database_url), request, as_json)
 
 

@@ -5,17 +5,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from recommender.cohesion.sessions import Sessions
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Both arrays of keys are in ascending code-point order."""
+    """Both arrays of keys are in ascending code-point order, and sessions are in user order."""
 
     sessions: Sessions
     item_keys: pa.Array
     user_keys: pa.Array
+
+    def plays_of(self, user: int) -> tuple[NDArray[np.int32], NDArray[np.datetime64] | None]:
+        """A user's items and their times, oldest first as far as is known."""
+        sessions = self.sessions
+        assert sessions.users is not None
+        own = np.searchsorted(sessions.users, np.array([user, user + 1], np.int32))
+        plays = slice(*sessions.offsets[own])
+        if sessions.times is None:
+            return sessions.items[plays], None
+        order = np.argsort(sessions.times[plays].view(np.int64), kind="stable")  # unknown first
+        return sessions.items[plays][order], sessions.times[plays][order]
 
     def aligned(self, keys: pa.Array) -> "History":
         """The same sessions with items numbered as in `keys`, less the plays of other items."""
@@ -23,13 +35,5 @@ class History:
             return self
         numbers = pc.index_in(self.item_keys, keys).fill_null(-1).to_numpy()
         items = numbers[self.sessions.items]
-        kept = items >= 0
-        times = self.sessions.times
-        sessions = replace(
-            self.sessions,
-            item_count=len(keys),
-            items=items[kept],
-            offsets=np.concatenate([[0], np.cumsum(kept)])[self.sessions.offsets],
-            times=None if times is None else times[kept],
-        )
-        return History(sessions, keys, self.user_keys)
+        renumbered = replace(self.sessions, item_count=len(keys), items=items)
+        return History(renumbered.keep_plays(items >= 0), keys, self.user_keys)

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from recommender.lists.rules.settings import RuleSettings
 from recommender.paths.options import (
     DEFAULT_MAX_BUFFERED,
     DEFAULT_TIME_LIMIT,
@@ -14,7 +15,7 @@ from recommender.paths.options import (
     Objective,
 )
 from recommender.paths.problem import Limits
-from recommender.settings import Key, Settings
+from recommender.settings import Duration, Key, Settings
 
 
 class PathSettings(Settings):
@@ -29,6 +30,10 @@ class PathSettings(Settings):
     max_buffered: int = Field(default=DEFAULT_MAX_BUFFERED, ge=1, le=10**10)
     start: Key | None = None
     end: Key | None = None
+    per: Literal["item", "user"] | None = None
+    seeds: int | None = Field(default=None, ge=1, le=10**9)
+    candidates: int = Field(default=100, ge=2, le=100_000)
+    effort: float = Field(default=1, gt=0, le=10**6)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -36,6 +41,10 @@ class PathSettings(Settings):
             raise ValueError("set either length (the number of edges) or size (of items)")
         if self.start is not None and self.start == self.end:
             raise ValueError("start and end must differ, because a list has no item twice")
+        if self.per == "item" and self.start is not None:
+            raise ValueError('per = "item" starts each list at its seed, so start cannot be set')
+        if self.seeds and self.per != "item":
+            raise ValueError('seeds needs per = "item"')
         return self
 
     @property
@@ -43,5 +52,46 @@ class PathSettings(Settings):
         return self.length or (self.size or 0) - 1
 
     @property
+    def item_count(self) -> int:
+        return self.edge_count + 1
+
+    @property
     def limits(self) -> Limits:
         return Limits(self.time_limit, self.max_buffered)
+
+
+class ScoreSettings(Settings):
+    """What each item adds to a list's score, in the units of the edges' weights."""
+
+    closeness: float = Field(default=4, ge=0, le=10**6)
+    popularity: float = Field(default=0, ge=-(10**9), le=10**9)
+    attributes: dict[str, float] = Field(default_factory=dict)
+
+    @property
+    def scores_every_list(self) -> bool:
+        """`closeness` counts only where there is a seed or a user to be close to."""
+        return bool(self.popularity or self.attributes)
+
+
+class PersonalSettings(Settings):
+    new_share: float = Field(default=0.5, ge=0, le=1)
+    skip_recent: Duration | None = None
+    memory: int = Field(default=200, ge=1, le=10**9)
+
+
+class ListSettings(Settings):
+    paths: PathSettings
+    rules: RuleSettings = RuleSettings()
+    scores: ScoreSettings = ScoreSettings()
+    personal: PersonalSettings = PersonalSettings()
+
+    @model_validator(mode="after")
+    def _servable(self) -> Self:
+        paths = self.paths
+        extras = [f"rules.{key}" for key in self.rules.keys_in_force]
+        extras += ["[scores]"] * self.scores.scores_every_list + ["paths.per"] * bool(paths.per)
+        if extras and paths.algorithm != "auto":
+            raise ValueError(f'{extras[0]} needs algorithm = "auto", not {paths.algorithm!r}')
+        if paths.aggregate != "sum" and (paths.per or self.scores.scores_every_list):
+            raise ValueError('paths.per and [scores] add item scores, so need aggregate = "sum"')
+        return self

@@ -1,4 +1,4 @@
-"""Decide what a job's graph is made from: sessions, or ready-made edges."""
+"""Decide what a job's graph is made from: sessions, ready-made edges, or coordinates."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,8 +8,11 @@ import pyarrow as pa
 
 from recommender.cohesion.build import cohesion_edges, oversized
 from recommender.errors import InputError, RecommenderError
+from recommender.lists.graphs.places import place_graph
+from recommender.lists.graphs.topics import group_graph
 from recommender.lists.history import History
 from recommender.lists.item_graph import ItemGraph
+from recommender.parallel import Workers
 from recommender.paths.keyed import keyed_graph
 from recommender.pipeline.fingerprint import fingerprint
 from recommender.pipeline.job import JobSettings
@@ -27,8 +30,28 @@ class GraphPlan:
     build: Callable[[], ItemGraph]
 
 
-def plan_graph(source: SourceData, settings: JobSettings, journal: Journal) -> GraphPlan:
+def plan_graph(
+    source: SourceData, settings: JobSettings, journal: Journal, workers: Workers
+) -> GraphPlan:
+    if settings.graph.coordinates:
+        places = place_graph(source.catalogue, settings.graph)
+        if unplaced := len(source.catalogue) - len(places.keys):
+            journal.note(f"Left out the items that have no coordinates: {unplaced:,}.")
+        return _already_built(places)
+    plan = _between_items(source, settings, journal, workers)
+    if settings.graph.group_by:
+        return _already_built(group_graph(plan.build(), source.catalogue, settings.graph.group_by))
+    return plan
+
+
+def _between_items(
+    source: SourceData, settings: JobSettings, journal: Journal, workers: Workers
+) -> GraphPlan:
     if source.edges is not None:
+        if source.history:
+            journal.note(
+                "The dataset has ready-made edges, so its sessions do not shape the graph."
+            )
         return _from_edges(source.edges, settings, journal)
     if source.history is None:
         recent = " within source.lookback" if settings.source.lookback else ""
@@ -38,10 +61,12 @@ def plan_graph(source: SourceData, settings: JobSettings, journal: Journal) -> G
             "cohesion.window and cohesion.directed need sessions in order:"
             " have source.sessions_query return a position or time column."
         )
-    return _from_sessions(source.history, settings, journal)
+    return _from_sessions(source.history, settings, journal, workers)
 
 
-def _from_sessions(history: History, settings: JobSettings, journal: Journal) -> GraphPlan:
+def _from_sessions(
+    history: History, settings: JobSettings, journal: Journal, workers: Workers
+) -> GraphPlan:
     sessions, keys, cohesion = history.sessions, history.item_keys, settings.cohesion
     if (skipped := sessions.sizes[oversized(sessions, cohesion)]).size:
         journal.note(
@@ -51,7 +76,7 @@ def _from_sessions(history: History, settings: JobSettings, journal: Journal) ->
         )
 
     def build() -> ItemGraph:
-        edges = cohesion_edges(sessions, cohesion)
+        edges = cohesion_edges(sessions, cohesion, workers)
         return ItemGraph.from_edges(keys, edges, directed=cohesion.directed)
 
     digest = fingerprint(cohesion.model_dump_json(), keys, sessions.items, sessions.offsets)
@@ -63,7 +88,14 @@ def _from_edges(rows: pa.Table, settings: JobSettings, journal: Journal) -> Grap
         *rows.columns, directed=settings.cohesion.directed, objective=settings.paths.objective
     )
     journal.note(dropped_edges(keyed, settings.paths.objective))
-    graph, keys = keyed.graph, pa.array(keyed.keys, pa.string())
-    built = ItemGraph(keys, graph, np.zeros(graph.edge_count, np.int32))
-    digest = fingerprint(f"{graph.directed}", keys, graph.sources, graph.targets, graph.weights)
-    return GraphPlan(digest, keys, lambda: built)
+    no_support = np.zeros(keyed.graph.edge_count, np.int32)
+    return _already_built(ItemGraph(pa.array(keyed.keys, pa.string()), keyed.graph, no_support))
+
+
+def _already_built(built: ItemGraph) -> GraphPlan:
+    """For graphs that are quick to make, where only the writing is worth skipping."""
+    graph = built.graph
+    arrays = (graph.sources, graph.targets, graph.weights, built.supports)
+    return GraphPlan(
+        fingerprint(f"{graph.directed}", built.keys, *arrays), built.keys, lambda: built
+    )

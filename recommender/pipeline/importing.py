@@ -1,6 +1,6 @@
 """Files into a dataset."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from recommender.formats.read.edges import read_edges
 from recommender.formats.read.items import read_items
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.sessions import read_sessions
+from recommender.parallel import Progress
 from recommender.pipeline.reading_notes import log_reading
 from recommender.store.database import Database
 from recommender.store.datasets import Contents
@@ -33,18 +34,20 @@ def import_files(
     options: ReadOptions,
     *,
     replace: bool = False,
-    progress: Callable[[float], None] = lambda _fraction: None,
+    progress: Progress = lambda _fraction: None,
 ) -> Imported:
     """All of the files or none. With `replace`, they take the place of the dataset's `contents`."""
     if not dataset.strip() or not dataset.isprintable() or len(dataset) > 200:
         raise InputError(f"{dataset!r:.80} cannot be a dataset's name.")
     paths = list(dict.fromkeys(paths))
     rows_read = rows_skipped = 0
+    session_names: set[str] = set()  # a/mix.m3u and b/mix.m3u are two playlists
     with staging(database, dataset) as staged:
         for done, path in enumerate(paths):
             reading = _READERS[contents](path, options)
+            reading.names_taken = session_names
             for batch in reading:
-                staged.add(contents, batch.rows)
+                staged.add(contents, batch.rows, file=done)
                 if batch.items is not None:
                     staged.add("items", batch.items)
                 rows_read += len(batch.rows)

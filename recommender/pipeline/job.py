@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import Any, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import did_you_mean
-from recommender.lists.settings import PathSettings
+from recommender.lists.graphs.settings import GraphSettings
+from recommender.lists.settings import ListSettings
 from recommender.pipeline.cron import Cron
 from recommender.settings import Duration, Settings
 from recommender.store.source_settings import SourceSettings
@@ -32,12 +33,13 @@ class SchedulerSettings(Settings):
     stale_after: Duration = timedelta(hours=2)
 
 
-class JobSettings(Settings):
+class JobSettings(ListSettings):
     schedule: str | None = None
     timezone: str = "UTC"
+    cluster: str | None = None
     source: SourceSettings
+    graph: GraphSettings = GraphSettings()
     cohesion: CohesionSettings = CohesionSettings()
-    paths: PathSettings
     publish: PublishSettings = PublishSettings()
     retention: RetentionSettings = RetentionSettings()
     scheduler: SchedulerSettings = SchedulerSettings()
@@ -57,6 +59,23 @@ class JobSettings(Settings):
             hint = did_you_mean(name, available_timezones())
             raise ValueError(f"{name!r} is not a time zone such as Europe/Berlin.{hint}") from None
         return name
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        source, graph = self.source, self.graph
+        if not (source.dataset or source.sessions_query or source.edges_query or graph.coordinates):
+            raise ValueError("source: set one of dataset, sessions_query and edges_query")
+        if source.seeds_query and self.paths.per != "item":
+            raise ValueError('source.seeds_query needs paths.per = "item"')
+        if graph.coordinates and self.paths.objective != "lightest":
+            raise ValueError('graph.coordinates gives distances: set paths.objective = "lightest"')
+        if graph.coordinates and self.cohesion.directed:
+            raise ValueError("graph.coordinates gives distances, which cannot be directed")
+        if self.paths.per == "user" and self.paths.objective != "heaviest":
+            raise ValueError('paths.per = "user" needs paths.objective = "heaviest"')
+        if self.rules.rest_runs > self.retention.runs:
+            raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
+        return self
 
     @property
     def cron(self) -> Cron | None:

@@ -2,14 +2,13 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from recommender.parallel import Progress
 from recommender.store.database import Database
 from recommender.store.runs import record_progress
-
-Progress = Callable[[float], None]  # takes the fraction done
 
 logger = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ _ALTERNATIVES = (
     {"source.dataset", "source.sessions_query", "source.edges_query"},
 )
 # Item keys and names stay as typed: 1e5 is not 100000.0.
-_TEXT_KEYS = {"paths.start", "paths.end", "source.dataset"}
+_TEXT_KEYS = {"paths.start", "paths.end", "source.dataset", "cluster"}
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:

@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from recommender.errors import RecommenderError, describe_failure
+from recommender.parallel import Progress
+from recommender.pipeline.cluster import workers_at
 from recommender.pipeline.job import Job
 from recommender.pipeline.job_file import load_job
-from recommender.pipeline.journal import Journal, Progress
+from recommender.pipeline.journal import Journal
 from recommender.pipeline.stages import Stages
 from recommender.store.changes import Changes, compare_draft
 from recommender.store.connect import open_database
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication
+from recommender.store.retention import prune_after_failure
 from recommender.store.runs import Run, fail_run, get_run, live_run
 from recommender.store.schedules import Claim
 
@@ -69,10 +72,11 @@ def execute(database: Database, request: Request, progress: Progress | None = No
 def dry_run(database: Database, request: Request, progress: Progress | None = None) -> DryRun:
     """Make the lists and compare them with the published ones, storing nothing."""
     job = request.job
-    stages = Stages(database, job, Journal(database, job.name, None, progress))
-    source = stages.read()
-    graph = stages.graph(source, request.stored_graph_id)
-    lists = stages.search(source, graph)
+    with workers_at(job.settings.cluster) as workers:
+        stages = Stages(database, job, Journal(database, job.name, None, progress), workers)
+        source = stages.read()
+        graph = stages.graph(source, request.stored_graph_id)
+        lists = stages.search(source, graph)
     current = current_publication(database, job.name)
     catalogue = source.catalogue.aligned(graph.keys)
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
@@ -99,7 +103,13 @@ def recorded(database: Database, request: Request, progress: Progress | None) ->
     ) as run_id:
         journal = Journal(database, job.name, run_id, progress)
         try:
-            yield Stages(database, job, journal)
+            if request.stored_graph_id is None:
+                keep = job.settings.retention
+                prune_after_failure(
+                    database, job.name, keep_runs=keep.runs, keep_graphs=keep.graphs
+                )
+            with workers_at(job.settings.cluster) as workers:
+                yield Stages(database, job, journal, workers)
         except BaseException as error:
             with suppress(RecommenderError):  # if the server is gone, the next run marks it dead
                 fail_run(database, run_id, describe_failure(error))

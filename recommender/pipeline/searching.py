@@ -1,44 +1,57 @@
-"""Make a job's lists from its graph."""
+"""Make a job's lists: through the database's indexes if it asks for that, else in memory."""
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from recommender.errors import InputError
-from recommender.lists.recommendations import Ranking, Recommendations, tabulate
-from recommender.paths.problem import Problem
-from recommender.paths.search import ACCESS_ALGORITHMS, search, search_through, shortfall
-from recommender.pipeline.job import JobSettings
+from recommender.lists.making import make_lists
+from recommender.lists.material import Material
+from recommender.lists.overall import as_recommendations
+from recommender.lists.posing import pose
+from recommender.lists.recommendations import Recommendations
+from recommender.parallel import Progress, Workers
+from recommender.paths.search import ACCESS_ALGORITHMS, search_through
+from recommender.pipeline.job import Job
 from recommender.pipeline.job_graph import JobGraph
 from recommender.store.database import Database
 from recommender.store.edge_access import database_access
+from recommender.store.results import recently_listed
+from recommender.store.source import SourceData
 
 
-def make_lists(database: Database, graph: JobGraph, settings: JobSettings) -> Recommendations:
-    paths = settings.paths
-    problem = Problem(
-        paths.edge_count,
-        paths.top_k,
-        paths.objective,
-        paths.aggregate,
-        start=_node(graph.keys, paths.start, "paths.start"),
-        end=_node(graph.keys, paths.end, "paths.end"),
-    )
+def search_graph(
+    database: Database,
+    job: Job,
+    source: SourceData,
+    graph: JobGraph,
+    workers: Workers,
+    progress: Progress,
+) -> Recommendations:
+    paths, catalogue = job.settings.paths, source.catalogue.aligned(graph.keys)
     if graph.stored and paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS:
+        problem = pose(paths, catalogue)
         with database_access(database, graph.stored, paths.objective) as access:
             result = search_through(access, problem, paths.algorithm, paths.limits)
-    else:
-        result = search(graph.load(), problem, paths.algorithm, paths.limits)
-    note = shortfall(result, problem, paths.algorithm)
-    counts = {"edge_reads": result.stats.edge_reads, "paths_built": result.stats.paths_built}
-    return Recommendations(
-        tabulate([Ranking(result.paths)]), paths.top_k, counts, [note] if note else []
+        return as_recommendations(result, problem, paths)
+
+    material = Material(
+        graph.load(),
+        catalogue,
+        history=source.history.aligned(graph.keys) if source.history else None,
+        audience=source.seeds,
+        resting=_resting(database, job, graph.keys),
     )
+    return make_lists(material, job.settings, workers, progress)
 
 
-def _node(keys: pa.Array, key: str | None, setting: str) -> int | None:
-    if key is None:
-        return None
-    node: int = pc.index(keys, key).as_py()
-    if node < 0:
-        raise InputError(f"{setting}: the graph has no item {key!r}.")
-    return node
+def _resting(database: Database, job: Job, keys: pa.Array) -> dict[str, NDArray[np.int32]]:
+    if not job.settings.rules.rest_runs:
+        return {}
+    listed = recently_listed(database, job.name, job.settings.rules.rest_runs)
+    nodes = pa.table({"owner": listed["owner"], "node": pc.index_in(listed["item"], keys)})
+    owners = nodes.drop_null().group_by("owner").aggregate([("node", "list")])
+    return {
+        owner.as_py(): np.sort(own.values)
+        for owner, own in zip(owners["owner"], owners["node_list"], strict=True)
+    }

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from recommender.errors import RecommenderError
 from recommender.lists.catalogue import Catalogue
 from recommender.lists.recommendations import Recommendations
+from recommender.parallel import Workers
 from recommender.pipeline.graph_plan import plan_graph
 from recommender.pipeline.hold import reason_to_hold
 from recommender.pipeline.job import Job
 from recommender.pipeline.job_graph import JobGraph, earlier_graph, obtain_graph
 from recommender.pipeline.journal import Journal
-from recommender.pipeline.searching import make_lists
+from recommender.pipeline.searching import search_graph
 from recommender.store import retention
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication, finish_run
@@ -22,6 +23,7 @@ class Stages:
     database: Database
     job: Job
     journal: Journal
+    workers: Workers
 
     def read(self) -> SourceData:
         with self.journal.stage("read") as counts:
@@ -39,7 +41,7 @@ class Stages:
         run_id = self.journal.run_id
         with self.journal.stage("graph") as counts:
             if stored_graph_id is None:
-                plan = plan_graph(source, self.job.settings, self.journal)
+                plan = plan_graph(source, self.job.settings, self.journal, self.workers)
                 graph = obtain_graph(self.database, run_id, plan)
             else:
                 graph = earlier_graph(self.database, run_id, stored_graph_id)
@@ -51,7 +53,9 @@ class Stages:
 
     def search(self, source: SourceData, graph: JobGraph) -> Recommendations:
         with self.journal.stage("search") as counts:
-            lists = make_lists(self.database, graph, self.job.settings)
+            lists = search_graph(
+                self.database, self.job, source, graph, self.workers, self.journal.progress
+            )
             self.journal.note(*lists.notes)
             counts.update(lists=len(lists.table), **lists.counts)
         return lists

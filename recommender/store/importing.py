@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -34,27 +35,30 @@ class Staging:
         self._dataset = dataset
         self._lines = 0
 
-    def add(self, contents: Contents, rows: pa.Table) -> None:
+    def add(self, contents: Contents, rows: pa.Table, file: int = 0) -> None:
         lines = pa.array(np.arange(self._lines, self._lines + len(rows)))
         self._lines += len(rows)
         table = Identifier("pg_temp", _STAGING_TABLES[contents])
-        write_table(self._connection, table, rows.append_column("line", lines))
+        rows = rows.append_column("line", lines).append_column("file", pa.repeat(file, len(rows)))
+        write_table(self._connection, table, rows)
 
     def merge(self, *, replacing: Contents | None = None) -> Merged:
         """Merge the staged rows, so that importing the same file twice changes nothing."""
         self._execute("open_dataset")
         if replacing:
             clear(self._connection, self._dataset, replacing)
-        for step in ("analyze_staging", "match_sessions", "analyze_sessions"):
+        for step in ("analyze_staging", "match_sessions", "analyze_sessions", "match_plays"):
             self._execute(step)
-        sessions, replaced = self._connection.execute(_SQL["count_sessions"]).fetchall()[0]
+        *sessions, replaced = self._connection.execute(_SQL["count_sessions"]).fetchall()[0]
         self._execute("empty_replaced_sessions")
-        plays = self._execute("add_listed_plays") + self._execute("add_logged_plays")
+        # Each of these reads every staged play, so it is run only if it has sessions to add to.
+        steps = ("add_whole_playlists", "add_split_playlists", "add_to_logs")
+        plays = sum(map(self._execute, compress(steps, sessions)))
         items = self._execute("merge_items")
         self._execute("remove_replaced_edges")
         edges = self._execute("add_edges")
         self._execute("analyze_imported")
-        return Merged(sessions, replaced, plays, items, edges)
+        return Merged(sum(sessions), replaced, plays, items, edges)
 
     def _execute(self, statement: str) -> int:
         return self._connection.execute(_SQL[statement], {"dataset": self._dataset}).rowcount

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+import pyarrow as pa
 from psycopg.rows import dict_row
-from psycopg.sql import Identifier
+from psycopg.sql import Identifier, Literal
 
+from recommender.store.bulk import read_table
 from recommender.store.database import Database
 from recommender.store.statements import load_statements
 
@@ -30,3 +32,10 @@ def stored_lists(
     ):
         cursor.itersize = 1_000
         yield from cursor.execute(_SQL["lists"].format(table=table), values)
+
+
+def recently_listed(database: Database, job: str, runs: int) -> pa.Table:
+    """The items in the job's last successful runs, by the seed or user ("" for neither)."""
+    query = _SQL["items_of_recent_runs"].format(job=Literal(job), runs=Literal(runs))
+    with database.snapshot() as connection:
+        return read_table(connection, query, pa.schema({"owner": pa.string(), "item": pa.string()}))

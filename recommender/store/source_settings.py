@@ -21,6 +21,4 @@ class SourceSettings(Settings):
         named = [key for key in ("dataset", "sessions_query", "edges_query") if getattr(self, key)]
         if len(named) > 1:
             raise ValueError(f"set only one of {' and '.join(named)}")
-        if not named and not self.items_query:
-            raise ValueError("set one of dataset, sessions_query and edges_query")
         return self

@@ -19,7 +19,7 @@ def import_sample(database: Database) -> Merged:
 
 
 def demo_job(shipped: str) -> Job:
-    overrides = {"source.dataset": DATASET, "schedule": None}
+    overrides = {"source.dataset": DATASET, "schedule": None, "paths.top_k": 3, "paths.size": 8}
     return Job(
         f"demo-{shipped}", load_job(bundled(f"jobs/{shipped}.toml"), None, overrides).settings
     )

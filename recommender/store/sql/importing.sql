@@ -5,16 +5,17 @@ on conflict (name) do update set imported_at = now();
 
 -- name: create_staging
 create temporary table staged_plays (
-    line bigint, "user" text, session text, position bigint, time timestamptz, item text
+    line bigint, file integer, "user" text, session text, position bigint, time timestamptz, item text
 ) on commit drop;
 create temporary table staged_items (
-    line bigint, item text, title text, attributes jsonb
+    line bigint, file integer, item text, title text, attributes jsonb
 ) on commit drop;
 create temporary table staged_edges (
-    line bigint, source text, target text, weight double precision
+    line bigint, file integer, source text, target text, weight double precision
 ) on commit drop;
 create temporary table staged_sessions (
-    id bigint, user_key text, session_key text, is_log boolean, is_new boolean
+    id bigint, is_new boolean, user_key text, session_key text,
+    is_log boolean, spans_files boolean, first_line bigint
 ) on commit drop;
 
 -- name: analyze_staging
@@ -24,7 +25,8 @@ analyze pg_temp.staged_plays, pg_temp.staged_items, pg_temp.staged_edges;
 -- A log is timed plays with no positions: it grows. Any other session is replaced whole.
 with named as (
     select coalesce("user", '') as user_key, coalesce(session, '') as session_key,
-           bool_and(time is not null and position is null) as is_log
+           bool_and(time is not null and position is null) as is_log,
+           min(file) < max(file) as spans_files, min(line) as first_line
     from pg_temp.staged_plays
     group by 1, 2
 ),
@@ -35,10 +37,10 @@ added as (
     returning id, user_key, session_key
 )
 insert into pg_temp.staged_sessions
-select id, user_key, session_key, is_log, true
+select id, true, named.*
 from added join named using (user_key, session_key)
 union all
-select id, user_key, session_key, is_log, false
+select id, false, named.*
 from recommender.sessions join named using (user_key, session_key)
 where dataset = %(dataset)s;
 
@@ -46,28 +48,36 @@ where dataset = %(dataset)s;
 analyze pg_temp.staged_sessions;
 
 -- name: count_sessions
-select count(*), count(*) filter (where not is_new and not is_log) from pg_temp.staged_sessions;
+select count(*) filter (where not is_log and not spans_files),
+       count(*) filter (where not is_log and spans_files),
+       count(*) filter (where is_log),
+       count(*) filter (where not is_log and not is_new)
+from pg_temp.staged_sessions;
 
 -- name: empty_replaced_sessions
 delete from recommender.session_items
 where session_id in (select id from pg_temp.staged_sessions where not is_new and not is_log);
 
--- name: add_listed_plays
-insert into recommender.session_items (session_id, position, played_at, item)
-select distinct
-       id, coalesce(position, row_number() over (partition by id order by time, line)), time, item
+-- name: match_plays
+-- Lines stand in for missing positions: they keep the file's order, and need no sort.
+create temporary view matched_plays as
+select id, is_log, spans_files, coalesce(position, line - first_line + 1) as position, time, item
 from pg_temp.staged_plays
 join pg_temp.staged_sessions
-  on user_key = coalesce("user", '') and session_key = coalesce(session, '')
-where not is_log;
+  on user_key = coalesce("user", '') and session_key = coalesce(session, '');
 
--- name: add_logged_plays
+-- name: add_whole_playlists
+insert into recommender.session_items (session_id, position, played_at, item)
+select id, position, time, item from pg_temp.matched_plays where not is_log and not spans_files;
+
+-- name: add_split_playlists
+-- Files may overlap.
+insert into recommender.session_items (session_id, position, played_at, item)
+select distinct id, position, time, item from pg_temp.matched_plays where not is_log and spans_files;
+
+-- name: add_to_logs
 insert into recommender.session_items (session_id, played_at, item)
-select id, time, item
-from pg_temp.staged_plays
-join pg_temp.staged_sessions
-  on user_key = coalesce("user", '') and session_key = coalesce(session, '')
-where is_log
+select id, time, item from pg_temp.matched_plays where is_log
 except
 select session_id, played_at, item
 from recommender.session_items

@@ -38,8 +38,8 @@ order by seed_item, user_key, rank
 limit %(limit)s;
 
 -- name: items_of_recent_runs
-select distinct item
-from recommender.run_items
+select distinct coalesce(seed_item, user_key, ''), unnest(items)
+from recommender.path_history
 where run_id in (
     select id from recommender.runs
     where job = {job} and status = 'succeeded' order by id desc limit {runs}

@@ -1,0 +1,1 @@
+"""Benchmarks of the whole night: import, graph, search and publish."""

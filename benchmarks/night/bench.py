@@ -1,0 +1,83 @@
+"""Run the real commands against a throwaway embedded server, and measure them."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from recommender.store.database import Database
+from recommender.store.embedded.processes import postmaster
+from recommender.store.embedded.server import EmbeddedServer
+from recommender.store.migrate import upgrade
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`gigabytes` is the command's peak, plus the most that the server's processes held."""
+
+    seconds: float
+    gigabytes: float
+    output: Any
+
+    def stage(self, name: str) -> Any:
+        return next(stage for stage in self.output["stages"] if stage["name"] == name)
+
+
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+    server: EmbeddedServer
+
+    @property
+    def database(self) -> Database:
+        return Database(self.server.parameters)
+
+    def run(self, *arguments: str | Path) -> Measured:
+        environment = os.environ | {"RECOMMENDER_HOME": str(self.server.home)}
+        environment.pop("RECOMMENDER_DATABASE_URL", None)
+        command = [sys.executable, "-m", "recommender", *map(str, arguments), "--json"]
+        started, server_peak = time.perf_counter(), 0
+        with (
+            tempfile.TemporaryFile() as output,
+            subprocess.Popen(command, env=environment, stdout=output) as process,
+        ):
+            while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+                server_peak = max(server_peak, self._server_bytes())
+                time.sleep(0.25)
+            seconds = time.perf_counter() - started
+            if ended[1]:
+                raise SystemExit(f"Failed: {' '.join(command)}")
+            output.seek(0)
+            peak = ended[2].ru_maxrss * 1024 + server_peak
+            return Measured(seconds, peak / 1e9, json.load(output))
+
+    def _server_bytes(self) -> int:
+        """Each process's own memory, and the shared buffers once."""
+        own, shared = 0, 0
+        if server := postmaster(self.server.data):
+            for process in server.children():
+                with suppress(psutil.Error):
+                    memory = process.memory_info()
+                    own, shared = own + memory.rss - memory.shared, max(shared, memory.shared)
+        return own + shared
+
+
+@contextmanager
+def fresh_bench() -> Iterator[Bench]:
+    with tempfile.TemporaryDirectory(prefix="recommender-benchmark-") as scratch:
+        bench = Bench(Path(scratch), EmbeddedServer(Path(scratch, "home")))
+        bench.server.start()
+        try:
+            upgrade(bench.database)
+            yield bench
+        finally:
+            bench.server.stop()

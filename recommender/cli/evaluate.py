@@ -1,0 +1,55 @@
+from dataclasses import fields
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Overrides
+from recommender.cli.output import counted, print_json, print_line, print_table
+from recommender.cli.progress import progress_bar
+from recommender.lists.evaluation.options import DEFAULT_SAMPLE, Split
+
+if TYPE_CHECKING:
+    from recommender.lists.evaluation.estimate import Estimate
+
+
+def evaluate(
+    job: JobArgument,
+    split: Annotated[
+        Split, typer.Option(help="Choose settings on validation; report on test.")
+    ] = "test",
+    sample: Annotated[
+        int, typer.Option(min=1, help="The most held-out sessions, or users, to try.")
+    ] = DEFAULT_SAMPLE,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+    jobs_dir: JobsDir = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Hold sessions out, and compare the job with three baselines on them."""
+    from recommender.pipeline.evaluating import evaluate_job
+    from recommender.pipeline.job_file import load_job
+    from recommender.pipeline.overrides import parse_overrides
+    from recommender.store.connect import open_database
+
+    settings = load_job(job, jobs_dir, parse_overrides(overrides or [])).settings
+    with progress_bar("Evaluating") as progress:
+        result = evaluate_job(open_database(database_url), settings, split, sample, progress)
+    if as_json:
+        print_json(result)
+        return
+    trials = counted(result.trials, "user" if result.per == "user" else "seed")
+    print_line(f"Held out {result.held_out} ({split} split): {trials}, 95% intervals.")
+    _, *metrics = (field.name for field in fields(result.scorecards[0]))
+    print_table(
+        ["", *(card.method for card in result.scorecards)],
+        (
+            [metric.replace("_", " "), *(_figure(getattr(c, metric)) for c in result.scorecards)]
+            for metric in metrics
+        ),
+    )
+
+
+def _figure(estimate: "Estimate | None") -> str | None:
+    if estimate is None:
+        return None
+    return f"{estimate.value:.3f}" + ("" if estimate.margin is None else f" ±{estimate.margin:.3f}")

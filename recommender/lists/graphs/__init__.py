@@ -1,0 +1,1 @@
+"""Graphs that come from something other than sessions: places, and groups of items."""

@@ -1,0 +1,50 @@
+"""Edges between groups from the links between their items, as in the paper's topic graph."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
+
+from recommender.cohesion.edges import Edges
+from recommender.errors import InputError
+from recommender.lists.catalogue import Catalogue
+from recommender.lists.item_graph import ItemGraph
+
+
+def group_graph(items: ItemGraph, catalogue: Catalogue, attribute: str) -> ItemGraph:
+    """The weight from a to b is the share of a's links that reach b, each counted by its weight.
+
+    Undirected, it is the mean of the two shares, and a link inside a group counts at both its ends.
+    Links of an item in no group are left out.
+    """
+    names = _group_names(catalogue.aligned(items.keys), attribute)
+    keys = pc.unique(names.drop_null()).sort()
+    group_of = pc.index_in(names, keys).fill_null(-1).to_numpy()
+
+    graph = items.graph
+    sources, targets = group_of[graph.sources], group_of[graph.targets]
+    kept = (sources >= 0) & (targets >= 0) & (graph.weights > 0)
+    ends, shape = (sources[kept], targets[kept]), (len(keys), len(keys))
+    flow = sparse.csr_array((graph.weights[kept], ends), shape=shape)
+    links = sparse.csr_array((np.ones(kept.sum(), np.int32), ends), shape=shape)
+    if not graph.directed:
+        flow, links = flow + flow.T, links + links.T
+
+    totals = flow.sum(axis=1)
+    flows, counts = flow.sorted_indices().tocoo(), links.sorted_indices().data
+    first, second = flows.row.astype(np.int32), flows.col.astype(np.int32)
+    weights = flows.data / totals[first]
+    if not graph.directed:
+        weights = (weights + flows.data / totals[second]) / 2
+    edges = Edges(first, second, weights, counts.astype(np.int32))
+    between = edges.take(first != second if graph.directed else first < second)
+    return ItemGraph.from_edges(keys, between, directed=graph.directed)
+
+
+def _group_names(catalogue: Catalogue, attribute: str) -> pa.Array:
+    values = catalogue.values(attribute, asked_by="graph.group_by")
+    for node, value in enumerate(values):
+        if isinstance(value, list | dict):
+            key = catalogue.key(node)
+            raise InputError(f"graph.group_by: item {key!r} has more than one {attribute}.")
+    return pa.array([None if value in (None, "") else str(value) for value in values], pa.string())

@@ -1,0 +1,87 @@
+"""A job's rules in numbers, each under its name, so that one can be set aside and blamed."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from recommender.errors import InputError
+from recommender.lists.catalogue import Catalogue
+from recommender.lists.rules.groups import cap_duplicates, cap_per_value
+from recommender.lists.rules.settings import TRAVEL, RuleSettings
+from recommender.lists.rules.where import passing
+from recommender.paths.rules import Budget, Caps, Rules
+
+
+@dataclass(eq=False)
+class Rulebook:
+    allowed: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    caps: dict[str, Caps] = field(default_factory=dict)
+    budgets: dict[str, Budget] = field(default_factory=dict)
+    max_shared: int | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        overlap = ["rules.max_overlap"] if self.max_shared is not None else []
+        return list(dict.fromkeys([*self.allowed, *self.caps, *self.budgets, *overlap]))
+
+    def rules(self, scores: NDArray[np.float64] | None, *, without: str | None = None) -> Rules:
+        masks = [mask for name, mask in self.allowed.items() if name != without]
+        return Rules(
+            allowed=np.logical_and.reduce(masks) if masks else None,
+            scores=scores,
+            caps=tuple(caps for name, caps in self.caps.items() if name != without),
+            budgets=tuple(budget for name, budget in self.budgets.items() if name != without),
+            max_shared=None if without == "rules.max_overlap" else self.max_shared,
+        )
+
+    def allowed_items(self, item_count: int) -> NDArray[np.bool_]:
+        allowed = self.rules(None).allowed
+        return np.ones(item_count, np.bool_) if allowed is None else allowed
+
+    def rule_against(self, node: int) -> str | None:
+        """The first rule that leaves this item out of every list."""
+        return next((name for name, mask in self.allowed.items() if not mask[node]), None)
+
+
+def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Rulebook:
+    """Everything but `rest_runs`, which depends on whose lists they are."""
+    book = Rulebook()
+    if settings.exclude:
+        excluded = pa.array(settings.exclude, pa.string())
+        book.allowed["rules.exclude"] = ~np.array(pc.is_in(catalogue.keys, excluded))
+        if unknown := excluded.filter(pc.invert(pc.is_in(excluded, catalogue.keys))).to_pylist():
+            book.notes.append(f"rules.exclude names keys that no item has, such as {unknown[0]!r}.")
+    for name, wanted in settings.where.items():
+        book.allowed[f"rules.where.{name}"] = passing(catalogue, name, wanted)
+    for name, most in settings.max_per.items():
+        book.caps[f"rules.max_per.{name}"] = cap_per_value(catalogue, name, most)
+    if settings.distinct_by:
+        book.caps["rules.distinct_by"] = cap_duplicates(catalogue, settings.distinct_by)
+    for name, limit in settings.budget.items():
+        _add_budget(book, catalogue, name, limit, name in (TRAVEL, settings.travel_counts_in))
+    if settings.max_overlap is not None:
+        book.max_shared = whole_share(settings.max_overlap, size)
+    return book
+
+
+def whole_share(share: float, size: int) -> int:
+    """How many of `size` items are at most `share` of them: 0.3 of 10 is 3, not 2.999…"""
+    return math.floor(share * size + 1e-9)
+
+
+def _add_budget(
+    book: Rulebook, catalogue: Catalogue, name: str, limit: float, counts_edges: bool
+) -> None:
+    rule = f"rules.budget.{name}"
+    costs = np.zeros(len(catalogue)) if name == TRAVEL else catalogue.numbers(name, asked_by=rule)
+    if (negative := np.flatnonzero(costs < 0)).size:
+        raise InputError(f"{rule}: item {catalogue.key(negative[0])!r} has a negative {name}.")
+    if (unknown := np.isnan(costs)).any():  # no sum that includes one could be promised
+        book.allowed[rule] = ~unknown
+        book.notes.append(f"{rule} leaves out the items that have no {name}: {unknown.sum():,}.")
+    book.budgets[rule] = Budget(np.nan_to_num(costs), limit, counts_edges)

@@ -1,0 +1,40 @@
+"""The `[rules]` section of a job file."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from recommender.settings import Key, Settings
+
+# In `budget`, this name stands for the weights of the edges themselves.
+TRAVEL = "travel"
+
+Value = bool | int | float | str
+
+
+class RuleSettings(Settings):
+    max_overlap: float | None = Field(default=None, ge=0, le=1)
+    max_per: dict[str, Annotated[int, Field(ge=1, le=10**9)]] = Field(default_factory=dict)
+    distinct_by: list[str] = Field(default_factory=list)
+    budget: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
+    travel_counts_in: str | None = None
+    exclude: list[Key] = Field(default_factory=list)
+    where: dict[str, Value | list[Value]] = Field(default_factory=dict)
+    rest_runs: int = Field(default=0, ge=0, le=1_000)
+
+    @field_validator("distinct_by", "exclude", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: object) -> object:
+        return [given] if isinstance(given, str | int) else given
+
+    @model_validator(mode="after")
+    def _travel_has_a_budget(self) -> Self:
+        if self.travel_counts_in is not None and self.travel_counts_in not in self.budget:
+            raise ValueError(
+                f"travel_counts_in names {self.travel_counts_in!r}, but budget does not"
+            )
+        return self
+
+    @property
+    def keys_in_force(self) -> list[str]:
+        return list(self.model_dump(exclude_defaults=True))

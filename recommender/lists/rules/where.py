@@ -1,0 +1,38 @@
+"""Which items pass `rules.where`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recommender.lists.catalogue import Catalogue, as_number
+from recommender.lists.rules.matching import match_key, tidy, values_of
+from recommender.lists.rules.settings import Value
+
+_TRUTH = dict.fromkeys(["true", "t", "yes", "y", "1"], True) | dict.fromkeys(
+    ["false", "f", "no", "n", "0"], False
+)
+
+
+def passing(catalogue: Catalogue, name: str, wanted: Value | list[Value]) -> NDArray[np.bool_]:
+    """The items with any of the wanted values.
+
+    A blank flag counts as false, but an item that the catalogue does not list passes nothing.
+    """
+    choices = wanted if isinstance(wanted, list) else [wanted]
+    matches = [
+        any(_matches(value, choice) for choice in choices)
+        for value in catalogue.values(name, asked_by="rules.where")
+    ]
+    return np.array(matches, np.bool_) & catalogue.is_described
+
+
+def _matches(value: Any, wanted: Value) -> bool:
+    """Imported attributes are text, so the rule's own type says how to read them."""
+    texts = values_of(value)
+    if isinstance(wanted, bool):
+        return any(_TRUTH.get(text) is wanted for text in texts or ["false"])
+    if isinstance(wanted, str):
+        whole = [tidy(value)] if isinstance(value, str) else []
+        return match_key(tidy(wanted)) in map(match_key, texts + whole)
+    return wanted in map(as_number, texts)

@@ -1,0 +1,50 @@
+"""Lists that start at an item and stay near it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from recommender.lists.material import Material
+from recommender.lists.rules.rulebook import Rulebook
+from recommender.lists.settings import PathSettings
+from recommender.lists.tailored.taste import NO_NODES, Similarity, Taste, row, strongest
+
+
+class Seeds:
+    """The items that `source.seeds_query` names, or all; cut to the `paths.seeds` most played."""
+
+    def __init__(self, material: Material, paths: PathSettings, book: Rulebook) -> None:
+        keys = material.catalogue.keys if material.audience is None else material.audience
+        nodes = pc.index_in(keys, material.catalogue.keys).fill_null(-1).to_numpy()
+        if paths.seeds:
+            popularity = np.append(material.popularity, -1)[nodes]
+            chosen = np.sort(np.argsort(-popularity, kind="stable")[: paths.seeds])
+            keys, nodes = keys.take(chosen), nodes[chosen]
+        self.keys: list[str] = keys.to_pylist()
+        self._nodes: NDArray[np.int32] = nodes
+        self._resting = material.resting
+        self._book = book
+        self._allowed = book.allowed_items(len(material.catalogue))
+        # A cost says nothing of closeness, and the lightest paths stay near by themselves.
+        self._candidates = paths.candidates if paths.objective == "heaviest" else 0
+
+    def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
+        for member in members:
+            yield self._taste(int(self._nodes[member]), self.keys[member], similarity)
+
+    def _taste(self, seed: int, key: str, similarity: Similarity) -> Taste | str:
+        if seed < 0:
+            return "not in the graph"
+        if rule := self._book.rule_against(seed):
+            return f"left out by {rule}"
+        neighbours, weights = row(similarity, seed)
+        if not len(neighbours):
+            return "without an edge"
+        resting = self._resting.get(key, NO_NODES)
+        usable = self._allowed[neighbours]
+        if len(resting):
+            usable &= ~np.isin(neighbours, resting)
+        best = strongest(weights, usable, self._candidates)
+        return Taste(neighbours[best], weights[best], resting, seed)

@@ -1,0 +1,79 @@
+"""Lists of what a user's own plays are close to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+from scipy import sparse
+
+from recommender.errors import InputError
+from recommender.lists.material import Material
+from recommender.lists.rules.rulebook import Rulebook, whole_share
+from recommender.lists.settings import ListSettings
+from recommender.lists.tailored.taste import NO_NODES, Nodes, Similarity, Taste, row, strongest
+
+
+class Users:
+    """An item's closeness to a user is the sum of its edges to the items that they last played."""
+
+    def __init__(self, material: Material, settings: ListSettings, book: Rulebook) -> None:
+        history, personal = material.history, settings.personal
+        if history is None or history.sessions.users is None:
+            raise InputError('paths.per = "user" needs plays with users, and these have none.')
+        if personal.skip_recent and history.sessions.times is None:
+            raise InputError("personal.skip_recent needs plays with times, and these have none.")
+        keys = history.user_keys if material.audience is None else material.audience
+        self.keys: list[str] = keys.to_pylist()
+        self._numbers = pc.index_in(keys, history.user_keys).to_numpy()
+        self._history = history
+        self._resting = material.resting
+        self._allowed = book.allowed_items(len(material.catalogue))
+        self._memory = personal.memory
+        self._recent_from = (
+            material.now - np.timedelta64(personal.skip_recent) if personal.skip_recent else None
+        )
+        self._most_known = whole_share(1 - personal.new_share, settings.paths.item_count)
+        self._new_candidates = settings.paths.candidates
+        self._known_candidates = whole_share(1 - personal.new_share, settings.paths.candidates)
+
+    def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
+        plays = [self._plays(self._numbers[member]) for member in members]
+        latest = [known[: self._memory] for known, _ in plays]
+        offsets = np.cumsum([0, *map(len, latest)], dtype=np.int32)
+        profiles: Similarity = sparse.csr_array(
+            (np.ones(offsets[-1]), np.concatenate(latest), offsets),
+            shape=(len(members), similarity.shape[0]),
+        )
+        affinities = (profiles @ similarity).sorted_indices()
+        for index, (member, (known, recent)) in enumerate(zip(members, plays, strict=True)):
+            items, affinity = row(affinities, index)
+            excluded = np.union1d(recent, self._resting.get(self.keys[member], NO_NODES))
+            usable = self._allowed[items] & ~np.isin(items, excluded)
+            is_known = np.isin(items, known)
+            chosen = np.zeros(len(items), np.bool_)
+            chosen[strongest(affinity, usable & ~is_known, self._new_candidates)] = True
+            chosen[strongest(affinity, usable & is_known, self._known_candidates)] = True
+            best = strongest(affinity, chosen, len(items))
+            if not len(best):
+                yield "with plays that lead to no item that may be listed"
+                continue
+            # The closest item is worth a typical best edge, so `scores.closeness` means the same
+            # for users with few plays and with many.
+            scale = _mean_best_edge(latest[index], similarity) / affinity[best[0]]
+            yield Taste(
+                items[best], affinity[best] * scale, excluded, None, known, self._most_known
+            )
+
+    def _plays(self, user: int) -> tuple[Nodes, Nodes]:
+        """The items that the user has played, latest first, and those that are too recent."""
+        items, times = self._history.plays_of(user)
+        recent = NO_NODES
+        if times is not None and self._recent_from is not None:
+            recent = items[times >= self._recent_from]
+        distinct, place = np.unique(items[::-1], return_index=True)
+        return distinct[np.argsort(place)], recent
+
+
+def _mean_best_edge(nodes: Nodes, similarity: Similarity) -> float:
+    rows = (row(similarity, node)[1] for node in nodes)
+    return float(np.mean([weights.max() for weights in rows if len(weights)]))

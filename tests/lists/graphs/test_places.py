@@ -1,0 +1,38 @@
+import math
+
+import pytest
+
+from recommender.errors import InputError
+from recommender.lists.graphs.places import EARTH_RADIUS_KM, place_graph
+from recommender.lists.graphs.settings import GraphSettings
+from tests.lists.catalogues import catalogue_of
+
+DEGREE_KM = EARTH_RADIUS_KM * math.pi / 180
+
+
+def edges(*places, **settings):
+    catalogue = catalogue_of(*(dict(zip(("lat", "lon"), p, strict=False)) for p in places))
+    built = place_graph(catalogue, GraphSettings(coordinates=["lat", "lon"], **settings))
+    keys, graph = built.keys.to_pylist(), built.graph
+    rows = zip(graph.sources, graph.targets, graph.weights, strict=True)
+    return {keys[a] + keys[b]: weight for a, b, weight in rows}
+
+
+def test_each_place_is_joined_to_its_nearest_also_across_the_date_line():
+    found = edges((0, 179.5), (), (0, -179.5), (10, -179.5), nearest=1)
+    assert found == pytest.approx({"ac": DEGREE_KM, "cd": 10 * DEGREE_KM})
+
+
+def test_a_speed_turns_kilometres_into_minutes():
+    assert edges((0, 0), (1, 0), speed_kmh=30) == pytest.approx({"ab": 2 * DEGREE_KM})
+
+
+def test_places_may_coincide_or_stand_alone():
+    assert edges((1, 1), (1, 1)) == {"ab": 0}
+    assert edges((1, 1)) == {}
+    assert edges((1, None), (None, 1)) == {}
+
+
+def test_swapped_coordinates_are_noticed():
+    with pytest.raises(InputError, match="latitude named first"):
+        edges((-122.4, 37.8))

@@ -1,0 +1,114 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recommender.errors import InputError
+from recommender.lists.rules.groups import cap_duplicates, cap_per_value
+from tests.lists.catalogues import catalogue_of
+
+
+def share_an_artist(first, second):
+    return len(cap_per_value(catalogue_of(first, second), "artist", 1).limits) > 0
+
+
+def are_one_song(first, second):
+    songs = ({"artist": "X", "title": title} for title in (first, second))
+    return len(cap_duplicates(catalogue_of(*songs), ["artist", "title"]).limits) > 0
+
+
+@pytest.mark.parametrize(
+    ("credit", "artist"),
+    [
+        ("  the  BAND ", "The Band"),
+        ("AC / DC", "ac/dc"),
+        ("Guns N\u2019 Roses", "Guns N' Roses"),
+        ("X feat. Y", "X"),
+        ("X feat. Y", "Y"),
+        ("X Ft Y & Z", "Z"),
+        ("X (featuring Y, Z and W)", "Z"),
+        ("X w/ Y", "Y"),
+        ("X feat. Earth, Wind & Fire", "Earth, Wind & Fire"),
+        ("X; Y", "Y"),
+        ("X|Y", "X"),
+        (["X", "Y"], "y"),
+    ],
+)
+def test_credits_that_count_for_an_artist(credit, artist):
+    assert share_an_artist({"artist": credit}, {"artist": artist})
+
+
+@pytest.mark.parametrize(
+    ("credit", "artist"),
+    [
+        ("Simon & Garfunkel", "Simon"),
+        ("Earth, Wind & Fire", "Earth"),
+        ("AC/DC", "DC"),
+        ("Little Feat", "Little"),
+        ("Daft Punk", "Punk"),
+        ("Sleeping With Sirens", "Sirens"),
+        ("The Band", "Band"),
+        ("", ""),
+    ],
+)
+def test_credits_that_do_not(credit, artist):
+    assert not share_an_artist({"artist": credit}, {"artist": artist})
+
+
+@pytest.mark.parametrize("title", ["Hit (w/ Y & Z)", "Hit [feat. Y] - Live", "Hit feat. Y"])
+def test_a_guest_in_the_title_counts(title):
+    assert share_an_artist({"artist": "X", "title": title}, {"artist": "Y"})
+
+
+@pytest.mark.parametrize(
+    "version",
+    [
+        "HELP",
+        "Help - Remastered 2009",
+        "Help - 2011 Remaster",
+        "Help (Live)",
+        "Help (Live; 1978)",
+        "Help [Live at Wembley]",
+        "Help - Live / Remastered",
+        "Help (Mono) - Remastered",
+        "Help (Radio Edit)",
+        "Help (feat. Y) - Acoustic Version",
+    ],
+)
+def test_versions_of_one_song(version):
+    assert are_one_song("Help", version)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("Help", "Help (Part 2)"),
+        ("Help", "Help (Reprise)"),
+        ("Help", "Help (Club Remix)"),
+        ("Help", "Help (Live and Let Die)"),
+        ("Help", "Help (With a Little Luck)"),
+        ("Born to", "Born to Live"),
+        ("Back to", "Back to Ft. Worth"),
+        ("(Live)", "(Demo)"),
+        ("Intro; One", "Intro; Two"),
+    ],
+)
+def test_different_songs(first, second):
+    assert not are_one_song(first, second)
+
+
+def test_an_item_that_lacks_an_attribute_is_in_no_group():
+    catalogue = catalogue_of({"title": "A"}, {"title": "A"}, None, {"artist": "X"})
+    assert not len(cap_per_value(catalogue, "artist", 1).nodes)
+    assert not len(cap_duplicates(catalogue, ["artist", "title"]).nodes)
+
+
+def test_a_misspelt_attribute_is_an_error_but_its_case_is_free():
+    catalogue = catalogue_of({"artist": "X"}, {"artist": "X"})
+    assert cap_per_value(catalogue, "Artist", 1).nodes.tolist() == [0, 1]
+    with pytest.raises(InputError, match=r"rules\.max_per.*'artsit'.*Did you mean 'artist'"):
+        cap_per_value(catalogue, "artsit", 1)
+
+
+@given(st.lists(st.sampled_from([*"x ()[]-;&", " feat. ", "live", "w/", "\u0130"])).map("".join))
+def test_any_title_is_its_own_duplicate(text):
+    assert are_one_song(f"a{text}", f"A{text}")
