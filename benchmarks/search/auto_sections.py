@@ -161,8 +161,8 @@ def against_cp_sat(lab: Lab) -> Section:
             "loop for each node left out. Fractional weights are rounded to nine decimals. It gets "
             "a graph reduced with the help of the optimum, which `auto` is not told: an edge is "
             "dropped if it falls short of the optimum even when every other edge is the graph's "
-            "best, and so is any component that is then too small. Neither that nor building the "
-            "model is timed.",
+            "best, and so is any component that is then too small. Both pay for reducing the "
+            "graph, but building CP-SAT's model is not timed.",
             table(["Graph", "Length", "CP-SAT's best", "CP-SAT, s", "`auto`, s", "Speed-up"], rows),
         ],
         [

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,10 @@ _DEPOT = -1
 def cp_sat(
     graph: Graph, problem: Problem, limits: Limits, known_weight: float | None
 ) -> SearchResult:
-    """Only the solver is timed. Filtering the edges and building the model are free."""
+    """Filtering the edges and solving are timed. Building the model, in slow Python, is not."""
+    started = perf_counter()
     edges = _edges_that_matter(graph, problem, known_weight)
+    filtering = perf_counter() - started
     weights = edges | {(target, source): weight for (source, target), weight in edges.items()}
     model, arcs = _circuit_model(weights, problem)
     scale = 1 if all(weight.is_integer() for weight in edges.values()) else _FRACTION_SCALE
@@ -37,7 +40,7 @@ def cp_sat(
     solver.parameters.subsolvers.extend(_SUBSOLVERS)
     solver.parameters.max_time_in_seconds = limits.time_limit
     status = solver.solve(model)
-    stats = SearchStats(search_seconds=solver.wall_time)
+    stats = SearchStats(search_seconds=filtering + solver.wall_time)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return SearchResult((), status == cp_model.INFEASIBLE, stats)
 

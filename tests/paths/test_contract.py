@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recommender.errors import InputError
-from recommender.paths.options import MAX_LENGTH, Algorithm
+from recommender.paths.options import Algorithm
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.search import search
 from tests.paths.brute_force import check_result, make_graph
@@ -55,14 +55,6 @@ def test_a_path_opens_with_its_better_end(algorithm):
 def test_a_graph_without_edges_has_no_path(algorithm):
     result = search(make_graph([], node_count=3), Problem(1), algorithm, Limits())
     assert (result.paths, result.exhausted) == ((), True)
-
-
-def test_the_greatest_length_overflows_no_stack(algorithm):
-    if algorithm == "rank-join":
-        pytest.skip("joins every piece of the line with every edge, which is cubic")
-    line = make_graph([(node, node + 1, 1.0) for node in range(MAX_LENGTH)], directed=True)
-    (path,) = search(line, Problem(MAX_LENGTH, start=0), algorithm, Limits()).paths
-    assert path.nodes == tuple(range(MAX_LENGTH + 1))
 
 
 def test_refuses_a_weight_that_overflows(algorithm):

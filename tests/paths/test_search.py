@@ -2,6 +2,7 @@ import pytest
 
 from recommender.errors import InputError
 from recommender.paths.memory_access import MemoryAccess
+from recommender.paths.options import MAX_LENGTH
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult, SearchStats
 from recommender.paths.rules import Rules
@@ -24,6 +25,14 @@ def test_searching_through_an_access_gives_the_same_paths(algorithm):
     result = search_through(access, problem, algorithm, Limits())
     assert [path.weight for path in result.paths] == [7, 6, 4]
     assert result.paths == search(GRAPH, problem, algorithm, Limits()).paths
+
+
+# Rank Join is left out: it would build each of the line's two million pieces.
+@pytest.mark.parametrize("algorithm", ["auto", "heavypath", "heuristic", "dp", "dfs", "greedy"])
+def test_the_greatest_length_overflows_no_stack(algorithm):
+    line = make_graph([(node, node + 1, 1.0) for node in range(MAX_LENGTH)], directed=True)
+    (path,) = search(line, Problem(MAX_LENGTH, start=0), algorithm, Limits()).paths
+    assert path.nodes == tuple(range(MAX_LENGTH + 1))
 
 
 def test_an_algorithm_that_needs_memory_is_refused_by_name():
