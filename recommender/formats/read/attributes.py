@@ -64,6 +64,10 @@ class Attributes:
         }
         if named := [self._described(each, rows) for each in candidates if not is_unnamed(each)]:
             rows.log.note(f"Attributes: {', '.join(named)}.")
+        for name in _RANGES:
+            column = names.find(candidates, _CANONICAL[name])
+            if column and name not in self._canonical.values():
+                rows.log.note(f"{column} holds no plain numbers, so it stays text.")
 
     def read(self, rows: Rows, columns: Sequence[str]) -> dict[str, pa.Array]:
         """The columns' values as JSON, by attribute name, for `json_objects`."""

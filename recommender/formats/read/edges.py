@@ -22,6 +22,11 @@ def read_edges(path: Path | str, options: ReadOptions) -> Reading:
 
 class _Edges:
     def __init__(self, rows: Rows, options: ReadOptions, file_name: str) -> None:
+        if _is_matrix(rows):
+            raise rows.log.error(
+                "it is a matrix, with a row and a column for each item. "
+                "Save it as a list, with a row for each edge: source, target, weight."
+            )
         self._columns = columns = _choose_columns(rows, options)
         columns.report()
         self._weights = Numbers(", ".join(columns["weight"]), options.decimal)
@@ -44,6 +49,11 @@ class _Edges:
         weights = self._weights.read(rows)
         rows.reject(weights < 0, lambda row: f"{name} is {quoted(text[row])}, which is negative")
         return np.abs(weights)  # for -0
+
+
+def _is_matrix(rows: Rows) -> bool:
+    corner, *others = rows.names
+    return len(rows) == len(others) > 2 and rows.text(corner).to_pylist() == others
 
 
 def _choose_columns(rows: Rows, options: ReadOptions) -> Columns:

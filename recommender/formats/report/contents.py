@@ -35,7 +35,7 @@ class RunRecord:
     @property
     def flat_settings(self) -> dict[str, Any]:
         """By dotted key, as in `paths.length`."""
-        flat = {}
+        flat: dict[str, Any] = {}
         for name, value in self.settings.items():
             is_section = isinstance(value, dict)
             flat |= {f"{name}.{key}": value[key] for key in value} if is_section else {name: value}

@@ -47,7 +47,7 @@ def project(places: Sequence[tuple[float, float]]) -> Points:
     latitudes, longitudes = np.array(places).T
     shrinking = math.cos(math.radians((latitudes.min() + latitudes.max()) / 2))
     eastings = np.unwrap(longitudes, period=360) * shrinking
-    return np.column_stack([eastings, latitudes]) * _KM_PER_DEGREE
+    return np.column_stack([eastings * _KM_PER_DEGREE, latitudes * _KM_PER_DEGREE])
 
 
 def _dots(axes: Axes, points: Points, radius: float, fill: str) -> None:

@@ -29,6 +29,12 @@ def test_an_unclear_weight_column_is_asked_about(read, text):
     assert read("edges", text, weight="none").tuples() == [("a", "b", 1)]
 
 
+@pytest.mark.parametrize("corner", ["", "town"])
+def test_a_matrix_is_not_taken_for_a_list(read, corner):
+    with pytest.raises(InputError, match="it is a matrix"):
+        read("edges", f"{corner},Ayr,Ely,Rye\nAyr,0,1,2\nEly,1,0,3\nRye,2,3,0\n")
+
+
 def test_ends_may_span_columns(read):
     text = "a1,t1,a2,t2,dice\nA,x,B,y,0.5\n"
     assert read("edges", text, source="a1,t1", target="a2,t2").tuples() == [("A - x", "B - y", 0.5)]

@@ -30,6 +30,14 @@ def test_a_duration_in_words_stays_text(read):
     assert read("items", "id,duration\n1,long\n").items["1"][1] == {"duration": "long"}
 
 
+@pytest.mark.parametrize("west", ["3.2 W", "(3.2)", "3.2-"])
+def test_coordinates_in_another_notation_are_pointed_out(read, west):
+    result = read("items", f"id,lat,lon\n1,55.9,{west}\n")
+    assert result.items["1"][1] == {"lat": 55.9, "lon": west}
+    assert "lon holds no plain numbers" in result.notes
+    assert "lat holds" not in result.notes
+
+
 def test_coordinates_off_the_globe_are_bad_rows(read):
     with pytest.raises(InputError, match="line 2: lat is '139', which is out of range"):
         read("items", "id,lat,lon\n1,139,35\n")
