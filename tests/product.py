@@ -63,7 +63,7 @@ class Product:
     def sql(self, statement, *parameters):
         with self.database.autocommit() as connection:
             cursor = connection.execute(statement, parameters or None)
-            return cursor.fetchall() if cursor.description else None
+            return cursor.fetchall() if cursor.description is not None else None
 
     def write(self, name, text):
         path = self.folder / name

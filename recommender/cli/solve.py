@@ -42,6 +42,7 @@ def solve(
     read_options: ReadOptions,
 ) -> None:
     """Find the best paths in a file of edges. Needs no database."""
+    from recommender.formats.read.decoding import regular_text
     from recommender.paths.find import find_in
     from recommender.pipeline.solving import read_graph
 
@@ -52,8 +53,8 @@ def solve(
         algorithm=algorithm,
         objective=objective,
         aggregate=aggregate,
-        start=start,
-        end=end,
+        start=start and regular_text(start),  # as the reader does with keys
+        end=end and regular_text(end),
         time_limit=time_limit,
         max_buffered=max_buffered,
     )

@@ -42,6 +42,7 @@ def as_recommendations(
     result: SearchResult, problem: Problem, paths: PathSettings
 ) -> Recommendations:
     note = shortfall(result, problem, paths.algorithm)
-    counts = {"edge_reads": result.stats.edge_reads, "paths_built": result.stats.paths_built}
+    work = {"edge_reads": result.stats.edge_reads, "paths_built": result.stats.paths_built}
+    counts = {name: count for name, count in work.items() if count}  # `auto` counts neither
     table = tabulate([Ranking(result.paths)])
     return Recommendations(table, paths.top_k, counts, [note] if note else [])

@@ -81,3 +81,20 @@ def test_a_misspelt_job_gets_a_suggestion(load, tmp_path):
     load()
     with pytest.raises(InputError, match=r"Did you mean 'my\.job'"):
         load_job("my.jb", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("assignments", "message"),
+    [
+        (["rules.max_overlap=0"], "rules.max_overlap needs algorithm = \"auto\", not 'heavypath'"),
+        (["paths.per=item"], 'paths.per needs algorithm = "auto"'),
+        (["paths.algorithm=auto", "paths.per=user", "paths.aggregate=min"], 'aggregate = "sum"'),
+        (["paths.algorithm=auto", "rules.rest_runs=99"], "retention.runs"),
+        (["graph.coordinates=['lat', 'lon']"], 'objective = "lightest"'),
+        (["paths.seeds=5"], 'needs per = "item"'),
+    ],
+)
+def test_settings_that_do_not_go_together_are_refused_by_name(load, assignments, message):
+    with pytest.raises(InputError) as refusal:
+        load(*assignments)
+    assert message in str(refusal.value)

@@ -1,0 +1,56 @@
+from tests.product import SMALL_JOB
+
+JOB = """
+source.dataset = "small"
+paths = { size = 3, per = "item" }
+"""
+
+
+def precisions(product, *options):
+    cards = product("evaluate", "small", "--json", *options).json["scorecards"]
+    return {card["method"]: card["precision"] and card["precision"]["value"] for card in cards}
+
+
+def test_a_perfectly_regular_world_is_foretold_but_not_by_popularity(product):
+    product.load_playlists(["abc", "def", "ghi"] * 10)
+    product.job(JOB)
+    found = precisions(product)
+    assert found.pop("popularity") < 1
+    assert found == {"job": 1, "nearest neighbours": 1, "greedy chain": 1}
+    assert "±" in product("evaluate", "small").out
+    assert product("runs", "--json").json == []
+
+
+def test_nothing_leaks_from_held_out_sessions(product):
+    """No pair is played twice, so only a leak could foretell one."""
+    items = [chr(0x4E00 + number) for number in range(49)]
+    lines = [items[7 * n : 7 * n + 7] for n in range(7)] + [items[n::7] for n in range(7)]
+    product.load_playlists(lines)
+    product.job(JOB)
+    found = precisions(product, "--set=cohesion.min_support=1", "--set=paths.size=2")
+    assert (found["job"], found["nearest neighbours"]) == (0, 0)
+
+
+def test_lists_for_everybody_are_tried_from_seeds_and_described(product):
+    product.load_playlists(["abc", "def", "ghi"] * 10)
+    product.job(SMALL_JOB)
+    *_, overall = product("evaluate", "small", "--json").json["scorecards"]
+    assert (overall["method"], overall["precision"]) == ("job, without a seed", None)
+    assert precisions(product)["job"] == 1
+
+
+def test_users_are_judged_on_their_own_later_plays(product):
+    tastes = ["abcdefghij", "klmnopqrst"]
+    rows = [f"u{n},{item}\n" for n in range(40) for item in tastes[n % 2]]
+    product.load("sessions", "user,item\n" + "".join(rows))
+    product.job(JOB)
+    found = precisions(
+        product, "--set=paths.per=user", "--set=paths.size=2", "--set=personal.new_share=1"
+    )
+    assert found["job"] == 1
+    assert found["popularity"] < 0.6
+
+
+def test_too_little_data_is_refused(product):
+    product.load_playlists(["abc"])
+    assert "too few sessions" in product("evaluate", product.job(JOB), status=2).err

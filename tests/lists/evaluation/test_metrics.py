@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from recommender.cohesion.sessions import Sessions
+from recommender.lists.evaluation import metrics
+from recommender.lists.evaluation.estimate import mean
+
+LISTS = [[0, 1], [1, 2], [1, 0], [5, 6]]
+
+
+def test_an_empty_place_is_a_miss():
+    assert metrics.precision([1, 2], frozenset({2, 3}), places=4) == 0.25
+
+
+def test_close_pairs_are_within_five_positions_in_either_order():
+    pairs = metrics.ClosePairs.of(Sessions(9, np.arange(8, dtype=np.int32), np.array([0, 8])))
+    assert pairs.share([5, 0, 6, 7, 8], steps=4) == 0.5
+    assert pairs.share([], steps=4) == 0
+
+
+def test_coverage_overlap_and_variety():
+    assert np.mean(metrics.coverage(LISTS, 10)) == pytest.approx(0.5)
+    assert np.mean(metrics.overlap(LISTS)) == pytest.approx((0.5 + 1 + 0.5) / 6)
+    assert metrics.variety([0, 1, 2, 3], [{"x"}, {"x"}, set(), set()]) == 0.75
+
+
+def test_the_interval_is_students_for_independent_trials_and_copies_do_not_narrow_it():
+    values = [0.0, 0.1, 0.5, 0.2]
+    low, high = stats.ttest_1samp(values, 0).confidence_interval()
+    assert mean(values, range(4)).margin == pytest.approx((high - low) / 2)
+    assert mean(values * 5, [0, 1, 2, 3] * 5).margin == pytest.approx((high - low) / 2)
+    assert mean([1.0], [0]).margin is None

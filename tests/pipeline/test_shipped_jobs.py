@@ -1,0 +1,90 @@
+import pytest
+
+from recommender.pipeline.demo.jobs import import_sample
+from tests.shared_data import ROOT, shared_file
+
+VIOLATIONS = """
+with steps as (
+    select concat(seed_item, user_key) as owner, rank, item, attributes ->> 'artist' as artist
+    from recommender.recommended_path_items
+)
+select from steps group by owner, rank having count(distinct item) <> %s
+union all
+select from steps group by owner, rank, artist having count(*) > 2
+union all
+select from steps a join steps b using (owner, item) where a.rank < b.rank
+group by owner, a.rank, b.rank having count(*) > 0.3 * %s
+"""
+
+
+def run(product, name, *overrides):
+    options = (f"--set={override}" for override in overrides)
+    return product("run", ROOT / "jobs" / f"{name}.toml", "--json", *options).json
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "lists", "overrides"),
+    [
+        ("playlists", 20, 10, ["paths.time_limit=5"]),
+        ("song-radio", 10, 216, []),
+        ("personal-mix", 10, 200, ["rules.max_per.artist=2", "personal.new_share=0.2"]),
+    ],
+)
+def test_the_music_jobs_run_on_the_sample_and_break_no_rule(product, name, size, lists, overrides):
+    import_sample(product.database)
+    assert run(product, name, *overrides)["list_count"] == lists
+    assert product.sql(VIOLATIONS, size, size) == []
+
+
+def test_resting_items_stay_out_of_each_seeds_next_list(product):
+    import_sample(product.database)
+    query = "select seed_item, unnest(items[2:]) from recommender.recommended_paths"
+    nights = []
+    for _ in range(3):
+        run(product, "song-radio", "paths.seeds=20", "rules.rest_runs=1")
+        nights.append(set(product.sql(query)))
+    assert len(nights[1]) == 20 * 9
+    assert not nights[0] & nights[1]
+    assert nights[0] & nights[2]
+
+
+def test_a_query_can_name_the_seeds(product):
+    import_sample(product.database)
+    run(product, "song-radio", "source.seeds_query=select 's007' as item")
+    assert product("show", "song-radio", "--seed", "s007", "--json").json[0]["items"][0] == "s007"
+    assert "no lists for the seed" in product("show", "song-radio", "--seed", "s001", status=2).err
+
+
+def test_a_walk_in_toronto(product):
+    product("import", "items", shared_file("flickr/POI-Toro.csv"), "--dataset", "city")
+    run(product, "itinerary")
+    walks = product("show", "itinerary", "--json").json
+    assert [(walk["steps"][0]["title"], len(walk["steps"])) for walk in walks] == [
+        ("CN_Tower", 6)
+    ] * 3
+    assert all(walk["is_exact"] and walk["weight"] <= 4 for walk in walks)
+
+    product("import", "sessions", shared_file("flickr/visits-Toro.csv"), "--dataset", "city")
+    by_visits = ["graph=", "rules.budget=", "paths.objective=heaviest", "cohesion.min_weight=0"]
+    assert run(product, "itinerary", *by_visits)["list_count"] == 3
+
+
+def test_topic_flows_in_cora(product):
+    product("import", "items", shared_file("cora/papers.csv"), "--dataset", "papers")
+    product("import", "edges", shared_file("cora/citations.csv.gz"), "--dataset", "papers")
+    assert run(product, "topic-flows")["list_count"] == 5
+
+
+def test_consumers_look_ups_use_an_index(product):
+    product.sql(
+        "insert into recommender.recommended_paths"
+        " select job, 1, now(), case job when 'radio' then n::text end,"
+        "        case job when 'mix' then n::text end, 1, '{a,b}', 1, 1, 1, 1, 1,"
+        "        true, 'auto', '{1}'"
+        " from generate_series(1, 20000) n, unnest('{radio,mix}'::text[]) job;"
+        "analyze recommender.recommended_paths"
+    )
+    for relation in ("recommended_paths", "recommended_path_items"):
+        for job, column, index in (("radio", "seed_item", "seed"), ("mix", "user_key", "user")):
+            query = f"select * from recommender.{relation} where job = '{job}' and {column} = '7'"
+            assert f"recommended_paths_by_{index}" in str(product.sql(f"explain {query}"))

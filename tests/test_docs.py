@@ -1,0 +1,129 @@
+"""The docs stay in step with the product, and their examples run."""
+
+import json
+import re
+import shlex
+import shutil
+import tomllib
+
+import pytest
+from typer.main import get_command
+
+from recommender.cli.main import app
+from recommender.pipeline.job import JobSettings
+from recommender.pipeline.job_file import make_job
+from recommender.settings import Settings, format_duration
+from tests.shared_data import ROOT
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+
+
+def read(page):
+    return (DOCS / page).read_text(encoding="utf-8")
+
+
+def sections(page):
+    """{heading: rows}, where a row is the cells of a table line that opens with code."""
+    _, *parts = re.split(r"^## (.*)$", read(page), flags=re.MULTILINE)
+    return {
+        heading.strip("`[]"): [
+            [cell.strip() for cell in line.split("|")[1:-1]]
+            for line in body.splitlines()
+            if line.startswith("| `")
+        ]
+        for heading, body in zip(parts[::2], parts[1::2], strict=True)
+    }
+
+
+def code(text):
+    return re.findall(r"`([^`]+)`", text)
+
+
+def default_as_toml(field):
+    if field.is_required() or field.default is None or field.default_factory:
+        return ""
+    value = field.default
+    return f"`{json.dumps(format_duration(value) if hasattr(value, 'seconds') else value)}`"
+
+
+def test_the_job_reference_has_every_key_and_its_default():
+    expected = {"Top level": {}}
+    for name, field in JobSettings.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Settings):
+            keys = field.annotation.model_fields
+            expected[name] = {key: default_as_toml(each) for key, each in keys.items()}
+        else:
+            expected["Top level"][name] = default_as_toml(field)
+    documented = {
+        heading: {key.strip("`"): default for key, default, *_ in rows}
+        for heading, rows in sections("reference/job-file.md").items()
+    }
+    assert documented == expected
+
+
+def commands(group, prefix=""):
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from commands(command, f"{name} ")
+        else:
+            yield prefix + name, command
+
+
+def test_the_command_reference_has_every_command_and_flag():
+    page = sections("reference/commands.md")
+    shared = {flag for row in page.pop("Settings") for flag in code(row[1])}
+    documented = {
+        re.sub(r" [\[A-Z].*", "", usage.strip("`")): set(code(flags))
+        for rows in page.values()
+        for usage, flags, _ in rows
+    }
+    expected = {}
+    for name, command in commands(get_command(app)):
+        options = [each for each in command.params if each.opts[0].startswith("--")]
+        for_files = {each.opts[0] for each in options if getattr(each, "rich_help_panel", None)}
+        assert [flag for flag in for_files if flag not in read("reference/files.md")] == []
+        expected[name] = {each.opts[0] for each in options} - shared - for_files
+    assert documented == expected
+
+
+def test_the_table_reference_has_every_table_and_the_public_columns(product):
+    columns = dict(
+        product.sql(
+            "select table_name::text, array_agg(column_name::text) from information_schema.columns"
+            " where table_schema = 'recommender' and table_name <> 'alembic_version' group by 1"
+        )
+    )
+    page = {
+        heading: {name for row in rows for name in code(row[0])}
+        for heading, rows in sections("reference/tables.md").items()
+    }
+    assert page.pop("The others") | page.keys() == columns.keys()
+    assert page == {table: set(columns[table]) for table in page}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)$", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("guide", ["own-tables", "sql-recipes", "lists"])
+def test_a_guide_can_be_followed(product, guide):
+    shutil.copytree(ROOT / "jobs", product.folder / "jobs")
+    blocks = re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", read(f"guides/{guide}.md"), re.DOTALL)
+    assert len(blocks) >= 4
+    for lead_in, language, text in blocks:
+        if language == "sh":
+            for line in text.splitlines():
+                product(*shlex.split(line)[1:])
+        elif language == "sql":
+            assert product.sql(text) not in ([], [(None,)]), text
+        elif lead_in.startswith("Write"):
+            product.write(code(lead_in)[0], text)
+        else:
+            make_job(guide, tomllib.loads(text), None, origin=guide)
