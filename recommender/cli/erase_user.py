@@ -14,11 +14,12 @@ def erase_user(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Erase a user's imported sessions and their lists, from every dataset and job."""
+    from recommender.formats.read.decoding import regular_text
     from recommender.store import retention
     from recommender.store.connect import open_database
 
     confirm(f"Erase all data of the user {user!r}?", yes)
-    erased = retention.erase_user(open_database(database_url), user)
+    erased = retention.erase_user(open_database(database_url), regular_text(user))
     if as_json:
         print_json(erased)
     else:

@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -18,6 +18,10 @@ def schedule(
         int | None, typer.Option(min=1, max=65535, help="Serve Prometheus metrics on this port.")
     ] = None,
     metrics_address: Annotated[str, typer.Option(help="Where to serve them.")] = "127.0.0.1",
+    log_format: Annotated[
+        Literal["text", "json"] | None,
+        typer.Option(help="Default: RECOMMENDER_LOG_FORMAT, else text."),
+    ] = None,
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,
 ) -> None:
@@ -28,11 +32,11 @@ def schedule(
     from recommender.pipeline.scheduling.status import job_statuses
     from recommender.store.connect import open_database
 
-    log_format: LogFormat = "json" if configured_format() == "json" else "timed"
-    configure_logs(log_format)
+    logs: LogFormat = "json" if (log_format or configured_format()) == "json" else "timed"
+    configure_logs(logs)
     folder = jobs_folder(jobs_dir)
     if metrics_port:
         serve_metrics(
             lambda: job_statuses(open_database(database_url), folder), metrics_address, metrics_port
         )
-    Scheduler(folder, database_url, parallel, log_format).serve(poll)
+    Scheduler(folder, database_url, parallel, logs).serve(poll)

@@ -17,13 +17,16 @@ def status(
     """Show each job's health. Exits with 1 if any is stale, failing, held or broken."""
     from recommender.pipeline.job_names import jobs_folder
     from recommender.pipeline.scheduling.metrics import metrics_text
-    from recommender.pipeline.scheduling.status import job_statuses
+    from recommender.pipeline.scheduling.status import JobStatus, job_statuses
     from recommender.store.connect import open_database
 
-    jobs = job_statuses(open_database(database_url), jobs_folder(jobs_dir))
+    def statuses() -> list[JobStatus]:
+        return job_statuses(open_database(database_url), jobs_folder(jobs_dir))
+
     if prometheus:
-        print(metrics_text(jobs), end="")
-        return  # the metrics carry the verdict
+        print(metrics_text(statuses), end="")
+        return  # the metrics carry the verdict, even if the database is down
+    jobs = statuses()
     if as_json:
         print_json(jobs)
     else:

@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import sys
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -32,9 +33,10 @@ class _Handler(logging.Handler):
         self._log_format = log_format
 
     def emit(self, record: logging.LogRecord) -> None:
-        # Looked up each time, because a progress bar replaces it while it is drawn.
-        sys.stderr.write(self.format(record) + "\n")
-        sys.stderr.flush()
+        with suppress(OSError):  # a full disk or a closed pipe under the log must not fail a run
+            # Looked up each time, because a progress bar replaces it while it is drawn.
+            sys.stderr.write(self.format(record) + "\n")
+            sys.stderr.flush()
 
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="seconds")

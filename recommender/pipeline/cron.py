@@ -1,7 +1,8 @@
 """Standard five-field cron in a time zone.
 
 APScheduler's own cron trigger numbers weekdays from Monday, ANDs day with weekday, and skips or
-repeats slots when the clocks change. cronsim follows Debian's cron in all of these.
+repeats slots when the clocks change. cronsim matches the fields as Debian's cron does. It is given
+the wall clock without a zone, because it loses slots where a change is not by a whole hour.
 """
 
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ _NICKNAMES = {
     "@midnight": "0 0 * * *",
     "@hourly": "0 * * * *",
 }
+_LONGEST_CHANGE = timedelta(hours=3)
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,18 @@ class Cron:
             raise ValueError(f"{self.expression!r} is not a cron schedule: {cause}") from None
 
     def next_after(self, moment: datetime) -> datetime:
-        slots = CronSim(self._fields, moment.astimezone(ZoneInfo(self.timezone)))
-        # In the hour that the clocks repeat, a slot of its first pass can come up again.
-        return next(slot for local in slots if (slot := local.astimezone(UTC)) > moment)
+        zone = ZoneInfo(self.timezone)
+        # If the clocks are about to go back, times that they have shown already come up again.
+        start = min(
+            _shown(moment + ahead, zone) - ahead for ahead in (timedelta(), _LONGEST_CHANGE)
+        )
+        later: list[datetime] = []
+        matches = CronSim(self._fields, start)
+        while True:
+            match = next(matches)
+            later += [slot for slot in self._slots_at(match, zone) if slot > moment]
+            if later and min(later) <= min(_readings(match, zone)):
+                return min(later)
 
     def latest_between(self, after: datetime, until: datetime) -> datetime | None:
         """The last slot later than `after` and no later than `until`."""
@@ -56,6 +67,25 @@ class Cron:
             latest = slot
         return latest
 
+    def _slots_at(self, match: datetime, zone: ZoneInfo) -> list[datetime]:
+        """A fixed time fires once whatever the clocks do. A starred one follows the clock."""
+        is_starred = any(field.startswith("*") for field in self._fields.split()[:2])
+        first, second = _readings(match, zone)
+        if first <= second:
+            return [first, second] if is_starred else [first]
+        while _shown(second, zone) < match:  # the clocks skip this time: find when they jump
+            second += timedelta(minutes=1)
+        return [] if is_starred else [second]
+
     @property
     def _fields(self) -> str:
         return _NICKNAMES.get(self.expression.strip().lower(), self.expression)
+
+
+def _shown(moment: datetime, zone: ZoneInfo) -> datetime:
+    return moment.astimezone(zone).replace(tzinfo=None)
+
+
+def _readings(shown: datetime, zone: ZoneInfo) -> list[datetime]:
+    """The moment that a wall-clock time names by the offset before a change, and after it."""
+    return [shown.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)]

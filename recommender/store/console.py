@@ -39,7 +39,7 @@ def become_psql(database: Database, arguments: list[str]) -> NoReturn:
     """Passwords stay out of the arguments, which every local user can see."""
     parameters = dict(database.parameters)
     parameters.pop("sslpassword", None)  # psql asks for it
-    environment = {"PGOPTIONS": "-c search_path=recommender,public"} if database.is_embedded else {}
+    environment = {}
     if "password" in parameters:
         environment["PGPASSWORD"] = parameters.pop("password")
     ours = installed_programs() / "psql"

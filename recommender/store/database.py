@@ -13,20 +13,14 @@ from typing import Any
 import psycopg
 
 from recommender.errors import RecommenderError
+from recommender.store.statements import load_statements
 from recommender.store.url import Parameters
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
 OLDEST_SERVER = 14
 
-# Whatever the server's or the role's defaults are.
-_TRANSACTION_SETTINGS = {
-    "idle_in_transaction_session_timeout": "0",  # we compute between statements
-    "extra_float_digits": "3",  # weights come back to the last bit
-    "datestyle": "ISO",
-    "timezone": "UTC",
-    "jit": "off",
-}
+_SQL = load_statements("database")
 
 
 class DatabaseError(RecommenderError):
@@ -40,12 +34,21 @@ class Database:
 
     def connect(self) -> Connection:
         """A connection in autocommit mode. The caller closes it."""
-        defaults = {"fallback_application_name": "recommender", "keepalives_idle": "60"}
+        defaults = {
+            "fallback_application_name": "recommender",
+            "keepalives_idle": "60",
+            "keepalives_interval": "10",
+        }
         if "PGCONNECT_TIMEOUT" not in os.environ:
             defaults["connect_timeout"] = "5"
         parameters: dict[str, Any] = defaults | self.parameters | {"client_encoding": "UTF8"}
         try:
             connection = psycopg.connect(**parameters, autocommit=True, prepare_threshold=None)
+        except psycopg.errors.ConnectionTimeout:
+            address = ":".join(parameters[key] for key in ("host", "port") if key in parameters)
+            raise DatabaseError(
+                f"Cannot connect to PostgreSQL: {address or 'the server'} did not answer in time."
+            ) from None
         except psycopg.Error as error:
             raise DatabaseError(f"Cannot connect to PostgreSQL: {describe(error)}") from None
         if connection.info.server_version < OLDEST_SERVER * 10_000:
@@ -64,22 +67,33 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
         """Commits if the block ends well. Otherwise closing the connection rolls it back."""
-        with self._begin("begin isolation level read committed") as connection:
+        with self.autocommit() as connection:
+            connection.execute("begin isolation level read committed")
+            apply_settings(connection)
+            yield connection
+            connection.execute("commit")
+
+    @contextmanager
+    def brief_transaction(self) -> Iterator[Connection]:
+        """A transaction that takes locks which other runs need, and so may not stall."""
+        with self.transaction() as connection:
+            end_if_stalled(connection)
             yield connection
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
-        """A transaction that cannot write, and sees the database as of its first query."""
-        with self._begin("begin isolation level repeatable read, read only") as connection:
-            yield connection
-
-    @contextmanager
-    def _begin(self, statement: str) -> Iterator[Connection]:
+        """A transaction that cannot write, and sees the database as of its start."""
         with self.autocommit() as connection:
-            connection.execute(statement)
-            set_local(connection, **_TRANSACTION_SETTINGS)
+            connection.execute("begin isolation level repeatable read, read only")
+            apply_settings(connection)
+            connection.execute(_SQL["search_our_schema_last"])
             yield connection
-            connection.execute("commit")
+            # Undoes what read-only mode lets a user's query do: NOTIFY, SET, large objects.
+            connection.execute("rollback")
+
+
+def apply_settings(connection: Connection) -> None:
+    connection.execute(_SQL["settings"])
 
 
 def set_local(connection: Connection, **settings: str) -> None:
@@ -109,6 +123,7 @@ def describe(error: psycopg.Error) -> str:
 def explain(error: psycopg.Error) -> DatabaseError:
     if isinstance(error, psycopg.errors.InsufficientPrivilege):
         return DatabaseError(f"The database role lacks a privilege: {describe(error)}")
-    if isinstance(error, psycopg.OperationalError) and (error.sqlstate or "08")[:2] == "08":
+    is_lost = (error.sqlstate or "08").startswith(("08", "57P"))  # 57P: shutdowns and terminations
+    if isinstance(error, psycopg.OperationalError) and is_lost:
         return DatabaseError(f"The connection to PostgreSQL was lost: {describe(error)}")
     return DatabaseError(f"PostgreSQL reported: {describe(error)}")

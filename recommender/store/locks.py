@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 import psycopg
 
-from recommender.store.database import Database, set_local
+from recommender.store.database import Database, apply_settings, set_local
 
 MIGRATION_LOCK = int.from_bytes(b"path") << 32
 
@@ -18,7 +18,9 @@ def holding_lock(database: Database, key: int) -> Iterator[None]:
     """Hold a lock on a connection of its own. It keeps no snapshot, so it delays no vacuum."""
     with database.autocommit() as connection:
         connection.execute("begin isolation level read committed")
-        set_local(connection, idle_in_transaction_session_timeout="0")
+        apply_settings(connection)
+        if connection.info.server_version >= 170_000:
+            set_local(connection, transaction_timeout="0")
         # Without parameters, so that no open portal pins a snapshot.
         connection.execute(f"select pg_advisory_xact_lock({key:d})")
         try:

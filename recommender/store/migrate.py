@@ -9,7 +9,7 @@ from alembic import command
 from alembic.config import Config
 
 from recommender.bundled import bundled
-from recommender.store.database import Database, explain
+from recommender.store.database import Database, apply_settings, explain
 from recommender.store.locks import MIGRATION_LOCK
 from recommender.store.tables import SCHEMA
 
@@ -27,14 +27,16 @@ def alembic_config(database: Database) -> Config:
 @contextmanager
 def migration_transaction(database: Database) -> Iterator[sa.Connection]:
     """One transaction for all steps, which a second migrator waits for and then finds done."""
+    driver = database.connect()
     engine = sa.create_engine(
         "postgresql+psycopg://",
-        creator=database.connect,
+        creator=lambda: driver,
         poolclass=sa.NullPool,
         isolation_level="READ COMMITTED",
     )
     try:
         with engine.begin() as connection:
+            apply_settings(driver)
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(MIGRATION_LOCK)))
             # A role named after the schema would otherwise make it the default one.
             connection.execute(sa.text("set local search_path = pg_catalog"))
@@ -47,3 +49,7 @@ def migration_transaction(database: Database) -> Iterator[sa.Connection]:
         if isinstance(error.orig, psycopg.Error):
             raise explain(error.orig) from error
         raise
+    except psycopg.Error as error:
+        raise explain(error) from error
+    finally:
+        driver.close()

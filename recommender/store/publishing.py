@@ -63,8 +63,7 @@ def finish_run(
 
 def republish(database: Database, job: str, run_id: int) -> None:
     """Publish the stored lists of an earlier run, or of one that was held."""
-    with database.transaction() as connection:
-        end_if_stalled(connection)
+    with database.brief_transaction() as connection:
         if not connection.execute(_SQL["release"], {"job": job, "run_id": run_id}).rowcount:
             raise InputError(f"Run {run_id} has no stored lists of the job {job!r}.")
         _publish(connection, job, run_id, even_if_older=True)

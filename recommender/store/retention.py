@@ -1,11 +1,12 @@
 """Remove what is no longer wanted: old runs and graphs, whole jobs, one user's data."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import psycopg
 
 from recommender.errors import InputError, RecommenderError, did_you_mean
-from recommender.store.database import Connection, Database, end_if_stalled, set_local
+from recommender.store.database import Connection, Database, set_local
 from recommender.store.graphs import drop_graph
 from recommender.store.runs import fail_dead_runs, recent_runs
 from recommender.store.statements import load_statements
@@ -22,13 +23,20 @@ class Erased:
 
 def prune(database: Database, job: str, *, keep_runs: int, keep_graphs: int) -> None:
     """What is published or in use always stays."""
-    with database.transaction() as connection:
-        end_if_stalled(connection)
+    with database.brief_transaction() as connection:
         connection.execute(_SQL["remove_old_runs"], {"job": job, "keep": keep_runs})
     with database.autocommit() as connection:
         connection.execute(_SQL["vacuum"])
-    with database.transaction() as connection:
+    with database.brief_transaction() as connection:
         _drop_old_graphs(connection, job, keep_graphs)
+
+
+def prune_after_failure(database: Database, job: str, *, keep_runs: int, keep_graphs: int) -> None:
+    """For the start of a run: a job that fails every night must not pile up graphs."""
+    with suppress(RecommenderError):
+        ended = recent_runs(database, job, 1, ["succeeded", "held", "failed"])
+        if ended and ended[0].status == "failed":
+            prune(database, job, keep_runs=keep_runs, keep_graphs=keep_graphs)
 
 
 def known_jobs(database: Database) -> list[str]:
@@ -42,7 +50,7 @@ def remove_job(database: Database, job: str) -> None:
     fail_dead_runs(database)
     if recent_runs(database, job, 1, ["running"]):
         raise RecommenderError(f"The job {job!r} is running. Remove it when the run has ended.")
-    with database.transaction() as connection:
+    with database.brief_transaction() as connection:
         connection.execute(_SQL["withdraw_job"], {"job": job})
         connection.execute(_SQL["remove_old_runs"], {"job": job, "keep": 0})
         _drop_old_graphs(connection, job, keep=0)
@@ -52,16 +60,16 @@ def erase_user(database: Database, user: str) -> Erased:
     """Remove a user's imported sessions and every list made for them, in all datasets and jobs."""
     if not user:
         raise InputError("The user's key is empty.")  # it would match all sessions without one
-    with database.transaction() as connection:
+    with database.brief_transaction() as connection:
+        sessions, plays = connection.execute(_SQL["erase_plays"], {"user": user}).fetchall()[0]
         connection.execute(_SQL["stop_personal_runs"])
-        # A rollback under way would copy the user's old lists past our snapshot.
-        connection.execute("select from recommender.publications for update")
-        return Erased(*connection.execute(_SQL["erase_user"], {"user": user}).fetchall()[0])
+        lists = connection.execute(_SQL["erase_lists"], {"user": user}).rowcount
+    return Erased(sessions, plays, lists)
 
 
 def _drop_old_graphs(connection: Connection, job: str, keep: int) -> None:
-    end_if_stalled(connection)
-    set_local(connection, lock_timeout="1s")  # others would queue behind our wait
+    # Readers of the edges queue behind our wait, so give way before any deadlock check picks them.
+    set_local(connection, lock_timeout="400ms")
     try:
         connection.execute(_SQL["lock_graphs"], {"job": job})
         old = connection.execute(_SQL["old_graphs"], {"job": job, "keep": keep}).fetchall()

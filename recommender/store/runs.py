@@ -5,7 +5,7 @@ the moment the process or its connection does, also behind a transaction-mode po
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -13,15 +13,16 @@ from typing import Any, Literal
 from psycopg.rows import class_row
 from psycopg.types.json import Jsonb
 
-from recommender.errors import InputError
-from recommender.store.database import Database, scalar
+from recommender.errors import InputError, RecommenderError
+from recommender.store.database import Database, scalar, set_local
 from recommender.store.locks import RUN_LOCKS, holding_lock
-from recommender.store.schedules import Claim, claim_slot
+from recommender.store.schedules import Claim, SlotTakenError, claim_slot
 from recommender.store.statements import load_statements
 
 Status = Literal["running", "succeeded", "failed", "held"]
 
 _SQL = load_statements("runs")
+_DIED = "The run died: its process was killed or lost its connection."
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def live_run(
         run_id: int = scalar(connection.execute(_SQL["next_id"]))
     # The lock comes first, so that nobody sees the row without it.
     with holding_lock(database, RUN_LOCKS + run_id):
-        with database.transaction() as connection:
+        with database.brief_transaction() as connection:
             if claim:
                 claim_slot(connection, job, claim, run_id)
             row = {"id": run_id, "job": job, "settings": Jsonb(settings), "rerun_of": rerun_of}
@@ -75,26 +76,41 @@ def live_run(
 def record_progress(
     database: Database, run_id: int, stages: Sequence[Mapping[str, Any]], notes: Sequence[str]
 ) -> None:
-    with database.transaction() as connection:
+    """Raises if the run has been given up for dead, so that it wastes no further stage."""
+    with database.brief_transaction() as connection:
         values = {"id": run_id, "stages": Jsonb(stages), "notes": list(notes)}
-        connection.execute(_SQL["record_progress"], values)
+        failure = scalar(connection.execute(_SQL["record_progress"], values))
+    if failure:
+        raise RecommenderError(f"Run {run_id} was marked failed meanwhile. {failure}")
 
 
 def fail_run(database: Database, run_id: int, error: str) -> None:
-    with database.transaction() as connection:
-        connection.execute(_SQL["fail"], {"id": run_id, "error": error.replace("\0", "")})
+    storable = error.replace("\0", "").encode(errors="backslashreplace").decode()
+    with database.brief_transaction() as connection:
+        connection.execute(_SQL["fail"], {"id": run_id, "error": storable})
 
 
-def fail_claimed_run(database: Database, job: str, claim: Claim, error: str) -> None:
-    """Give the cause of death of a slot's run, unless it is another scheduler's and alive."""
-    values = {"job": job, "slot": claim.slot, "attempt": claim.attempt, "error": error}
-    with database.transaction() as connection:
-        connection.execute(_SQL["fail_claimed"], values | {"run_locks": RUN_LOCKS})
+def fail_claimed_run(
+    database: Database, job: str, settings: Mapping[str, Any], claim: Claim, error: str
+) -> None:
+    """Record why the process that was started for `claim` died.
+
+    If it died before claiming its slot, the try is claimed here, so that the back-off applies.
+    """
+    with suppress(SlotTakenError), live_run(database, job, settings, claim=claim) as run_id:
+        fail_run(database, run_id, error)
+        return
+    values = {"job": job, "slot": claim.slot, "attempt": claim.attempt, "run_locks": RUN_LOCKS}
+    with database.brief_transaction() as connection:
+        # The server takes a moment to see the death. A longer wait means another scheduler's run.
+        set_local(connection, lock_timeout="10s")
+        connection.execute(_SQL["await_claimed"], values)
+        connection.execute(_SQL["fail_claimed"], values | {"error": error, "died": _DIED})
 
 
 def fail_dead_runs(database: Database) -> None:
-    with database.transaction() as connection:
-        connection.execute(_SQL["fail_dead"], {"run_locks": RUN_LOCKS})
+    with database.brief_transaction() as connection:
+        connection.execute(_SQL["fail_dead"], {"run_locks": RUN_LOCKS, "died": _DIED})
 
 
 def get_run(database: Database, run_id: int) -> Run:

@@ -42,7 +42,7 @@ class ScheduleState:
 
 
 def register_schedule(database: Database, job: str, schedule: str) -> None:
-    with database.transaction() as connection:
+    with database.brief_transaction() as connection:
         connection.execute(_SQL["register"], {"job": job, "schedule": schedule})
 
 

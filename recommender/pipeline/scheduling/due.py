@@ -16,7 +16,8 @@ def due_claim(cron: Cron, settings: SchedulerSettings, state: ScheduleState) -> 
     has_failed = state.status == "failed" and not state.is_overtaken
     if not (has_failed and state.slot and state.attempt and state.finished_at):
         return None
-    back_off = settings.retry_delay * 2 ** (state.attempt - 1)
-    if state.attempt <= settings.retries and state.now - state.finished_at >= back_off:
+    back_off = settings.retry_delay.total_seconds() * 2 ** (state.attempt - 1)
+    waited = (state.now - state.finished_at).total_seconds()
+    if state.attempt <= settings.retries and waited >= back_off:
         return Claim(state.slot, state.attempt + 1, settings.timeout)
     return None

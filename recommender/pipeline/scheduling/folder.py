@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from recommender.errors import InputError
+from recommender.errors import describe_failure
 from recommender.pipeline.job import Job
 from recommender.pipeline.job_file import load_job
 from recommender.pipeline.job_names import job_files
@@ -22,6 +22,6 @@ def read_folder(folder: Path) -> JobFolder:
     for path in job_files(folder):
         try:
             jobs[path.stem] = load_job(path)
-        except InputError as error:
-            broken[path.stem] = str(error)
+        except Exception as error:  # whatever one file does, the others must go on
+            broken[path.stem] = describe_failure(error)
     return JobFolder(jobs, broken)

@@ -1,5 +1,6 @@
 """Prometheus metrics. They are read from the database, so any scheduler reports every run."""
 
+import logging
 from collections.abc import Callable, Iterator
 
 from prometheus_client import CollectorRegistry, generate_latest, start_http_server
@@ -8,6 +9,8 @@ from prometheus_client.registry import Collector
 
 from recommender.errors import InputError, RecommenderError
 from recommender.pipeline.scheduling.status import JobStatus
+
+logger = logging.getLogger(__name__)
 
 _GAUGES: dict[str, tuple[str, Callable[[JobStatus], float | None]]] = {
     "healthy": ("0 if the job is stale, failing, held or broken.", lambda job: job.is_healthy),
@@ -26,8 +29,8 @@ _GAUGES: dict[str, tuple[str, Callable[[JobStatus], float | None]]] = {
 _LABEL = "job_name"  # Prometheus keeps `job` for the scrape target
 
 
-def metrics_text(statuses: list[JobStatus]) -> str:
-    return generate_latest(_registry(lambda: statuses)).decode()
+def metrics_text(statuses: Callable[[], list[JobStatus]]) -> str:
+    return generate_latest(_registry(statuses)).decode()
 
 
 def serve_metrics(statuses: Callable[[], list[JobStatus]], address: str, port: int) -> None:
@@ -50,7 +53,8 @@ class _StatusCollector(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         try:
             statuses, is_up = self._statuses(), True
-        except RecommenderError:
+        except RecommenderError as error:
+            logger.error("%s", error)
             statuses, is_up = [], False
         yield GaugeMetricFamily("recommender_database_up", "1 if the database answers.", is_up)
 

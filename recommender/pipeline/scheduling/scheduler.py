@@ -6,6 +6,7 @@ from the database alone, so a late wake-up, a restart or a second scheduler chan
 
 import logging
 import threading
+import time
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -64,9 +65,11 @@ class Scheduler:
         self._clock.add_job(
             self._tick, "interval", seconds=poll_seconds, next_run_time=datetime.now(UTC)
         )
-        self._clock.start()
+        self._clock.start(paused=True)
         with suppress(KeyboardInterrupt):
-            self._stopping.wait()
+            self._clock.resume()
+            while True:
+                time.sleep(1)  # an endless wait would miss a signal that another thread receives
         self._stopping.set()
         with self._ticking:  # shutting down during a tick that edits the wake-ups would deadlock
             self._clock.shutdown(wait=False)

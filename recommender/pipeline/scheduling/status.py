@@ -1,10 +1,12 @@
 """Each job's health, from its file and its runs."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
+from recommender.errors import InputError
 from recommender.pipeline.job import JobSettings
 from recommender.pipeline.job_file import make_job
 from recommender.pipeline.scheduling.folder import JobFolder, read_folder
@@ -81,7 +83,8 @@ def _settings(name: str, folder: JobFolder, runs: list[Run]) -> JobSettings | No
         return folder.jobs[name].settings
     for run in runs:
         if run.rerun_of is None:
-            return make_job(name, run.settings, None, origin=f"Run {run.id}").settings
+            with suppress(InputError):  # written by another release
+                return make_job(name, run.settings, None, origin=f"Run {run.id}").settings
     return None
 
 

@@ -1,6 +1,7 @@
 """Watch over one scheduled run. It has its own process, so its crash or its memory is its own."""
 
 import logging
+import os
 import pickle
 import signal
 import subprocess
@@ -33,20 +34,23 @@ def supervise(
         with suppress(BrokenPipeError), child.stdin:
             pickle.dump((database, request, log_format), child.stdin)
         cause = _watch(child, request, stopping)
-    if child.returncode >= 0:
-        return
-    cause = cause or f"The run's process was killed by {signal.Signals(-child.returncode).name}."
-    logger.error("%s", cause, extra={"job": request.job.name})
+        with suppress(ProcessLookupError):
+            os.killpg(child.pid, signal.SIGKILL)  # the run, if it is still there, and its workers
+    if child.returncode == 0 or stopping.is_set():
+        return  # a slot that was not claimed yet stays owed
+    cause = cause or _ending(child.returncode)
+    job = request.job
+    if child.returncode < 0:  # otherwise it has logged its own error
+        logger.error("%s", cause, extra={"job": job.name})
     assert request.claim is not None
-    time.sleep(0.5)  # for the server to notice that the run's connection is gone
     with suppress(RecommenderError):  # it is then found dead later, only without the cause
-        fail_claimed_run(database, request.job.name, request.claim, cause)
+        fail_claimed_run(database, job.name, job.settings.resolved(), request.claim, cause)
 
 
 def _watch(
     child: subprocess.Popen[bytes], request: Request, stopping: threading.Event
 ) -> str | None:
-    """Wait for the child to end. If it had to be killed, say why."""
+    """Wait until the child ends or has to be killed. If it has passed a limit, say which."""
     limits = request.job.settings.scheduler
     deadline = time.monotonic() + limits.timeout.total_seconds()
     while child.poll() is None:
@@ -54,20 +58,23 @@ def _watch(
             child.terminate()
             with suppress(subprocess.TimeoutExpired):
                 child.wait(GRACE_SECONDS)
-            cause = "The scheduler was stopped."
-        elif time.monotonic() > deadline:
-            cause = "The run passed scheduler.timeout."
-        elif limits.max_memory_mb and _megabytes(child.pid) > limits.max_memory_mb:
-            cause = f"The run passed scheduler.max_memory_mb ({limits.max_memory_mb:,})."
-        else:
-            continue
-        child.kill()
-        return cause
+            break
+        if time.monotonic() > deadline:
+            return "The run passed scheduler.timeout."
+        if limits.max_memory_mb and _megabytes(child.pid) > limits.max_memory_mb:
+            return f"The run passed scheduler.max_memory_mb ({limits.max_memory_mb:,})."
     return None
+
+
+def _ending(status: int) -> str:
+    if status > 0:
+        return f"The run's process ended with status {status}. The scheduler's log has its error."
+    return f"The run's process was killed by signal {-status} ({signal.strsignal(-status)})."
 
 
 def _megabytes(pid: int) -> float:
     try:
-        return psutil.Process(pid).memory_info().rss / 2**20
+        run = psutil.Process(pid)
+        return sum(each.memory_info().rss for each in [run, *run.children(recursive=True)]) / 2**20
     except psutil.Error:
         return 0

@@ -31,10 +31,14 @@ class Account:
         self,
         command: Sequence[str | Path],
         *,
+        data: Path | None = None,
         log: IO[bytes] | None = None,
         pass_fds: Sequence[int] = (),
     ) -> bool:
-        """Whether `command` succeeded. It sees none of our environment, PG variables included."""
+        """Whether `command` succeeded. It sees none of our environment, PG variables included.
+
+        `data` goes in PGDATA, because pg_ctl hands the value of -D to a shell.
+        """
         identity: dict[str, Any] = {}
         if self.uid != os.geteuid():
             identity = {"user": self.uid, "group": self.gid, "extra_groups": []}
@@ -44,7 +48,7 @@ class Account:
             stdout=log or subprocess.DEVNULL,
             stderr=subprocess.STDOUT,
             cwd="/",
-            env={"PATH": os.defpath, "LC_ALL": "C"},
+            env={"PATH": os.defpath, "LC_ALL": "C", "PGDATA": data or ""},
             pass_fds=pass_fds,
             **identity,
         )
@@ -52,6 +56,16 @@ class Account:
 
     def can_reach(self, path: Path) -> bool:
         return self.run(["test", "-x", path])
+
+
+def own_name() -> str:
+    try:
+        return pwd.getpwuid(os.geteuid()).pw_name
+    except KeyError:
+        raise RecommenderError(
+            f"The embedded database needs a user with a name, and {os.geteuid()} has none."
+            " Add it to /etc/passwd, or set RECOMMENDER_DATABASE_URL."
+        ) from None
 
 
 def _service_account() -> pwd.struct_passwd:

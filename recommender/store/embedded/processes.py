@@ -23,7 +23,7 @@ def postmaster(data: Path) -> psutil.Process | None:
 
 
 def is_ready(data: Path) -> bool:
-    return postmaster(data) is not None and _pid_file(data)[7:8] == ["ready"]
+    return _pid_file(data)[7:8] == ["ready"]
 
 
 def kill_orphans(data: Path) -> None:

@@ -3,7 +3,6 @@
 import fcntl
 import hashlib
 import os
-import pwd
 import shutil
 import time
 import uuid
@@ -14,16 +13,18 @@ from pathlib import Path
 from typing import Self
 
 import platformdirs
+from psycopg import pq
+from psycopg.conninfo import make_conninfo
 
 from recommender.errors import RecommenderError
 from recommender.store.embedded import processes
-from recommender.store.embedded.account import Account
+from recommender.store.embedded.account import Account, own_name
 from recommender.store.embedded.binaries import MAJOR_VERSION, copied_programs, installed_programs
+from recommender.store.embedded.configuration import PORT, configuration_files
 from recommender.store.embedded.folders import claim_folder
 from recommender.store.url import Parameters
 
 ROLE = "recommender"
-PORT = "5432"  # only names the socket file: the server listens on no network address
 _LONGEST_SOCKET_FOLDER = 85
 _PATIENCE_SECONDS = 300
 
@@ -31,18 +32,6 @@ _INITDB_OPTIONS = (
     f"--username={ROLE} --auth=reject --encoding=UTF8"
     " --locale=C --locale-provider=builtin --builtin-locale=C.UTF-8"
 )
-_SETTINGS = """
-listen_addresses = ''
-unix_socket_permissions = 0700
-timezone = 'UTC'
-shared_buffers = 256MB
-max_wal_size = 2GB
-wal_level = minimal  # a new graph then bypasses the write-ahead log
-max_wal_senders = 0
-client_connection_check_interval = 1s  # end the statement of a killed client
-log_checkpoints = off
-log_min_error_statement = panic  # statements hold users' data
-"""
 
 
 @dataclass(frozen=True)
@@ -82,13 +71,17 @@ class EmbeddedServer:
         """Returns once the server is ready. Safe to call from several processes at once."""
         with self._exclusively():
             deadline = time.monotonic() + _PATIENCE_SECONDS
-            while not processes.is_ready(self.data):
-                if processes.postmaster(self.data) is None:
+            while True:
+                if (process := processes.postmaster(self.data)) is None:
                     self._launch()
                 elif time.monotonic() > deadline:
                     raise self._failure("become ready")
-                else:
-                    time.sleep(0.05)  # it is starting, recovering or stopping
+                elif not processes.is_ready(self.data) or self._is_recovering():
+                    time.sleep(0.05)
+                elif (self.socket_folder / f".s.PGSQL.{PORT}").exists():
+                    return
+                else:  # a cleaner of /tmp has taken the socket
+                    processes.shut_down(process, seconds=_PATIENCE_SECONDS)
 
     def stop(self) -> bool:
         """Whether there was a server to stop."""
@@ -101,6 +94,11 @@ class EmbeddedServer:
             if process and self.socket_folder != self.folder:
                 shutil.rmtree(self.socket_folder, ignore_errors=True)
             return process is not None
+
+    def _is_recovering(self) -> bool:
+        """After the crash of one backend, the pid file goes on saying that the server is ready."""
+        address = make_conninfo(connect_timeout=5, **self.parameters)
+        return pq.PGconn.ping(address.encode()) == pq.Ping.REJECT
 
     @contextmanager
     def _exclusively(self) -> Iterator[None]:
@@ -117,6 +115,7 @@ class EmbeddedServer:
 
     def _launch(self) -> None:
         account = Account.for_server()
+        own_name()  # initdb would fail without one, and less clearly
         claim_folder(self.folder, owner=account.uid)
         claim_folder(self.socket_folder, owner=account.uid)
         programs = installed_programs()
@@ -126,27 +125,30 @@ class EmbeddedServer:
         with _way_in(self.folder, account) as (folder, descriptor):
             self._take_over(descriptor)
 
-            def run(action: str, program: str, *arguments: str | Path) -> None:
+            def run(action: str, data: str, program: str, *arguments: str) -> None:
                 with open(self.log, "ab", opener=_private) as log:
-                    command = [programs / program, *arguments]
-                    if not account.run(command, log=log, pass_fds=[descriptor]):
+                    command = [str(programs / program), *arguments]
+                    if not account.run(command, data=folder / data, log=log, pass_fds=[descriptor]):
                         raise self._failure(action)
 
             if not self.data.exists():
                 for abandoned in self.folder.glob("draft-*"):
                     shutil.rmtree(abandoned, ignore_errors=True)
                 draft = f"draft-{uuid.uuid4().hex}"  # so that a killed initdb leaves no half server
-                run("initialise", "initdb", folder / draft, *_INITDB_OPTIONS.split())
+                run("initialise", draft, "initdb", *_INITDB_OPTIONS.split())
                 (self.folder / draft).rename(self.data)
 
-            self._configure(folder if self.socket_folder == self.folder else self.socket_folder)
+            sockets = folder if self.socket_folder == self.folder else self.socket_folder
+            for name, text in configuration_files(sockets).items():
+                with open(self.data / name, "w", encoding="utf-8", opener=_private) as file:
+                    file.write(text)
             options = f"--options=-c cluster_name={processes.cluster_name(self.data)}"
             wait = f"--timeout={_PATIENCE_SECONDS}"
-            run("start", "pg_ctl", "start", "--silent", wait, options, "-D", folder / "data")
+            run("start", self.data.name, "pg_ctl", "start", "--silent", wait, options)
 
     def _take_over(self, descriptor: int) -> None:
         """Lock the folder. The server inherits the lock, so getting it proves the last one gone."""
-        deadline = time.monotonic() + 15
+        deadline = time.monotonic() + 30
         while not _try_lock(descriptor):
             if time.monotonic() > deadline:
                 raise RecommenderError(
@@ -157,19 +159,6 @@ class EmbeddedServer:
             time.sleep(0.1)
         (self.data / "postmaster.pid").unlink(missing_ok=True)
         (self.socket_folder / f".s.PGSQL.{PORT}.lock").unlink(missing_ok=True)
-
-    def _configure(self, socket_folder: Path) -> None:
-        """Two guards keep other users out: the socket's private folder, and peer authentication."""
-        quoted = str(socket_folder).replace("\\", "\\\\").replace("'", "''").replace('"', '""')
-        settings = f"{_SETTINGS}port = {PORT}\nunix_socket_directories = '\"{quoted}\"'\n"
-        files = {
-            "postgresql.conf": f"# Rewritten at every start: use ALTER SYSTEM.{settings}",
-            "pg_hba.conf": "local all all peer map=owner\n",
-            "pg_ident.conf": f'owner "{pwd.getpwuid(os.geteuid()).pw_name}" all\n',
-        }
-        for name, text in files.items():
-            with open(self.data / name, "w", encoding="utf-8", opener=_private) as file:
-                file.write(text)
 
     def _failure(self, action: str) -> RecommenderError:
         lines = self.log.read_text(errors="replace").splitlines()[-10:]

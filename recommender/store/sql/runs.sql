@@ -6,26 +6,31 @@ insert into recommender.runs (id, job, settings, rerun_of, slot, attempt, deadli
 values (%(id)s, %(job)s, %(settings)s, %(rerun_of)s, %(slot)s, %(attempt)s, now() + %(timeout)s::interval);
 
 -- name: record_progress
-update recommender.runs set stages = %(stages)s, notes = %(notes)s where id = %(id)s;
+update recommender.runs set stages = %(stages)s, notes = %(notes)s where id = %(id)s
+returning case when status = 'failed' then error end;
 
 -- name: fail
 update recommender.runs
 set status = 'failed', finished_at = now(), error = %(error)s
 where id = %(id)s and status = 'running';
 
+-- name: await_claimed
+select pg_advisory_xact_lock_shared(%(run_locks)s + id)
+from recommender.runs
+where job = %(job)s and slot = %(slot)s and attempt = %(attempt)s and status = 'running';
+
 -- name: fail_claimed
+-- A cause that the run recorded itself stays.
 update recommender.runs
 set status = 'failed', finished_at = coalesce(finished_at, now()), error = %(error)s
 where job = %(job)s and slot = %(slot)s and attempt = %(attempt)s
-  and case when status in ('running', 'failed')
-           then pg_try_advisory_xact_lock_shared(%(run_locks)s + id) end;
+  and (status = 'running' or error = %(died)s);
 
 -- name: fail_dead
 -- The lock can be had only if the run's process, or its connection, is gone.
 update recommender.runs
 set status = 'failed', finished_at = now(),
-    error = case when deadline < now() then 'The run passed scheduler.timeout.'
-                 else 'The run died: its process was killed or lost its connection.' end
+    error = case when deadline < now() then 'The run passed scheduler.timeout.' else %(died)s end
 where id in (
     select id from recommender.runs
     where case when status = 'running'
