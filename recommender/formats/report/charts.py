@@ -14,7 +14,7 @@ from recommender.formats.report.drawing import ACCENT, MUTED, RULE, WARM, canvas
 from recommender.formats.report.numbers import compact
 
 _HEIGHT = 200
-_MARGINS = (14, 10, 30, 34)
+_MARGINS = (14, 10, 32, 34)
 _STEEP = 1_000  # the tallest bar over the shortest, from which counts go on a logarithmic axis
 
 
@@ -57,7 +57,7 @@ def _draw(axes: Axes, histogram: Histogram, *, whole: bool) -> None:
     _label(axes.xaxis, is_logarithmic=histogram.is_logarithmic, whole=whole)
     _label(axes.yaxis, is_logarithmic=is_steep, whole=True)
     axes.tick_params(bottom=False, left=False, length=0, labelcolor=MUTED, pad=6)
-    axes.tick_params("x", pad=15)
+    axes.tick_params("x", pad=18)
     if logarithmic := [
         name for name, is_so in (("x", histogram.is_logarithmic), ("y", is_steep)) if is_so
     ]:
