@@ -1,5 +1,6 @@
 """Where exports go. Nothing shows until all is written, and a failure leaves what was there."""
 
+import io
 import re
 import secrets
 import shutil
@@ -30,6 +31,8 @@ def explaining_failure(out: Path) -> Iterator[None]:
 def replacing_file(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
     """A stream whose text takes the place of `path` when the block ends without an error."""
     if str(path) == STANDARD_OUTPUT:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # the formats are UTF-8 in any locale
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
         yield sys.stdout
         return
     if path.exists() and not path.is_file():  # a pipe or a device, which must not be replaced

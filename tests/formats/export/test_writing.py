@@ -1,10 +1,12 @@
+import io
+from pathlib import Path
+
 """Exports, read back by parsers that are not ours."""
 
 import csv
 import json
 import re
 from dataclasses import replace
-from pathlib import Path
 from xml.dom import minidom
 
 import geojson
@@ -183,3 +185,10 @@ def test_a_replaced_file_keeps_its_permissions(tmp_path):
 def test_a_place_that_cannot_be_written_is_named(tmp_path):
     with pytest.raises(InputError, match=f"Cannot write {tmp_path}"):
         export([LIST], "csv", tmp_path)
+
+
+def test_standard_output_is_utf8_in_any_locale(monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr("sys.stdout", stream)
+    export([LIST], "xspf", Path("-"))
+    assert "Café".encode() in stream.buffer.getvalue()
