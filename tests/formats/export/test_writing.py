@@ -1,12 +1,11 @@
-import io
-from pathlib import Path
-
 """Exports, read back by parsers that are not ours."""
 
 import csv
+import io
 import json
 import re
 from dataclasses import replace
+from pathlib import Path
 from xml.dom import minidom
 
 import geojson
