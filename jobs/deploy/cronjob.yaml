@@ -1,0 +1,55 @@
+# One job, with Kubernetes as its scheduler. It expects:
+#   kubectl create secret generic recommender --from-file=database-url
+#   kubectl create configmap recommender-jobs --from-file=jobs/nightly.toml
+apiVersion: batch/v1
+kind: CronJob
+metadata:
+  name: recommender-nightly
+spec:
+  # Keep these two as in the job file, by which `recommender status` judges staleness.
+  schedule: "0 3 * * *"
+  timeZone: Etc/UTC
+  concurrencyPolicy: Forbid
+  jobTemplate:
+    spec:
+      backoffLimit: 3
+      activeDeadlineSeconds: 21600
+      podFailurePolicy:
+        rules:
+          - action: FailJob  # bad input: trying again cannot help
+            onExitCodes: {containerName: run, operator: In, values: [2]}
+      template:
+        spec:
+          restartPolicy: Never
+          automountServiceAccountToken: false
+          securityContext:
+            runAsNonRoot: true
+            seccompProfile: {type: RuntimeDefault}
+          containers:
+            - name: run
+              image: recommender:0.1.0  # built from the Dockerfile, in your own registry
+              args: [run, nightly]
+              env:
+                - name: RECOMMENDER_DATABASE_URL
+                  valueFrom:
+                    secretKeyRef: {name: recommender, key: database-url}
+                - name: RECOMMENDER_LOG_FORMAT
+                  value: json
+              resources:
+                requests: {cpu: "2", memory: 2Gi}
+                limits: {memory: 4Gi}
+              securityContext:
+                allowPrivilegeEscalation: false
+                readOnlyRootFilesystem: true
+                capabilities: {drop: [ALL]}
+              volumeMounts:
+                - {name: jobs, mountPath: /etc/recommender/jobs, readOnly: true}
+                - {name: compiled, mountPath: /var/cache/recommender}
+                - {name: scratch, mountPath: /tmp}
+          volumes:
+            - name: jobs
+              configMap: {name: recommender-jobs}
+            - name: compiled
+              emptyDir: {}
+            - name: scratch
+              emptyDir: {}
