@@ -1,0 +1,153 @@
+"""The system's own PostgreSQL and PgBouncer, set up as docs/guides/deploy.md says."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+import pytest
+
+from recommender.store.database import Database, DatabaseError
+from recommender.store.embedded.account import Account
+from tests.processes import eventually, kill_all
+from tests.shared_data import ROOT
+
+DEPLOY = ROOT / "jobs" / "deploy"
+PASSWORD = "100%s3cr@t/word"
+
+_SERVER = """
+listen_addresses = '{host}'
+port = {port}
+unix_socket_directories = '{folder}'
+fsync = off
+autovacuum = off
+shared_buffers = 16MB
+"""
+# Each transaction may get another server connection, and whatever a session kept there is wiped.
+_POOLER = """
+[databases]
+* = host={host} port={server_port}
+[pgbouncer]
+listen_addr = {host}
+listen_port = {port}
+unix_socket_dir =
+auth_type = scram-sha-256
+auth_file = {folder}/users
+pool_mode = transaction
+server_round_robin = 1
+server_reset_query_always = 1
+server_login_retry = 0
+query_wait_timeout = 5
+"""
+
+
+def own_address():
+    """A loopback address of this process's own, so that parallel tests never race for a port."""
+    host = "127." + ".".join(map(str, (os.getpid() + 2**22).to_bytes(3)))
+    with socket.create_server((host, 0)) as probe:
+        return host, str(probe.getsockname()[1])
+
+
+def answers(database):
+    try:
+        with database.autocommit() as connection:
+            return bool(connection.execute("select"))
+    except DatabaseError:
+        return False
+
+
+class Service:
+    """A server's process and folder. Neither server will run as root."""
+
+    def __init__(self):
+        account = Account.for_server()
+        self.host, self.port = own_address()
+        self.folder = Path(tempfile.mkdtemp(dir="/tmp"))  # pytest's folders are closed to others
+        self.options = {"cwd": self.folder, "env": {"LC_ALL": "C"}}
+        if account.uid != os.geteuid():
+            os.chown(self.folder, account.uid, account.gid)
+            self.options |= {"user": account.uid, "group": account.gid, "extra_groups": []}
+        self.process = None
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        (self.folder / name).chmod(0o644)
+
+    def launch(self, *command, until):
+        with (self.folder / "log").open("ab") as log:
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, **self.options)
+        eventually(lambda: self.process.poll() is not None or until())
+        assert self.process.poll() is None, (self.folder / "log").read_text()
+
+    def stop(self, how=signal.SIGQUIT):
+        self.process.send_signal(how)
+        self.process.wait()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_error):
+        if self.process and self.process.poll() is None:
+            children = psutil.Process(self.process.pid).children()
+            self.stop()
+            kill_all(children)
+        shutil.rmtree(self.folder)
+
+    def as_role(self, role, dbname):
+        address = {"host": self.host, "port": self.port}
+        return Database(address | {"user": role, "password": PASSWORD, "dbname": dbname})
+
+
+class Cluster(Service):
+    def __init__(self):
+        installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/postgres"))
+        if not installed:
+            pytest.skip("Debian's postgresql package is not installed")
+        self.programs = installed[-1].parent
+        super().__init__()
+
+    def create(self):
+        initdb = [self.programs / "initdb", "data", "--no-sync", "--encoding=UTF8", "-U", "admin"]
+        subprocess.run(initdb, check=True, capture_output=True, **self.options)
+        self.write("data/postgresql.conf", _SERVER.format(**vars(self)))
+        rules = "local all admin trust\nlocal all all scram-sha-256\n"
+        self.write("data/pg_hba.conf", rules + "host all all 127.0.0.0/8 scram-sha-256\n")
+        self.start()
+
+    def start(self):
+        self.launch(self.programs / "postgres", "-D", "data", until=lambda: answers(self.admin()))
+
+    def admin(self, dbname="postgres"):
+        address = {"host": str(self.folder), "port": self.port}
+        return Database(address | {"user": "admin", "dbname": dbname})
+
+    def sql(self, statement, dbname="postgres"):
+        with self.admin(dbname).autocommit() as connection:
+            cursor = connection.execute(statement)
+            return cursor.fetchall() if cursor.description is not None else None
+
+    def run_deploy_script(self, name, dbname):
+        address = ["-h", self.folder, "-p", self.port, "-U", "admin", "-d", dbname]
+        subprocess.run(
+            [self.programs / "psql", *address, "-qX", "-v", "ON_ERROR_STOP=1", "-f", DEPLOY / name],
+            env={"RECOMMENDER_PASSWORD": PASSWORD},
+            check=True,
+        )
+
+
+@contextmanager
+def pooler_for(cluster):
+    program = shutil.which("pgbouncer", path=f"{os.defpath}:/usr/sbin")
+    if not program:
+        pytest.skip("PgBouncer is not installed")
+    with Service() as pooler:
+        pooler.write("users", f'"recommender" "{PASSWORD}"\n')
+        pooler.write("pgbouncer.ini", _POOLER.format(server_port=cluster.port, **vars(pooler)))
+        probe = pooler.as_role("recommender", "postgres")
+        pooler.launch(program, "pgbouncer.ini", until=lambda: answers(probe))
+        yield pooler

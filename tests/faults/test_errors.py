@@ -1,0 +1,97 @@
+"""Each way of failing to reach the data gives one line, with no password in it."""
+
+import socket
+from urllib.parse import quote
+
+import pytest
+
+from recommender.store.url import format_url
+from tests.faults.servers import PASSWORD, own_address
+
+
+def only_line(outcome):
+    (line,) = outcome.err.splitlines()
+    assert outcome.out == ""
+    assert "s3cr" not in line
+    return line
+
+
+def job_reading(query):
+    return f'[source]\nsessions_query = "{query}"\n[paths]\nlength = 1\nalgorithm = "dfs"\n'
+
+
+@pytest.mark.parametrize("route", ["cluster"], indirect=True)
+@pytest.mark.parametrize(("listens", "cause"), [(False, "refused"), (True, "did not answer")])
+def test_an_unreachable_server(product, listens, cause):
+    with socket.socket() as mute:
+        mute.bind((own_address()[0], 0))
+        if listens:
+            mute.listen()
+        host, port = mute.getsockname()
+        url = f"postgres://me:{PASSWORD}@{host}:{port}/app"
+        line = only_line(product("runs", "--database-url", url, status=1))
+    assert all(part in line for part in ("Cannot connect", host, str(port), cause))
+
+
+@pytest.mark.parametrize("command", [["runs"], ["schedule", "--jobs-dir=."], ["db", "upgrade"]])
+def test_a_wrong_password(product, command):
+    url = format_url(product.database.parameters | {"password": "wrong s3cret"})
+    line = only_line(product(*command, "--database-url", url, status=1))
+    assert "authentication failed" in line
+
+
+def test_a_missing_privilege(published, observer):
+    observer.sql("create table public.plays (session int, item text)")
+    job = published.job(job_reading("select * from plays"))
+    line = only_line(published("run", job, status=1))
+    assert line.endswith("lacks a privilege: permission denied for table plays")
+    assert published.lists() == ["abc", "bac"]
+
+
+@pytest.mark.parametrize("starting_point", ["template0"])
+def test_a_missing_privilege_to_migrate(product):
+    assert "lacks a privilege" in only_line(product("db", "upgrade", status=1))
+
+
+def test_a_bad_source_query(published, observer):
+    line = only_line(published("run", published.job(job_reading("select * from nope")), status=2))
+    assert 'source.sessions_query failed: relation "nope" does not exist' in line
+    assert observer.runs()[-1] == ("failed", line.removeprefix("Error: "))
+    assert observer.sql("select from recommender.runs where runs::text like '%s3cr%'") == []
+
+
+def test_a_source_query_cannot_write(published, observer):
+    observer.sql(
+        "create function public.wipe() returns text language sql"
+        " as 'delete from recommender.recommended_paths returning job'"
+    )
+    for query in [
+        "select 1 as session, wipe() as item",
+        "with gone as (delete from recommender.runs returning job) select job as item from gone",
+        "select 1 as item) x; commit; select wipe(); select * from (select 1",
+        "select 1 as session, set_config('transaction_read_only', 'off', true) || wipe() as item",
+    ]:
+        outcome = published("run", published.job(job_reading(query)), status=2)
+        assert "writes nothing" in only_line(outcome)
+    assert published.lists() == ["abc", "bac"]
+
+    # Before PostgreSQL 16, a read-only transaction may still make large objects.
+    job = published.job(job_reading("select 1 as session, lo_create(0) as item"))
+    published("run", job, "--dry-run", status=0 if observer.version < 160_000 else 2)
+    assert observer.sql("select from pg_largeobject_metadata") == []
+
+
+@pytest.mark.parametrize("route", ["cluster"], indirect=True)
+def test_the_ways_to_write_a_url(product, cluster, dbname):
+    tcp, escaped = f"{cluster.host}:{cluster.port}", quote(PASSWORD, safe="")
+    folder = str(cluster.folder)
+    for url in [
+        f"postgres://recommender:{PASSWORD}@{tcp}/{dbname}",
+        f"postgresql://recommender:{escaped}@{tcp}/{dbname}?sslmode=disable",
+        f"postgresql+psycopg://recommender:{escaped}@/{dbname}?host={folder}&port={cluster.port}",
+        f"postgres://recommender:{PASSWORD}@{quote(folder, safe='')}:{cluster.port}/{dbname}",
+        f"host={folder} port={cluster.port} user=recommender password={PASSWORD} dbname={dbname}",
+    ]:
+        product("db", "upgrade", "--database-url", url)
+        answer = product("sql", "select current_user as role", "--json", "--database-url", url)
+        assert answer.json == [{"role": "recommender"}]
