@@ -1,6 +1,6 @@
 """The whole night on generated playlists: as radio, ten times that, and a million."""
 
-from benchmarks.night.bench import fresh_bench
+from benchmarks.bench import fresh_bench
 from benchmarks.night.synthetic import MILLION_PLAYLISTS, RADIO, Shape, write_playlists
 from benchmarks.search.section import table
 

@@ -2,7 +2,7 @@
 
 import time
 
-from benchmarks.night.bench import Bench, fresh_bench
+from benchmarks.bench import Bench, fresh_bench
 from benchmarks.search.instances import DATA
 from benchmarks.search.section import table
 from recommender.bundled import bundled

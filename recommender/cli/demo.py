@@ -4,7 +4,7 @@ from recommender.cli.playlists import print_playlist
 
 _JOBS = {
     "nightly": "the paper's pipeline: Dice, then HeavyPath through the database's indexes",
-    "playlists": "the same data under rules: at most two songs by an artist, and little overlap",
+    "playlists": "the strongest weakest step, two songs per artist at most, and little overlap",
 }
 _QUERY = (
     "select rank, position, title, attributes->>'artist' as artist"

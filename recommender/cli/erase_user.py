@@ -4,7 +4,8 @@ import typer
 
 from recommender.cli.confirm import confirm
 from recommender.cli.options import AsJson, DatabaseUrl, Yes
-from recommender.cli.output import counted, print_json, print_line
+from recommender.cli.output import print_json, print_line
+from recommender.wording import counted
 
 
 def erase_user(

@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Overrides
-from recommender.cli.output import counted, print_json, print_line, print_table
+from recommender.cli.output import print_json, print_line, print_table
 from recommender.cli.progress import progress_bar
 from recommender.lists.evaluation.options import DEFAULT_SAMPLE, Split
+from recommender.wording import counted
 
 if TYPE_CHECKING:
     from recommender.lists.evaluation.estimate import Estimate

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from recommender.cli.options import DatabaseUrl, JobArgument, Seed, User
-from recommender.cli.output import counted
 from recommender.formats.export.options import ExportFormat
+from recommender.wording import counted
 
 logger = logging.getLogger(__name__)
 

@@ -1,5 +1,6 @@
 """The `recommender` command, and the one place where failures become exit statuses."""
 
+import io
 import logging
 import os
 import sys
@@ -88,6 +89,10 @@ def _shared_flags(
 def main() -> None:
     configure_logs(configured_format())
     interrupt_on_signals()
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a title must not end a command in an ASCII locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="recommender")
     except Exception as error:

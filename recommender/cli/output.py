@@ -38,10 +38,6 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     _console().print(table)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _console() -> Console:
     # A pipe has no width, and folded cells would defeat grep.
     return Console(width=None if sys.stdout.isatty() else 100_000)

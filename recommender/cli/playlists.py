@@ -27,8 +27,8 @@ def print_playlist(playlist: Playlist) -> None:
     print_line()
 
 
-def certificate(is_exact: bool, bound: float | None, ratio: float | None) -> str:
+def certificate(is_exact: bool, bound: float, ratio: float) -> str:
     if is_exact:
         return "proven optimal"
     # Rounded down: 99.96% must not read as optimal.
-    return f"at least {int((ratio or 0) * 1000) / 10}% of optimal, bound {bound:.6g}"
+    return f"at least {int(ratio * 1000) / 10}% of optimal, bound {bound:.6g}"

@@ -10,8 +10,9 @@ from recommender.cli.options import (
     JobsDir,
     Overrides,
 )
-from recommender.cli.output import counted, print_json, print_line
+from recommender.cli.output import print_json, print_line
 from recommender.cli.progress import progress_bar
+from recommender.wording import counted
 
 if TYPE_CHECKING:
     from recommender.pipeline.run import Request

@@ -76,7 +76,7 @@ class ScoreSettings(Settings):
 class PersonalSettings(Settings):
     new_share: float = Field(default=0.5, ge=0, le=1)
     skip_recent: Duration | None = None
-    memory: int = Field(default=200, ge=1, le=10**9)
+    memory: int = Field(default=50, ge=1, le=10**9)
 
 
 class ListSettings(Settings):

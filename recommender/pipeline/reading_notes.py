@@ -5,6 +5,7 @@ import logging
 from recommender.formats.read.reading import Reading
 from recommender.paths.keyed import KeyedGraph
 from recommender.paths.options import Objective
+from recommender.wording import counted
 
 logger = logging.getLogger(__name__)
 
@@ -21,7 +22,7 @@ def log_reading(reading: Reading) -> None:
 def dropped_edges(keyed: KeyedGraph, objective: Objective) -> str | None:
     dropped = []
     if keyed.self_loops:
-        dropped.append(f"{keyed.self_loops:,} self-loops")
+        dropped.append(counted(keyed.self_loops, "self-loop"))
     if keyed.repeated_edges:
-        dropped.append(f"{keyed.repeated_edges:,} repeats of an edge, keeping the {objective}")
+        dropped.append(f"{counted(keyed.repeated_edges, 'repeated edge')}, keeping the {objective}")
     return f"Dropped {' and '.join(dropped)}." if dropped else None

@@ -14,6 +14,7 @@ from recommender.lists.history import History
 from recommender.store.source_query import SourceQuery
 from recommender.store.source_settings import SourceSettings
 from recommender.store.statements import load_statements
+from recommender.wording import counted
 
 _SQL = load_statements("source")
 _KEY = pa.dictionary(pa.int32(), pa.string())
@@ -71,7 +72,9 @@ def _usable(rows: pa.Table, notes: list[str]) -> pa.Table:
     has = {name: rows[name].is_valid() for name in ("item", "session", "user", "time")}
     usable = pc.and_(has["item"], pc.or_(has["session"], pc.or_(has["user"], has["time"])))
     if skipped := len(rows) - (pc.sum(usable).as_py() or 0):
-        notes.append(f"Skipped {skipped:,} plays with no item, or no session, user or time.")
+        notes.append(
+            f"Skipped {counted(skipped, 'play')} with no item, or no session, user or time."
+        )
     return rows.filter(usable) if skipped else rows
 
 

@@ -101,7 +101,7 @@ def test_a_job_reads_the_users_own_edges(product):
     assert product.sql("select items, weight from recommender.recommended_paths") == [
         (["007", "7", "x"], 3)
     ]
-    assert run.notes == ["Dropped 1 self-loops and 1 repeats of an edge, keeping the lightest."]
+    assert run.notes == ["Dropped 1 self-loop and 1 repeated edge, keeping the lightest."]
 
 
 def test_a_window_needs_ordered_sessions(small):

@@ -16,6 +16,7 @@ from recommender.formats.report.contents import Report
 from recommender.formats.report.route import route_drawing
 from recommender.formats.report.terms import terms_of
 from recommender.formats.terminal import printable
+from recommender.wording import counted
 
 _SHOWN_STEPS = 60
 
@@ -62,7 +63,7 @@ def _environment() -> Environment:
     environment.filters.update(
         bound_figure=numbers.bound_figure,
         column=numbers.column,
-        counted=numbers.counted,
+        counted=counted,
         duration=numbers.duration,
         figure=numbers.figure,
         guarantee=numbers.guarantee,
