@@ -3,7 +3,7 @@
 import os
 
 from recommender.errors import RecommenderError
-from recommender.store.database import Database, scalar
+from recommender.store.database import Database, require_answer, scalar
 from recommender.store.embedded.server import EmbeddedServer
 from recommender.store.url import parse_url
 
@@ -48,6 +48,7 @@ def reach_database(url: str | None = None) -> Database:
 def current_revision(database: Database) -> str | None:
     """The revision of the schema, which must not be from a later release."""
     with database.autocommit() as connection:
+        require_answer(connection)
         if not scalar(connection.execute("select to_regclass('recommender.alembic_version')")):
             return None
         revision: str | None = scalar(

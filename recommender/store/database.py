@@ -5,6 +5,7 @@ That is what lets the product run behind a transaction-mode pooler.
 """
 
 import os
+import selectors
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from recommender.store.url import Parameters
 Connection = psycopg.Connection[tuple[Any, ...]]
 
 OLDEST_SERVER = 14
+_POOLER_PATIENCE_SECONDS = 10
 
 _SQL = load_statements("database")
 
@@ -90,6 +92,22 @@ class Database:
             yield connection
             # Undoes what read-only mode lets a user's query do: NOTIFY, SET, large objects.
             connection.execute("rollback")
+
+
+def require_answer(connection: Connection) -> None:
+    """A pooler accepts connections while its server is down, and then sits on them for minutes."""
+    connection.pgconn.send_query(b"select")
+    with selectors.DefaultSelector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        if not selector.select(_POOLER_PATIENCE_SECONDS):
+            raise DatabaseError(
+                f"Cannot connect to PostgreSQL: {connection.info.host}:{connection.info.port} runs"
+                " no query. If it is a pooler, its server is down or its pool is full."
+            )
+    while result := connection.pgconn.get_result():
+        if result.status == psycopg.pq.ExecStatus.FATAL_ERROR:
+            cause = describe(psycopg.errors.error_from_result(result))
+            raise DatabaseError(f"Cannot connect to PostgreSQL: {cause}")
 
 
 def apply_settings(connection: Connection) -> None:

@@ -42,7 +42,7 @@ pool_mode = transaction
 server_round_robin = 1
 server_reset_query_always = 1
 server_login_retry = 0
-query_wait_timeout = 5
+query_wait_timeout = 30
 """
 
 

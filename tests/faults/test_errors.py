@@ -6,7 +6,8 @@ from urllib.parse import quote
 import pytest
 
 from recommender.store.url import format_url
-from tests.faults.servers import PASSWORD, own_address
+from tests.faults.servers import PASSWORD, answers, own_address
+from tests.processes import eventually
 
 
 def only_line(outcome):
@@ -31,6 +32,18 @@ def test_an_unreachable_server(product, listens, cause):
         url = f"postgres://me:{PASSWORD}@{host}:{port}/app"
         line = only_line(product("runs", "--database-url", url, status=1))
     assert all(part in line for part in ("Cannot connect", host, str(port), cause))
+
+
+@pytest.mark.parametrize("route", ["pgbouncer"], indirect=True)
+def test_a_server_that_is_down_behind_its_pooler(published, cluster):
+    cluster.stop()
+    try:
+        line = only_line(published("runs", status=1))
+    finally:
+        cluster.start()
+    eventually(lambda: answers(published.database))
+    assert "Cannot connect" in line
+    assert "query_wait_timeout" not in line  # we did not wait for the pooler to give up
 
 
 @pytest.mark.parametrize("command", [["runs"], ["schedule", "--jobs-dir=."], ["db", "upgrade"]])
