@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recommender.paths.auto.jit import Flags, Floats, Ints, Longs, inlined, kernel
+from recommender.paths.auto.ordering import ascending, descending
 from recommender.paths.graph import Graph
 
 EVERY_EDGE = np.zeros(0, np.bool_)
@@ -22,7 +23,9 @@ class Adjacency(NamedTuple):
 def adjacencies(graph: Graph, gains: Floats) -> tuple[Adjacency, Adjacency]:
     """The arcs out of each node and into it. Undirected, they are one object."""
     order = _best_first(graph, gains)
-    sources, targets = graph.sources[order].astype(np.int32), graph.targets[order].astype(np.int32)
+    sources, targets = (
+        np.asarray(ends, np.int32)[order] for ends in (graph.sources, graph.targets)
+    )
     gains = gains[order]
 
     def adjacency(tails: Ints, heads: Ints) -> Adjacency:
@@ -66,17 +69,12 @@ def _empty(node_count: int, arc_count: int) -> Adjacency:
 
 
 def _best_first(graph: Graph, gains: Floats) -> Longs:
-    """Edges by falling gain, then by their ends, so that the order of the input is immaterial.
-
-    NumPy's vectorised sorts are not stable, but three of them beat one `lexsort` severalfold.
-    """
-    by_ends = np.argsort(graph.sources.astype(np.int64) * graph.node_count + graph.targets)
-    losses = -gains[by_ends]
-    by_gain = np.argsort(losses)
-    losses = losses[by_gain]
-    by_gain[1:] |= np.cumsum(losses[1:] != losses[:-1]) << 32
-    by_gain.sort()
-    return by_ends[by_gain & 0xFFFFFFFF]
+    """Edges by falling gain, then by their ends, so that the order of the input is immaterial."""
+    ends = graph.sources.astype(np.int64) * graph.node_count + graph.targets
+    if (ends[1:] > ends[:-1]).all():
+        return descending(gains)
+    by_ends = ascending(ends)
+    return by_ends[descending(gains[by_ends])]
 
 
 @kernel

@@ -7,7 +7,8 @@ import numpy as np
 from recommender.paths.auto.gains import IMPOSSIBLE, combine
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Longs, inlined, inner, kernel
-from recommender.paths.auto.meter import SPENT, spend
+from recommender.paths.auto.meter import PATHS_BUILT, SPENT, charge, spend
+from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.pool import Pool, offer
 from recommender.paths.auto.trail import NO_ARC, Trail, fits, pop, push
 from recommender.paths.auto.walks import Walks, onward, opening_value
@@ -20,7 +21,8 @@ def search_depth_first(
 ) -> float:
     """Pool the paths that beat the cutoff, for about `ticks`. Returns a bound on those missed."""
     starts = np.flatnonzero(walks.opening > pool.cutoff[0])
-    starts = starts[np.argsort(-walks.opening[starts], kind="stable")]
+    starts = starts[descending(walks.opening[starts])]
+    charge(meter, 20_000 + 40 * len(starts))
     until = int(meter[SPENT]) + ticks
     return _search_from(instance, walks, Trail.on(instance), pool, starts, meter, until)
 
@@ -39,9 +41,7 @@ def _search_from(
         if walks.opening[start] > pool.cutoff[0] and fits(instance, trail, 0, start, NO_ARC):
             push(instance, trail, 0, start, NO_ARC)
             trail.value[0] = opening_value(instance.fold, walks, start)
-            outcome = descend(
-                instance, walks, trail, pool, np.int64(0), pool.cutoff[0], meter, until
-            )
+            outcome = descend(instance, walks, trail, pool, 0, pool.cutoff[0], meter, until)
             pop(instance, trail, 0, 0)
             if outcome == UNFINISHED:
                 return float(walks.opening[start])  # Later starts promise no more than this one.
@@ -73,6 +73,7 @@ def descend(
             return UNFINISHED
         if arc != NO_ARC:
             position += 1
+            meter[PATHS_BUILT] += 1
             push(instance, trail, position, out.head[arc], arc)
             if position < instance.length:
                 arc = out.first[out.head[arc]]
@@ -93,12 +94,12 @@ def _next_step(
 ) -> tuple[int, int]:
     """The next arc worth taking from `position`, or NO_ARC, and the ticks spent finding it."""
     out, fold, node = instance.out, instance.fold, trail.node[position]
-    steps_left, ticks = instance.length - position - 1, 12
+    steps_left, ticks = instance.length - position - 1, 22
     for arc in range(first_arc, out.first[node + 1]):
         value = combine(fold, trail.value[position], out.gain[arc])
         if combine(fold, value, walks.ceiling[steps_left]) <= floor:
             break
-        ticks += 3
+        ticks += 5
         head = out.head[arc]
         value += walks.score[head]
         promise = combine(fold, value, onward(fold, walks, steps_left, head, node))

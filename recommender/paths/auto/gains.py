@@ -60,10 +60,9 @@ class Scale:
 
     def gains(self, weights: Floats) -> Floats:
         if self.logarithmic:
-            weights = np.log(
-                weights, out=np.full(len(weights), self.log_of_zero), where=weights > 0
-            )
-        return self.sign * weights
+            logarithms = np.full(len(weights), self.log_of_zero)
+            weights = np.log(weights, out=logarithms, where=weights > 0)
+        return weights if self.sign > 0 else -weights
 
     def in_user_units(self, value: float) -> float:
         value = self.sign * value + 0.0  # Adding zero turns -0.0 into 0.0.

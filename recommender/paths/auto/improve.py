@@ -1,75 +1,99 @@
-"""Looking for good paths: beams build them, and annealing polishes them."""
+"""Looking for good paths: beams build them, and annealing and regrowing improve them."""
 
 import random
+from dataclasses import dataclass
 
 import numpy as np
 
 from recommender.paths.auto.anneal import anneal
-from recommender.paths.auto.beam import Style, search_beam
-from recommender.paths.auto.gains import SUM
+from recommender.paths.auto.beam import NO_STEM, Style, search_beam
+from recommender.paths.auto.gains import IMPOSSIBLE, SUM
 from recommender.paths.auto.instance import ANYWHERE, Instance
 from recommender.paths.auto.jit import Ints, Longs
 from recommender.paths.auto.meter import SPENT
 from recommender.paths.auto.pool import Pool, merge
 from recommender.paths.auto.progress import Progress
-from recommender.paths.auto.tails import build_walks
 from recommender.paths.auto.walks import Walks
 
-TICKS_PER_STATE = 1_000
 EVERY_ARC = 2**31
+PATIENCE = 4
 
 
 def follow_walks(
     progress: Progress, core: Instance, walks: Walks, meter: Longs, ticks: int
 ) -> None:
     """A beam steered by the walk bound, which is a fine guide wherever it is tight."""
-    style = Style(foresight=core.length, fanout=_fanout(core, 16), seed=ticks % 1009)
-    search_beam(core, walks, progress.pool, meter, _width(core, ticks), style)
+    style = Style(foresight=core.length, fanout=_fanout(core, 16), ways=16, seed=ticks % 1009)
+    search_beam(core, walks, progress.pool, meter, ticks, style)
 
 
 def explore(progress: Progress, core: Instance, walks: Walks, meter: Longs, ticks: int) -> None:
-    """Short-sighted beams of varied styles, each followed by annealing, for about `ticks`."""
-    dice, until = random.Random(int(meter[SPENT])), meter[SPENT] + ticks
+    """Climb from one fresh path after another, and now and then from the best, for `ticks`."""
+    dice, until = random.Random(int(meter[SPENT])), int(meter[SPENT]) + ticks
     while meter[SPENT] < until and not progress.is_proven:
-        share = min(ticks, dice.choice([300_000, 1_000_000, 4_000_000]) * core.length) // 2
-        foresight = dice.choice([0, 1, 2]) if core.end == ANYWHERE else core.length
-        style = Style(foresight, _fanout(core, dice.choice([16, 48])), dice.getrandbits(20))
-        found = Pool.empty(1, core.length)
-        search_beam(_paced(core, dice), walks, found, meter, _width(core, share), style)
-        merge(progress.pool, found)
-        source = found if len(found.best_first()) and dice.random() < 0.7 else progress.pool
-        for row in source.best_first()[:1]:
-            polish(progress, source.path[row], meter, share, dice)
+        stride = min(ticks // 3, max(ticks // dice.choice([3, 10, 30]), 100_000 * core.length))
+        _Climb(progress, core, walks, meter, dice, stride).run(until)
 
 
-def explore_among(progress: Progress, part: Instance | None, meter: Longs, ticks: int) -> None:
-    """Explore a promising part of the graph by itself."""
-    if part is not None:
-        walks = Walks.blank(part, min(2, part.length) if part.end == ANYWHERE else part.length)
-        explore(progress, part, build_walks(part, walks, progress.pool, meter, 0), meter, ticks)
+@dataclass
+class _Climb:
+    """Improves a path of its own, which may be far below the cutoff, in steps of `stride` ticks."""
 
+    progress: Progress
+    core: Instance
+    walks: Walks
+    meter: Longs
+    dice: random.Random
+    stride: int
 
-def polish(progress: Progress, labels: Ints, meter: Longs, ticks: int, dice: random.Random) -> None:
-    whole = progress.whole
-    if whole.fold == SUM and not progress.is_proven:
+    def run(self, until: int) -> None:
+        progress, failures = self.progress, 0
+        found = Pool.empty(1, self.core.length)
+        if progress.has_path and self.dice.random() < 0.3:
+            merge(found, progress.pool)
+        else:
+            self._grow(NO_STEM, found)
+        while found.value[0] > IMPOSSIBLE:
+            merge(progress.pool, found)
+            if failures == PATIENCE or self.meter[SPENT] >= until or progress.is_proven:
+                return
+            before = found.value[0]
+            if self.core.fold == SUM and self.dice.random() < 0.5:
+                self._anneal(found)
+            else:
+                self._grow(self._stem(found.path[0]), found)
+            failures = 0 if found.value[0] > before else failures + 1
+
+    def _anneal(self, found: Pool) -> None:
+        whole, dice = self.progress.whole, self.dice
         heat, seed = dice.choice([0.15, 0.3, 0.6]), dice.getrandbits(20)
-        anneal(whole, whole.locate(labels), progress.pool, meter, ticks, heat, seed)
+        anneal(whole, whole.locate(found.path[0]), found, self.meter, self.stride, heat, seed)
 
+    def _grow(self, stem: Ints, found: Pool) -> None:
+        core, dice = self.core, self.dice
+        foresight = dice.choice([0, 2, core.length]) if core.end == ANYWHERE else core.length
+        fanout, ways = _fanout(core, dice.choice([16, 48])), dice.choice([4, 16, 32])
+        style = Style(foresight, fanout, ways, dice.getrandbits(20), stem)
+        search_beam(self._paced(), self.walks, found, self.meter, self.stride, style)
 
-def _width(core: Instance, ticks: int) -> int:
-    return max(8, ticks // (core.length * (TICKS_PER_STATE + 5 * core.length)))
+    def _stem(self, labels: Ints) -> Ints:
+        """A stretch of a path, to be the beginning of a new one."""
+        core, dice = self.core, self.dice
+        if core.is_reversible and dice.random() < 0.5:
+            labels = labels[::-1]
+        first = dice.randrange(core.length) if core.start == ANYWHERE and dice.random() < 0.5 else 0
+        return core.locate(labels[first : dice.randint(first + 1, core.length)])
+
+    def _paced(self) -> Instance:
+        """Ration the budgets along the path. A beam would spend them early, and then starve."""
+        core, allowance = self.core, self.core.quotas.allowance
+        if not allowance.size:
+            return core
+        lead, size = self.dice.choice([0, 1, 3]), core.length + 1
+        ration = np.outer(np.arange(1 + lead, 1 + lead + size) / (size + lead), allowance[-1])
+        return core._replace(quotas=core.quotas._replace(allowance=np.minimum(allowance, ration)))
 
 
 def _fanout(core: Instance, arcs: int) -> int:
     """Arcs come best first, so the first few will do, unless something else decides their worth."""
     return EVERY_ARC if core.score.any() or core.end != ANYWHERE else arcs
-
-
-def _paced(core: Instance, dice: random.Random) -> Instance:
-    """Ration the budgets along the path. A beam would spend them early, and then starve."""
-    allowance = core.quotas.allowance
-    if not allowance.size:
-        return core
-    lead, size = dice.choice([0, 1, 3]), core.length + 1
-    ration = np.outer(np.arange(1 + lead, 1 + lead + size) / (size + lead), allowance[-1])
-    return core._replace(quotas=core.quotas._replace(allowance=np.minimum(allowance, ration)))

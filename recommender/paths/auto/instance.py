@@ -40,8 +40,8 @@ class Instance(NamedTuple):
     def of(cls, graph: Graph, problem: Problem, scale: Scale) -> "Instance | None":
         """The graph under every rule but `max_shared`, or None if it plainly holds no path."""
         rules, count = problem.rules or Rules(), graph.node_count
-        if rules.scores is not None and problem.aggregate != "sum":
-            raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
+        if rules.scores is not None:
+            check_scores_fit(problem)
         ends_meet = problem.start is not None and problem.start == problem.end
         if ends_meet or problem.length >= min(count, graph.edge_count + 1):
             return None
@@ -58,9 +58,12 @@ class Instance(NamedTuple):
             directed=bool(graph.directed),
             mirrored=False,
         )
-        if rules.allowed is None or rules.allowed.all():
-            return instance
-        return instance.among(instance.label[rules.allowed])
+        usable = (np.diff(instance.out.first) > 0) | (np.diff(instance.into.first) > 0)
+        if rules.allowed is not None:
+            usable &= rules.allowed
+        elif 2 * np.count_nonzero(usable) > count:
+            return instance  # A few nodes without edges cost less than a copy.
+        return instance.among(instance.label[usable])
 
     @property
     def node_count(self) -> int:
@@ -124,3 +127,8 @@ class Instance(NamedTuple):
             start=start,
             end=end,
         )
+
+
+def check_scores_fit(problem: Problem) -> None:
+    if problem.aggregate != "sum":
+        raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")

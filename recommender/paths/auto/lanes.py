@@ -9,20 +9,29 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from recommender.paths.auto.gains import SUM
 from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.lp.tree import branch_and_cut
-from recommender.paths.auto.meter import LIMIT, SPENT, UNLIMITED, OutOfWorkError, charge, new_meter
+from recommender.paths.auto.meter import (
+    LIMIT,
+    PATHS_BUILT,
+    SPENT,
+    UNLIMITED,
+    OutOfWorkError,
+    charge,
+    new_meter,
+)
 from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.rounds import rounds
 
 HEAD_START = 3_000_000  # Ticks in which most small problems are solved without the second lane.
-NEWS_INTERVAL = 1.05
+NEWS_INTERVAL = 1.05  # A lane reports whenever its clock has grown by this factor.
 POLL_SECONDS = 0.02
 
 Stages = Iterator[None]
@@ -30,6 +39,8 @@ Stages = Iterator[None]
 
 @dataclass
 class Lane:
+    """`news` holds dated copies of `progress` that the other lane has yet to hear."""
+
     progress: Progress
     meter: Longs
     news: deque[tuple[int, Progress]] = field(default_factory=deque)
@@ -42,7 +53,7 @@ class Lane:
         with self._lock:
             self.meter[LIMIT] = min(self.meter[LIMIT], ticks)
 
-    def run_alone(self, stages: Stages, until: int = UNLIMITED) -> None:
+    def run_alone(self, stages: Stages, until: int) -> None:
         with suppress(OutOfWorkError):
             for _ in stages:
                 if self.progress.is_proven or self.meter[SPENT] > until:
@@ -71,46 +82,51 @@ class Lane:
             charge(self.meter, 0)
             time.sleep(0.0005)
         charge(self.meter, 0)
+        heard = None
         while other.news and other.news[0][0] < now // 2:
-            self.progress.learn_from(other.news.popleft()[1])
+            _, heard = other.news.popleft()
+        if heard is not None:
+            self.progress.learn_from(heard)
 
 
 def race(progress: Progress, is_late: Callable[[bool], bool], ticks: int = UNLIMITED) -> Progress:
-    """Search until there is a proof, each lane has spent `ticks`, or `is_late(has_a_path)`."""
+    """Search until there is a proof, each lane has spent `ticks`, or `is_late(has_path)`."""
     first = Lane(progress, new_meter(ticks))
-    stages = rounds(first.progress, first.meter)
+    lanes, stages = [first], rounds(progress, first.meter)
+    # The second lane is a linear programme, which can only add.
+    head_start = HEAD_START + 20 * progress.core.size if progress.whole.fold == SUM else UNLIMITED
     with ThreadPoolExecutor(2, "search") as threads:
-        alone = HEAD_START + 10 * progress.core.size if progress.whole.fold == SUM else UNLIMITED
-        _supervise([first], lambda: [threads.submit(first.run_alone, stages, alone)], is_late)
-        if progress.is_proven or first.meter[SPENT] > first.meter[LIMIT]:
-            return progress
-        second = Lane(progress.copy(), first.meter.copy())
-        tree = branch_and_cut(second.progress, second.meter)
-        _supervise(
-            [first, second],
-            lambda: [
-                threads.submit(first.run_beside, second, stages),
-                threads.submit(second.run_beside, first, tree),
-            ],
-            is_late,
-        )
-    winner = min(first, second, key=lambda lane: lane.proven_at)
-    if winner.proven_at == math.inf:
-        first.progress.learn_from(second.progress)
-    return winner.progress
+        _supervise(threads, lanes, [partial(first.run_alone, stages, head_start)], is_late)
+        if not progress.is_proven and first.meter[SPENT] <= first.meter[LIMIT]:
+            second = Lane(progress.copy(), new_meter(ticks))
+            second.meter[SPENT] = first.meter[SPENT]
+            lanes.append(second)
+            tree = branch_and_cut(second.progress, second.meter)
+            jobs = [
+                partial(first.run_beside, second, stages),
+                partial(second.run_beside, first, tree),
+            ]
+            _supervise(threads, lanes, jobs, is_late)
+    best = min(lanes, key=lambda lane: lane.proven_at).progress
+    if not best.is_proven:
+        best.learn_from(lanes[-1].progress)
+    best.paths_built = sum(int(lane.meter[PATHS_BUILT]) for lane in lanes)
+    return best
 
 
 def _supervise(
-    lanes: list[Lane], launch: Callable[[], list[Future[None]]], is_late: Callable[[bool], bool]
+    threads: ThreadPoolExecutor,
+    lanes: list[Lane],
+    jobs: Sequence[Callable[[], None]],
+    is_late: Callable[[bool], bool],
 ) -> None:
     """Wait in the calling thread, where Ctrl-C arrives, and stop the lanes on the way out."""
     try:
-        tasks = launch()
-        while wait(tasks, POLL_SECONDS, FIRST_EXCEPTION).not_done:
+        tasks = [threads.submit(job) for job in jobs]
+        while wait(tasks, POLL_SECONDS).not_done:
             failed = any(task.done() and task.exception() for task in tasks)
             if failed or is_late(any(lane.progress.has_path for lane in lanes)):
                 _stop(lanes)
-                break
         for task in tasks:
             task.result()
     except BaseException:

@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 
 from recommender.paths.auto.jit import Longs, inlined
 
-SPENT, LIMIT = 0, 1
+SPENT, LIMIT, PATHS_BUILT = 0, 1, 2
 UNLIMITED = 2**62
 
 
@@ -48,4 +48,4 @@ def _load_afresh(context: Any, array: Any, index: Any) -> Any:
 def spend(meter: Longs, ticks: int) -> bool:
     """Count work done in a kernel. True if the meter has run out."""
     meter[SPENT] += ticks
-    return bool(meter[SPENT] > _load_afresh(meter, LIMIT))
+    return bool(meter[SPENT] > _load_afresh(meter, LIMIT))  # type: ignore[call-arg]

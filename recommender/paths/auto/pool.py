@@ -1,5 +1,6 @@
 """The best k paths found so far, and the cutoff that another must beat to matter."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Pool(NamedTuple):
         )
 
     def copy(self) -> "Pool":
-        return Pool(*(array.copy() for array in self))  # type: ignore[attr-defined]
+        return deepcopy(self)
 
     def best_first(self) -> Longs:
         """The rows that hold a path."""

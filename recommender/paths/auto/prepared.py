@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recommender.paths.auto.gains import IMPOSSIBLE, Scale
-from recommender.paths.auto.instance import ANYWHERE, Instance
+from recommender.paths.auto.instance import ANYWHERE, Instance, check_scores_fit
 from recommender.paths.auto.jit import Floats, Ints, load_kernels
 from recommender.paths.auto.meter import new_meter
+from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.pool import Pool
 from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.ranks import NO_PATHS, Ranking, rank, search_count
@@ -23,7 +24,7 @@ from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 from recommender.paths.result import SearchResult
 
-DEFAULT_WORK = 1_500_000
+DEFAULT_WORK = 1_000_000
 NODES_PER_STEP = 6
 REGION_GROWTH = (1, 4, 16)
 Nodes = NDArray[np.integer]
@@ -68,10 +69,12 @@ class PreparedSearch:
             anywhere, no_paths = whole._replace(start=ANYWHERE), Pool.empty(1, whole.length)
             walks = build_walks(anywhere, Walks.blank(whole, depth), no_paths, new_meter(), 0)
             self._opening = walks.opening
-            self._starts = np.argsort(-walks.opening, kind="stable").astype(np.int32)
+            self._starts = descending(walks.opening).astype(np.int32)
 
     def search(self, focus: Focus, work: int = DEFAULT_WORK) -> SearchResult:
         """Spend about `work` ticks (nanoseconds, roughly) on each path asked for."""
+        if len(focus.scored):
+            check_scores_fit(self._problem)
         started, whole = perf_counter(), self._whole
         if whole is not None and focus.start is not None:
             start = whole.locate(np.array([focus.start]))
@@ -84,15 +87,17 @@ class PreparedSearch:
                 ranking = self._rank(part, outside, work * self._problem.top_k)
                 if len(ranking.found) == self._problem.top_k or outside == IMPOSSIBLE:
                     break
-        return report(ranking, part, self._problem, self._scale, started)
+        result = report(ranking, part, self._problem, self._scale)
+        result.stats.search_seconds = perf_counter() - started
+        return result
 
     def _rank(self, part: Instance | None, outside: float, work: int) -> Ranking:
         def solve(progress: Progress, searches_left: int) -> Progress:
             return search_briefly(progress, work // search_count(self._problem))
 
-        found, exhausted = rank(part, self._problem, solve)
+        found, exhausted, paths_built = rank(part, self._problem, solve)
         found = [path._replace(bound=max(path.bound, outside)) for path in found]
-        return Ranking(found, exhausted and outside == IMPOSSIBLE)
+        return Ranking(found, exhausted and outside == IMPOSSIBLE, paths_built)
 
     def _part(self, whole: Instance, focus: Focus, size: int) -> tuple[Instance | None, float]:
         """The region with the focus applied, and a bound on the paths that leave it."""
@@ -112,15 +117,14 @@ class PreparedSearch:
         excluded = whole.locate(focus.excluded)
         if focus.candidates is not None or whole.node_count <= size + len(excluded):
             labels = whole.label if focus.candidates is None else focus.candidates
-            return np.union1d(_without(whole.locate(labels), excluded, marks), ends), IMPOSSIBLE
+            return _with(_without(whole.locate(labels), excluded, marks), ends), IMPOSSIBLE
 
-        best_first = np.argsort(-focus.scores, kind="stable")[: np.count_nonzero(focus.scores > 0)]
+        best_first = descending(focus.scores)[: np.count_nonzero(focus.scores > 0)]
         favourites = _without(whole.locate(focus.scored[best_first]), excluded, marks)
-        seeds = np.union1d(favourites[: size * 3 // 4], ends)
+        seeds = _with(favourites[: size * 3 // 4], ends)
         if not len(seeds):
-            seeds = _without(self._starts[: size // 4 + len(excluded)], excluded, marks)[
-                : size // 4
-            ]
+            starts = self._starts[: size + len(excluded)]
+            seeds = _without(starts, excluded, marks)[: size // 4]
         region, is_closed = grow_region(whole, seeds, excluded, size, marks)
         if is_closed and whole.start != ANYWHERE:
             return region, IMPOSSIBLE
@@ -131,6 +135,10 @@ class PreparedSearch:
 
 def _without(nodes: Ints, excluded: Ints, marks: Ints) -> Ints:
     marks[excluded] = TAKEN
-    kept = nodes[marks[nodes] == FREE]
+    kept: Ints = nodes[marks[nodes] == FREE]
     marks[excluded] = FREE
     return kept
+
+
+def _with(nodes: Ints, others: Ints) -> Ints:
+    return np.array(sorted({*nodes.tolist(), *others.tolist()}), np.int32)

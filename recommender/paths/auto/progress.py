@@ -1,9 +1,8 @@
 """All that a search knows so far."""
 
-import math
 from dataclasses import dataclass, replace
 
-from recommender.paths.auto.gains import IMPOSSIBLE
+from recommender.paths.auto.gains import IMPOSSIBLE, SUM
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.pool import Pool, merge
 
@@ -16,11 +15,15 @@ class Progress:
     whole: Instance
     core: Instance
     pool: Pool
-    bound: float = math.inf
+    bound: float
+    paths_built: int = 0
 
     @classmethod
     def at_outset(cls, instance: Instance, top_k: int) -> "Progress":
-        return cls(instance, instance, Pool.empty(top_k, instance.length))
+        length, bound = instance.length, float(instance.out.gain.max())
+        if instance.fold == SUM:
+            bound = length * bound + (length + 1) * float(instance.score.max())
+        return cls(instance, instance, Pool.empty(top_k, length), bound)
 
     @property
     def cutoff(self) -> float:

@@ -50,7 +50,8 @@ class Quotas(NamedTuple):
         cap = np.concatenate([self.cap, caps.limits.astype(np.int64)])
         nodes = np.concatenate([self.members, caps.nodes.astype(np.int64)])
         groups = np.concatenate([self.group, caps.groups.astype(np.int64) + len(self.cap)])
-        nodes, groups = np.divmod(np.unique(nodes * len(cap) + groups), len(cap))
+        pairs = np.sort(nodes * len(cap) + groups)
+        nodes, groups = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(cap))
         first = np.searchsorted(nodes, np.arange(len(self.first)))
         return self._replace(first=first, group=groups, cap=cap)
 

@@ -27,6 +27,7 @@ class Found(NamedTuple):
 class Ranking(NamedTuple):
     found: list[Found]
     exhausted: bool
+    paths_built: int = 0
 
 
 NO_PATHS = Ranking([], exhausted=True)
@@ -54,23 +55,25 @@ def _ranking(progress: Progress) -> Ranking:
     """Fewer than i paths in the pool beat its i-th, and none outside it beats the bound."""
     pool, bound = progress.pool, IMPOSSIBLE if progress.is_proven else progress.bound
     found = [Found(pool.path[row], float(pool.value[row]), bound) for row in pool.best_first()]
-    return Ranking(found, progress.is_proven and len(found) < len(pool.value))
+    exhausted = progress.is_proven and len(found) < len(pool.value)
+    return Ranking(found, exhausted, progress.paths_built)
 
 
 def _rank_apart(instance: Instance, top_k: int, max_shared: int, solve: Solver) -> Ranking:
     """One search per rank, in which each better path is a group with a cap."""
     found: list[Found] = []
-    ceiling, exhausted = math.inf, False
+    ceiling, exhausted, paths_built = math.inf, False, 0
     while len(found) < top_k:
         progress = Progress.at_outset(instance, 1)
         progress.limit(ceiling)  # One more cap makes no path better.
-        best, exhausted = _ranking(solve(progress, top_k - len(found)))
+        best, exhausted, built = _ranking(solve(progress, top_k - len(found)))
+        paths_built += built
         if not best:
             break
         ceiling = max(best[0].value, best[0].bound)
         found.append(best[0]._replace(bound=ceiling))
         instance = instance.with_cap(best[0].labels, max_shared)
-    return Ranking(_best_first(found), exhausted)
+    return Ranking(_best_first(found), exhausted, paths_built)
 
 
 def _best_first(found: list[Found]) -> list[Found]:

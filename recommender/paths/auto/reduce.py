@@ -31,12 +31,14 @@ def reduced(
     """The part of `instance` that matters, given its walks and its mirror's. None if none does."""
     kept_edges = np.zeros(len(instance.quotas.weight), np.bool_)
     component = np.arange(instance.node_count, dtype=np.int32)
-    _keep_useful(instance, ahead, behind, cutoff, kept_edges, component, meter)
-    charge(meter, 50_000 + 3 * instance.size)
-    roomy = np.flatnonzero(np.bincount(component)[component] > instance.length)
-    kept_arcs = np.count_nonzero(kept_edges) * (1 if instance.directed else 2)
-    if kept_arcs > WORTH_A_COPY * len(instance.out.head):
+    edges = len(instance.out.head) // (1 if instance.directed else 2)
+    most = int(WORTH_A_COPY * edges)
+    kept = _keep_useful(instance, ahead, behind, cutoff, kept_edges, component, most, meter)
+    charge(meter, 50_000 + 10 * instance.node_count)
+    if kept > most:
         return instance
+    roomy = np.flatnonzero(np.bincount(component)[component] > instance.length)
+    charge(meter, 100_000 + 20 * len(roomy) + 20 * kept)
     return instance.among(roomy.astype(np.int32), kept_edges)
 
 
@@ -48,11 +50,15 @@ def _keep_useful(
     cutoff: float,
     kept_edges: Flags,
     component: Ints,
+    most: int,
     meter: Longs,
-) -> None:
-    """Keep an edge if, at some position, the best walks before and after it beat the cutoff."""
+) -> int:
+    """Keep an edge if, at some position, the best walks before and after it beat the cutoff.
+
+    Returns how many are kept, and gives up once they are more than `most`.
+    """
     out, fold, count = instance.out, instance.fold, len(instance.label)
-    depth, widest = len(ahead.best) - 1, IMPOSSIBLE
+    depth, widest, kept = len(ahead.best) - 1, IMPOSSIBLE, 0
     for before in range(instance.length):
         after = instance.length - 1 - before
         if min(before, after) >= depth:
@@ -61,7 +67,7 @@ def _keep_useful(
             if jumps <= widest:
                 continue
             widest = jumps
-        ticks = 3 * count
+        ticks = 5 * count
         for node in range(count):
             here = opening_value(fold, ahead, node)
             arrival = combine(fold, here, onward(fold, behind, before, node, count))
@@ -71,18 +77,20 @@ def _keep_useful(
                 gain, head = out.gain[arc], out.head[arc]
                 if combine(fold, combine(fold, arrival, gain), ahead.ceiling[after]) <= cutoff:
                     break
-                ticks += 4
+                ticks += 7
                 if kept_edges[out.edge[arc]]:
                     continue
                 value = combine(fold, here, onward(fold, behind, before, node, head))
                 value = combine(fold, value, gain + ahead.score[head])
                 if combine(fold, value, onward(fold, ahead, after, head, node)) > cutoff:
                     kept_edges[out.edge[arc]] = True
-                    join(component, node, np.int64(head))
-        if spend(meter, ticks):
-            return
+                    kept += 1
+                    join(component, node, head)
+        if spend(meter, ticks) or kept > most:
+            return kept
     for node in range(count):
         component[node] = root(component, node)
+    return kept
 
 
 @kernel

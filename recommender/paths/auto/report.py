@@ -1,7 +1,6 @@
 """Paths as the caller wants them: weighed afresh from the graph, in its own units."""
 
 import math
-from time import perf_counter
 
 from recommender.paths.auto.adjacency import arcs_along
 from recommender.paths.auto.gains import SUM, Scale
@@ -14,7 +13,7 @@ from recommender.paths.result import RankedPath, SearchResult, SearchStats
 
 
 def report(
-    ranking: Ranking, instance: Instance | None, problem: Problem, scale: Scale, started: float
+    ranking: Ranking, instance: Instance | None, problem: Problem, scale: Scale
 ) -> SearchResult:
     paths = []
     if instance is not None:
@@ -22,7 +21,7 @@ def report(
     if search_count(problem) == 1:
         # The search's own sums can order near ties wrongly, by a rounding error.
         paths.sort(key=lambda path: (-scale.sign * path.score, path.nodes))
-    stats = SearchStats(search_seconds=perf_counter() - started)
+    stats = SearchStats(paths_built=ranking.paths_built)
     return SearchResult(tuple(paths), ranking.exhausted, stats)
 
 

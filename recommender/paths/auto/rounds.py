@@ -6,15 +6,19 @@ small factor of the best guess, and each round starts from a higher cutoff and a
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import cycle
+
+import numpy as np
 
 from recommender.paths.auto.depth_first import search_depth_first
 from recommender.paths.auto.gains import IMPOSSIBLE, SUM
 from recommender.paths.auto.improve import explore, follow_walks
 from recommender.paths.auto.instance import ANYWHERE, Instance
 from recommender.paths.auto.jit import Longs
-from recommender.paths.auto.meter import OutOfWorkError, charge, new_meter
+from recommender.paths.auto.meter import PATHS_BUILT, SPENT, OutOfWorkError, charge, new_meter
 from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.reduce import reduced, within_reach
+from recommender.paths.auto.region import FREE, grow_region
 from recommender.paths.auto.tails import build_walks
 from recommender.paths.auto.tolls import tolled_walks
 from recommender.paths.auto.walks import Walks
@@ -22,35 +26,68 @@ from recommender.paths.auto.walks import Walks
 LEAST_EFFORT = 200_000
 MOST_WALK_ENTRIES = 36_000_000  # At 20 bytes each; a table and its mirror's may both be held.
 LEAST_TOLL_STEPS = 10
+OVERTIME = 8
+ZOOMS = (3, 6, 12)  # Nodes around the best path, for each of its steps.
+LARGEST_ZOOM = 4_000
 
 
-def rounds(progress: Progress, meter: Longs) -> Iterator[None]:
+def rounds(progress: Progress, meter: Longs, *, zoom: bool = True) -> Iterator[None]:
     """Search for ever, pausing after each stage. The caller stops once `progress` is proven."""
     if not progress.core.start == progress.core.end == ANYWHERE:
         progress.narrow(within_reach(progress.core))
         yield
-    effort = max(LEAST_EFFORT, progress.core.size)
-    while True:
-        yield from _round(progress, meter, effort)
+    effort = max(LEAST_EFFORT, 2 * _layer_ticks(progress.core))
+    is_stuck = False
+    for factor in cycle(ZOOMS):
+        core, bound = progress.core, progress.bound
+        # When proving has got nowhere, more of the time goes to finding paths.
+        yield from _round(progress, meter, effort, effort * (4 if is_stuck else 1))
+        is_stuck = progress.core is core and progress.bound == bound
+        if zoom and progress.has_path:
+            _zoom(progress, factor, meter, effort)
+            yield
         effort *= 2
 
 
 def search_briefly(progress: Progress, ticks: int) -> Progress:
-    """Search in this thread, until there is a proof or `ticks` are spent."""
+    """Search in this thread for about `ticks`; for a few times as long, if paths are missing."""
+    meter = new_meter(OVERTIME * ticks)
     with suppress(OutOfWorkError):
-        for _ in rounds(progress, new_meter(ticks)):
-            if progress.is_proven:
+        for _ in rounds(progress, meter, zoom=False):
+            if progress.is_proven or (meter[SPENT] > ticks and progress.cutoff > IMPOSSIBLE):
                 break
+    progress.paths_built = int(meter[PATHS_BUILT])
     return progress
 
 
-def _round(progress: Progress, meter: Longs, effort: int) -> Iterator[None]:
+def search_part(progress: Progress, part: Instance | None, meter: Longs, ticks: int) -> None:
+    """Pool the good paths of a promising part of the graph. Its bounds are of no use outside it."""
+    if part is not None:
+        local, until = Progress(part, part, progress.pool, progress.bound), meter[SPENT] + ticks
+        for _ in rounds(local, meter, zoom=False):
+            if local.is_proven or progress.is_proven or meter[SPENT] > until:
+                break
+
+
+def _zoom(progress: Progress, factor: int, meter: Longs, ticks: int) -> None:
+    """Search around the best path, where every stage can afford to be thorough."""
+    whole = progress.whole
+    size = min(factor * whole.length, LARGEST_ZOOM)
+    if 2 * size < progress.core.node_count:
+        path = whole.locate(progress.pool.path[progress.pool.value.argmax()])
+        marks = np.full(whole.node_count, FREE, np.int32)
+        region, _ = grow_region(whole, path, path[:0], size, marks)
+        charge(meter, 200_000 + 3 * size**2)
+        search_part(progress, whole.among(region, position=marks), meter, ticks)
+
+
+def _round(progress: Progress, meter: Longs, effort: int, exploring: int) -> Iterator[None]:
     core = progress.core
     walks = _bound(progress, core, Walks.blank(core, _depth(core, effort)), meter, effort)
     yield
     follow_walks(progress, core, walks, meter, effort // 2)
     yield
-    explore(progress, core, walks, meter, effort)
+    explore(progress, core, walks, meter, exploring)
     yield
     _reduce(progress, core, walks, meter)
     yield
@@ -65,17 +102,16 @@ def _round(progress: Progress, meter: Longs, effort: int) -> Iterator[None]:
             _reduce(progress, core, walks, meter)
             yield
     progress.limit(search_depth_first(core, walks, progress.pool, meter, effort))
-    charge(meter, 20_000)
     yield
 
 
 def _layer_ticks(core: Instance) -> int:
-    return 8 * core.node_count + 2 * core.size
+    return 20 * core.node_count + 4 * core.size
 
 
 def _depth(core: Instance, effort: int) -> int:
     """A fixed end gets a full table at any price: nothing else would lead a beam there."""
-    wanted = core.length if core.end != ANYWHERE else effort // _layer_ticks(core)
+    wanted = core.length if core.end != ANYWHERE else 2 * effort // _layer_ticks(core)
     return max(1, min(wanted, core.length, MOST_WALK_ENTRIES // core.node_count))
 
 

@@ -6,34 +6,44 @@ from recommender.paths.auto.gains import Scale
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import load_kernels
 from recommender.paths.auto.lanes import race
+from recommender.paths.auto.pool import merge
 from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.ranks import rank
 from recommender.paths.auto.report import report
+from recommender.paths.auto.skim import skim
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult
 
 # A search with no path at all may run this much over its limit, since any path beats none.
 GRACE_SECONDS = 0.4
+REPORTING_SECONDS_PER_PATH = 1e-4
 
 
 def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
     """The best paths found within `limits.time_limit`. Compiling is not on the clock."""
     load_kernels()
     started = perf_counter()
-    deadline = started + limits.time_limit
+    reporting = min(problem.top_k * REPORTING_SECONDS_PER_PATH, limits.time_limit / 2)
+    deadline = started + limits.time_limit - reporting
     scale = Scale.of(problem, graph.weights)
-    instance = Instance.of(graph, problem, scale)
+    relevant, skimmed = skim(graph, problem, scale)
+    instance = Instance.of(relevant, problem, scale)
     last_call = max(deadline, perf_counter()) + GRACE_SECONDS
 
     def solve(progress: Progress, searches_left: int) -> Progress:
+        if skimmed is not None:
+            merge(progress.pool, skimmed)
         now = perf_counter()
         # Early ranks get more than an even share: they matter most, and later ones inherit bounds.
         turn_ends = now + (deadline - now) * 1.5 / (searches_left + 0.5)
-        if now > last_call:
-            return progress
-        return race(
-            progress, lambda has_path: perf_counter() > (turn_ends if has_path else last_call)
-        )
 
-    return report(rank(instance, problem, solve), instance, problem, scale, started)
+        def is_late(has_path: bool) -> bool:
+            return perf_counter() > (turn_ends if has_path else last_call)
+
+        return progress if progress.is_proven or now > last_call else race(progress, is_late)
+
+    result = report(rank(instance, problem, solve), instance, problem, scale)
+    result.stats.edge_reads = graph.edge_count
+    result.stats.search_seconds = perf_counter() - started
+    return result

@@ -39,7 +39,8 @@ def tolled_walks(instance: Instance, cutoff: float, meter: Longs, ticks: int) ->
     limit = quotas.allowance[-1]
     unit = np.where(limit > 0, limit / (instance.length + 1), 1.0)
     allowed = np.concatenate([np.ones(instance.node_count), quotas.cap, limit / unit])
-    market = Market(allowed, *np.zeros((4, len(allowed))), unit)
+    used, price, best_price, direction = np.zeros((4, len(allowed)))
+    market = Market(allowed.astype(np.float64), used, price, best_price, direction, unit)
     _haggle(instance, walks, market, cutoff, meter, int(meter[SPENT]) + ticks)
     charge(meter, 20_000)
     return walks
@@ -95,7 +96,7 @@ def _count_use(instance: Instance, walks: Walks, market: Market, start: int) -> 
     out, quotas, count = instance.out, instance.quotas, len(instance.label)
     for item in range(len(market.used)):
         market.used[item] = 0.0
-    node, previous = start, np.int64(NOWHERE)
+    node, previous = start, NOWHERE
     for steps in range(instance.length, -1, -1):
         market.used[node] += 1
         for entry in range(quotas.first[node], quotas.first[node + 1]):

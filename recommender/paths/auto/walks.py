@@ -53,6 +53,12 @@ class Walks(NamedTuple):
 
 
 @inlined
+def is_anchored(instance: Instance, walks: Walks) -> bool:
+    """Whether the walks stop at the fixed end. Only a table as deep as the path can insist."""
+    return instance.end != ANYWHERE and len(walks.best) > instance.length
+
+
+@inlined
 def onward(fold: int, walks: Walks, steps: int, node: int, came_from: int) -> float:
     """A bound on what `steps` more steps from `node` add, the first not to `came_from`."""
     layer = min(steps, len(walks.best) - 1)
@@ -83,8 +89,7 @@ def fill_layer(instance: Instance, walks: Walks, steps: int) -> int:
     walks.peak[steps] = walks.ceiling[steps] = IMPOSSIBLE
     walks.beyond[steps] = neutral(fold)
     if steps == 0:
-        # Only a table that reaches the end of the path can insist on the node there.
-        anywhere = instance.end == ANYWHERE or len(walks.best) <= instance.length
+        anywhere = not is_anchored(instance, walks)
         for node in range(count):
             value = neutral(fold) if anywhere or node == instance.end else IMPOSSIBLE
             record(walks, steps, node, value, value, NOWHERE)
@@ -101,12 +106,11 @@ def fill_layer(instance: Instance, walks: Walks, steps: int) -> int:
             head = out.head[arc]
             rest = below_second[head] if below_via[head] == node else below_best[head]
             value = combine(fold, out.gain[arc] + walks.score[head], rest)
-            if value > second and head != instance.start:
-                second = min(best, value)
-                if value > best:
-                    best, via = value, head
+            value = IMPOSSIBLE if head == instance.start else value
+            via = head if value > best else via
+            best, second = max(best, value), max(second, min(best, value))
         record(walks, steps, node, best, second, via)
-    return 10 * count + 2 * scanned
+    return 12 * count + 4 * scanned
 
 
 @inner

@@ -1,11 +1,18 @@
 """Random problems with rules, small enough for brute force."""
 
 from dataclasses import replace
+from itertools import combinations, permutations
 
 import numpy as np
 from hypothesis import strategies as st
 
+from recommender.paths.auto.gains import Scale
+from recommender.paths.auto.instance import Instance
+from recommender.paths.auto.progress import Progress
+from recommender.paths.auto.ranks import rank
+from recommender.paths.auto.report import report
 from recommender.paths.rules import Budget, Caps, Rules
+from tests.paths.brute_force import make_graph
 from tests.paths.strategies import instances
 
 RULES = ("allowed", "scores", "caps", "budgets", "max_shared")
@@ -35,12 +42,40 @@ def random_rules(dice, graph, problem, names):
 
 
 @st.composite
-def ruled(draw, names=None, aggregate=None):
+def ruled(draw, names=None, aggregates=None, **graph_options):
     """A (graph, problem) pair with the rules in `names`, or with any mix of rules."""
-    graph, problem = draw(instances())
+    graph, problem = draw(instances(**graph_options))
     if names is None:
         names = draw(st.sets(st.sampled_from(RULES)))
-    aggregate = "sum" if "scores" in names else aggregate or problem.aggregate
+    aggregate = draw(st.sampled_from(aggregates)) if aggregates else problem.aggregate
+    aggregate = "sum" if "scores" in names else aggregate
     dice = np.random.default_rng(draw(st.integers(0, 2**32)))
     rules = random_rules(dice, graph, problem, names)
     return graph, replace(problem, aggregate=aggregate, rules=rules)
+
+
+def solved_by(solve, graph, problem):
+    """The result of a search whose only stage is `solve(progress)`."""
+
+    def solver(progress, _searches_left):
+        return solve(progress) or progress
+
+    scale = Scale.of(problem, graph.weights)
+    instance = Instance.of(graph, problem, scale)
+    return report(rank(instance, problem, solver), instance, problem, scale)
+
+
+def at_outset(graph, problem):
+    instance = Instance.of(graph, problem, Scale.of(problem, graph.weights))
+    return Progress.at_outset(instance, problem.top_k)
+
+
+def clustered_graph(seed, *, clusters=8, size=6, directed=False):
+    """Cliques of tied edges joined by lighter ones, as in co-listening: hard on walk bounds."""
+    dice, count = np.random.default_rng(seed), clusters * size
+    triples = [
+        (a, b, dice.choice([0.8, 0.9, 1.0] if a // size == b // size else [0.2, 0.3, 0.4]))
+        for a, b in (permutations if directed else combinations)(range(count), 2)
+        if a // size == b // size or dice.random() < 2 / count
+    ]
+    return make_graph(triples, directed=directed, node_count=count)

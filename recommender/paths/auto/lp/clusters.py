@@ -26,7 +26,8 @@ def clusters(point: Point) -> FlagGrid:
     names = roots + count * np.arange(len(levels))[:, None]
 
     def total(names: Longs, amounts: Floats) -> FloatGrid:
-        return np.bincount(names.ravel(), amounts.ravel(), roots.size).reshape(roots.shape)
+        totals = np.bincount(names.ravel(), amounts.ravel(), roots.size)
+        return np.asarray(totals, np.float64).reshape(roots.shape)
 
     tail_names = names[:, point.tails[used]]
     inside = total(tail_names, (tail_names == names[:, point.heads[used]]) * point.uses[used])

@@ -7,7 +7,7 @@ z marks the path's ends. In a directed graph each node has two ports, out and in
 own z and half of these equations. Only the edges that pricing asks for become columns.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -24,14 +24,14 @@ Entries = tuple[Longs, Longs, Floats]
 ABSENT = -1
 OUT, IN = 0, -1
 SIZE_ROW = 0
-PIVOTS_PER_SLICE = 300
-MOST_SLICES = 500
-MOST_IDLE_SOLVES = 6
-OPTIONS = {
+TICKS_PER_SLICE = 200_000_000
+MOST_SLICES = 200
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+MOST_IDLE_SOLVES = 8
+OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "simplex_iteration_limit": PIVOTS_PER_SLICE,
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
@@ -66,7 +66,7 @@ class Model:
         self.lower, self.upper = np.zeros(0), np.zeros(0)
         self._idle = nothing
         self._fixings: Fixings = ()
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
@@ -159,14 +159,17 @@ class Model:
         )
         self._fixings = fixings
 
-    def solve(self, meter: Longs) -> Solution | None:
+    def solve(self, meter: Longs, *, still_feasible: bool) -> Solution | None:
         """None if HiGHS fails. It runs in slices, so that the meter can stop it."""
         highs = self._highs
+        size = highs.getNumNz() + 10 * highs.getNumRow()
+        pivot_ticks = 8_000 + 2 * size
+        highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX if still_feasible else DUAL_SIMPLEX)
+        highs.setOptionValue("simplex_iteration_limit", 1 + TICKS_PER_SLICE // pivot_ticks)
         for _ in range(MOST_SLICES):
             highs.run()
             pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-            size = highs.getNumNz() + 10 * highs.getNumRow()
-            charge(meter, 300_000 + 40 * size + pivots * (5_000 + 2 * size))
+            charge(meter, 300_000 + 40 * size + pivots * pivot_ticks)
             if highs.getModelStatus() != Status.kIterationLimit:
                 break
         if highs.getModelStatus() == Status.kOptimal:

@@ -8,6 +8,7 @@ from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.lp.model import Model
 from recommender.paths.auto.lp.separation import budget_cuts
 from recommender.paths.auto.meter import charge
+from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.progress import Progress
 
 ARCS_PER_NODE = 4
@@ -20,7 +21,7 @@ def first_model(progress: Progress, meter: Longs) -> Model:
     degrees = np.diff(out.first)
     nodes = np.flatnonzero(degrees)
     promise = out.gain[out.first[nodes]] + core.score[nodes]
-    best = np.argsort(-promise, kind="stable")[: 2 * core.length + 10]
+    best = descending(promise)[: 2 * core.length + 10]
     ranks = np.arange(ARCS_PER_NODE)
     arcs = (out.first[nodes[best], None] + ranks)[ranks < degrees[nodes[best], None]]
     for row in progress.pool.best_first()[:1]:

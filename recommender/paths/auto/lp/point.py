@@ -45,7 +45,7 @@ class Point(NamedTuple):
         first, last = np.flatnonzero(self.ends > 0.5)
         is_start = self.nodes[last] == instance.start or self.nodes[first] == instance.end
         backwards = last in tails if instance.directed else is_start
-        path, previous = [last if backwards else first], 0
+        path, previous = [int(last if backwards else first)], 0
         for _ in tails:
             path.append(neighbours[path[-1]] - previous)
             previous = path[-2]

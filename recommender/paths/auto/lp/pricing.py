@@ -19,6 +19,7 @@ from recommender.paths.auto.jit import Flags, Floats, Longs, inlined, kernel
 from recommender.paths.auto.lp.cuts import Enclosures, enclosing
 from recommender.paths.auto.lp.model import ABSENT, IN, OUT, SIZE_ROW, Model, Solution
 from recommender.paths.auto.meter import charge
+from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.pool import ROUNDING
 
 NEGLIGIBLE = 1e-13
@@ -42,6 +43,10 @@ class Verdict(NamedTuple):
     bound: float
     arcs: Longs
     nodes: Longs
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.arcs) == len(self.nodes) == 0
 
 
 def price(model: Model, solution: Solution, meter: Longs) -> Verdict:
@@ -71,7 +76,7 @@ def price(model: Model, solution: Solution, meter: Longs) -> Verdict:
     ticks = _price_arcs(
         instance, prices, model.arcs, model.tails, arc_gain, model.has_edge, best_absent, absent_arc
     )
-    charge(meter, 150_000 + 20 * count + 10 * len(cuts.cut) + ticks)
+    charge(meter, 200_000 + 40 * count + 10 * len(cuts.cut) + ticks)
 
     reduced = np.empty(len(model.lower))
     reduced[model.arc_column] = arc_gain
@@ -81,7 +86,7 @@ def price(model: Model, solution: Solution, meter: Longs) -> Verdict:
     absent_end = np.where(model.place == ABSENT, end_gain.max(axis=0), 0)
     noise = NEGLIGIBLE * (model.unit if gain_factor else 1.0)
     # A path leaves each node once, and has two ends.
-    tails, ends = _descending(best_absent), _descending(absent_end)
+    tails, ends = _gainful(best_absent), _gainful(absent_end)
     terms = np.concatenate(
         [
             [duals[SIZE_ROW] * (instance.length + 1)],
@@ -100,10 +105,10 @@ def price(model: Model, solution: Solution, meter: Longs) -> Verdict:
     return Verdict(float(bound), wanted_arcs, ends[absent_end[ends] > noise])
 
 
-def _descending(gains: Floats) -> Longs:
+def _gainful(gains: Floats) -> Longs:
     """Where `gains` is positive, the largest first."""
     positive = np.flatnonzero(gains > 0)
-    return positive[np.argsort(-gains[positive], kind="stable")]
+    return positive[descending(gains[positive])]
 
 
 @inlined

@@ -10,23 +10,24 @@ import numpy as np
 
 from recommender.paths.auto.adjacency import arcs_along
 from recommender.paths.auto.gains import IMPOSSIBLE
-from recommender.paths.auto.improve import explore_among
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Floats, Longs
 from recommender.paths.auto.lp.model import Fixings, Model
 from recommender.paths.auto.lp.outset import first_model
 from recommender.paths.auto.lp.point import INTEGRALITY, Point
-from recommender.paths.auto.lp.pricing import price
+from recommender.paths.auto.lp.pricing import Verdict, price
 from recommender.paths.auto.lp.separation import violated_cuts
 from recommender.paths.auto.meter import SPENT
 from recommender.paths.auto.pool import submit
 from recommender.paths.auto.progress import Progress
+from recommender.paths.auto.rounds import search_part
 from recommender.paths.auto.trail import Trail
 
 # A branch is closed if it cannot beat the cutoff by this share of that path's median step.
 TOLERANCE = 1e-10
 COLUMNS_PER_ROUND = 100
-STALL_ROUNDS, STALL_SHARE = 3, 0.05
+# Cuts have stalled when so many rounds of them close less than this share of the gap.
+STALL_ROUNDS, STALL_SHARE = 3, 0.15
 EXPLORING_SHARE = 0.15
 
 
@@ -69,43 +70,54 @@ class Tree:
             bound, values = yield from self._tighten(-loss)
             if values is not None:
                 self._split(fixings, bound, values)
-                self._explore_near(values)
         self.progress.limit(self._abandoned)
 
     def _tighten(self, bound: float) -> Generator[None, None, tuple[float, Floats | None]]:
-        """Add cuts and columns while they help. Returns no values if the branch is done with."""
+        """Add columns and cuts while they help. Returns no values if the branch is done with.
+
+        They take turns: new columns keep a solution feasible and new cuts keep it optimal, and
+        HiGHS needs far fewer pivots when it can rely on one or the other.
+        """
         model, recent = self.model, deque[float](maxlen=STALL_ROUNDS + 1)
-        while solution := model.solve(self.meter):
-            verdict = price(model, solution, self.meter)
+        just_widened = False
+        while solution := model.solve(self.meter, still_feasible=just_widened):
+            verdict, values = price(model, solution, self.meter), solution.values
             bound = min(bound, verdict.bound)
             waiting = -self._branches[0][0] if self._branches else IMPOSSIBLE
             self.progress.limit(max(bound, waiting, self._abandoned))
             yield
             if self._is_beaten(bound):
                 return bound, None
-            if solution.values is not None:
-                recent.append(verdict.bound)
-                cuts = violated_cuts(model.instance, Point.of(model, solution.values), self.meter)
-                spent = not len(cuts) or (
-                    self._has_stalled(recent) and self._column_to_split(solution.values) is not None
-                )
-                if spent and not len(verdict.arcs) + len(verdict.nodes):
-                    return bound, solution.values
-                model.drop_idle_cuts(solution.duals)
-                model.add_cuts(cuts)
-                self._explore_near(solution.values)
-            elif not len(verdict.arcs) + len(verdict.nodes):
-                break
-            if len(verdict.arcs):
-                model.add_arcs(verdict.arcs[:COLUMNS_PER_ROUND])
-            else:
-                model.add_nodes(verdict.nodes[:COLUMNS_PER_ROUND])
+            if values is not None and (just_widened or verdict.is_complete):
+                recent.append(bound)
+                self._explore_near(values)
+                if verdict.is_complete and self._has_stalled(recent, values):
+                    return bound, values
+                if cuts := violated_cuts(model.instance, Point.of(model, values), self.meter):
+                    model.drop_idle_cuts(solution.duals)
+                    model.add_cuts(cuts)
+                    just_widened = False
+                    continue
+                if verdict.is_complete:
+                    return bound, values
+            if verdict.is_complete:
+                break  # HiGHS calls the branch infeasible, but its ray does not prove it.
+            self._widen(verdict)
+            just_widened = values is not None
         self._abandoned = max(self._abandoned, bound)
         return bound, None
 
-    def _has_stalled(self, recent: deque[float]) -> bool:
+    def _widen(self, verdict: Verdict) -> None:
+        if len(verdict.arcs):
+            self.model.add_arcs(verdict.arcs[:COLUMNS_PER_ROUND])
+        else:
+            self.model.add_nodes(verdict.nodes[:COLUMNS_PER_ROUND])
+
+    def _has_stalled(self, recent: deque[float], values: Floats) -> bool:
+        """Whether splitting is possible, and promises more than further cuts."""
         gap = recent[-1] - self.progress.cutoff
-        return len(recent) > STALL_ROUNDS and recent[0] - recent[-1] < STALL_SHARE * gap
+        is_slow = len(recent) > STALL_ROUNDS and recent[0] - recent[-1] < STALL_SHARE * gap
+        return is_slow and self._column_to_split(values) is not None
 
     def _column_to_split(self, values: Floats) -> int | None:
         """The most fractional node, which also decides where the path lies; else an edge."""
@@ -138,10 +150,9 @@ class Tree:
         model, now = self.model, int(self.meter[SPENT])
         ticks = int(EXPLORING_SHARE * (now - self._explored_at))
         if ticks > 200_000 * model.instance.length:
-            known = model.node_column < len(values)
-            visited = model.nodes[known][values[model.node_column[known]] > INTEGRALITY]
+            visited = model.nodes[values[model.node_column] > INTEGRALITY]
             part = model.instance.among(np.sort(visited).astype(np.int32))
-            explore_among(self.progress, part, self.meter, ticks)
+            search_part(self.progress, part, self.meter, ticks)
             self._explored_at = int(self.meter[SPENT])
 
     def _is_beaten(self, bound: float) -> bool:

@@ -1,0 +1,10 @@
+import pytest
+
+import recommender.paths.auto.prepared
+import recommender.paths.auto.search  # noqa: F401
+from recommender.paths.auto.jit import load_kernels
+
+
+@pytest.fixture(autouse=True)
+def _compiled():
+    load_kernels()

@@ -1,0 +1,109 @@
+"""The whole search, against brute force and on real graphs."""
+
+import signal
+import threading
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from recommender.errors import InputError
+from recommender.paths.auto.search import search
+from recommender.paths.graph import Graph
+from recommender.paths.problem import Limits, Problem
+from recommender.paths.rules import Budget, Caps, Rules
+from tests.paths.auto.cases import RULES, clustered_graph, ruled
+from tests.paths.auto.oracle import check
+from tests.paths.brute_force import make_graph
+
+TOO_HARD = clustered_graph(1, clusters=150, size=12), Problem(length=300)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@settings(max_examples=60)
+@given(data=st.data())
+def test_proves_the_top_k_under_each_rule(rule, data):
+    graph, problem = data.draw(ruled({rule}))
+    check(graph, problem, search(graph, problem, Limits()), complete=True)
+
+
+@settings(max_examples=250)
+@given(ruled())
+def test_proves_the_top_k_under_any_mix_of_rules(case):
+    check(*case, search(*case, Limits()), complete=True)
+
+
+@pytest.mark.parametrize("objective", ["heaviest", "lightest"])
+@pytest.mark.parametrize(("unit", "outlier"), [(1e-9, 1), (1e12, 1), (1e-300, 1), (1, 1e12)])
+def test_neither_the_scale_nor_an_outlier_changes_the_answer(objective, unit, outlier):
+    graph = clustered_graph(2, clusters=5)
+    weights = np.round(10 * graph.weights)
+    # Every path from the added node begins with the outlier.
+    ends = (graph.sources.tolist(), graph.targets.tolist())
+    problem = Problem(16, top_k=3, objective=objective, start=graph.node_count)
+
+    def plain_weights(unit, first_weight):
+        triples = [
+            *zip(*ends, weights * unit, strict=True),
+            (0, problem.start, first_weight * unit),
+        ]
+        paths = search(make_graph(triples), problem, Limits()).paths
+        assert all(path.is_exact for path in paths)
+        return [round(sum(path.step_weights[1:]) / unit) for path in paths]
+
+    assert plain_weights(unit, outlier) == plain_weights(1, 1)
+
+
+def test_a_budget_is_met_exactly_despite_rounding():
+    rules = Rules(budgets=(Budget(np.array([0.1, 0.2]), 0.3),))
+    assert search(make_graph([(0, 1, 1.0)]), Problem(1, rules=rules), Limits()).paths
+
+
+def test_a_tight_budget_is_not_spent_on_the_first_songs():
+    graph = clustered_graph(3, clusters=40)
+    costs = np.random.default_rng(3).uniform(1, 9, graph.node_count)
+    problem = Problem(30, rules=Rules(budgets=(Budget(costs, 31 * 3.2),)))
+    (path,) = search(graph, problem, Limits(time_limit=0.3)).paths
+    assert costs[list(path.nodes)].sum() <= 31 * 3.2
+
+
+def test_proves_that_caps_leave_no_path():
+    graph = make_graph([(a, b, 1.0) for a, b in combinations(range(40), 2)])
+    artists = Caps(np.arange(40), np.arange(40) % 9, np.full(9, 2))
+    result = search(graph, Problem(18, rules=Rules(caps=(artists,))), Limits())
+    assert (result.paths, result.exhausted) == ((), True)
+
+
+def test_scores_need_a_sum():
+    problem = Problem(1, aggregate="min", rules=Rules(scores=np.zeros(2)))
+    with pytest.raises(InputError, match="aggregate sum, not min"):
+        search(make_graph([(0, 1, 1.0)]), problem, Limits())
+
+
+def test_reads_arrays_that_are_read_only_or_strided():
+    table = np.array([[0, 1, 2.0], [1, 2, 3.0]])
+    table.flags.writeable = False
+    graph = Graph(3, table[:, 0].astype(np.int32), table[:, 1].astype(np.int32), table[:, 2])
+    assert search(graph, Problem(2), Limits()).paths[0].weight == 5
+
+
+@pytest.mark.parametrize("max_shared", [None, 30])
+def test_out_of_time_gives_paths_and_finite_bounds_but_no_proof(max_shared):
+    graph, problem = TOO_HARD
+    problem = replace(problem, top_k=2, rules=Rules(max_shared=max_shared))
+    result = search(graph, problem, Limits(time_limit=1))
+    assert len(result.paths) == 2
+    assert all(path.score < path.bound <= 300.001 for path in result.paths)
+    assert result.stats.paths_built > 0
+
+
+def test_ctrl_c_stops_both_lanes():
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        search(*TOO_HARD, Limits(time_limit=3600))
+    timer.join()
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("search")]
