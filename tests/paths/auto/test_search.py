@@ -46,10 +46,8 @@ def test_neither_the_scale_nor_an_outlier_changes_the_answer(objective, unit, ou
     problem = Problem(16, top_k=3, objective=objective, start=graph.node_count)
 
     def plain_weights(unit, first_weight):
-        triples = [
-            *zip(*ends, weights * unit, strict=True),
-            (0, problem.start, first_weight * unit),
-        ]
+        first_edge = (0, problem.start, first_weight * unit)
+        triples = [first_edge, *zip(*ends, weights * unit, strict=True)]
         paths = search(make_graph(triples), problem, Limits()).paths
         assert all(path.is_exact for path in paths)
         return [round(sum(path.step_weights[1:]) / unit) for path in paths]

@@ -88,7 +88,7 @@ def test_reduction_loses_no_path(case, depth):
     check(*case, solved_by(solve, *case), complete=True)
 
 
-def test_tails_and_tolls_tighten_the_bound_and_reduction_shrinks_the_graph():
+def test_tails_and_tolls_tighten_the_bound():
     graph, problem = clustered_graph(4, clusters=3), Problem(12)
     optimum = search(graph, problem, Limits()).paths[0].weight
     progress = at_outset(graph, problem)
@@ -99,7 +99,14 @@ def test_tails_and_tolls_tighten_the_bound_and_reduction_shrinks_the_graph():
     build_walks(core, tolled, pool, new_meter(), 0)
     assert optimum - 1e-9 <= tails.opening.max() < plain.opening.max() - 0.2
     assert optimum - 1e-9 <= tolled.opening.max() < plain.opening.max() - 0.05
-    assert reduced(core, tails, tails, progress.cutoff, new_meter()).size < core.size
+
+
+def test_reduction_keeps_only_the_cluster_that_can_beat_the_cutoff():
+    graph = clustered_graph(4)
+    graph.weights[graph.targets < 6] += 1
+    core = at_outset(graph, Problem(4)).core
+    walks = walks_of(core, 4)
+    assert reduced(core, walks, walks, 7.0, new_meter()).label.tolist() == [0, 1, 2, 3, 4, 5]
 
 
 @settings(max_examples=100)
@@ -136,8 +143,5 @@ def test_annealing_takes_a_poor_path_to_the_best(directed, options):
         path = np.arange(8, dtype=np.int32)
         anneal(progress.whole, path, progress.pool, new_meter(), 20_000_000, heat=2.0, seed=1)
 
-    (path,), (best,) = (
-        solved_by(solve, graph, problem).paths,
-        search(graph, problem, Limits()).paths,
-    )
-    assert path.score == best.score
+    best = search(graph, problem, Limits()).paths[0]
+    assert solved_by(solve, graph, problem).paths[0].score == best.score

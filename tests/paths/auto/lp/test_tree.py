@@ -74,10 +74,10 @@ def test_agrees_with_the_combinatorial_search_where_most_columns_must_be_priced_
     rules = [
         Rules(),
         Rules(scores=dice.normal(0, 0.3, len(nodes))),
-        Rules(caps=(Caps(nodes, nodes // 3, np.full(20, 2)),)),
+        Rules(caps=(Caps(nodes, nodes % 7, np.full(7, 2)),)),
         Rules(budgets=(Budget(dice.random(len(nodes)), 9.0, counts_edges=True),)),
     ][seed // 2]
-    problem = Problem(8, top_k=2, start=3 if seed % 3 == 0 else None, rules=rules)
+    problem = Problem(7, top_k=2, start=3 if seed % 3 == 0 else None, rules=rules)
     ours = solved_by(branch_and_cut, graph, problem).paths
     theirs = solved_by(lambda progress: search_briefly(progress, 10**10), graph, problem).paths
     assert [path.is_exact for path in ours + theirs] == [True] * 4
