@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from recommender.errors import InputError
 from recommender.store.changes import Changes, compare_runs
 from recommender.store.database import Database
-from recommender.store.publishing import current_publication, republish
+from recommender.store.publishing import ROLLED_BACK, current_publication, republish
 from recommender.store.runs import Run, get_run, recent_runs
 
 
@@ -18,7 +18,7 @@ class Rollback:
 
 
 def roll_back(database: Database, job: str, to_run: int | None, *, dry_run: bool) -> Rollback:
-    """By default to the last run that succeeded before the published one."""
+    """By default to the last run before the published one that succeeded and was not undone."""
     current = current_publication(database, job)
     from_run = current.run_id if current else None
     target = (
@@ -36,4 +36,5 @@ def roll_back(database: Database, job: str, to_run: int | None, *, dry_run: bool
 
 def run_before(database: Database, job: str, run_id: int | None) -> Run | None:
     succeeded = recent_runs(database, job, None, ["succeeded"])
-    return next((run for run in succeeded if run_id and run.id < run_id), None)
+    sound = (run for run in succeeded if ROLLED_BACK not in run.notes)
+    return next((run for run in sound if run_id and run.id < run_id), None)

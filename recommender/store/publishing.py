@@ -14,6 +14,8 @@ from recommender.store.bulk import write_table
 from recommender.store.database import Connection, Database, end_if_stalled
 from recommender.store.statements import load_statements
 
+ROLLED_BACK = "Its lists were rolled back."  # a note on the run
+
 _SQL = load_statements("publishing")
 _COPY_TYPES = "text int8 text[] int4 text text int4 float8 float8 float8 float8 bool text float8[]"
 
@@ -63,9 +65,11 @@ def finish_run(
 
 def republish(database: Database, job: str, run_id: int) -> None:
     """Publish the stored lists of an earlier run, or of one that was held."""
+    values = {"job": job, "run_id": run_id, "note": ROLLED_BACK}
     with database.brief_transaction() as connection:
-        if not connection.execute(_SQL["release"], {"job": job, "run_id": run_id}).rowcount:
+        if not connection.execute(_SQL["release"], values).rowcount:
             raise InputError(f"Run {run_id} has no stored lists of the job {job!r}.")
+        connection.execute(_SQL["note_rollback"], values)
         _publish(connection, job, run_id, even_if_older=True)
 
 

@@ -26,6 +26,15 @@ def test_it_republishes_the_last_good_run_as_it_was(three_runs):
     assert three_runs.lists() == ["abc", "bac"]
 
 
+def test_a_run_that_was_rolled_back_is_passed_over(three_runs):
+    three_runs("rollback", "small")
+    three_runs("run", "small", "--set", "paths.length=1")
+    assert three_runs("rollback", "small", "--json").json["to_run"] == 1
+    assert three_runs("runs").out.count("rolled back") == 2
+    three_runs("rollback", "small", "--to", 4)
+    assert three_runs("runs").out.count("rolled back") == 1
+
+
 def test_a_dry_run_counts_the_changes_and_makes_none(three_runs):
     assert three_runs("rollback", "small", "--dry-run", "--json").json == {
         "job": "small",

@@ -31,8 +31,12 @@ select pg_notify(
 );
 
 -- name: release
-update recommender.runs set status = 'succeeded', error = null
+update recommender.runs set status = 'succeeded', error = null, notes = array_remove(notes, %(note)s)
 where id = %(run_id)s and job = %(job)s and status in ('succeeded', 'held');
+
+-- name: note_rollback
+update recommender.runs set notes = array_append(notes, %(note)s)
+where id = (select run_id from recommender.publications where job = %(job)s) and id > %(run_id)s;
 
 -- name: publication
 select run_id, published_at, coalesce(list_count, 0) as list_count
