@@ -46,7 +46,7 @@ def search_beam(
     width = ticks // ((size - len(style.stem)) * (150 + 5 * size + 30 * tries))
     beam = Beam.of(instance, width, style.ways)
     _grow(instance, walks, Trail.on(instance), pool, beam, style, meter)
-    charge(meter, 20_000)
+    charge(meter, 40_000 + instance.node_count // 8)
 
 
 @kernel

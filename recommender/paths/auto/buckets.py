@@ -15,7 +15,7 @@ from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import FloatGrid, Floats, IntGrid, LongGrid, inlined
 
 MOST_STATES = 8_000_000
-MOST_WAYS = 32
+MOST_WAYS = 48
 
 
 class Beam(NamedTuple):

@@ -16,7 +16,8 @@ from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.walks import Walks
 
 EVERY_ARC = 2**31
-PATIENCE = 4
+PATIENCE = 3  # Strides without progress that end a climb.
+LEAST_STRIDE = 100_000
 
 
 def follow_walks(
@@ -31,7 +32,7 @@ def explore(progress: Progress, core: Instance, walks: Walks, meter: Longs, tick
     """Climb from one fresh path after another, and now and then from the best, for `ticks`."""
     dice, until = random.Random(int(meter[SPENT])), int(meter[SPENT]) + ticks
     while meter[SPENT] < until and not progress.is_proven:
-        stride = min(ticks // 3, max(ticks // dice.choice([3, 10, 30]), 100_000 * core.length))
+        stride = min(ticks // 3, max(ticks // dice.choice([3, 10, 30]), LEAST_STRIDE * core.length))
         _Climb(progress, core, walks, meter, dice, stride).run(until)
 
 
@@ -47,34 +48,37 @@ class _Climb:
     stride: int
 
     def run(self, until: int) -> None:
-        progress, failures = self.progress, 0
+        progress, meter, dice = self.progress, self.meter, self.dice
         found = Pool.empty(1, self.core.length)
-        if progress.has_path and self.dice.random() < 0.3:
+        if progress.has_path and dice.random() < 0.3:
             merge(found, progress.pool)
         else:
-            self._grow(NO_STEM, found)
+            self._grow(NO_STEM, found, self.stride)
+        best = IMPOSSIBLE
         while found.value[0] > IMPOSSIBLE:
-            merge(progress.pool, found)
-            if failures == PATIENCE or self.meter[SPENT] >= until or progress.is_proven:
+            if found.value[0] > best:
+                best, give_up = found.value[0], min(until, meter[SPENT] + PATIENCE * self.stride)
+                merge(progress.pool, found)
+            if meter[SPENT] >= give_up or progress.is_proven:
                 return
-            before = found.value[0]
-            if self.core.fold == SUM and self.dice.random() < 0.5:
+            # Few stems lead anywhere better, so it pays to try many, most of them cheaply.
+            if self.core.fold == SUM and dice.random() < 0.2:
                 self._anneal(found)
             else:
-                self._grow(self._stem(found.path[0]), found)
-            failures = 0 if found.value[0] > before else failures + 1
+                ticks = max(self.stride // dice.choice([1, 4, 16, 16]), LEAST_STRIDE)
+                self._grow(self._stem(found.path[0]), found, ticks)
 
     def _anneal(self, found: Pool) -> None:
         whole, dice = self.progress.whole, self.dice
         heat, seed = dice.choice([0.15, 0.3, 0.6]), dice.getrandbits(20)
         anneal(whole, whole.locate(found.path[0]), found, self.meter, self.stride, heat, seed)
 
-    def _grow(self, stem: Ints, found: Pool) -> None:
+    def _grow(self, stem: Ints, found: Pool, ticks: int) -> None:
         core, dice = self.core, self.dice
         foresight = dice.choice([0, 2, core.length]) if core.end == ANYWHERE else core.length
         fanout, ways = _fanout(core, dice.choice([16, 48])), dice.choice([4, 16, 32])
         style = Style(foresight, fanout, ways, dice.getrandbits(20), stem)
-        search_beam(self._paced(), self.walks, found, self.meter, self.stride, style)
+        search_beam(self._paced(), self.walks, found, self.meter, ticks, style)
 
     def _stem(self, labels: Ints) -> Ints:
         """A stretch of a path, to be the beginning of a new one."""

@@ -6,7 +6,6 @@ small factor of the best guess, and each round starts from a higher cutoff and a
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import cycle
 
 import numpy as np
 
@@ -27,7 +26,7 @@ LEAST_EFFORT = 200_000
 MOST_WALK_ENTRIES = 36_000_000  # At 20 bytes each; a table and its mirror's may both be held.
 LEAST_TOLL_STEPS = 10
 OVERTIME = 8
-ZOOMS = (3, 6, 12)  # Nodes around the best path, for each of its steps.
+ZOOMS = (3, 9)  # Nodes around the best path, for each of its steps.
 LARGEST_ZOOM = 4_000
 
 
@@ -38,12 +37,12 @@ def rounds(progress: Progress, meter: Longs, *, zoom: bool = True) -> Iterator[N
         yield
     effort = max(LEAST_EFFORT, 2 * _layer_ticks(progress.core))
     is_stuck = False
-    for factor in cycle(ZOOMS):
+    while True:
         core, bound = progress.core, progress.bound
         # When proving has got nowhere, more of the time goes to finding paths.
         yield from _round(progress, meter, effort, effort * (4 if is_stuck else 1))
         is_stuck = progress.core is core and progress.bound == bound
-        if zoom and progress.has_path:
+        for factor in ZOOMS if zoom and progress.has_path else ():
             _zoom(progress, factor, meter, effort)
             yield
         effort *= 2
@@ -99,6 +98,8 @@ def _round(progress: Progress, meter: Longs, effort: int, exploring: int) -> Ite
         if tolled.opening.max() < walks.opening.max():
             core, walks = smaller, tolled
             follow_walks(progress, core, walks, meter, effort // 2)
+            yield
+            explore(progress, core, walks, meter, effort)
             _reduce(progress, core, walks, meter)
             yield
     progress.limit(search_depth_first(core, walks, progress.pool, meter, effort))
