@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 from psycopg.sql import Identifier
 
+from recommender.errors import InputError
 from recommender.store.bulk import write_table
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.datasets import Contents, clear
@@ -50,7 +51,9 @@ class Staging:
         for step in ("analyze_staging", "match_sessions", "analyze_sessions", "match_plays"):
             self._execute(step)
         *sessions, replaced = self._connection.execute(_SQL["count_sessions"]).fetchall()[0]
-        self._execute("empty_replaced_sessions")
+        if replaced:
+            self._refuse_to_erase_a_log()
+            self._execute("empty_replaced_sessions")
         # Each of these reads every staged play, so it is run only if it has sessions to add to.
         steps = ("add_whole_playlists", "add_split_playlists", "add_to_logs")
         plays = sum(map(self._execute, compress(steps, sessions)))
@@ -59,6 +62,16 @@ class Staging:
         edges = self._execute("add_edges")
         self._execute("analyze_imported")
         return Merged(sum(sessions), replaced, plays, items, edges)
+
+    def _refuse_to_erase_a_log(self) -> None:
+        if endangered := self._connection.execute(_SQL["find_endangered_log"]).fetchone():
+            keys = zip(("user", "session"), endangered, strict=True)
+            owner = ", ".join(f"{role} {key!r}" for role, key in keys if key) or "the dataset"
+            raise InputError(
+                f"This would erase the timed plays of {owner}, because plays with positions, or"
+                " without times, replace their session. To add to them, give every play a time and"
+                " pass --position none. To start afresh, pass --replace."
+            )
 
     def _execute(self, statement: str) -> int:
         return self._connection.execute(_SQL[statement], {"dataset": self._dataset}).rowcount

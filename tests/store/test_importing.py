@@ -39,6 +39,35 @@ def test_a_log_grows_by_its_new_plays(product):
     assert product.sql(PLAYS) == [("u", "", "abc")]
 
 
+@pytest.mark.parametrize(
+    ("header", "later"),
+    [
+        ("user", "user,item\nu,z\n"),
+        ("user", "user,position,item,time\nu,1,z,1700000120\n"),
+        ("session", "session,item,time\nu,y,1700000120\nu,z,\n"),
+    ],
+)
+def test_a_log_is_never_erased_unasked(product, header, later):
+    product.load("sessions", f"{header},item,time\nu,a,1700000000\nu,b,1700000060\n")
+    file = product.write("later.csv", later)
+    refusal = product("import", "sessions", file, "--dataset", "small", status=2).err
+    assert f"erase the timed plays of {header} 'u'" in refusal
+    assert product.sql(PLAYS)[0][2] == "ab"
+
+
+def test_a_log_grows_by_numbered_plays_as_the_refusal_advises(product):
+    product.load("sessions", "user,item,time\nu,a,1700000000\n")
+    product.load("sessions", "user,position,item,time\nu,1,z,1700000120\n", "--position", "none")
+    assert product.sql(PLAYS) == [("u", "", "az")]
+
+
+def test_a_playlist_read_by_its_times_can_be_read_again_in_file_order(product):
+    text = "session,item,time\n1,b,2024-01-02\n1,a,2024-01-01\n"
+    product.load("sessions", text)
+    product.load("sessions", text, "--time", "none")
+    assert product.sql(PLAYS) == [("", "1", "ba")]
+
+
 def test_a_playlist_may_span_the_files_of_one_import(product):
     first = product.write("1.csv", "session,position,item\n1,3,c\n1,2,b\n")
     second = product.write("2.csv", "session,position,item\n1,1,a\n1,2,b\n")

@@ -54,6 +54,20 @@ select count(*) filter (where not is_log and not spans_files),
        count(*) filter (where not is_log and not is_new)
 from pg_temp.staged_sessions;
 
+-- name: find_endangered_log
+-- Logged plays add up over many imports, so no one file could bring them back.
+select user_key, session_key
+from (
+    select session_id as id, item from recommender.session_items
+    where position is null
+      and session_id in (select id from pg_temp.staged_sessions where not is_new and not is_log)
+    except
+    select id, item from pg_temp.matched_plays where not is_log
+) as lost
+join pg_temp.staged_sessions using (id)
+order by 1, 2
+limit 1;
+
 -- name: empty_replaced_sessions
 delete from recommender.session_items
 where session_id in (select id from pg_temp.staged_sessions where not is_new and not is_log);
