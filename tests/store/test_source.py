@@ -33,6 +33,8 @@ def test_a_query_may_have_any_types_a_percent_sign_and_a_last_semicolon(database
         "(now() - m * interval '1 minute')::text",
         "extract(epoch from now())::bigint - m * 60",
         "(extract(epoch from now())::bigint - m * 60) * 1000",
+        "(extract(epoch from now())::bigint - m * 60) * 1000000",
+        "(extract(epoch from now())::bigint - m * 60) * 1000000000",
     ],
 )
 def test_gap_and_lookback(database, time):

@@ -20,8 +20,13 @@ from (
 where {recent};
 
 -- name: time_from_epoch
--- Seconds, unless that would be past the year 5000.
-to_timestamp(case when abs(time) < 1e11 then time else time / 1e3 end);
+-- In the largest unit, from seconds to nanoseconds, that is before the year 5000.
+to_timestamp(case
+    when abs(time) < 1e11 then time
+    when abs(time) < 1e14 then time / 1e3
+    when abs(time) < 1e17 then time / 1e6
+    else time / 1e9
+end);
 
 -- name: edges
 select source::text, target::text, weight::float8 from {rows};
