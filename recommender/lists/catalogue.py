@@ -62,6 +62,12 @@ class Catalogue:
         rows = self.table.take(pc.index_in(keys, self.keys))
         return Catalogue(rows.set_column(0, "item", keys), whole=self)
 
+    def unknown_among(self, keys: pa.Array) -> list[str]:
+        """The keys that are neither here nor in the whole catalogue."""
+        for known in (self, self.whole or self):
+            keys = keys.filter(pc.invert(pc.is_in(keys, known.keys)))
+        return list(keys.to_pylist())
+
     def has(self, name: str) -> bool:
         return name.casefold() in (self.whole or self)._spellings
 

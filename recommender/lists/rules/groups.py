@@ -1,5 +1,6 @@
 """Which groups each item is in, for `max_per` and `distinct_by`."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import islice, product
 
@@ -16,7 +17,7 @@ from recommender.lists.rules.matching import (
 )
 from recommender.paths.rules import Caps
 
-_TITLE_NAMES = {"title", "name", "track", "song", "album"}
+_TITLE_NAME = re.compile(r"title|name|(?:track|song|album)(?:[ _-]?(?:title|name))?")
 _MOST_COMBINATIONS = 100
 
 
@@ -44,9 +45,10 @@ def cap_duplicates(catalogue: Catalogue, names: Sequence[str]) -> Caps:
 
 def identities(catalogue: Catalogue, name: str, *, asked_by: str) -> list[set[str]]:
     """Each item's values in matching form: no guests, no version suffixes, no case or spaces."""
+    is_title = _TITLE_NAME.fullmatch(name.casefold())
 
     def of(value: object) -> Iterable[str]:
-        if name.casefold() in _TITLE_NAMES and isinstance(value, str):
+        if is_title and isinstance(value, str):
             return [split_title(tidy(value))[0]]
         if _names_artists(name):
             return [split_credit(credit)[0] for credit in values_of(value)]

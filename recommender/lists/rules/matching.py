@@ -8,16 +8,27 @@ import unicodedata
 from typing import Any
 
 _QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
-_FEATURING = r"(?:feat\.?|ft\.?|featuring)\s|(?:feat|ft)\.|[wf]\\?/"
+# Not "Little Feat & Friends", "Little Feat feat. X" or "(w/o Vocals)".
+_FEATURING = (
+    r"(?:feat|ft)\.|(?:feat|ft|featuring)\s(?!&|(?:and|with|feat|ft|featuring)\b)"
+    r"|[wf]\\?/(?!o\b|out\b)"
+)
 _BRACKETED_GUESTS = re.compile(rf"\s*[(\[](?:{_FEATURING})\s*([^()\[\]]+)[)\]]")
 _TRAILING_GUESTS = re.compile(rf"\s(?:{_FEATURING})\s*(\S.*)$")
 # In a title, only marks that cannot be ordinary words: not "No Mean Feat At All" or "Ft. Worth".
-_TRAILING_TITLE_GUESTS = re.compile(r"\s(?:-\s)?(?:feat\.|featuring\s)\s*([^()\[\]]+)$")
+# The guests end where a subtitle begins.
+_TRAILING_TITLE_GUESTS = re.compile(
+    r"\s(?:-\s)?(?:feat\.|featuring\s)\s*([^()\[\]]+?)(?=\s-\s|\s?[(\[]|$)"
+)
+# Where and when it was played, but nothing that tells two pieces of one concert apart.
+_OCCASION = (
+    r"(?:(?!\s-\s|:|\b(?:part|pt|movement|act|no)\b\.?\s?(?:\d|[ivx]+\b|one|two))[^()\[\]])+"
+)
 _YEAR = r"(?:19|20)\d\d"
 _VERSION = rf"""
     (?:{_YEAR}\s(?:-\s)?)? (?:digital(?:ly)?\s)? re-?master(?:ed)?
         (?:\sversion)? (?:\s{_YEAR})? (?:\sversion)?
-  | live (?:\s(?:at|in|from|on)\s[^()\[\]]+ | \sversion | [,;]?\s{_YEAR} | ;\s[^()\[\]]+)?
+  | live (?:\s(?:at|in|from|on)\s{_OCCASION} | \sversion | [,;]?\s{_YEAR} | ;\s{_OCCASION})?
   | (?:mono|stereo|acoustic|unplugged|demo|explicit|clean|edited) (?:\sversion)?
   | (?:radio|single|album|lp|original|extended)\s(?:edit|version|mix)
   | (?:deluxe|expanded) (?:\s(?:edition|version))? | bonus\strack
@@ -73,7 +84,7 @@ def _without_guests(text: str, trailing: re.Pattern[str]) -> tuple[str, list[str
     rest = _BRACKETED_GUESTS.sub("", text)
     if found := trailing.search(rest):
         guests.append(found[1])
-        rest = rest[: found.start()]
+        rest = rest[: found.start()] + rest[found.end() :]
     return (rest, guests) if rest.strip() else (text, [])
 
 

@@ -54,7 +54,7 @@ def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Ru
     if settings.exclude:
         excluded = pa.array(settings.exclude, pa.string())
         book.allowed["rules.exclude"] = ~np.array(pc.is_in(catalogue.keys, excluded))
-        if unknown := excluded.filter(pc.invert(pc.is_in(excluded, catalogue.keys))).to_pylist():
+        if unknown := catalogue.unknown_among(excluded):
             book.notes.append(f"rules.exclude names keys that no item has, such as {unknown[0]!r}.")
     for name, wanted in settings.where.items():
         book.allowed[f"rules.where.{name}"] = passing(catalogue, name, wanted)

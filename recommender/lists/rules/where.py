@@ -9,9 +9,11 @@ from recommender.lists.catalogue import Catalogue, as_number
 from recommender.lists.rules.matching import match_key, tidy, values_of
 from recommender.lists.rules.settings import Value
 
-_TRUTH = dict.fromkeys(["true", "t", "yes", "y", "1"], True) | dict.fromkeys(
-    ["false", "f", "no", "n", "0"], False
-)
+# pandas writes a column of flags with blanks as 1.0 and 0.0.
+_SPELLINGS = {
+    True: {"true", "t", "yes", "y", "1", "1.0"},
+    False: {"false", "f", "no", "n", "0", "0.0"},
+}
 
 
 def passing(catalogue: Catalogue, name: str, wanted: Value | list[Value]) -> NDArray[np.bool_]:
@@ -31,7 +33,7 @@ def _matches(value: Any, wanted: Value) -> bool:
     """Imported attributes are text, so the rule's own type says how to read them."""
     texts = values_of(value)
     if isinstance(wanted, bool):
-        return any(_TRUTH.get(text) is wanted for text in texts or ["false"])
+        return not _SPELLINGS[wanted].isdisjoint(texts or ["false"])
     if isinstance(wanted, str):
         whole = [tidy(value)] if isinstance(value, str) else []
         return match_key(tidy(wanted)) in map(match_key, texts + whole)

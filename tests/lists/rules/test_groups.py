@@ -28,6 +28,8 @@ def are_one_song(first, second):
         ("X (featuring Y, Z and W)", "Z"),
         ("X w/ Y", "Y"),
         ("X feat. Earth, Wind & Fire", "Earth, Wind & Fire"),
+        ("Little Feat feat. Y", "Little Feat"),
+        ("Little Feat feat. Y", "Y"),
         ("X; Y", "Y"),
         ("X|Y", "X"),
         (["X", "Y"], "y"),
@@ -44,6 +46,7 @@ def test_credits_that_count_for_an_artist(credit, artist):
         ("Earth, Wind & Fire", "Earth"),
         ("AC/DC", "DC"),
         ("Little Feat", "Little"),
+        ("Little Feat & Friends", "Little"),
         ("Daft Punk", "Punk"),
         ("Sleeping With Sirens", "Sirens"),
         ("The Band", "Band"),
@@ -54,7 +57,16 @@ def test_credits_that_do_not(credit, artist):
     assert not share_an_artist({"artist": credit}, {"artist": artist})
 
 
-@pytest.mark.parametrize("title", ["Hit (w/ Y & Z)", "Hit [feat. Y] - Live", "Hit feat. Y"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Hit (w/ Y & Z)",
+        "Hit [feat. Y] - Live",
+        "Hit feat. Y",
+        "Hit feat. Y (Club Remix)",
+        "Hit feat. Y - Part 2",
+    ],
+)
 def test_a_guest_in_the_title_counts(title):
     assert share_an_artist({"artist": "X", "title": title}, {"artist": "Y"})
 
@@ -71,6 +83,8 @@ def test_a_guest_in_the_title_counts(title):
         "Help - Live / Remastered",
         "Help (Mono) - Remastered",
         "Help (Radio Edit)",
+        "Help - Live at Wembley - 2011 Remaster",
+        "Help feat. Y (Live)",
         "Help (feat. Y) - Acoustic Version",
     ],
 )
@@ -86,6 +100,11 @@ def test_versions_of_one_song(version):
         ("Help", "Help (Club Remix)"),
         ("Help", "Help (Live and Let Die)"),
         ("Help", "Help (With a Little Luck)"),
+        ("Help", "Help (w/o You)"),
+        ("Suite feat. Y - Part 1", "Suite feat. Y - Part 2"),
+        ("Suite (Live in Köln, Part I)", "Suite (Live in Köln, Part II)"),
+        ("Suite - Live at Leeds - Overture", "Suite - Live at Leeds - Finale"),
+        ("Suite - Live at Leeds: Allegro", "Suite - Live at Leeds: Adagio"),
         ("Born to", "Born to Live"),
         ("Back to", "Back to Ft. Worth"),
         ("(Live)", "(Demo)"),
@@ -94,6 +113,13 @@ def test_versions_of_one_song(version):
 )
 def test_different_songs(first, second):
     assert not are_one_song(first, second)
+
+
+@pytest.mark.parametrize("name", ["track_name", "albumTitle", "Song Name"])
+def test_a_title_under_another_name_is_matched_as_one(name):
+    titles = ["Help", "Help (Live)", "Intro; One", "Intro; Two"]
+    catalogue = catalogue_of(*({name: title} for title in titles))
+    assert cap_duplicates(catalogue, [name]).nodes.tolist() == [0, 1]
 
 
 def test_an_item_that_lacks_an_attribute_is_in_no_group():

@@ -1,4 +1,5 @@
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from recommender.errors import InputError
@@ -13,10 +14,10 @@ def allowed(catalogue, **rules):
 
 
 def test_where_reads_flags_however_they_are_written():
-    flags = [False, "FALSE", "0", None, True, "yes", "maybe"]
+    flags = [False, "FALSE", "0", "0.0", None, True, "yes", 1.0, "maybe"]
     catalogue = catalogue_of(*({"hidden": flag} for flag in flags), None)
-    assert allowed(catalogue, where={"hidden": False}) == "abcd"
-    assert allowed(catalogue, where={"hidden": True}) == "ef"
+    assert allowed(catalogue, where={"hidden": False}) == "abcde"
+    assert allowed(catalogue, where={"hidden": True}) == "fgh"
 
 
 def test_where_takes_any_of_several_values_on_either_side():
@@ -25,6 +26,12 @@ def test_where_takes_any_of_several_values_on_either_side():
     )
     assert allowed(catalogue, where={"genre": ["pop", "Jazz"], "year": 1999}) == "ab"
     assert allowed(catalogue, where={"genre": "rock"}, exclude=["c"]) == "a"
+
+
+def test_an_excluded_key_is_called_unknown_only_if_the_source_lacks_it():
+    in_graph = catalogue_of({}, {}).aligned(pa.array(["a", "x"]))
+    assert compile_rules(RuleSettings(exclude=["b", "x"]), in_graph, 2).notes == []
+    assert "'z'" in compile_rules(RuleSettings(exclude=["b", "z"]), in_graph, 2).notes[0]
 
 
 def test_a_budget_leaves_out_items_of_unknown_cost():
