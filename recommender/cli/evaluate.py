@@ -40,6 +40,8 @@ def evaluate(
         return
     trials = counted(result.trials, "user" if result.per == "user" else "seed")
     print_line(f"Held out {result.held_out} ({split} split): {trials}, 95% intervals.")
+    if settings.paths.per is None:
+        print_line('The column "job" is its graph and rules with per = "item", and so with a sum.')
     _, *metrics = (field.name for field in fields(result.scorecards[0]))
     print_table(
         ["", *(card.method for card in result.scorecards)],

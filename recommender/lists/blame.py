@@ -19,6 +19,8 @@ def blame_rules(graph: Graph, problem: Problem, book: Rulebook, found: int) -> l
         return len(result.paths) > found
 
     scores = problem.rules.scores if problem.rules else None
+    if not book.names or gives_more(replace(problem, rules=book.rules(scores))):
+        return []  # the search stopped short, and no rule is at fault
     suspects = [
         name
         for name in book.names

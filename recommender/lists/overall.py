@@ -6,7 +6,7 @@ import numpy as np
 
 from recommender.lists.blame import blame_rules
 from recommender.lists.material import Material
-from recommender.lists.posing import anchors, pose, require_allowed_ends
+from recommender.lists.posing import all_but, pose, require_allowed_ends
 from recommender.lists.recommendations import Ranking, Recommendations, tabulate
 from recommender.lists.rules.rulebook import compile_rules
 from recommender.lists.scores import item_scores
@@ -22,17 +22,15 @@ def overall_lists(material: Material, settings: ListSettings) -> Recommendations
     book = compile_rules(settings.rules, material.catalogue, paths.item_count)
     require_allowed_ends(problem, book, material.catalogue)
     if settings.rules.rest_runs:
-        rested = np.ones(len(material.catalogue), np.bool_)
-        rested[material.resting.get("", [])] = False
-        rested[anchors(problem)] = True
-        book.allowed["rules.rest_runs"] = rested
+        resting = material.resting.get("", np.zeros(0, np.int32))
+        book.allowed["rules.rest_runs"] = all_but(resting, problem, len(material.catalogue))
 
     scores = item_scores(material, settings.scores)
     if book.names or scores is not None:
         problem = replace(problem, rules=book.rules(scores))
     result = search(material.graph, problem, paths.algorithm, paths.limits)
     lists = as_recommendations(result, problem, paths)
-    if len(result.paths) < paths.top_k and book.names:
+    if len(result.paths) < paths.top_k:
         lists.notes.extend(blame_rules(material.graph, problem, book, found=len(result.paths)))
     lists.notes.extend(book.notes)
     return lists

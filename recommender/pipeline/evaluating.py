@@ -18,10 +18,17 @@ def evaluate_job(
     has_other_graph = settings.graph.group_by or source.edges is not None
     if source.history is None or has_other_graph:
         raise InputError("evaluate holds sessions out, so it needs a graph that is made from them.")
-    if not source.is_ordered and settings.paths.per != "user":
+    if not source.is_ordered and (settings.paths.per != "user" or settings.cohesion.needs_order):
         raise InputError(
             "evaluate needs source.sessions_query to return a position or time column."
         )
     return evaluate(
-        source.history, source.catalogue, settings.cohesion, settings, split, sample, progress
+        source.history,
+        source.catalogue,
+        settings.cohesion,
+        settings,
+        split,
+        sample,
+        progress,
+        is_ordered=source.is_ordered,
     )

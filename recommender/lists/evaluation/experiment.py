@@ -23,7 +23,7 @@ from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import ListSettings
 from recommender.lists.tailored.batches import audience_of
-from recommender.lists.tailored.taste import NO_NODES, Taste, similarity_matrix
+from recommender.lists.tailored.taste import Taste, similarity_matrix
 from recommender.parallel import Progress, threads
 
 
@@ -44,6 +44,8 @@ def evaluate(
     split: Split,
     sample: int,
     progress: Progress,
+    *,
+    is_ordered: bool,
 ) -> Evaluation:
     """A job whose lists are for everybody is tried from seed items, and also described as it is."""
     per_user, size = settings.paths.per == "user", settings.paths.item_count
@@ -65,7 +67,7 @@ def evaluate(
         trials,
         size,
         skipped=0 if per_user else 1,
-        close_pairs=ClosePairs.of(holdout.held_out),
+        close_pairs=ClosePairs.of(holdout.held_out) if is_ordered else None,
         catalogue_size=int(np.count_nonzero(material.popularity)),
         artists=identities(material.catalogue, "artist", asked_by="") if has_artists else None,
     )
@@ -112,11 +114,8 @@ def _baseline_answers(material: Material, settings: ListSettings) -> dict[str, A
     tastes = {}
     for member, key in enumerate(audience.keys):
         (taste,) = audience.tastes(range(member, member + 1), similarity)
-        if not isinstance(taste, Taste):  # the graph has nothing to say, but popularity does
-            is_seed = settings.paths.per == "item"
-            seed = material.catalogue.node_of(key, asked_by="evaluate") if is_seed else None
-            taste = Taste(NO_NODES, np.zeros(0), NO_NODES, seed)
-        tastes[key] = taste
+        # Where the graph has nothing to say, popularity still does.
+        tastes[key] = taste if isinstance(taste, Taste) else audience.bare_taste(member)
     return {
         name: {key: recommend(taste) for key, taste in tastes.items()}
         for name, recommend in baselines.items()

@@ -26,12 +26,15 @@ class Scorecard:
 
 @dataclass(frozen=True, eq=False)
 class Judge:
-    """`skipped` is 1 where lists open with their seed, which is no recommendation."""
+    """`skipped` is 1 where lists open with their seed, which is no recommendation.
+
+    `close_pairs` is None where plays have no order, and `artists` where items have none.
+    """
 
     trials: Sequence[Trial]
     size: int
     skipped: int
-    close_pairs: ClosePairs
+    close_pairs: ClosePairs | None
     catalogue_size: int
     artists: Sequence[set[str]] | None
 
@@ -39,7 +42,7 @@ class Judge:
         clusters = [trial.cluster for trial in self.trials]
         precisions = self._precisions(answers)
         gaps = [ours - its for ours, its in zip(self._precisions(job), precisions, strict=True)]
-        pairs = [self._close_share(answers.get(trial.owner, ())) for trial in self.trials]
+        pairs = self._close_shares([answers.get(trial.owner, ()) for trial in self.trials])
         return Scorecard(
             method,
             mean(precisions, clusters),
@@ -50,7 +53,7 @@ class Judge:
 
     def describe(self, method: str, lists: Sequence[Items]) -> Scorecard:
         """For lists that answer no trial, because they are for everybody."""
-        pairs = _mean([self._close_share(items) for items in lists])
+        pairs = _mean(self._close_shares(lists))
         return Scorecard(method, None, None, pairs, *self._spread(lists))
 
     def _precisions(self, answers: Answers) -> list[float]:
@@ -60,8 +63,10 @@ class Judge:
             for trial in self.trials
         ]
 
-    def _close_share(self, items: Items) -> float:
-        return self.close_pairs.share(items, self.size - 1)
+    def _close_shares(self, lists: Sequence[Items]) -> list[float]:
+        if self.close_pairs is None:
+            return []
+        return [self.close_pairs.share(items, self.size - 1) for items in lists]
 
     def _spread(
         self, lists: Sequence[Items]

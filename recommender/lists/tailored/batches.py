@@ -1,22 +1,28 @@
 """Make the lists of all seeds or users in batches, and account for those that got none."""
 
-from collections import Counter
+import math
+from collections import ChainMap, Counter
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 
+from recommender.errors import InputError
 from recommender.lists.blame import blame_rules
 from recommender.lists.material import Material
-from recommender.lists.posing import pose, require_allowed_ends
+from recommender.lists.posing import all_but, pose, require_allowed_ends
 from recommender.lists.recommendations import Recommendations, tabulate
 from recommender.lists.rules.rulebook import Rulebook, compile_rules
 from recommender.lists.scores import item_scores
 from recommender.lists.settings import ListSettings
 from recommender.lists.tailored.seeds import Seeds
-from recommender.lists.tailored.tailor import NONE_EXISTS, Tailor
-from recommender.lists.tailored.taste import Audience
+from recommender.lists.tailored.tailor import NONE_EXISTS, NONE_FOUND, Tailor
+from recommender.lists.tailored.taste import Audience, Taste
 from recommender.lists.tailored.users import Users
 from recommender.parallel import Progress, Workers
+from recommender.paths.graph import Graph
+from recommender.paths.problem import Problem
+from recommender.paths.rules import Caps
 
 BATCH_SIZE = 200
 
@@ -30,6 +36,7 @@ def tailored_lists(
         pose(paths, catalogue), rules=book.rules(item_scores(material, settings.scores))
     )
     require_allowed_ends(problem, book, catalogue)
+    _require_addable(material.graph, settings)
     audience = audience_of(material, settings, book)
 
     everyone = range(len(audience.keys))
@@ -42,17 +49,17 @@ def tailored_lists(
 
     noun = "seeds" if paths.per == "item" else "users"
     unserved = sum((batch.unserved for batch in batches), Counter[str]())
+    examples = dict(ChainMap(*(batch.examples for batch in batches)))
     # Users' keys stay out of the notes, where erasing a user would not find them.
-    examples = {
-        k: v for batch in batches[::-1] for k, v in batch.examples.items() if noun == "seeds"
-    }
-    notes = [_explain(unserved, examples, f"{len(everyone):,} {noun}")] if unserved else []
+    named = {reason: audience.keys[n] for reason, n in examples.items() if paths.per == "item"}
+    notes = [_explain(unserved, named, f"{len(everyone):,} {noun}")] if unserved else []
+    if not everyone:
+        notes.append(f"There are no {noun} to make lists for.")
     if short := sum(batch.short for batch in batches):
         notes.append(f"{short:,} of the {noun} got fewer than {paths.top_k} lists.")
-    if not len(table) and unserved[NONE_EXISTS] and book.names:
-        key = examples.get(NONE_EXISTS)
-        start = problem.start if key is None else catalogue.node_of(key, asked_by="paths.per")
-        notes += blame_rules(material.graph, replace(problem, start=start), book, found=0)
+    searched = examples.get(NONE_EXISTS, examples.get(NONE_FOUND))
+    if not len(table) and searched is not None:
+        notes += _blame(material.graph, problem, book, audience.bare_taste(searched), settings)
 
     counts = {noun: len(everyone), f"{noun}_without_a_list": unserved.total()}
     asked_for = paths.seeds and paths.seeds * paths.top_k
@@ -65,9 +72,37 @@ def audience_of(material: Material, settings: ListSettings, book: Rulebook) -> A
     return Seeds(material, settings.paths, book)
 
 
+def _require_addable(graph: Graph, settings: ListSettings) -> None:
+    heaviest = float(graph.weights.max(initial=0))
+    if not math.isfinite(heaviest * (1 + settings.scores.closeness) * settings.paths.item_count):
+        raise InputError(f"Weights as large as {heaviest:g} cannot be added up. Scale them down.")
+
+
 def _explain(unserved: Counter[str], examples: dict[str, str], everyone: str) -> str:
     reasons = (
         f"{count:,} {reason}" + (f" (such as {examples[reason]!r})" if reason in examples else "")
         for reason, count in unserved.most_common()
     )
     return f"{unserved.total():,} of {everyone} got no list: {'; '.join(reasons)}."
+
+
+def _blame(
+    graph: Graph, problem: Problem, book: Rulebook, taste: Taste, settings: ListSettings
+) -> list[str]:
+    """Name what leaves one seed or user without a list, their own limits among the suspects."""
+    if taste.seed is not None:
+        if taste.seed == problem.end:
+            return []
+        problem = replace(problem, start=taste.seed)
+    book = replace(book, allowed=dict(book.allowed), caps=dict(book.caps))
+    if len(taste.excluded):
+        causes = {
+            "rules.rest_runs": settings.rules.rest_runs,
+            "personal.skip_recent": settings.personal.skip_recent and taste.seed is None,
+        }
+        name = " and ".join(cause for cause, is_set in causes.items() if is_set)
+        book.allowed[name] = all_but(taste.excluded, problem, graph.node_count)
+    if len(taste.known):
+        one_group = np.zeros_like(taste.known)
+        book.caps["personal.new_share"] = Caps(taste.known, one_group, np.array([taste.most_known]))
+    return blame_rules(graph, problem, book, found=0)

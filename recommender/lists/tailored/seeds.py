@@ -1,6 +1,7 @@
 """Lists that start at an item and stay near it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -30,11 +31,14 @@ class Seeds:
         # A cost says nothing of closeness, and the lightest paths stay near by themselves.
         self._candidates = paths.candidates if paths.objective == "heaviest" else 0
 
-    def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
-        for member in members:
-            yield self._taste(int(self._nodes[member]), self.keys[member], similarity)
+    def bare_taste(self, member: int) -> Taste:
+        return Taste(self._resting.get(self.keys[member], NO_NODES), int(self._nodes[member]))
 
-    def _taste(self, seed: int, key: str, similarity: Similarity) -> Taste | str:
+    def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
+        return (self._taste(member, similarity) for member in members)
+
+    def _taste(self, member: int, similarity: Similarity) -> Taste | str:
+        seed = int(self._nodes[member])
         if seed < 0:
             return "not in the graph"
         if rule := self._book.rule_against(seed):
@@ -42,9 +46,9 @@ class Seeds:
         neighbours, weights = row(similarity, seed)
         if not len(neighbours):
             return "without an edge"
-        resting = self._resting.get(key, NO_NODES)
+        bare = self.bare_taste(member)
         usable = self._allowed[neighbours]
-        if len(resting):
-            usable &= ~np.isin(neighbours, resting)
+        if len(bare.excluded):
+            usable &= ~np.isin(neighbours, bare.excluded)
         best = strongest(weights, usable, self._candidates)
-        return Taste(neighbours[best], weights[best], resting, seed)
+        return replace(bare, near=neighbours[best], closeness=weights[best])

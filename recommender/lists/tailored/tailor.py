@@ -15,17 +15,18 @@ from recommender.paths.problem import Problem
 from recommender.paths.result import SearchResult
 
 NONE_EXISTS = "for which no such list exists"
+NONE_FOUND = "with none found within paths.effort"
 
 _preparing = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Batch:
-    """`unserved` counts the members that got no list, by reason; `examples` has one for each."""
+    """`unserved` counts the members that got no list, by reason; `examples` numbers one each."""
 
     lists: pa.Table
     unserved: Counter[str]
-    examples: dict[str, str]
+    examples: dict[str, int]
     short: int
 
 
@@ -39,7 +40,7 @@ class Tailor:
 
     def __call__(self, members: range) -> Batch:
         prepared, similarity = self._prepare()
-        rankings, unserved, examples = [], Counter[str](), dict[str, str]()
+        rankings, unserved, examples = [], Counter[str](), dict[str, int]()
         for member, taste in zip(members, self.audience.tastes(members, similarity), strict=True):
             key = self.audience.keys[member]
             if isinstance(taste, str):
@@ -49,9 +50,9 @@ class Tailor:
                 rankings.append(Ranking(result.paths, *((key, None) if is_seed else (None, key))))
                 continue
             else:
-                reason = NONE_EXISTS if result.exhausted else "with none found within paths.effort"
+                reason = NONE_EXISTS if result.exhausted else NONE_FOUND
             unserved[reason] += 1
-            examples.setdefault(reason, key)
+            examples.setdefault(reason, member)
         short = sum(len(ranking.paths) < self.problem.top_k for ranking in rankings)
         return Batch(tabulate(rankings), unserved, examples, short)
 
@@ -79,4 +80,5 @@ class Tailor:
         nearby = prepared.search(replace(focus, candidates=taste.near), work)
         if len(nearby.paths) == self.problem.top_k:
             return nearby
-        return max(nearby, prepared.search(focus, work), key=lambda result: len(result.paths))
+        # A tie goes to the whole graph, since only its search can prove that no more exist.
+        return max(prepared.search(focus, work), nearby, key=lambda result: len(result.paths))

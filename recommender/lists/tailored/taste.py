@@ -23,12 +23,12 @@ class Taste:
     A list opens with `seed` if there is one, and has at most `most_known` of the `known` items.
     """
 
-    near: Nodes
-    closeness: NDArray[np.float64]
     excluded: Nodes
     seed: int | None = None
     known: Nodes = field(default_factory=NO_NODES.copy)
     most_known: int = 0
+    near: Nodes = field(default_factory=NO_NODES.copy)
+    closeness: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
 
 
 class Audience(Protocol):
@@ -36,6 +36,10 @@ class Audience(Protocol):
 
     @property
     def keys(self) -> Sequence[str]: ...
+
+    def bare_taste(self, member: int) -> Taste:
+        """What any list for `keys[member]` must obey, with nothing `near`."""
+        ...
 
     def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
         """For each of `keys[members]` its taste, or the reason why it can have no list."""

@@ -1,6 +1,7 @@
 """Lists of what a user's own plays are close to."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -36,20 +37,24 @@ class Users:
         self._new_candidates = settings.paths.candidates
         self._known_candidates = whole_share(1 - personal.new_share, settings.paths.candidates)
 
+    def bare_taste(self, member: int) -> Taste:
+        known, recent = self._plays(self._numbers[member])
+        excluded = np.union1d(recent, self._resting.get(self.keys[member], NO_NODES))
+        return Taste(excluded, known=known, most_known=self._most_known)
+
     def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
-        plays = [self._plays(self._numbers[member]) for member in members]
-        latest = [known[: self._memory] for known, _ in plays]
+        bare_tastes = [self.bare_taste(member) for member in members]
+        latest = [bare.known[: self._memory] for bare in bare_tastes]
         offsets = np.cumsum([0, *map(len, latest)], dtype=np.int32)
         profiles: Similarity = sparse.csr_array(
             (np.ones(offsets[-1]), np.concatenate(latest), offsets),
             shape=(len(members), similarity.shape[0]),
         )
         affinities = (profiles @ similarity).sorted_indices()
-        for index, (member, (known, recent)) in enumerate(zip(members, plays, strict=True)):
+        for index, bare in enumerate(bare_tastes):
             items, affinity = row(affinities, index)
-            excluded = np.union1d(recent, self._resting.get(self.keys[member], NO_NODES))
-            usable = self._allowed[items] & ~np.isin(items, excluded)
-            is_known = np.isin(items, known)
+            usable = self._allowed[items] & ~np.isin(items, bare.excluded)
+            is_known = np.isin(items, bare.known)
             chosen = np.zeros(len(items), np.bool_)
             chosen[strongest(affinity, usable & ~is_known, self._new_candidates)] = True
             chosen[strongest(affinity, usable & is_known, self._known_candidates)] = True
@@ -60,9 +65,7 @@ class Users:
             # The closest item is worth a typical best edge, so `scores.closeness` means the same
             # for users with few plays and with many.
             scale = _mean_best_edge(latest[index], similarity) / affinity[best[0]]
-            yield Taste(
-                items[best], affinity[best] * scale, excluded, None, known, self._most_known
-            )
+            yield replace(bare, near=items[best], closeness=affinity[best] * scale)
 
     def _plays(self, user: int) -> tuple[Nodes, Nodes]:
         """The items that the user has played, latest first, and those that are too recent."""

@@ -54,3 +54,22 @@ def test_users_are_judged_on_their_own_later_plays(product):
 def test_too_little_data_is_refused(product):
     product.load_playlists(["abc"])
     assert "too few sessions" in product("evaluate", product.job(JOB), status=2).err
+
+
+def test_popularity_keeps_the_share_of_new_items_where_the_graph_is_silent(product):
+    """Users only repeat themselves, so nothing new can be a hit."""
+    rows = [f"u{n},{item}\n" for n in range(4) for item in "ab" * 10]
+    product.load("sessions", "user,item\n" + "".join(rows))
+    product.job(JOB)
+    options = ["paths.per=user", "personal.new_share=1", "cohesion.min_support=9"]
+    assert precisions(product, *(f"--set={each}" for each in options))["popularity"] == 0
+
+
+def test_plays_in_no_order_have_no_close_pairs_and_no_window(product):
+    product.job("""
+        source.sessions_query = "select n % 11 as item, n % 7 as user from generate_series(1, 60) n"
+        paths = { size = 3, per = "user" }
+    """)
+    cards = product("evaluate", "small", "--json").json["scorecards"]
+    assert [card["close_pairs"] for card in cards] == [None] * 4
+    assert "position" in product("evaluate", "small", "--set=cohesion.window=2", status=2).err

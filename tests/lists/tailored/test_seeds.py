@@ -1,5 +1,11 @@
+import numpy as np
 import pyarrow as pa
+import pytest
 
+from recommender.errors import InputError
+from recommender.lists.material import Material
+from recommender.paths.graph import Graph
+from tests.lists.catalogues import catalogue_of
 from tests.lists.materials import by_owner, make, material_of
 
 # a, b and c belong together; c is also the way into a much heavier chain.
@@ -27,3 +33,28 @@ def test_seeds_without_a_list_are_counted_and_explained():
         " 1 left out by rules.exclude (such as 'b'); 1 without an edge (such as 'h');"
         " 1 not in the graph (such as 'zz')."
     ]
+
+
+def test_resting_items_are_blamed_and_not_an_innocent_rule():
+    material = material_of(EDGES, resting={"a": "abc"}, audience=pa.array(["a"]))
+    lists = make(material, paths=PER_ITEM, rules={"rest_runs": 1, "exclude": ["e"]})
+    assert lists.notes[1:] == ["There would be a list without rules.rest_runs."]
+
+
+def test_having_no_seeds_is_said():
+    lists = make(material_of(EDGES, audience=pa.array([], pa.string())), paths=PER_ITEM)
+    assert lists.notes == ["There are no seeds to make lists for."]
+
+
+def test_scores_that_would_overflow_are_refused():
+    with pytest.raises(InputError, match="Scale them down"):
+        make(material_of({"ab": 1e308, "bc": 1e308}), paths=PER_ITEM)
+
+
+def test_a_list_that_was_missed_is_not_said_not_to_exist():
+    """The seed has 2,000 neighbours, and only the farthest of them leads on."""
+    sources = np.append(np.zeros(2000, np.int32), np.int32(2000))
+    graph = Graph(2002, sources, np.arange(1, 2002, dtype=np.int32), np.linspace(1, 0.1, 2001))
+    material = Material(graph, catalogue_of(*[{}] * 2002), audience=pa.array(["a"]))
+    lists = make(material, paths=PER_ITEM)
+    assert len(lists.table) or "none found within paths.effort" in lists.notes[0]

@@ -72,3 +72,13 @@ def test_against_brute_force(weights, played, new_share, recent_days):
 def test_it_needs_users():
     with pytest.raises(InputError, match="needs plays with users"):
         make(material_of(TWO_TASTES), paths=PER_USER)
+
+
+@pytest.mark.parametrize(
+    ("personal", "culprit"),
+    [({"new_share": 1}, "new_share"), ({"new_share": 0, "skip_recent": "9d"}, "skip_recent")],
+)
+def test_the_users_own_limit_is_blamed_and_not_an_innocent_rule(personal, culprit):
+    material = material_of(clique("abcd", 1), [{"artist": n} for n in "wxyz"], plays={"ann": "ab"})
+    lists = make(material, paths=PER_USER, personal=personal, rules={"max_per": {"artist": 1}})
+    assert lists.notes[1:] == [f"There would be a list without personal.{culprit}."]
