@@ -84,9 +84,12 @@ def _from_sessions(
 
 
 def _from_edges(rows: pa.Table, settings: JobSettings, journal: Journal) -> GraphPlan:
-    keyed = keyed_graph(
-        *rows.columns, directed=settings.cohesion.directed, objective=settings.paths.objective
-    )
+    try:
+        keyed = keyed_graph(
+            *rows.columns, directed=settings.cohesion.directed, objective=settings.paths.objective
+        )
+    except InputError as error:  # imported edges were checked on their way in
+        raise InputError(f"source.edges_query: {error}") from None
     journal.note(dropped_edges(keyed, settings.paths.objective))
     no_support = np.zeros(keyed.graph.edge_count, np.int32)
     return _already_built(ItemGraph(pa.array(keyed.keys, pa.string()), keyed.graph, no_support))

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import did_you_mean
 from recommender.lists.graphs.settings import GraphSettings
+from recommender.lists.rules.settings import TRAVEL
 from recommender.lists.settings import ListSettings
 from recommender.pipeline.cron import Cron
 from recommender.settings import Duration, Settings
@@ -73,9 +74,24 @@ class JobSettings(ListSettings):
             raise ValueError("graph.coordinates gives distances, which cannot be directed")
         if self.paths.per == "user" and self.paths.objective != "heaviest":
             raise ValueError('paths.per = "user" needs paths.objective = "heaviest"')
+        if graph.group_by and (needing := self._keys_that_need_items):
+            raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
         if self.rules.rest_runs > self.retention.runs:
             raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
         return self
+
+    @property
+    def _keys_that_need_items(self) -> list[str]:
+        rules = self.rules
+        is_set = {
+            'paths.per = "user"': self.paths.per == "user",
+            "rules.max_per": rules.max_per,
+            "rules.distinct_by": rules.distinct_by,
+            "rules.where": rules.where,
+            "rules.budget": rules.budget.keys() - {TRAVEL},
+            "scores.attributes": self.scores.attributes,
+        }
+        return [key for key, value in is_set.items() if value]
 
     @property
     def cron(self) -> Cron | None:

@@ -12,6 +12,7 @@ from recommender.pipeline.cluster import workers_at
 from recommender.pipeline.job import Job
 from recommender.pipeline.job_file import load_job
 from recommender.pipeline.journal import Journal
+from recommender.pipeline.searching import node_catalogue
 from recommender.pipeline.stages import Stages
 from recommender.store.changes import Changes, compare_draft
 from recommender.store.connect import open_database
@@ -63,7 +64,7 @@ def execute(database: Database, request: Request, progress: Progress | None = No
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
         lists = stages.search(source, graph)
-        stages.publish(lists, source.catalogue.aligned(graph.keys), force=request.force)
+        stages.publish(lists, node_catalogue(request.job, source, graph), force=request.force)
         stages.prune()
     assert stages.journal.run_id is not None
     return get_run(database, stages.journal.run_id)
@@ -78,7 +79,7 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
         graph = stages.graph(source, request.stored_graph_id)
         lists = stages.search(source, graph)
     current = current_publication(database, job.name)
-    catalogue = source.catalogue.aligned(graph.keys)
+    catalogue = node_catalogue(job, source, graph)
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
     held_because = None if request.force else stages.reason_to_hold(lists)
     return DryRun(len(lists.table), changes, held_because, stages.journal.notes)

@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.making import make_lists
 from recommender.lists.material import Material
 from recommender.lists.overall import as_recommendations
@@ -20,6 +21,14 @@ from recommender.store.results import recently_listed
 from recommender.store.source import SourceData
 
 
+def node_catalogue(job: Job, source: SourceData, graph: JobGraph) -> Catalogue:
+    """What is known of the graph's nodes. A group is not the item that has the same key."""
+    items = (
+        Catalogue(ITEM_SCHEMA.empty_table()) if job.settings.graph.group_by else source.catalogue
+    )
+    return items.aligned(graph.keys)
+
+
 def search_graph(
     database: Database,
     job: Job,
@@ -28,17 +37,18 @@ def search_graph(
     workers: Workers,
     progress: Progress,
 ) -> Recommendations:
-    paths, catalogue = job.settings.paths, source.catalogue.aligned(graph.keys)
+    paths, catalogue = job.settings.paths, node_catalogue(job, source, graph)
     if graph.stored and paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS:
         problem = pose(paths, catalogue)
         with database_access(database, graph.stored, paths.objective) as access:
             result = search_through(access, problem, paths.algorithm, paths.limits)
         return as_recommendations(result, problem, paths)
 
+    history = None if job.settings.graph.group_by else source.history
     material = Material(
         graph.load(),
         catalogue,
-        history=source.history.aligned(graph.keys) if source.history else None,
+        history=history.aligned(graph.keys) if history else None,
         audience=source.seeds,
         resting=_resting(database, job, graph.keys),
     )

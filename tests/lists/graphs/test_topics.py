@@ -34,3 +34,14 @@ def test_coras_citations_give_its_topic_graph(product):
         _, *rows = csv.reader(file)
     expected = {tuple(sorted(ends)): float(weight) for *ends, weight in rows}
     assert edges(product) == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_group_is_not_the_item_that_has_the_same_key(product):
+    product.load("items", "item,title,topic\n1,One paper,2\n2,Another,1\n")
+    product.load("edges", "source,target\n1,2\n")
+    product.job('source.dataset = "small"\ngraph.group_by = "topic"\npaths.size = 2')
+    product("run", "small")
+    steps = product.sql("select item, title from recommender.recommended_path_items order by 1")
+    assert steps == [("1", None), ("2", None)]
+    refusal = product("run", "small", "--set=rules.where.topic=1", status=2).err
+    assert "rules.where is about items" in refusal
