@@ -20,11 +20,19 @@ class Settings(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                hint = did_you_mean(key, cls.model_fields)
-                known = f" The keys here are {', '.join(cls.model_fields)}."
-                raise ValueError(f"unknown key {key!r}.{hint or known}")
+            cls.require_key(key)
         return given
+
+    @classmethod
+    def require_key(cls, key: str, *within: str) -> None:
+        """Raise ValueError unless there is this key and, in its section, the keys `within` it."""
+        if key not in cls.model_fields:
+            hint = did_you_mean(key, cls.model_fields)
+            known = f" The keys here are {', '.join(cls.model_fields)}."
+            raise ValueError(f"unknown key {key!r}.{hint or known}")
+        section = cls.model_fields[key].annotation
+        if within and isinstance(section, type) and issubclass(section, Settings):
+            section.require_key(*within)
 
 
 def parse_duration(text: object) -> timedelta:

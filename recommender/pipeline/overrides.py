@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from recommender.errors import InputError
+from recommender.pipeline.job import JobSettings
 
 # Setting one key of a group unsets the others.
 _ALTERNATIVES = (
@@ -33,12 +34,22 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
 def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     changed = copy.deepcopy(dict(document))
     for key, value in overrides.items():
-        if value is not None:
+        if value is None:
+            _require_known(key)
+        else:
             for group in _ALTERNATIVES:
                 for other in group - {key} if key in group else ():
                     _assign(changed, other, None)
         _assign(changed, key, value)
     return changed
+
+
+def _require_known(key: str) -> None:
+    """An unset key leaves nothing behind for the job's own validation to refuse."""
+    try:
+        JobSettings.require_key(*key.split("."))
+    except ValueError as error:
+        raise InputError(f"{key} cannot be unset: {error}") from None
 
 
 def _value(text: str) -> Any:

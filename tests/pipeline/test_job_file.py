@@ -63,6 +63,7 @@ def test_an_override_displaces_its_alternative(load):
         ("paths=3", "paths should be a section"),
         ("paths.length.x=3", "length is not a section"),
         ("paths.length", "--set takes KEY=VALUE"),
+        ("paths.strat=", "paths.strat cannot be unset: unknown key 'strat'. Did you mean 'start'"),
         ('paths.start="\\u0000"', "U+0000"),
     ],
 )
