@@ -26,8 +26,10 @@ def export(
     from recommender.pipeline.job_names import job_name
     from recommender.pipeline.results import playlists, require_publication
     from recommender.store.connect import open_database
+    from recommender.store.runs import get_run
 
     database, name = open_database(database_url), job_name(job)
-    require_publication(database, name)
-    count = writing.export(playlists(database, name, seed=seed, user=user), file_format, out)
+    settings = get_run(database, require_publication(database, name).run_id).settings
+    lists = playlists(database, name, seed=seed, user=user)
+    count = writing.export(lists, file_format, out, settings.get("graph", {}).get("coordinates"))
     logger.info("Wrote %s to %s.", counted(count, "list"), out)

@@ -1,8 +1,10 @@
 """Lists into a file or a folder, one at a time, so that any number of them fits in memory."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 from recommender.errors import InputError
 from recommender.formats.export.csv_file import write_csv
@@ -20,16 +22,26 @@ from recommender.formats.export.options import ExportFormat
 from recommender.formats.export.xspf import xspf_text
 from recommender.formats.playlist import Playlist
 
-_ALL_IN_ONE_FILE = {"csv": write_csv, "json": write_json, "geojson": write_geojson}
 _ONE_FILE_EACH = {"m3u8": m3u8_text, "xspf": xspf_text}
 _PLAYLIST_SUFFIXES = (".m3u8", ".m3u", ".xspf")
 
 
-def export(playlists: Iterable[Playlist], format: ExportFormat, out: Path) -> int:
+def export(
+    playlists: Iterable[Playlist],
+    format: ExportFormat,
+    out: Path,
+    coordinates: Sequence[str] | None = None,
+) -> int:
     """Write the lists to `out` ("-" for standard output), and return how many there were.
 
     M3U8 and XSPF hold one list each: for them `out` is a folder, unless it has such a suffix.
+    `coordinates` names the attributes that GeoJSON takes, if not `lat` and `lon`.
     """
+    all_in_one_file: dict[str, Callable[[Iterable[Playlist], TextIO], None]] = {
+        "csv": write_csv,
+        "json": write_json,
+        "geojson": partial(write_geojson, names=coordinates or ("lat", "lon")),
+    }
     count = 0
 
     def counted() -> Iterator[Playlist]:
@@ -39,10 +51,10 @@ def export(playlists: Iterable[Playlist], format: ExportFormat, out: Path) -> in
             yield playlist
 
     with explaining_failure(out):
-        if format in _ALL_IN_ONE_FILE:
+        if format in all_in_one_file:
             # Without a byte-order mark, Excel reads a CSV file in the local code page.
             with replacing_file(out, "utf-8-sig" if format == "csv" else "utf-8") as stream:
-                _ALL_IN_ONE_FILE[format](counted(), stream)
+                all_in_one_file[format](counted(), stream)
         elif _names_one_file(out):
             _write_single(counted(), format, out)
         else:

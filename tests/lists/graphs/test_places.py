@@ -36,3 +36,14 @@ def test_places_may_coincide_or_stand_alone():
 def test_swapped_coordinates_are_noticed():
     with pytest.raises(InputError, match="latitude named first"):
         edges((-122.4, 37.8))
+
+
+def test_geojson_takes_the_coordinates_that_the_job_names(product):
+    product.job("""
+        source.items_query = "select n as item, n as y, 10 + n as x from generate_series(1, 2) n"
+        graph.coordinates = ["y", "x"]
+        paths = { size = 2, objective = "lightest", start = 1 }
+    """)
+    product("run", "small")
+    route, *_ = product("export", "small", "--format=geojson", "--out=-").json["features"]
+    assert route["geometry"]["coordinates"] == [[11, 1], [12, 2]]
