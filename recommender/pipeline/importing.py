@@ -1,5 +1,6 @@
 """Files into a dataset."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,7 +40,7 @@ def import_files(
     """All of the files or none. With `replace`, they take the place of the dataset's `contents`."""
     if not dataset.strip() or not dataset.isprintable() or len(dataset) > 200:
         raise InputError(f"{dataset!r:.80} cannot be a dataset's name.")
-    paths = list(dict.fromkeys(paths))
+    paths = list({os.path.realpath(path): path for path in paths}.values())  # each file once
     rows_read = rows_skipped = 0
     session_names: set[str] = set()  # a/mix.m3u and b/mix.m3u are two playlists
     with staging(database, dataset) as staged:

@@ -54,6 +54,7 @@ class Staging:
         if replaced:
             self._refuse_to_erase_a_log()
             self._execute("empty_replaced_sessions")
+        self._execute("remove_plays_now_timed")
         # Each of these reads every staged play, so it is run only if it has sessions to add to.
         steps = ("add_whole_playlists", "add_split_playlists", "add_to_logs")
         plays = sum(map(self._execute, compress(steps, sessions)))

@@ -61,11 +61,19 @@ def test_a_log_grows_by_numbered_plays_as_the_refusal_advises(product):
     assert product.sql(PLAYS) == [("u", "", "az")]
 
 
-def test_a_playlist_read_by_its_times_can_be_read_again_in_file_order(product):
+def test_a_playlist_can_be_read_again_without_its_times_and_with_them(product):
     text = "session,item,time\n1,b,2024-01-02\n1,a,2024-01-01\n"
     product.load("sessions", text)
     product.load("sessions", text, "--time", "none")
     assert product.sql(PLAYS) == [("", "1", "ba")]
+    product.load("sessions", text)
+    assert product.sql(PLAYS) == [("", "1", "ab")]
+
+
+def test_a_file_named_in_two_ways_is_read_once(product):
+    file = product.write("1.csv", "session,item\n1,a\n1,b\n")
+    product("import", "sessions", file, file.name, "--dataset", "small")
+    assert product.sql(PLAYS) == [("", "1", "ab")]
 
 
 def test_a_playlist_may_span_the_files_of_one_import(product):

@@ -56,15 +56,14 @@ from pg_temp.staged_sessions;
 
 -- name: find_endangered_log
 -- Logged plays add up over many imports, so no one file could bring them back.
+with logged as materialized (
+    select distinct user_key, session_key, id, item
+    from recommender.session_items join pg_temp.staged_sessions on id = session_id
+    where position is null and not is_new and not is_log
+)
 select user_key, session_key
-from (
-    select session_id as id, item from recommender.session_items
-    where position is null
-      and session_id in (select id from pg_temp.staged_sessions where not is_new and not is_log)
-    except
-    select id, item from pg_temp.matched_plays where not is_log
-) as lost
-join pg_temp.staged_sessions using (id)
+from logged
+where not exists (select from pg_temp.matched_plays where id = logged.id and item = logged.item)
 order by 1, 2
 limit 1;
 
@@ -88,6 +87,18 @@ select id, position, time, item from pg_temp.matched_plays where not is_log and 
 -- Files may overlap.
 insert into recommender.session_items (session_id, position, played_at, item)
 select distinct id, position, time, item from pg_temp.matched_plays where not is_log and spans_files;
+
+-- name: remove_plays_now_timed
+-- A file that was first read without its times must not count twice.
+with untimed as (
+    select distinct session_id as id from recommender.session_items
+    where played_at is null
+      and session_id in (select id from pg_temp.staged_sessions where is_log and not is_new)
+)
+delete from recommender.session_items
+where played_at is null
+  and exists (select from untimed)
+  and (session_id, item) in (select id, item from pg_temp.matched_plays join untimed using (id));
 
 -- name: add_to_logs
 insert into recommender.session_items (session_id, played_at, item)
