@@ -6,7 +6,6 @@ import typer
 from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, Seed, User
 from recommender.cli.output import print_json
 from recommender.cli.playlists import print_playlist
-from recommender.errors import InputError
 
 logger = logging.getLogger(__name__)
 
@@ -30,20 +29,17 @@ def show(
 ) -> None:
     """Print a job's lists, with the weight and the evidence of each step."""
     from recommender.pipeline.job_names import job_name
-    from recommender.pipeline.results import playlists, require_publication
+    from recommender.pipeline.results import playlists, require_lists, require_publication
     from recommender.store.connect import open_database
 
     database, name = open_database(database_url), job_name(job)
     if run is None:
         require_publication(database, name)
+    require_lists(database, name, seed=seed, user=user, run_id=run)
     limit = limit or (None if as_json else _SCREENFUL)
     found = list(
         playlists(database, name, run_id=run, seed=seed, user=user, limit=limit and limit + 1)
     )
-    asked = {"the seed": seed, "the user": user, "run": run}
-    filters = [f"{what} {value!r}" for what, value in asked.items() if value is not None]
-    if not found and filters:
-        raise InputError(f"The job {name!r} has no lists for {' and '.join(filters)}.")
 
     if as_json:
         print_json(

@@ -23,3 +23,14 @@ def playlists(database: Database, job: str, **filters: Any) -> Iterator[Playlist
     for row in stored_lists(database, job, **filters):
         steps = [Step(**step) for step in row.pop("steps")]
         yield Playlist(**row, steps=steps)
+
+
+def require_lists(
+    database: Database, job: str, *, seed: str | None, user: str | None, run_id: int | None = None
+) -> None:
+    """Asking for a seed, user or run that has no lists is a mistake, not an empty answer."""
+    asked = {"the seed": seed, "the user": user, "run": run_id}
+    filters = [f"{what} {value!r}" for what, value in asked.items() if value is not None]
+    first = stored_lists(database, job, run_id=run_id, seed=seed, user=user, limit=1)
+    if filters and not list(first):
+        raise InputError(f"The job {job!r} has no lists for {' and '.join(filters)}.")
