@@ -21,4 +21,7 @@ class SourceSettings(Settings):
         named = [key for key in ("dataset", "sessions_query", "edges_query") if getattr(self, key)]
         if len(named) > 1:
             raise ValueError(f"set only one of {' and '.join(named)}")
+        for key in ("session_gap", "lookback"):
+            if self.edges_query and getattr(self, key):
+                raise ValueError(f"{key} is about plays, and edges_query gives none")
         return self

@@ -46,6 +46,11 @@ def test_gap_and_lookback(database, time):
     assert playlists(source) == ["bc", "de"]
 
 
+def test_lookback_is_refused_where_it_could_do_nothing():
+    with pytest.raises(ValueError, match="lookback is about plays"):
+        SourceSettings(edges_query="table links", lookback="1d")
+
+
 def test_plays_without_an_item_or_a_session_are_skipped_and_counted(database):
     query = "select * from (values ('1', 'a'), ('1', null), (null, 'b')) v (session, item)"
     source = read(database, sessions_query=query)
