@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from recommender.cli.options import AsJson, DatabaseUrl, DryRun, Force, Overrides
+from recommender.cli.options import AsJson, Cluster, DatabaseUrl, DryRun, Force, Overrides
 from recommender.cli.run import perform, rehearse
 
 
@@ -13,6 +13,7 @@ def rerun(
         typer.Option("--stored-graph/--fresh", help="Search that run's graph, or today's data."),
     ] = False,
     overrides: Overrides = None,
+    cluster: Cluster = None,
     dry_run: DryRun = False,
     force: Force = False,
     as_json: AsJson = False,
@@ -23,7 +24,7 @@ def rerun(
     from recommender.pipeline.rerun import rerun_request
     from recommender.store.connect import open_database
 
-    changes = parse_overrides(overrides or [])
+    changes = parse_overrides(overrides or [], cluster=cluster)
     database = open_database(database_url)
     request = rerun_request(database, run_id, changes, on_stored_graph=stored_graph, force=force)
     (rehearse if dry_run else perform)(database, request, as_json)

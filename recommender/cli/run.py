@@ -35,7 +35,7 @@ def run(
     from recommender.pipeline.run import Request
     from recommender.store.connect import open_database
 
-    changes = parse_overrides(overrides or []) | ({"cluster": cluster} if cluster else {})
+    changes = parse_overrides(overrides or [], cluster=cluster)
     request = Request(load_job(job, jobs_dir, changes), force)
     (rehearse if dry_run else perform)(open_database(database_url), request, as_json)
 

@@ -17,9 +17,9 @@ _ALTERNATIVES = (
 _TEXT_KEYS = {"paths.start", "paths.end", "source.dataset", "cluster"}
 
 
-def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+def parse_overrides(assignments: Iterable[str], *, cluster: str | None = None) -> dict[str, Any]:
     """Values are TOML, but text needs no quotes. An empty value unsets the key."""
-    overrides = {}
+    overrides: dict[str, Any] = {"cluster": cluster} if cluster else {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not key or not equals:

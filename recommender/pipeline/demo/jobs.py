@@ -9,6 +9,12 @@ from recommender.store.importing import Merged, staging
 
 DATASET = "demo-sample"
 
+# Few and short enough to read on one screen.
+_OVERRIDES: dict[str, dict[str, int | None]] = {
+    "nightly": {"schedule": None},
+    "playlists": {"paths.top_k": 3, "paths.size": 8},
+}
+
 
 def import_sample(database: Database) -> Merged:
     items, plays = generate_sample()
@@ -19,7 +25,6 @@ def import_sample(database: Database) -> Merged:
 
 
 def demo_job(shipped: str) -> Job:
-    overrides = {"source.dataset": DATASET, "schedule": None, "paths.top_k": 3, "paths.size": 8}
-    return Job(
-        f"demo-{shipped}", load_job(bundled(f"jobs/{shipped}.toml"), None, overrides).settings
-    )
+    overrides = {"source.dataset": DATASET, **_OVERRIDES[shipped]}
+    job = load_job(bundled(f"jobs/{shipped}.toml"), overrides=overrides)
+    return Job(f"demo-{shipped}", job.settings)
