@@ -7,7 +7,7 @@ import numpy as np
 from recommender.paths.auto.chance import below, scramble
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Ints, Longs, inner, kernel
-from recommender.paths.auto.meter import SPENT, charge, spend
+from recommender.paths.auto.meter import CALL_TICKS, SPENT, charge, spend
 from recommender.paths.auto.moves import OUTSIDE, Tour, propose, reaches, spell
 from recommender.paths.auto.pool import Pool, offer
 from recommender.paths.auto.trail import Trail, lay, pop
@@ -30,7 +30,7 @@ def anneal(
         draft=path.copy(),
     )
     _wander(instance, Trail.on(instance), pool, tour, meter, ticks, heat, seed)
-    charge(meter, 20_000)
+    charge(meter, CALL_TICKS)
 
 
 @kernel
@@ -54,7 +54,7 @@ def _wander(
         score = instance.score[tour.node[position]]
         spread += abs(score - tour.scores[length + 1] / (length + 1)) / length
     bits = scramble(seed)
-    while meter[SPENT] < began + ticks and not spend(meter, 75 * MOVES_PER_BATCH):
+    while meter[SPENT] < began + ticks and not spend(meter, 100 * MOVES_PER_BATCH):
         temperature = heat * spread * COOLING ** ((meter[SPENT] - began) / ticks)
         for _ in range(MOVES_PER_BATCH):
             bits = scramble(bits)

@@ -15,7 +15,7 @@ from recommender.paths.auto.jit import (
     inner,
     kernel,
 )
-from recommender.paths.auto.meter import PATHS_BUILT, charge, spend
+from recommender.paths.auto.meter import CALL_TICKS, PATHS_BUILT, charge, spend
 from recommender.paths.auto.pool import Pool, offer
 from recommender.paths.auto.trail import NO_ARC, Trail, fits, pop, push
 from recommender.paths.auto.walks import Walks, onward, opening_value
@@ -46,7 +46,7 @@ def search_beam(
     width = ticks // ((size - len(style.stem)) * (150 + 5 * size + 30 * tries))
     beam = Beam.of(instance, width, style.ways)
     _grow(instance, walks, Trail.on(instance), pool, beam, style, meter)
-    charge(meter, 40_000 + instance.node_count // 8)
+    charge(meter, CALL_TICKS + instance.node_count // 8)
 
 
 @kernel

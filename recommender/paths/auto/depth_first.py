@@ -7,7 +7,7 @@ import numpy as np
 from recommender.paths.auto.gains import IMPOSSIBLE, combine
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Longs, inlined, inner, kernel
-from recommender.paths.auto.meter import PATHS_BUILT, SPENT, charge, spend
+from recommender.paths.auto.meter import CALL_TICKS, PATHS_BUILT, SPENT, charge, spend
 from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.pool import Pool, offer
 from recommender.paths.auto.trail import NO_ARC, Trail, fits, pop, push
@@ -22,7 +22,7 @@ def search_depth_first(
     """Pool the paths that beat the cutoff, for about `ticks`. Returns a bound on those missed."""
     starts = np.flatnonzero(walks.opening > pool.cutoff[0])
     starts = starts[descending(walks.opening[starts])]
-    charge(meter, 20_000 + 40 * len(starts))
+    charge(meter, CALL_TICKS + 40 * len(starts))
     until = int(meter[SPENT]) + ticks
     return _search_from(instance, walks, Trail.on(instance), pool, starts, meter, until)
 

@@ -10,11 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recommender.errors import InputError
 from recommender.paths.auto.jit import Floats, inlined
 from recommender.paths.problem import Problem
 
 SUM, MIN, MAX = 0, 1, 2
 IMPOSSIBLE = -math.inf
+LARGEST_SUM = 1e300  # Leaves room for tolls and duals.
 _LOWEST = -sys.float_info.max
 
 
@@ -53,6 +55,11 @@ class Scale:
         sign = 1.0 if problem.objective == "heaviest" else -1.0
         if problem.aggregate == "min":
             return cls(sign, MIN if sign > 0 else MAX, logarithmic=False)
+        if problem.aggregate == "sum" and weights.max(initial=0) > LARGEST_SUM / problem.length:
+            raise InputError(
+                f"A sum of {problem.length} weights as large as {weights.max():g} is too large "
+                "for a floating-point number. Scale the weights down."
+            )
         if problem.aggregate == "sum" or weights.all():
             return cls(sign, SUM, logarithmic=problem.aggregate == "product")
         reach = problem.length * float(np.abs(np.log(weights[weights > 0])).max(initial=0))

@@ -17,7 +17,7 @@ from recommender.paths.auto.walks import Walks
 
 EVERY_ARC = 2**31
 PATIENCE = 3  # Strides without progress that end a climb.
-LEAST_STRIDE = 100_000
+LEAST_TICKS = 1_500_000  # With shorter kernel calls, the two lanes would queue for the GIL.
 
 
 def follow_walks(
@@ -32,7 +32,8 @@ def explore(progress: Progress, core: Instance, walks: Walks, meter: Longs, tick
     """Climb from one fresh path after another, and now and then from the best, for `ticks`."""
     dice, until = random.Random(int(meter[SPENT])), int(meter[SPENT]) + ticks
     while meter[SPENT] < until and not progress.is_proven:
-        stride = min(ticks // 3, max(ticks // dice.choice([3, 10, 30]), LEAST_STRIDE * core.length))
+        stride = max(ticks // dice.choice([3, 10, 30]), 100_000 * core.length)
+        stride = min(stride, ticks // 3)
         _Climb(progress, core, walks, meter, dice, stride).run(until)
 
 
@@ -65,7 +66,8 @@ class _Climb:
             if self.core.fold == SUM and dice.random() < 0.2:
                 self._anneal(found)
             else:
-                ticks = max(self.stride // dice.choice([1, 4, 16, 16]), LEAST_STRIDE)
+                ticks = self.stride // dice.choice([1, 4, 16, 16])
+                ticks = max(ticks, min(self.stride, LEAST_TICKS))
                 self._grow(self._stem(found.path[0]), found, ticks)
 
     def _anneal(self, found: Pool) -> None:

@@ -68,7 +68,7 @@ def load_kernels() -> None:
     with _pending_lock:
         if not _pending:
             return
-        with event.install_listener("numba:compile", _Announcer()):
+        with event.install_listener("numba:compile", _announcer):
             while _pending:
                 _load(_pending[0])
                 del _pending[0]
@@ -113,3 +113,6 @@ class _Announcer(event.Listener):
 
     def on_end(self, event: event.Event) -> None:
         pass
+
+
+_announcer = _Announcer()

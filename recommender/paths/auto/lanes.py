@@ -15,7 +15,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from recommender.paths.auto.gains import SUM
+from recommender.paths.auto.gains import MAX, MIN, SUM
+from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.lp.tree import branch_and_cut
 from recommender.paths.auto.meter import (
@@ -29,8 +30,9 @@ from recommender.paths.auto.meter import (
 )
 from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.rounds import rounds
+from recommender.paths.auto.thresholds import bisect_thresholds, prefer_heavy_steps
 
-HEAD_START = 3_000_000  # Ticks in which most small problems are solved without the second lane.
+HEAD_START = 3_000_000
 NEWS_INTERVAL = 1.05  # A lane reports whenever its clock has grown by this factor.
 POLL_SECONDS = 0.02
 
@@ -93,25 +95,35 @@ def race(progress: Progress, is_late: Callable[[bool], bool], ticks: int = UNLIM
     """Search until there is a proof, each lane has spent `ticks`, or `is_late(has_path)`."""
     first = Lane(progress, new_meter(ticks))
     lanes, stages = [first], rounds(progress, first.meter)
-    # The second lane is a linear programme, which can only add.
-    head_start = HEAD_START + 20 * progress.core.size if progress.whole.fold == SUM else UNLIMITED
+    fold, head_start = progress.whole.fold, _head_start(progress.core)
     with ThreadPoolExecutor(2, "search") as threads:
         _supervise(threads, lanes, [partial(first.run_alone, stages, head_start)], is_late)
         if not progress.is_proven and first.meter[SPENT] <= first.meter[LIMIT]:
             second = Lane(progress.copy(), new_meter(ticks))
             second.meter[SPENT] = first.meter[SPENT]
             lanes.append(second)
-            tree = branch_and_cut(second.progress, second.meter)
+            prove = branch_and_cut if fold == SUM else bisect_thresholds
+            proving = prove(second.progress, second.meter)
             jobs = [
                 partial(first.run_beside, second, stages),
-                partial(second.run_beside, first, tree),
+                partial(second.run_beside, first, proving),
             ]
             _supervise(threads, lanes, jobs, is_late)
     best = min(lanes, key=lambda lane: lane.proven_at).progress
     if not best.is_proven:
         best.learn_from(lanes[-1].progress)
+    if fold == MIN and len(best.pool.value) == 1 and best.has_path:
+        prefer_heavy_steps(best)
     best.paths_built = sum(int(lane.meter[PATHS_BUILT]) for lane in lanes)
     return best
+
+
+def _head_start(core: Instance) -> int:
+    """How long the first lane runs alone. Most small problems never need the second."""
+    if core.fold == MAX:
+        return UNLIMITED  # The second lane has no method for it.
+    is_tour = 2 * core.length > core.node_count  # Walks say little when most nodes must be used.
+    return (HEAD_START // 4 if is_tour else HEAD_START) + 20 * core.size
 
 
 def _supervise(

@@ -14,6 +14,7 @@ from recommender.paths.auto.jit import Longs, inlined
 
 SPENT, LIMIT, PATHS_BUILT = 0, 1, 2
 UNLIMITED = 2**62
+CALL_TICKS = 50_000  # What Python spends on setting up a stage.
 
 
 class OutOfWorkError(Exception):

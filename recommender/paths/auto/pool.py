@@ -13,28 +13,34 @@ from recommender.paths.auto.trail import Trail, lay, pop
 
 # Summing in another order changes a value by at most this share of it for each term.
 ROUNDING = 2.0**-51
+NO_ROW = -1
 
 
 class Pool(NamedTuple):
-    """Paths as labels, in no order; an empty row is worth IMPOSSIBLE. `arrival` is scratch space.
+    """Paths as labels, in no order; an empty row is worth IMPOSSIBLE.
 
-    `cutoff[0]` is the worst value plus rounding error, so that ties are not explored.
+    `cutoff[0]` is the worst value plus rounding error, so that ties are not explored. `heap`
+    holds the rows, the worst on top. `bucket` and `chain` are a hash table of the paths.
     """
 
     path: IntGrid
     value: Floats
-    key: Longs
     cutoff: Floats
-    arrival: Ints
+    heap: Longs
+    bucket: Longs
+    chain: Longs
+    scratch: Ints
 
     @classmethod
     def empty(cls, top_k: int, length: int) -> "Pool":
         return cls(
             path=np.zeros((top_k, length + 1), np.int32),
             value=np.full(top_k, IMPOSSIBLE),
-            key=np.full(top_k, -1, np.int64),
             cutoff=np.full(1, IMPOSSIBLE),
-            arrival=np.zeros(length + 1, np.int32),
+            heap=np.arange(top_k),
+            bucket=np.full(top_k, NO_ROW),
+            chain=np.empty(top_k, np.int64),
+            scratch=np.empty(length + 1, np.int32),
         )
 
     def copy(self) -> "Pool":
@@ -49,22 +55,50 @@ class Pool(NamedTuple):
 @inner
 def _admit(pool: Pool, path: Ints, value: float) -> None:
     """Let `path` replace the worst one, unless it is here already."""
+    bucket = _bucket_of(pool, path)
+    row = pool.bucket[bucket]
+    while row != NO_ROW:
+        if _same(pool.path[row], path):
+            return
+        row = pool.chain[row]
+    row = pool.heap[0]
+    if pool.value[row] > IMPOSSIBLE:
+        _unchain(pool, row)
+    for position in range(len(path)):
+        pool.path[row, position] = path[position]
+    pool.value[row], pool.chain[row], pool.bucket[bucket] = value, pool.bucket[bucket], row
+    _sift_down(pool.heap, pool.value)
+    worst = pool.value[pool.heap[0]]
+    if worst > IMPOSSIBLE:
+        pool.cutoff[0] = worst + abs(worst) * len(path) * ROUNDING
+
+
+@inner
+def _bucket_of(pool: Pool, path: Ints) -> int:
     key = 0
     for label in path:
         key = scramble(key ^ label)
-    worst, runner_up = 0, value
-    for row in range(len(pool.value)):
-        if pool.key[row] == key and _same(pool.path[row], path):
+    return key % len(pool.bucket)
+
+
+@inner
+def _unchain(pool: Pool, row: int) -> None:
+    links, index = pool.bucket, _bucket_of(pool, pool.path[row])
+    while links[index] != row:
+        links, index = pool.chain, links[index]
+    links[index] = pool.chain[row]
+
+
+@inner
+def _sift_down(heap: Longs, value: Floats) -> None:
+    parent, child = 0, 1
+    while child < len(heap):
+        if child + 1 < len(heap) and value[heap[child + 1]] < value[heap[child]]:
+            child += 1
+        if value[heap[parent]] <= value[heap[child]]:
             return
-        if row > 0:
-            runner_up = min(runner_up, max(pool.value[row], pool.value[worst]))
-        if pool.value[row] < pool.value[worst]:
-            worst = row
-    for position in range(len(path)):
-        pool.path[worst, position] = path[position]
-    pool.value[worst], pool.key[worst] = value, key
-    if runner_up > IMPOSSIBLE:
-        pool.cutoff[0] = runner_up + abs(runner_up) * len(path) * ROUNDING
+        heap[parent], heap[child] = heap[child], heap[parent]
+        parent, child = child, 2 * child + 1
 
 
 @inner
@@ -90,9 +124,9 @@ def offer(instance: Instance, trail: Trail, pool: Pool) -> int:
     backwards = first > last if reversible else instance.mirrored
     for position in range(length + 1):
         node = trail.node[length - position if backwards else position]
-        pool.arrival[position] = instance.label[node]
-    _admit(pool, pool.arrival, value)
-    return 8 * length + 2 * len(pool.value)
+        pool.scratch[position] = instance.label[node]
+    _admit(pool, pool.scratch, value)
+    return 100 + 15 * length
 
 
 @kernel

@@ -24,7 +24,7 @@ from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 from recommender.paths.result import SearchResult
 
-DEFAULT_WORK = 1_000_000
+DEFAULT_WORK = 1_200_000
 NODES_PER_STEP = 6
 REGION_GROWTH = (1, 4, 16)
 Nodes = NDArray[np.integer]

@@ -65,3 +65,21 @@ class Quotas(NamedTuple):
         entries = np.repeat(self.first[nodes] - first[:-1], counts) + np.arange(first[-1])
         kept, group = np.unique(self.group[entries], return_inverse=True)
         return self._replace(first=first, group=group, cap=self.cap[kept], cost=self.cost[nodes])
+
+    def room(self, component: Ints) -> Longs:
+        """For each node, a limit on how many nodes of its component the caps let a path hold.
+
+        Counting each node towards just one of its groups can only overstate that. The group
+        chosen is the one most oversubscribed in the component.
+        """
+        members, piece = self.members, np.unique(component, return_inverse=True)[1]
+        # A cell is the part of a group that lies in one component.
+        keys, cell = np.unique(piece[members] * len(self.cap) + self.group, return_inverse=True)
+        cell_piece, cell_group = np.divmod(keys, max(len(self.cap), 1))
+        cap = self.cap[cell_group]
+        by_pressure = np.lexsort((cap[cell] / np.bincount(cell)[cell], members))
+        chosen = cell[by_pressure[self.first[:-1][np.diff(self.first) > 0]]]
+        excess = np.maximum(np.bincount(chosen, minlength=len(keys)) - cap, 0)
+        room = np.bincount(piece)
+        np.subtract.at(room, cell_piece, excess)
+        return room[piece]

@@ -7,7 +7,7 @@ from recommender.paths.auto.components import join, root
 from recommender.paths.auto.gains import IMPOSSIBLE, combine
 from recommender.paths.auto.instance import ANYWHERE, Instance
 from recommender.paths.auto.jit import Flags, Ints, Longs, kernel
-from recommender.paths.auto.meter import charge, spend
+from recommender.paths.auto.meter import CALL_TICKS, charge, spend
 from recommender.paths.auto.walks import Walks, onward, opening_value
 
 WORTH_A_COPY = 0.8
@@ -34,12 +34,46 @@ def reduced(
     edges = len(instance.out.head) // (1 if instance.directed else 2)
     most = int(WORTH_A_COPY * edges)
     kept = _keep_useful(instance, ahead, behind, cutoff, kept_edges, component, most, meter)
-    charge(meter, 50_000 + 10 * instance.node_count)
+    charge(meter, CALL_TICKS + 10 * instance.node_count)
     if kept > most:
         return instance
-    roomy = np.flatnonzero(np.bincount(component)[component] > instance.length)
-    charge(meter, 100_000 + 20 * len(roomy) + 20 * kept)
-    return instance.among(roomy.astype(np.int32), kept_edges)
+    return _part(instance, _in_large_components(instance, component), kept_edges, meter)
+
+
+def at_least(instance: Instance, gain: float, meter: Longs) -> Instance | None:
+    """The part of `instance` in which a path can keep to edges of at least this `gain`."""
+    kept_edges = np.zeros(len(instance.quotas.weight), np.bool_)
+    component = np.arange(instance.node_count, dtype=np.int32)
+    charge(meter, CALL_TICKS + _keep_heavy(instance.out, gain, kept_edges, component))
+    nodes = _in_large_components(instance, component)
+    if len(instance.quotas.cap):
+        nodes = nodes[instance.quotas.among(nodes).room(component[nodes]) > instance.length]
+    return _part(instance, nodes, kept_edges, meter)
+
+
+def _in_large_components(instance: Instance, component: Ints) -> Ints:
+    return np.flatnonzero(np.bincount(component)[component] > instance.length).astype(np.int32)
+
+
+def _part(instance: Instance, nodes: Ints, kept_edges: Flags, meter: Longs) -> Instance | None:
+    part = instance.among(nodes, kept_edges)
+    charge(meter, 3 * CALL_TICKS + 30 * len(nodes) + (0 if part is None else 15 * part.size))
+    return part
+
+
+@kernel
+def _keep_heavy(arcs: Adjacency, gain: float, kept_edges: Flags, component: Ints) -> int:
+    ticks = 20 * len(component)
+    for node in range(len(component)):
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            if arcs.gain[arc] < gain:
+                break
+            ticks += 10
+            kept_edges[arcs.edge[arc]] = True
+            join(component, node, arcs.head[arc])
+    for node in range(len(component)):
+        component[node] = root(component, node)
+    return ticks
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The combinatorial search: every stage in turn, then again with twice the effort.
+"""The combinatorial search: every stage in turn, then again with more effort.
 
 No one knows beforehand which stage an instance needs, or how much of it. Doubling gets within a
 small factor of the best guess, and each round starts from a higher cutoff and a smaller graph.
@@ -15,6 +15,7 @@ from recommender.paths.auto.improve import explore, follow_walks
 from recommender.paths.auto.instance import ANYWHERE, Instance
 from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.meter import PATHS_BUILT, SPENT, OutOfWorkError, charge, new_meter
+from recommender.paths.auto.plunge import plunge
 from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.reduce import reduced, within_reach
 from recommender.paths.auto.region import FREE, grow_region
@@ -22,7 +23,9 @@ from recommender.paths.auto.tails import build_walks
 from recommender.paths.auto.tolls import tolled_walks
 from recommender.paths.auto.walks import Walks
 
-LEAST_EFFORT = 200_000
+LEAST_EFFORT = 150_000
+SMALL_EFFORT = 5_000_000  # Rounds below this are mostly Python, so there should be few of them.
+LEAST_REDUCING_EFFORT = 1_000_000  # Below this, the copy costs more than it saves.
 MOST_WALK_ENTRIES = 36_000_000  # At 20 bytes each; a table and its mirror's may both be held.
 LEAST_TOLL_STEPS = 10
 OVERTIME = 8
@@ -45,7 +48,7 @@ def rounds(progress: Progress, meter: Longs, *, zoom: bool = True) -> Iterator[N
         for factor in ZOOMS if zoom and progress.has_path else ():
             _zoom(progress, factor, meter, effort)
             yield
-        effort *= 2
+        effort *= 2 if effort > SMALL_EFFORT else 4
 
 
 def search_briefly(progress: Progress, ticks: int) -> Progress:
@@ -85,10 +88,12 @@ def _round(progress: Progress, meter: Longs, effort: int, exploring: int) -> Ite
     walks = _bound(progress, core, Walks.blank(core, _depth(core, effort)), meter, effort)
     yield
     follow_walks(progress, core, walks, meter, effort // 2)
+    if not progress.has_path:
+        plunge(core, walks, progress.pool, meter)
     yield
     explore(progress, core, walks, meter, exploring)
     yield
-    _reduce(progress, core, walks, meter)
+    _reduce(progress, core, walks, meter, effort)
     yield
     if _can_afford_tolls(progress, effort):
         smaller = progress.core
@@ -100,7 +105,7 @@ def _round(progress: Progress, meter: Longs, effort: int, exploring: int) -> Ite
             follow_walks(progress, core, walks, meter, effort // 2)
             yield
             explore(progress, core, walks, meter, effort)
-            _reduce(progress, core, walks, meter)
+            _reduce(progress, core, walks, meter, effort)
             yield
     progress.limit(search_depth_first(core, walks, progress.pool, meter, effort))
     yield
@@ -129,7 +134,9 @@ def _bound(progress: Progress, core: Instance, walks: Walks, meter: Longs, ticks
     return walks
 
 
-def _reduce(progress: Progress, core: Instance, ahead: Walks, meter: Longs) -> None:
+def _reduce(progress: Progress, core: Instance, ahead: Walks, meter: Longs, effort: int) -> None:
+    if effort < LEAST_REDUCING_EFFORT:
+        return
     behind = ahead
     if not core.is_reversible:
         behind = Walks.blank(core, ahead.depth)._replace(score=ahead.score, rebate=ahead.rebate)

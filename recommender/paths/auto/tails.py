@@ -9,7 +9,7 @@ from recommender.paths.auto.depth_first import descend
 from recommender.paths.auto.gains import IMPOSSIBLE, SUM
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Longs, inner, kernel
-from recommender.paths.auto.meter import SPENT, charge, spend
+from recommender.paths.auto.meter import CALL_TICKS, SPENT, charge, spend
 from recommender.paths.auto.pool import Pool
 from recommender.paths.auto.trail import NO_ARC, Trail, fits, pop, push
 from recommender.paths.auto.walks import (
@@ -33,7 +33,7 @@ def build_walks(instance: Instance, walks: Walks, pool: Pool, meter: Longs, tick
         ticks = 0
     _build(instance, walks, Trail.on(instance), pool, meter, ticks)
     # Fresh memory, and the cache misses of a table this large.
-    charge(meter, 20_000 + 25 * walks.best.size)
+    charge(meter, CALL_TICKS + 25 * walks.best.size)
     return walks
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Floats, Longs, inner, kernel
-from recommender.paths.auto.meter import SPENT, charge, spend
+from recommender.paths.auto.meter import CALL_TICKS, SPENT, charge, spend
 from recommender.paths.auto.pool import ROUNDING
 from recommender.paths.auto.walks import NOWHERE, Walks, fill_layer, finish, onward
 
@@ -42,7 +42,7 @@ def tolled_walks(instance: Instance, cutoff: float, meter: Longs, ticks: int) ->
     used, price, best_price, direction = np.zeros((4, len(allowed)))
     market = Market(allowed.astype(np.float64), used, price, best_price, direction, unit)
     _haggle(instance, walks, market, cutoff, meter, int(meter[SPENT]) + ticks)
-    charge(meter, 20_000)
+    charge(meter, CALL_TICKS)
     return walks
 
 

@@ -42,11 +42,11 @@ def random_rules(dice, graph, problem, names):
 
 
 @st.composite
-def ruled(draw, names=None, aggregates=None, **graph_options):
-    """A (graph, problem) pair with the rules in `names`, or with any mix of rules."""
+def ruled(draw, names=None, aggregates=None, among=RULES, **graph_options):
+    """A (graph, problem) pair with the rules in `names`, or with any mix of those `among`."""
     graph, problem = draw(instances(**graph_options))
     if names is None:
-        names = draw(st.sets(st.sampled_from(RULES)))
+        names = draw(st.sets(st.sampled_from(among)))
     aggregate = draw(st.sampled_from(aggregates)) if aggregates else problem.aggregate
     aggregate = "sum" if "scores" in names else aggregate
     dice = np.random.default_rng(draw(st.integers(0, 2**32)))

@@ -105,3 +105,9 @@ def test_ctrl_c_stops_both_lanes():
         search(*TOO_HARD, Limits(time_limit=3600))
     timer.join()
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("search")]
+
+
+def test_a_sum_that_would_overflow_is_refused_and_not_called_impossible():
+    graph = make_graph([(0, 1, 1e308), (1, 2, 1e308)])
+    with pytest.raises(InputError, match="Scale the weights down"):
+        search(graph, Problem(2, objective="lightest"), Limits())

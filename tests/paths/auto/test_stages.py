@@ -12,6 +12,7 @@ from recommender.paths.auto.beam import Style, search_beam
 from recommender.paths.auto.depth_first import search_depth_first
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.meter import UNLIMITED, new_meter
+from recommender.paths.auto.plunge import plunge
 from recommender.paths.auto.pool import Pool, merge
 from recommender.paths.auto.reduce import reduced, within_reach
 from recommender.paths.auto.search import search
@@ -22,6 +23,7 @@ from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
 from tests.paths.auto.cases import at_outset, clustered_graph, ruled, solved_by
 from tests.paths.auto.oracle import check
+from tests.paths.brute_force import make_graph
 
 PLENTY = 10**9
 depths = st.integers(1, 7)
@@ -145,3 +147,22 @@ def test_annealing_takes_a_poor_path_to_the_best(directed, options):
 
     best = search(graph, problem, Limits()).paths[0]
     assert solved_by(solve, graph, problem).paths[0].score == best.score
+
+
+@settings(max_examples=100)
+@given(ruled())
+def test_a_plunge_keeps_the_rules(case):
+    def solve(progress):
+        plunge(progress.core, walks_of(progress.core, 1), progress.pool, new_meter())
+
+    check(*case, solved_by(solve, *case), complete=False)
+
+
+def test_a_plunge_finds_a_long_way_through_a_grid():
+    side, dice = 40, np.random.default_rng(0)
+    across = [(node, node + 1) for node in range(side**2) if (node + 1) % side]
+    down = [(node, node + side) for node in range(side**2 - side)]
+    graph = make_graph([(*ends, dice.random()) for ends in across + down])
+    progress = at_outset(graph, Problem(500))
+    plunge(progress.core, walks_of(progress.core, 1), progress.pool, new_meter())
+    assert progress.has_path

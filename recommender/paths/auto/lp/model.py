@@ -30,6 +30,7 @@ DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 MOST_IDLE_SOLVES = 8
 OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
+    "threads": 1,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,

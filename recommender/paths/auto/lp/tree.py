@@ -158,7 +158,7 @@ class Tree:
     def _is_beaten(self, bound: float) -> bool:
         progress, whole = self.progress, self.progress.whole
         if progress.cutoff != self._cutoff:
-            path = whole.locate(progress.pool.path[progress.pool.value.argmin()])
+            path = whole.locate(progress.pool.path[progress.pool.heap[0]])
             steps = whole.out.gain[arcs_along(whole.out, path)] + whole.score[path[1:]]
             self._cutoff = progress.cutoff
             self._slack = TOLERANCE * statistics.median_low(np.abs(steps).tolist())
