@@ -10,9 +10,8 @@ import numpy as np
 
 from recommender.paths.auto.adjacency import arcs_along
 from recommender.paths.auto.gains import IMPOSSIBLE
-from recommender.paths.auto.instance import Instance
 from recommender.paths.auto.jit import Floats, Longs
-from recommender.paths.auto.lp.model import Fixings, Model
+from recommender.paths.auto.lp.model import Fixings
 from recommender.paths.auto.lp.outset import first_model
 from recommender.paths.auto.lp.point import INTEGRALITY, Point
 from recommender.paths.auto.lp.pricing import Verdict, price
@@ -27,28 +26,21 @@ from recommender.paths.auto.trail import Trail
 TOLERANCE = 1e-10
 COLUMNS_PER_ROUND = 100
 # Cuts have stalled when so many rounds of them close less than this share of the gap.
-STALL_ROUNDS, STALL_SHARE = 3, 0.15
+STALL_ROUNDS, STALL_SHARE = 3, 0.07
 EXPLORING_SHARE = 0.15
+RESTART_SHARE = 0.7
 
 
 def branch_and_cut(progress: Progress, meter: Longs) -> Iterator[None]:
-    """Pause after each solve. Start again whenever the core has left the programme far behind."""
+    """Pause after each solve. A much smaller core is worth starting again for."""
     while True:
-        tree = Tree(progress, meter)
-        core = progress.core
-        for _ in tree.search():
+        size = progress.core.size
+        for _ in Tree(progress, meter).search():
             yield
-            if progress.core is not core:
-                core = progress.core
-                if _is_outdated(tree.model, core):
-                    break
+            if progress.core.size < RESTART_SHARE * size:
+                break
         else:
             return
-
-
-def _is_outdated(model: Model, core: Instance) -> bool:
-    still_there = len(core.locate(model.instance.label[model.nodes]))
-    return 2 * still_there < len(model.nodes) or 8 * core.size < model.instance.size
 
 
 class Tree:
