@@ -9,7 +9,7 @@ from psycopg.sql import SQL, Literal
 from recommender.errors import InputError
 from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.history import History
-from recommender.store.database import Connection, Database
+from recommender.store.database import Connection, Database, set_local
 from recommender.store.datasets import require_dataset
 from recommender.store.source_query import SourceQuery
 from recommender.store.source_sessions import read_history
@@ -36,6 +36,7 @@ def read_source(database: Database, settings: SourceSettings) -> SourceData:
     with database.snapshot() as connection:
         if settings.dataset:
             require_dataset(connection, settings.dataset)
+            set_local(connection, work_mem="128MB")  # or joining plays to sessions spills them all
         # All are checked before any is read, so that a typo is reported at once.
         sessions, edges, items, seeds = (
             _query(connection, settings, contents)

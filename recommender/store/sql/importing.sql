@@ -33,6 +33,7 @@ with named as (
 added as (
     insert into recommender.sessions (dataset, user_key, session_key)
     select %(dataset)s, user_key, session_key from named
+    order by first_line  -- the plays then join their index at its end, not all over it
     on conflict do nothing
     returning id, user_key, session_key
 )
