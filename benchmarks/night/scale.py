@@ -27,7 +27,8 @@ def measure_growth() -> str:
 
 
 def measure_million() -> str:
-    _, row = _night("A million playlists", MILLION_PLAYLISTS, "max_neighbours = 100", seeds=20_000)
+    cohesion = "max_neighbours = 100\nmin_weight = 0"  # so that the cap is what limits the graph
+    _, row = _night("A million playlists", MILLION_PLAYLISTS, cohesion, seeds=20_000)
     return table(_COLUMNS, [row])
 
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from recommender.cohesion.ordering import sorted_order
+
 
 class Edges(NamedTuple):
     """`supports` holds the number of sessions behind each edge."""
@@ -21,17 +23,41 @@ class Edges(NamedTuple):
         )
 
     def strongest(self, per_source: int) -> "Edges":
-        """Each source's heaviest edges. Ties go to the better supported, then the lower target."""
-        order = np.lexsort((self.targets, -self.supports, -self.weights, self.sources))
-        sources = self.sources[order]
-        rank = np.arange(len(order)) - np.searchsorted(sources, sources)
-        return self.take(order[rank < per_source])
+        """Each source's heaviest, of edges in order of source.
+
+        Ties go to the better supported, then to the lower target.
+        """
+        # A hit has edges to much of the catalogue: select before sorting.
+        ends = np.flatnonzero(np.diff(self.sources, prepend=-1, append=-1))
+        sizes = np.diff(ends)
+        cut_offs = np.zeros(len(sizes))
+        for row in np.flatnonzero(sizes > per_source):
+            weights = self.weights[ends[row] : ends[row + 1]]
+            cut_offs[row] = np.partition(weights, -per_source)[-per_source]
+        heavy = self.take(self.weights >= cut_offs.repeat(sizes))
+
+        order = sorted_order(heavy.sources, -heavy.weights, -heavy.supports, heavy.targets)
+        rank = np.arange(len(order)) - np.searchsorted(heavy.sources, heavy.sources)
+        return heavy.take(order[rank < per_source])
 
     def undirected(self) -> "Edges":
         """Each pair once, from its lower end, given edges that weigh the same both ways."""
-        low, high = np.minimum(self.sources, self.targets), np.maximum(self.sources, self.targets)
-        _, first = np.unique(low.astype(np.int64) << 32 | high, return_index=True)
-        return Edges(low, high, self.weights, self.supports).take(first)
+        chosen = self.take(_one_of_each_pair(self.sources, self.targets))
+        low = np.minimum(chosen.sources, chosen.targets)
+        return chosen._replace(sources=low, targets=np.maximum(chosen.sources, chosen.targets))
+
+
+def _one_of_each_pair(sources: NDArray[np.int32], targets: NDArray[np.int32]) -> NDArray[np.intp]:
+    """What `np.unique` would give, in half the memory: this is the peak of a large build."""
+    pairs = np.minimum(sources, targets).astype(np.int64)
+    pairs <<= 32
+    pairs |= np.maximum(sources, targets)
+    order = np.argsort(pairs)
+    pairs.sort()
+    is_first = np.ones(len(pairs), np.bool_)
+    is_first[1:] = pairs[1:] != pairs[:-1]
+    del pairs
+    return order[is_first]
 
 
 def concatenate(parts: Iterable[Edges]) -> Edges:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 from scipy import sparse
+
+from recommender.cohesion.ordering import sorted_order
 
 DEFAULT_GAP = timedelta(minutes=30)
 
@@ -95,7 +95,7 @@ def group_into_sessions(events: Events, gap: timedelta | None) -> Sessions:
     """
     groups = [key for key in (events.users, events.sessions) if key is not None]
     within = [key for key in (events.positions, events.times) if key is not None]
-    order = _sorted_order(*groups, *within, events.items)
+    order = sorted_order(*groups, *within, events.items)
     times = None if events.times is None else events.times[order]
 
     opens_session = np.zeros(len(order), np.bool_)
@@ -113,10 +113,3 @@ def group_into_sessions(events: Events, gap: timedelta | None) -> Sessions:
     return Sessions(
         events.item_count, events.items[order], np.append(starts, len(order)), users, times
     )
-
-
-def _sorted_order(*keys: NDArray[Any]) -> NDArray[np.int64]:
-    """Ten times as fast as NumPy's lexsort, which sorts the whole by every key."""
-    table = pa.table({str(place): key for place, key in enumerate(keys)})
-    order = pc.sort_indices(table, [(name, "ascending") for name in table.column_names])
-    return np.asarray(order).view(np.int64)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import pyarrow as pa
+
 from recommender.parallel import Progress
 from recommender.store.database import Database
 from recommender.store.runs import record_progress
@@ -35,6 +37,7 @@ class Journal:
         self.save()
         started = time.perf_counter()
         yield counts
+        pa.default_memory_pool().release_unused()  # NumPy, in the next stage, cannot reuse it
         stage["seconds"] = seconds = round(time.perf_counter() - started, 3)
         listed = ", ".join(f"{what.replace('_', ' ')} {count:,}" for what, count in counts.items())
         extra = self._context | {"stage": name, "seconds": seconds, "counts": counts}

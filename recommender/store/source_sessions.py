@@ -52,7 +52,7 @@ def read_history(query: SourceQuery, settings: SourceSettings, notes: list[str])
         positions=rows["position"].to_numpy() if _has(rows, "position") else None,
         times=rows["time"].cast(pa.timestamp("us")).to_numpy() if _has(rows, "time") else None,
     )
-    del rows  # sorting the events is the peak of a run's memory
+    del rows  # sorting the events is the peak of the stage's memory
     return History(group_into_sessions(events, settings.session_gap), item_keys, user_keys)
 
 
