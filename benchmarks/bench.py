@@ -22,7 +22,7 @@ from recommender.store.migrate import upgrade
 
 @dataclass(frozen=True)
 class Measured:
-    """`gigabytes` is the command's peak, plus the most that the server's processes held."""
+    """`gigabytes` is the command's peak, plus the most that its forks and the server held."""
 
     seconds: float
     gigabytes: float
@@ -45,19 +45,19 @@ class Bench:
         environment = os.environ | {"RECOMMENDER_HOME": str(self.server.home)}
         environment.pop("RECOMMENDER_DATABASE_URL", None)
         command = [sys.executable, "-m", "recommender", *map(str, arguments), "--json"]
-        started, server_peak = time.perf_counter(), 0
+        started, others_peak = time.perf_counter(), 0
         with (
             tempfile.TemporaryFile() as output,
             subprocess.Popen(command, env=environment, stdout=output) as process,
         ):
             while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-                server_peak = max(server_peak, self._server_bytes())
+                others_peak = max(others_peak, self._server_bytes() + _forks_bytes(process.pid))
                 time.sleep(0.25)
             seconds = time.perf_counter() - started
             if ended[1]:
                 raise SystemExit(f"Failed: {' '.join(command)}")
             output.seek(0)
-            peak = ended[2].ru_maxrss * 1024 + server_peak
+            peak = ended[2].ru_maxrss * 1024 + others_peak
             return Measured(seconds, peak / 1e9, json.load(output))
 
     def _server_bytes(self) -> int:
@@ -69,6 +69,14 @@ class Bench:
                     memory = process.memory_info()
                     own, shared = own + memory.rss - memory.shared, max(shared, memory.shared)
         return own + shared
+
+
+def _forks_bytes(pid: int) -> int:
+    """What they do not share with the command."""
+    try:
+        return sum(fork.memory_full_info().uss for fork in psutil.Process(pid).children())
+    except psutil.Error:
+        return 0
 
 
 @contextmanager

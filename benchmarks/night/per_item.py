@@ -21,7 +21,7 @@ def measure() -> str:
         bench.run("import", "sessions", DATA / "radio/plays.csv.gz", "--dataset=radio")
         bench.run("import", "items", DATA / "radio/songs.csv.gz", "--dataset=radio")
         _search(bench, "--set=paths.seeds=1")  # builds the graph and compiles the search
-        results = {"Local threads": _search(bench)}
+        results = {"Local, two cores": _search(bench)}
         for name, count in {"One Dask worker": 1, "Two Dask workers": 2}.items():
             with LocalCluster(
                 n_workers=count,
@@ -33,7 +33,7 @@ def measure() -> str:
                 results[name] = _search(bench, f"--cluster={cluster.scheduler_address}")
 
     one_worker = results["One Dask worker"][0]
-    local_rows = results["Local threads"][2]
+    local_rows = results["Local, two cores"][2]
     return table(
         ["Where", "Search, s", "Speed-up", "Lists", "Proven optimal", "Mean ratio", "Same rows"],
         [

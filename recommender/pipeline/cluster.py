@@ -1,17 +1,17 @@
-"""Choose where the heavy stages run: on this machine's cores, or on a Dask cluster."""
+"""Reach the job's Dask cluster, if it names one. Dask is an extra, so it is imported only then."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 
 from recommender.errors import InputError
-from recommender.parallel import Workers, threads
+from recommender.parallel import Workers
 
 
 @contextmanager
-def workers_at(address: str | None) -> Iterator[Workers]:
+def cluster_at(address: str | None) -> Iterator[Workers | None]:
     if not address:
-        yield threads
+        yield None
         return
     if find_spec("distributed") is None:
         raise InputError(

@@ -8,7 +8,7 @@ from typing import Any
 
 from recommender.errors import RecommenderError, describe_failure
 from recommender.parallel import Progress
-from recommender.pipeline.cluster import workers_at
+from recommender.pipeline.cluster import cluster_at
 from recommender.pipeline.job import Job
 from recommender.pipeline.job_file import load_job
 from recommender.pipeline.journal import Journal
@@ -73,8 +73,8 @@ def execute(database: Database, request: Request, progress: Progress | None = No
 def dry_run(database: Database, request: Request, progress: Progress | None = None) -> DryRun:
     """Make the lists and compare them with the published ones, storing nothing."""
     job = request.job
-    with workers_at(job.settings.cluster) as workers:
-        stages = Stages(database, job, Journal(database, job.name, None, progress), workers)
+    with cluster_at(job.settings.cluster) as cluster:
+        stages = Stages(database, job, Journal(database, job.name, None, progress), cluster)
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
         lists = stages.search(source, graph)
@@ -109,8 +109,8 @@ def recorded(database: Database, request: Request, progress: Progress | None) ->
                 prune_after_failure(
                     database, job.name, keep_runs=keep.runs, keep_graphs=keep.graphs
                 )
-            with workers_at(job.settings.cluster) as workers:
-                yield Stages(database, job, journal, workers)
+            with cluster_at(job.settings.cluster) as cluster:
+                yield Stages(database, job, journal, cluster)
         except BaseException as error:
             with suppress(RecommenderError):  # if the server is gone, the next run marks it dead
                 fail_run(database, run_id, describe_failure(error))

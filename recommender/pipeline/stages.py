@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from recommender.errors import RecommenderError
 from recommender.lists.catalogue import Catalogue
 from recommender.lists.recommendations import Recommendations
-from recommender.parallel import Workers
+from recommender.parallel import Workers, processes, threads
 from recommender.pipeline.graph_plan import plan_graph
 from recommender.pipeline.hold import reason_to_hold
 from recommender.pipeline.job import Job
@@ -23,7 +23,7 @@ class Stages:
     database: Database
     job: Job
     journal: Journal
-    workers: Workers
+    cluster: Workers | None
 
     def read(self) -> SourceData:
         with self.journal.stage("read") as counts:
@@ -41,7 +41,7 @@ class Stages:
         run_id = self.journal.run_id
         with self.journal.stage("graph") as counts:
             if stored_graph_id is None:
-                plan = plan_graph(source, self.job.settings, self.journal, self.workers)
+                plan = plan_graph(source, self.job.settings, self.journal, self.cluster or threads)
                 graph = obtain_graph(self.database, run_id, plan)
             else:
                 graph = earlier_graph(self.database, run_id, stored_graph_id)
@@ -54,7 +54,12 @@ class Stages:
     def search(self, source: SourceData, graph: JobGraph) -> Recommendations:
         with self.journal.stage("search") as counts:
             lists = search_graph(
-                self.database, self.job, source, graph, self.workers, self.journal.progress
+                self.database,
+                self.job,
+                source,
+                graph,
+                self.cluster or processes,
+                self.journal.progress,
             )
             self.journal.note(*lists.notes)
             counts.update(lists=len(lists.table), **lists.counts)

@@ -24,7 +24,7 @@ from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import ListSettings
 from recommender.lists.tailored.batches import audience_of
 from recommender.lists.tailored.taste import Taste, similarity_matrix
-from recommender.parallel import Progress, threads
+from recommender.parallel import Progress, processes
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def evaluate(
     methods = {"job": job, **_baseline_answers(material, tailored)}
     cards = [judge.score(name, answers, job) for name, answers in methods.items()]
     if settings.paths.per is None:
-        overall = make_lists(material, settings, threads, progress).table["nodes"].to_pylist()
+        overall = make_lists(material, settings, processes, progress).table["nodes"].to_pylist()
         cards.append(judge.describe("job, without a seed", overall))
     return Evaluation(split, holdout.method, "user" if per_user else "item", len(trials), cards)
 
@@ -100,7 +100,7 @@ def _tailored(settings: ListSettings) -> ListSettings:
 
 
 def _job_answers(material: Material, settings: ListSettings, progress: Progress) -> Answers:
-    table = make_lists(material, settings, threads, progress).table
+    table = make_lists(material, settings, processes, progress).table
     owners = table["user_key" if settings.paths.per == "user" else "seed_item"]
     return dict(zip(owners.to_pylist(), table["nodes"].to_pylist(), strict=True))
 

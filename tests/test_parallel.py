@@ -1,0 +1,54 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from recommender import parallel
+from recommender.errors import RecommenderError
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+
+
+@pytest.fixture(autouse=True)
+def _two_cores(monkeypatch):
+    monkeypatch.setattr(parallel, "core_count", lambda: 2)
+
+
+def test_forks_keep_the_order_and_share_what_the_first_task_built():
+    built = {}
+
+    def work(task):
+        return task, built.setdefault("by", os.getpid()), os.getpid()
+
+    tasks, builders, doers = zip(*parallel.processes(work, range(20)), strict=True)
+    assert tasks == tuple(range(20))
+    assert set(builders) == {os.getpid()}
+    assert os.getpid() not in doers[1:]
+
+
+def test_a_killed_fork_is_a_clear_error():
+    def work(task):
+        if task == 3:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    with pytest.raises(RecommenderError, match="worker process was killed"):
+        list(parallel.processes(work, range(9)))
+
+
+def test_forks_end_with_a_killed_parent():
+    script = """
+import os, time
+from recommender import parallel
+parallel.core_count = lambda: 2
+def work(task):
+    if task:
+        os.write(1, b"forked\\n")
+        time.sleep(600)
+list(parallel.processes(work, range(3)))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        assert [parent.stdout.readline() for _ in range(2)] == [b"forked\n"] * 2
+        parent.kill()
+        assert parent.communicate(timeout=60)[0] == b""  # the pipe closes with its last holder
