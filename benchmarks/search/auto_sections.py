@@ -138,12 +138,8 @@ def against_heavy_path(lab: Lab) -> Section:
 
 
 def against_cp_sat(lab: Lab) -> Section:
-    chosen = []
-    for graph in LENGTHS:
-        known = [row for row in _references(lab, is_optimal=True) if row.graph == graph]
-        chosen += [known[0], known[len(known) // 2], known[-1]]
     rows, speed_ups = [], []
-    for row in (*chosen, *TOURS):
+    for row in (*_references(lab, is_optimal=True), *TOURS):
         rival, ours = (lab.run(Trial(s, row.graph, row.length, LIMIT)) for s in ("cp-sat", "auto"))
         speed_ups.append(_seconds(lab, rival) / _seconds(lab, ours))
         times = (figure(o.seconds) if o.is_proven else "time-out" for o in (rival, ours))
@@ -154,8 +150,8 @@ def against_cp_sat(lab: Lab) -> Section:
     return Section(
         "`auto` against CP-SAT",
         [
-            "Time to prove the best path, on the shortest, middle and longest proven length of "
-            "each graph, and on the tours. A time-out counts as the limit.",
+            "Time to prove the best path, on every proven optimum of the reference, and on the "
+            "tours. A time-out counts as the limit.",
             "CP-SAT has two workers, `max_lp` and `default_lp`; its own choice for two is far "
             "slower here. The model is a circuit, with a depot to close the path and a "
             "loop for each node left out. Fractional weights are rounded to nine decimals. It gets "
