@@ -68,14 +68,14 @@ def _map(
 def _result(client: Client, future: Future) -> Any:
     """Dask would wait for ever on a cluster that has lost every worker."""
     last_seen = time.monotonic()
-    while True:
-        try:
-            return future.result(timeout=2)
-        except TimeoutError:
-            if client.nthreads():
-                last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > SECONDS_WITHOUT_WORKERS:
-                raise RecommenderError("The Dask cluster has no workers.") from None
+    # Not `result(timeout=...)`: that would cancel a fetch that is recovering from a lost worker.
+    while not future.done():
+        time.sleep(0.05)
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > SECONDS_WITHOUT_WORKERS:
+            raise RecommenderError("The Dask cluster has no workers.")
+    return future.result()
 
 
 def _require_our_version(client: Client) -> None:
