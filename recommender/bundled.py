@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+DISTRIBUTION = "heavypath-recommender"
+
 _PACKAGE = Path(__file__).parent
 
 

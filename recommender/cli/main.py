@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import typer
 from typer.core import TyperGroup
 
+from recommender.bundled import DISTRIBUTION
 from recommender.cli import datasets, db, importing, jobs
 from recommender.cli.demo import demo
 from recommender.cli.erase_user import erase_user
@@ -64,7 +65,7 @@ def _print_version(is_asked: bool) -> None:
     if is_asked:
         from importlib.metadata import version
 
-        print(version("heavypath-recommender"))
+        print(version(DISTRIBUTION))
         raise typer.Exit
 
 
@@ -89,9 +90,8 @@ def _shared_flags(
 def main() -> None:
     configure_logs(configured_format())
     interrupt_on_signals()
-    if isinstance(
-        sys.stdout, io.TextIOWrapper
-    ):  # a title must not end a command in an ASCII locale
+    # A title must not end a command in an ASCII locale.
+    if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="recommender")

@@ -8,7 +8,7 @@ from typing import Any
 
 from recommender.errors import RecommenderError, describe_failure
 from recommender.parallel import Progress
-from recommender.pipeline.cluster import cluster_at
+from recommender.pipeline.cluster.choice import cluster_at
 from recommender.pipeline.job import Job
 from recommender.pipeline.job_file import load_job
 from recommender.pipeline.journal import Journal

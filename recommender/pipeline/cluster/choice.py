@@ -17,7 +17,7 @@ def cluster_at(address: str | None) -> Iterator[Workers | None]:
         raise InputError(
             "Running on a cluster needs Dask. In the project's folder: pip install '.[cluster]'"
         )
-    from recommender.pipeline.dask_workers import dask_workers
+    from recommender.pipeline.cluster.workers import dask_workers
 
     with dask_workers(address) as workers:
         yield workers

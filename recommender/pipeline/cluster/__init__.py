@@ -1,0 +1,1 @@
+"""The heavy stages on Dask distributed. Only `choice` may be imported without that extra."""

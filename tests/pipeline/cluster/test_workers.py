@@ -1,0 +1,90 @@
+import os
+import signal
+from functools import partial
+
+import pytest
+from distributed import Client
+
+from recommender.errors import RecommenderError
+from recommender.lists.tailored import batches
+from recommender.pipeline.cluster.workers import dask_workers
+from recommender.pipeline.demo.jobs import import_sample
+from recommender.pipeline.job_file import load_job
+from recommender.pipeline.run import Request, execute
+from tests.shared_data import ROOT
+
+JOB = ROOT / "jobs" / "song-radio.toml"
+ROWS = """
+select concat(seed_item, rank, items, score, bound, is_exact) from recommender.recommended_paths
+union all select concat(source, target, weight, support) from recommender.edges order by 1
+"""
+
+
+@pytest.fixture
+def local_rows(product, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_SIZE", 4)
+    import_sample(product.database)
+    product("run", JOB)
+    return product.sql(ROWS)
+
+
+def run_killing(product, cluster, victim):
+    """The victim dies as soon as the first batch of lists is back."""
+    job = load_job(JOB, overrides={"cluster": cluster.address})
+    return execute(product.database, Request(job), progress=lambda _fraction: victim.kill())
+
+
+def test_the_rows_equal_a_local_runs_even_if_a_worker_is_killed(product, cluster, local_rows):
+    victim, _ = cluster.add_workers(2)
+    product("jobs", "remove", JOB, "--yes")  # or the graph would be reused
+    product("run", JOB, "--cluster", cluster.address)
+    assert product.sql(ROWS) == local_rows
+
+    product("jobs", "remove", JOB, "--yes")
+    assert run_killing(product, cluster, victim).status == "succeeded"
+    assert victim.wait(10) < 0
+    assert product.sql(ROWS) == local_rows
+
+
+def test_a_lost_scheduler_fails_the_run_and_leaves_the_lists(product, cluster, local_rows):
+    cluster.add_workers(1)
+    with pytest.raises(RecommenderError, match=r"Dask scheduler at .* was lost"):
+        run_killing(product, cluster, cluster.scheduler)
+    assert product.sql(ROWS) == local_rows
+    assert product("runs", "--json").json[0]["status"] == "failed"
+
+
+class Parcel:
+    """Notes each arrival in a file, or kills the worker that it is `fatal_to`."""
+
+    def __init__(self, log, fatal_to=None):
+        self.log, self.fatal_to = log, fatal_to
+
+    def __setstate__(self, state):
+        vars(self).update(state)
+        if os.getpid() == self.fatal_to:
+            os.kill(os.getpid(), signal.SIGKILL)
+        with self.log.open("a") as file:
+            print(os.getpid(), file=file)
+
+    def __call__(self, task):
+        return 2 * task
+
+
+def test_data_reaches_each_worker_once_and_is_then_removed(cluster, tmp_path):
+    pids = [worker.pid for worker in cluster.add_workers(2)]
+    with dask_workers(cluster.address) as workers:
+        next(workers(partial(pow, 2), range(3)))  # abandoned, as by a run that fails
+    with dask_workers(cluster.address) as workers:
+        assert list(workers(Parcel(tmp_path / "log"), range(40))) == list(range(0, 80, 2))
+    arrivals = list(map(int, (tmp_path / "log").read_text().split()))
+    assert [arrivals.count(pid) for pid in pids] == [1, 1]
+    with Client(cluster.address) as client:
+        assert "recommender" not in str(client.run(lambda dask_worker: list(dask_worker.plugins)))
+
+
+def test_the_others_go_on_if_a_worker_dies_while_it_gets_the_data(cluster, tmp_path):
+    victim, _ = cluster.add_workers(2)
+    with dask_workers(cluster.address) as workers:
+        assert list(workers(Parcel(tmp_path / "log", victim.pid), range(3))) == [0, 2, 4]
+    assert victim.wait(10) < 0
