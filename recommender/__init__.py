@@ -7,12 +7,12 @@ from recommender.errors import InputError, RecommenderError
 
 if TYPE_CHECKING:
     from recommender.paths.find import find_paths
-    from recommender.pipeline.run import run_job
+    from recommender.pipeline.running.run import run_job
 
 __all__ = ["InputError", "RecommenderError", "find_paths", "run_job"]
 
 # Imported on first use, so that the command line starts quickly.
-_HOMES = {"find_paths": "recommender.paths.find", "run_job": "recommender.pipeline.run"}
+_HOMES = {"find_paths": "recommender.paths.find", "run_job": "recommender.pipeline.running.run"}
 
 
 def __getattr__(name: str) -> Any:

@@ -18,7 +18,12 @@ PATIENCE_SECONDS = 180  # only a failing test waits this long
 # Commands are forked from a process that has done the imports, which saves a second each.
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
-    ["pytest", "recommender.cli.main", "recommender.pipeline.run", "recommender.store.migrate"]
+    [
+        "pytest",
+        "recommender.cli.main",
+        "recommender.pipeline.running.run",
+        "recommender.store.migrate",
+    ]
 )
 
 

@@ -10,8 +10,8 @@ import pytest
 from typer.main import get_command
 
 from recommender.cli.main import app
-from recommender.pipeline.job import JobSettings
-from recommender.pipeline.job_file import make_job
+from recommender.pipeline.job.loading import make_job
+from recommender.pipeline.job.settings import JobSettings
 from recommender.settings import Settings, format_duration
 from tests.shared_data import ROOT
 

@@ -16,7 +16,7 @@ def demo(database_url: DatabaseUrl = None) -> None:
     """Generate a sample, run two jobs on it and print the playlists."""
     from recommender.pipeline.demo.jobs import DATASET, demo_job, import_sample
     from recommender.pipeline.results import playlists
-    from recommender.pipeline.run import Request, execute, require_published
+    from recommender.pipeline.running.run import Request, execute, require_published
     from recommender.store.connect import open_database
 
     database = open_database(database_url)

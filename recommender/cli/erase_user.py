@@ -15,7 +15,7 @@ def erase_user(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Erase a user's imported sessions and their lists, from every dataset and job."""
-    from recommender.formats.read.decoding import regular_text
+    from recommender.formats.read.files.decoding import regular_text
     from recommender.store import retention
     from recommender.store.connect import open_database
 

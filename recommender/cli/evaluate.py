@@ -28,8 +28,8 @@ def evaluate(
 ) -> None:
     """Hold sessions out, and compare the job with three baselines on them."""
     from recommender.pipeline.evaluating import evaluate_job
-    from recommender.pipeline.job_file import load_job
-    from recommender.pipeline.overrides import parse_overrides
+    from recommender.pipeline.job.loading import load_job
+    from recommender.pipeline.job.overrides import parse_overrides
     from recommender.store.connect import open_database
 
     settings = load_job(job, jobs_dir, parse_overrides(overrides or [])).settings

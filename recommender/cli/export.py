@@ -23,7 +23,7 @@ def export(
 ) -> None:
     """Write a job's lists to files."""
     from recommender.formats.export import writing
-    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.job.names import job_name
     from recommender.pipeline.results import playlists, require_lists, require_publication
     from recommender.store.connect import open_database
     from recommender.store.runs import get_run

@@ -12,6 +12,6 @@ def init(
     jobs_dir: JobsDir = None,
 ) -> None:
     """Write a commented starter job file."""
-    from recommender.pipeline.starter import write_starter
+    from recommender.pipeline.job.starter import write_starter
 
     print_line(f"Wrote {write_starter(name, jobs_dir, dataset)}.")

@@ -12,7 +12,7 @@ def list_(
     as_json: AsJson = False, jobs_dir: JobsDir = None, database_url: DatabaseUrl = None
 ) -> None:
     """List the jobs in the jobs folder and in the database."""
-    from recommender.pipeline.job_names import job_files, jobs_folder
+    from recommender.pipeline.job.names import job_files, jobs_folder
     from recommender.pipeline.scheduling.status import job_statuses
     from recommender.store.connect import open_database
 
@@ -32,7 +32,7 @@ def list_(
 @app.command()
 def remove(job: JobArgument, yes: Yes = False, database_url: DatabaseUrl = None) -> None:
     """Remove a job's lists, runs and graphs. Its file stays."""
-    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.job.names import job_name
     from recommender.store.connect import open_database
     from recommender.store.retention import remove_job
 

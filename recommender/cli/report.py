@@ -18,7 +18,7 @@ def report(
 ) -> None:
     """Write one HTML page on a job's lists, their changes, its graph and its runs."""
     from recommender.formats.report.writing import require_libraries, write_report
-    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.job.names import job_name
     from recommender.pipeline.reporting import gather_report
     from recommender.store.connect import open_database
 

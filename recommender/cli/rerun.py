@@ -20,8 +20,8 @@ def rerun(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Repeat a run with its stored settings."""
-    from recommender.pipeline.overrides import parse_overrides
-    from recommender.pipeline.rerun import rerun_request
+    from recommender.pipeline.job.overrides import parse_overrides
+    from recommender.pipeline.running.rerun import rerun_request
     from recommender.store.connect import open_database
 
     changes = parse_overrides(overrides or [], cluster=cluster)

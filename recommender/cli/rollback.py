@@ -19,7 +19,7 @@ def rollback(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Republish the run before the current one."""
-    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.job.names import job_name
     from recommender.pipeline.rollback import roll_back
     from recommender.store.connect import open_database
 

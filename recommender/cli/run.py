@@ -15,7 +15,7 @@ from recommender.cli.progress import progress_bar
 from recommender.wording import counted
 
 if TYPE_CHECKING:
-    from recommender.pipeline.run import Request
+    from recommender.pipeline.running.run import Request
     from recommender.store.database import Database
 
 
@@ -30,9 +30,9 @@ def run(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Run a job now and publish its lists."""
-    from recommender.pipeline.job_file import load_job
-    from recommender.pipeline.overrides import parse_overrides
-    from recommender.pipeline.run import Request
+    from recommender.pipeline.job.loading import load_job
+    from recommender.pipeline.job.overrides import parse_overrides
+    from recommender.pipeline.running.run import Request
     from recommender.store.connect import open_database
 
     changes = parse_overrides(overrides or [], cluster=cluster)
@@ -41,7 +41,7 @@ def run(
 
 
 def perform(database: "Database", request: "Request", as_json: bool) -> None:
-    from recommender.pipeline.run import execute, require_published
+    from recommender.pipeline.running.run import execute, require_published
 
     with progress_bar("Running") as progress:
         record = execute(database, request, progress)
@@ -54,7 +54,7 @@ def perform(database: "Database", request: "Request", as_json: bool) -> None:
 
 
 def rehearse(database: "Database", request: "Request", as_json: bool) -> None:
-    from recommender.pipeline.run import dry_run
+    from recommender.pipeline.running.run import dry_run
 
     with progress_bar("Running") as progress:
         outcome = dry_run(database, request, progress)

@@ -13,7 +13,7 @@ def runs(
     database_url: DatabaseUrl = None,
 ) -> None:
     """List recent runs, newest first."""
-    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.job.names import job_name
     from recommender.store.connect import open_database
     from recommender.store.runs import fail_dead_runs, recent_runs
 

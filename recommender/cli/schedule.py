@@ -26,7 +26,7 @@ def schedule(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Run every scheduled job in the jobs folder, until stopped."""
-    from recommender.pipeline.job_names import jobs_folder
+    from recommender.pipeline.job.names import jobs_folder
     from recommender.pipeline.scheduling.metrics import serve_metrics
     from recommender.pipeline.scheduling.scheduler import Scheduler
     from recommender.pipeline.scheduling.status import job_statuses

@@ -28,7 +28,7 @@ def show(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Print a job's lists, with the weight and the evidence of each step."""
-    from recommender.pipeline.job_names import job_name
+    from recommender.pipeline.job.names import job_name
     from recommender.pipeline.results import playlists, require_lists, require_publication
     from recommender.store.connect import open_database
 

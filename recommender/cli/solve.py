@@ -42,7 +42,7 @@ def solve(
     read_options: ReadOptions,
 ) -> None:
     """Find the best paths in a file of edges. Needs no database."""
-    from recommender.formats.read.decoding import regular_text
+    from recommender.formats.read.files.decoding import regular_text
     from recommender.paths.find import find_in
     from recommender.pipeline.solving import read_graph
 

@@ -15,7 +15,7 @@ def status(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Show each job's health. Exits with 1 if any is stale, failing, held or broken."""
-    from recommender.pipeline.job_names import jobs_folder
+    from recommender.pipeline.job.names import jobs_folder
     from recommender.pipeline.scheduling.metrics import metrics_text
     from recommender.pipeline.scheduling.status import JobStatus, job_statuses
     from recommender.store.connect import open_database

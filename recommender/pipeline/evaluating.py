@@ -4,9 +4,9 @@ from recommender.errors import InputError
 from recommender.lists.evaluation.experiment import Evaluation, evaluate
 from recommender.lists.evaluation.options import Split
 from recommender.parallel import Progress
-from recommender.pipeline.job import JobSettings
+from recommender.pipeline.job.settings import JobSettings
 from recommender.store.database import Database
-from recommender.store.source import read_source
+from recommender.store.source.reading import read_source
 
 
 def evaluate_job(

@@ -1,6 +1,6 @@
 import pytest
 
-from recommender.formats.read import decoding
+from recommender.formats.read.files import decoding
 from tests.formats.files import read_path
 
 

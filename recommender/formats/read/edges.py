@@ -7,12 +7,12 @@ import pyarrow as pa
 
 from recommender.formats.read import names
 from recommender.formats.read.arrays import share_matching
-from recommender.formats.read.columns import Columns, is_unnamed
 from recommender.formats.read.log import quoted
-from recommender.formats.read.numbers import NUMBER, Floats, Numbers
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Batch, Reading
+from recommender.formats.read.roles.columns import Columns, is_unnamed
 from recommender.formats.read.rows import Rows
+from recommender.formats.read.values.numbers import NUMBER, Floats, Numbers
 
 
 def read_edges(path: Path | str, options: ReadOptions) -> Reading:

@@ -9,12 +9,12 @@ from typing import Protocol
 
 import pyarrow as pa
 
-from recommender.formats.read.archives import unpack
-from recommender.formats.read.detection import choose_reader
+from recommender.formats.read.files.archives import unpack
+from recommender.formats.read.files.sources import STANDARD_INPUT, Source, open_sources
 from recommender.formats.read.log import FileLog, Skipped
 from recommender.formats.read.options import Kind, ReadOptions
+from recommender.formats.read.parsers.detection import choose_reader
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.sources import STANDARD_INPUT, Source, open_sources
 
 
 @dataclass(frozen=True)

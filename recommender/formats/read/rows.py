@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from recommender.formats.read import limits
 from recommender.formats.read.arrays import Mask, bytes_of, map_where, null_where, to_mask
-from recommender.formats.read.decoding import regular_text
+from recommender.formats.read.files.decoding import regular_text
 from recommender.formats.read.log import EXAMPLES, FileLog
 
 CHUNK_ROWS = 100_000  # for formats that are read record by record

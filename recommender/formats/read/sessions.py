@@ -5,15 +5,18 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from recommender.formats.read.attributes import Attributes
-from recommender.formats.read.json_text import json_objects
 from recommender.formats.read.log import quoted
-from recommender.formats.read.numbers import Numbers
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Batch, Reading
+from recommender.formats.read.roles.session_columns import (
+    choose_session_columns,
+    item_attribute_columns,
+)
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.session_columns import choose_session_columns, item_attribute_columns
-from recommender.formats.read.times import Times
+from recommender.formats.read.values.attributes import Attributes
+from recommender.formats.read.values.json_text import json_objects
+from recommender.formats.read.values.numbers import Numbers
+from recommender.formats.read.values.times import Times
 
 _LARGEST_POSITION = 10**15 - 1
 

@@ -2,8 +2,8 @@
 
 from recommender.bundled import bundled
 from recommender.pipeline.demo.sample import generate_sample
-from recommender.pipeline.job import Job
-from recommender.pipeline.job_file import load_job
+from recommender.pipeline.job.loading import load_job
+from recommender.pipeline.job.settings import Job
 from recommender.store.database import Database
 from recommender.store.importing import Merged, staging
 

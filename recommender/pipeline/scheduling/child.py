@@ -8,7 +8,7 @@ from pathlib import Path
 
 from recommender.errors import describe_failure
 from recommender.formats.logs import configure_logs
-from recommender.pipeline.run import execute, require_published
+from recommender.pipeline.running.run import execute, require_published
 from recommender.pipeline.signals import interrupt_on_signals
 from recommender.store.schedules import SlotTakenError
 

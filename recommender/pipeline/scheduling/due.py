@@ -1,7 +1,7 @@
 """Which run a job is owed. On-time slots, catching up and retries are all this one question."""
 
-from recommender.pipeline.cron import Cron
-from recommender.pipeline.job import SchedulerSettings
+from recommender.pipeline.job.cron import Cron
+from recommender.pipeline.job.settings import SchedulerSettings
 from recommender.store.schedules import Claim, ScheduleState
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from recommender.errors import describe_failure
-from recommender.pipeline.job import Job
-from recommender.pipeline.job_file import load_job
-from recommender.pipeline.job_names import job_files
+from recommender.pipeline.job.loading import load_job
+from recommender.pipeline.job.names import job_files
+from recommender.pipeline.job.settings import Job
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from apscheduler.triggers.base import BaseTrigger
 
 from recommender.errors import InputError, describe_failure
 from recommender.formats.logs import LogFormat
-from recommender.pipeline.cron import Cron
-from recommender.pipeline.job import Job
-from recommender.pipeline.run import Request
+from recommender.pipeline.job.cron import Cron
+from recommender.pipeline.job.settings import Job
+from recommender.pipeline.running.run import Request
 from recommender.pipeline.scheduling.due import due_claim
 from recommender.pipeline.scheduling.folder import read_folder
 from recommender.pipeline.scheduling.supervisor import supervise

@@ -14,7 +14,7 @@ import psutil
 
 from recommender.errors import RecommenderError
 from recommender.formats.logs import LogFormat
-from recommender.pipeline.run import Request
+from recommender.pipeline.running.run import Request
 from recommender.store.database import Database
 from recommender.store.runs import fail_claimed_run
 

@@ -9,9 +9,7 @@ from hypothesis import strategies as st
 
 from recommender.errors import InputError
 from tests.formats.files import read_path
-from tests.formats.read.test_playlists import M3U, xspf
-from tests.formats.read.test_sources import zipped
-from tests.formats.read.test_typed_files import parquet, workbook
+from tests.formats.samples import M3U, parquet, workbook, xspf, zipped
 
 SAMPLES = {
     "plays.csv": ("sessions", b'user,pos,track,artist,time\nu,1,"a,b",A,13/07/2024 9:07 pm\n'),

@@ -9,8 +9,8 @@ from recommender.errors import RecommenderError
 from recommender.lists.tailored import batches
 from recommender.pipeline.cluster.workers import dask_workers
 from recommender.pipeline.demo.jobs import import_sample
-from recommender.pipeline.job_file import load_job
-from recommender.pipeline.run import Request, execute
+from recommender.pipeline.job.loading import load_job
+from recommender.pipeline.running.run import Request, execute
 from tests.shared_data import ROOT
 
 JOB = ROOT / "jobs" / "song-radio.toml"

@@ -3,8 +3,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from recommender.pipeline.cron import Cron
-from recommender.pipeline.job import SchedulerSettings
+from recommender.pipeline.job.cron import Cron
+from recommender.pipeline.job.settings import SchedulerSettings
 from recommender.pipeline.scheduling.due import due_claim
 from recommender.store.schedules import ScheduleState
 

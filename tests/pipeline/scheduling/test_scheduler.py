@@ -7,7 +7,7 @@ import pytest
 from apscheduler.executors.debug import DebugExecutor
 from apscheduler.schedulers.base import BaseScheduler
 
-from recommender.pipeline.cron import Cron
+from recommender.pipeline.job.cron import Cron
 from recommender.pipeline.scheduling.scheduler import CronTrigger
 
 

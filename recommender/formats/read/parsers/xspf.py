@@ -1,0 +1,79 @@
+"""XSPF playlists. XML entities are refused, never expanded."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser
+
+from recommender.formats.locations import is_uri
+from recommender.formats.read import limits
+from recommender.formats.read.files.decoding import decode, whole_text
+from recommender.formats.read.files.sources import Source
+from recommender.formats.read.log import FileLog
+from recommender.formats.read.options import Kind, ReadOptions, is_encoding
+from recommender.formats.read.parsers.playlist_entries import entry
+from recommender.formats.read.parsers.records import Placed, gather
+from recommender.formats.read.rows import Rows
+
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_DETAILS = {
+    "title": "title",
+    "creator": "artist",
+    "album": "album",
+    "duration": "duration_ms",
+}
+
+
+def read_xspf(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
+    declared = _DECLARED_ENCODING.match(source.head)
+    encoding = declared[1].decode() if declared else None
+    if encoding is None or encoding.lower().startswith("utf"):  # editors leave that one stale
+        encoding = options.encoding
+    elif not is_encoding(encoding):
+        raise log.error(f"it declares the unknown encoding {encoding}.")
+    text = whole_text(decode(source, encoding, log), limits.DOCUMENT_CHARACTERS, log)
+    playlist = _parse(text, log)
+    if playlist.tag.rpartition("}")[2] != "playlist":
+        raise log.error("it is XML or HTML, but not an XSPF playlist.")
+    log.unit = "track"
+    return gather(_entries(playlist.iterfind("{*}trackList/{*}track"), source), log)
+
+
+def _parse(text: str, log: FileLog) -> Element:
+    parser = DefusedXMLParser(target=TreeBuilder())
+    content = text.lstrip()
+    try:
+        parser.feed(content)
+        root: Element = parser.close()
+    except DefusedXmlException:
+        raise log.error("it declares XML entities, which are not expanded.") from None
+    except ParseError as error:
+        line = error.position[0] + text.count("\n", 0, len(text) - len(content))
+        reason = str(error).partition(":")[0]
+        raise log.error(f"it is not well-formed XML ({reason}).", line) from None
+    level = [root]
+    for _ in range(limits.NESTING):
+        level = list(chain.from_iterable(level))
+    if level:
+        raise log.error(f"it is nested more than {limits.NESTING} deep.")
+    return root
+
+
+def _entries(tracks: Iterable[Element], source: Source) -> Iterator[Placed]:
+    for number, track in enumerate(tracks, 1):
+        details = {name: _text(track, tag) for tag, name in _DETAILS.items()}
+        yield number, entry(source, _link(track, "location"), details, _link(track, "identifier"))
+
+
+def _link(track: Element, tag: str) -> str | None:
+    """A URI as it is; a relative one as the path that it stands for."""
+    link = _text(track, tag)
+    return unquote(link) if link and not is_uri(link) else link
+
+
+def _text(track: Element, tag: str) -> str | None:
+    return track.findtext(f"{{*}}{tag}", "").strip() or None

@@ -1,0 +1,1 @@
+"""Which column is the item, the session, the time and so on."""

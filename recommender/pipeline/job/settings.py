@@ -1,0 +1,108 @@
+"""A job: where the data is, how to weigh it, which lists to make, and when."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from recommender.cohesion.settings import CohesionSettings
+from recommender.errors import did_you_mean
+from recommender.lists.graphs.settings import GraphSettings
+from recommender.lists.rules.settings import TRAVEL
+from recommender.lists.settings import ListSettings
+from recommender.pipeline.job.cron import Cron
+from recommender.settings import Duration, Settings
+from recommender.store.source.settings import SourceSettings
+
+
+class PublishSettings(Settings):
+    min_share: float = Field(default=0.5, ge=0, le=1)
+
+
+class RetentionSettings(Settings):
+    runs: int = Field(default=14, ge=1, le=10**6)
+    graphs: int = Field(default=2, ge=1, le=10**6)
+
+
+class SchedulerSettings(Settings):
+    retries: int = Field(default=3, ge=0, le=20)
+    retry_delay: Duration = timedelta(minutes=1)
+    timeout: Duration = timedelta(hours=6)
+    max_memory_mb: int | None = Field(default=None, ge=1)
+    stale_after: Duration = timedelta(hours=2)
+
+
+class JobSettings(ListSettings):
+    schedule: str | None = None
+    timezone: str = "UTC"
+    cluster: str | None = None
+    source: SourceSettings
+    graph: GraphSettings = GraphSettings()
+    cohesion: CohesionSettings = CohesionSettings()
+    publish: PublishSettings = PublishSettings()
+    retention: RetentionSettings = RetentionSettings()
+    scheduler: SchedulerSettings = SchedulerSettings()
+
+    @field_validator("schedule")
+    @classmethod
+    def _is_cron(cls, schedule: str) -> str:
+        Cron(schedule, "UTC").check()
+        return schedule
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            hint = did_you_mean(name, available_timezones())
+            raise ValueError(f"{name!r} is not a time zone such as Europe/Berlin.{hint}") from None
+        return name
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        source, graph = self.source, self.graph
+        if not (source.dataset or source.sessions_query or source.edges_query or graph.coordinates):
+            raise ValueError("source: set one of dataset, sessions_query and edges_query")
+        if source.seeds_query and self.paths.per != "item":
+            raise ValueError('source.seeds_query needs paths.per = "item"')
+        if graph.coordinates and self.paths.objective != "lightest":
+            raise ValueError('graph.coordinates gives distances: set paths.objective = "lightest"')
+        if graph.coordinates and self.cohesion.directed:
+            raise ValueError("graph.coordinates gives distances, which cannot be directed")
+        if self.paths.per == "user" and self.paths.objective != "heaviest":
+            raise ValueError('paths.per = "user" needs paths.objective = "heaviest"')
+        if graph.group_by and (needing := self._keys_that_need_items):
+            raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
+        if self.rules.rest_runs > self.retention.runs:
+            raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
+        return self
+
+    @property
+    def _keys_that_need_items(self) -> list[str]:
+        rules = self.rules
+        is_set = {
+            'paths.per = "user"': self.paths.per == "user",
+            "rules.max_per": rules.max_per,
+            "rules.distinct_by": rules.distinct_by,
+            "rules.where": rules.where,
+            "rules.budget": rules.budget.keys() - {TRAVEL},
+            "scores.attributes": self.scores.attributes,
+        }
+        return [key for key, value in is_set.items() if value]
+
+    @property
+    def cron(self) -> Cron | None:
+        return Cron(self.schedule, self.timezone) if self.schedule else None
+
+    def resolved(self) -> dict[str, Any]:
+        """Every setting, defaults included, in the job file's own shape."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    settings: JobSettings

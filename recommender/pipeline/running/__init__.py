@@ -1,0 +1,1 @@
+"""One run of a job. `run.execute` names its stages in order."""

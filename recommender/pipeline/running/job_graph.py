@@ -1,0 +1,49 @@
+"""The graph that a run searches: built and stored, or found in the database."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from recommender.errors import InputError
+from recommender.lists.item_graph import ItemGraph
+from recommender.paths.graph import Graph
+from recommender.pipeline.running.graph_plan import GraphPlan
+from recommender.store.database import Database
+from recommender.store.graphs import StoredGraph, adopt_graph, load_edges, load_keys, save_graph
+
+
+@dataclass(frozen=True)
+class JobGraph:
+    """A stored graph's edges stay in the database unless `load` is called."""
+
+    keys: pa.Array
+    edge_count: int
+    stored: StoredGraph | None
+    is_reused: bool
+    load: Callable[[], Graph]
+
+
+def obtain_graph(database: Database, run_id: int | None, plan: GraphPlan) -> JobGraph:
+    """Without a run, as in a dry run, the graph is built in memory alone."""
+    if run_id and (stored := adopt_graph(database, run_id, fingerprint=plan.fingerprint)):
+        return _reused(database, stored, plan.keys)
+    built = plan.build()
+    stored = save_graph(database, run_id, plan.fingerprint, built) if run_id else None
+    graph = built.graph
+    return JobGraph(built.keys, graph.edge_count, stored, is_reused=False, load=lambda: graph)
+
+
+def earlier_graph(database: Database, run_id: int | None, graph_id: int) -> JobGraph:
+    stored = adopt_graph(database, run_id, graph_id=graph_id)
+    if stored is None:
+        raise InputError(f"The graph {graph_id} has been pruned. Rerun on fresh data.")
+    return _reused(database, stored, load_keys(database, graph_id))
+
+
+def _reused(database: Database, stored: StoredGraph, keys: pa.Array) -> JobGraph:
+    def load() -> Graph:
+        edges = load_edges(database, stored.id)
+        return ItemGraph.from_edges(keys, edges, directed=stored.directed).graph
+
+    return JobGraph(keys, stored.edge_count, stored, is_reused=True, load=load)

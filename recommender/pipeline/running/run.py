@@ -1,0 +1,119 @@
+"""One run of a job."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from recommender.errors import RecommenderError, describe_failure
+from recommender.parallel import Progress
+from recommender.pipeline.cluster.choice import cluster_at
+from recommender.pipeline.job.loading import load_job
+from recommender.pipeline.job.settings import Job
+from recommender.pipeline.running.journal import Journal
+from recommender.pipeline.running.searching import node_catalogue
+from recommender.pipeline.running.stages import Stages
+from recommender.store.changes import Changes, compare_draft
+from recommender.store.connect import open_database
+from recommender.store.database import Database
+from recommender.store.publishing import current_publication
+from recommender.store.retention import prune_after_failure
+from recommender.store.runs import Run, fail_run, get_run, live_run
+from recommender.store.schedules import Claim
+
+
+@dataclass(frozen=True)
+class Request:
+    """A job to run, and how. `claim` is the slot that a scheduled run is for."""
+
+    job: Job
+    force: bool = False
+    rerun_of: int | None = None
+    stored_graph_id: int | None = None
+    claim: Claim | None = None
+
+
+@dataclass(frozen=True)
+class DryRun:
+    list_count: int
+    changes: Changes
+    held_because: str | None
+    notes: list[str]
+
+
+def run_job(
+    job: str | os.PathLike[str],
+    *,
+    jobs_dir: str | os.PathLike[str] | None = None,
+    database_url: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    force: bool = False,
+) -> Run:
+    """Run a job, given by name or path, and return its record once its lists are published.
+
+    `overrides` maps dotted keys to values, as in `{"paths.length": 12}`. Raises
+    `RecommenderError` if the run fails or is held back; the earlier lists then stay.
+    """
+    request = Request(load_job(job, jobs_dir, overrides), force)
+    return require_published(execute(open_database(database_url), request))
+
+
+def execute(database: Database, request: Request, progress: Progress | None = None) -> Run:
+    with recorded(database, request, progress) as stages:
+        source = stages.read()
+        graph = stages.graph(source, request.stored_graph_id)
+        lists = stages.search(source, graph)
+        stages.publish(lists, node_catalogue(request.job, source, graph), force=request.force)
+        stages.prune()
+    assert stages.journal.run_id is not None
+    return get_run(database, stages.journal.run_id)
+
+
+def dry_run(database: Database, request: Request, progress: Progress | None = None) -> DryRun:
+    """Make the lists and compare them with the published ones, storing nothing."""
+    job = request.job
+    with cluster_at(job.settings.cluster) as cluster:
+        stages = Stages(database, job, Journal(database, job.name, None, progress), cluster)
+        source = stages.read()
+        graph = stages.graph(source, request.stored_graph_id)
+        lists = stages.search(source, graph)
+    current = current_publication(database, job.name)
+    catalogue = node_catalogue(job, source, graph)
+    changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
+    held_because = None if request.force else stages.reason_to_hold(lists)
+    return DryRun(len(lists.table), changes, held_because, stages.journal.notes)
+
+
+def require_published(run: Run) -> Run:
+    if run.status == "held":
+        raise RecommenderError(
+            f"Run {run.id} was held back, and the earlier lists stay. {run.error}"
+            " To publish it all the same, use --force."
+        )
+    return run
+
+
+@contextmanager
+def recorded(database: Database, request: Request, progress: Progress | None) -> Iterator[Stages]:
+    """Keep the run's row in `runs` true, however the block ends."""
+    job = request.job
+    settings = job.settings.resolved()
+    with live_run(
+        database, job.name, settings, claim=request.claim, rerun_of=request.rerun_of
+    ) as run_id:
+        journal = Journal(database, job.name, run_id, progress)
+        try:
+            if request.stored_graph_id is None:
+                keep = job.settings.retention
+                prune_after_failure(
+                    database, job.name, keep_runs=keep.runs, keep_graphs=keep.graphs
+                )
+            with cluster_at(job.settings.cluster) as cluster:
+                yield Stages(database, job, journal, cluster)
+        except BaseException as error:
+            with suppress(RecommenderError):  # if the server is gone, the next run marks it dead
+                fail_run(database, run_id, describe_failure(error))
+                journal.save()
+            raise
+        journal.save()

@@ -1,0 +1,89 @@
+"""The stages of a run. Each is timed and counted in the journal."""
+
+from dataclasses import dataclass
+
+from recommender.errors import RecommenderError
+from recommender.lists.catalogue import Catalogue
+from recommender.lists.recommendations import Recommendations
+from recommender.parallel import Workers, processes, threads
+from recommender.pipeline.job.settings import Job
+from recommender.pipeline.running.graph_plan import plan_graph
+from recommender.pipeline.running.hold import reason_to_hold
+from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
+from recommender.pipeline.running.journal import Journal
+from recommender.pipeline.running.searching import search_graph
+from recommender.store import retention
+from recommender.store.database import Database
+from recommender.store.publishing import current_publication, finish_run
+from recommender.store.source.reading import SourceData, read_source
+
+
+@dataclass(frozen=True)
+class Stages:
+    database: Database
+    job: Job
+    journal: Journal
+    cluster: Workers | None
+
+    def read(self) -> SourceData:
+        with self.journal.stage("read") as counts:
+            source = read_source(self.database, self.job.settings.source)
+            self.journal.note(*source.notes)
+            if source.history:
+                sessions = source.history.sessions
+                counts.update(sessions=len(sessions), plays=len(sessions.items))
+            if source.edges is not None:
+                counts.update(edges=len(source.edges))
+            counts.update(items_described=len(source.catalogue))
+        return source
+
+    def graph(self, source: SourceData, stored_graph_id: int | None) -> JobGraph:
+        run_id = self.journal.run_id
+        with self.journal.stage("graph") as counts:
+            if stored_graph_id is None:
+                plan = plan_graph(source, self.job.settings, self.journal, self.cluster or threads)
+                graph = obtain_graph(self.database, run_id, plan)
+            else:
+                graph = earlier_graph(self.database, run_id, stored_graph_id)
+            counts["items"] = len(graph.keys)
+            counts["edges_reused" if graph.is_reused else "edges"] = graph.edge_count
+        if not graph.edge_count and source.history:
+            self.journal.note("No pair of items passes cohesion.min_support and min_weight.")
+        return graph
+
+    def search(self, source: SourceData, graph: JobGraph) -> Recommendations:
+        with self.journal.stage("search") as counts:
+            lists = search_graph(
+                self.database,
+                self.job,
+                source,
+                graph,
+                self.cluster or processes,
+                self.journal.progress,
+            )
+            self.journal.note(*lists.notes)
+            counts.update(lists=len(lists.table), **lists.counts)
+        return lists
+
+    def reason_to_hold(self, lists: Recommendations) -> str | None:
+        current = current_publication(self.database, self.job.name)
+        return reason_to_hold(lists, current, self.job.settings.publish.min_share)
+
+    def publish(self, lists: Recommendations, catalogue: Catalogue, *, force: bool) -> None:
+        assert self.journal.run_id is not None
+        with self.journal.stage("publish") as counts:
+            held_because = None if force else self.reason_to_hold(lists)
+            name, run_id = self.job.name, self.journal.run_id
+            finish_run(self.database, name, run_id, lists.table, catalogue, held_because)
+            counts["held" if held_because else "lists"] = len(lists.table)
+
+    def prune(self) -> None:
+        """The lists are out by now, so trouble here is no failure: the next run prunes again."""
+        keep = self.job.settings.retention
+        with self.journal.stage("prune"):
+            try:
+                retention.prune(
+                    self.database, self.job.name, keep_runs=keep.runs, keep_graphs=keep.graphs
+                )
+            except RecommenderError as error:
+                self.journal.note(f"Pruning is left to the next run. {error}")
