@@ -5,6 +5,7 @@ import typer
 from recommender.cli.confirm import confirm
 from recommender.cli.options import AsJson, DatabaseUrl, Yes
 from recommender.cli.output import print_json, print_line
+from recommender.formats.spelling import spellings
 from recommender.wording import counted
 
 
@@ -15,12 +16,11 @@ def erase_user(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Erase a user's imported sessions and their lists, from every dataset and job."""
-    from recommender.formats.read.files.decoding import regular_text
-    from recommender.store import retention
+    from recommender.store import erasure
     from recommender.store.connect import open_database
 
     confirm(f"Erase all data of the user {user!r}?", yes)
-    erased = retention.erase_user(open_database(database_url), regular_text(user))
+    erased = erasure.erase_user(open_database(database_url), spellings(user))
     if as_json:
         print_json(erased)
     else:

@@ -24,13 +24,12 @@ def export(
     """Write a job's lists to files."""
     from recommender.formats.export import writing
     from recommender.pipeline.job.names import job_name
-    from recommender.pipeline.results import playlists, require_lists, require_publication
+    from recommender.pipeline.results import requested_playlists, require_publication
     from recommender.store.connect import open_database
     from recommender.store.runs import get_run
 
     database, name = open_database(database_url), job_name(job)
     settings = get_run(database, require_publication(database, name).run_id).settings
-    require_lists(database, name, seed=seed, user=user)
-    lists = playlists(database, name, seed=seed, user=user)
+    lists = requested_playlists(database, name, seed=seed, user=user)
     count = writing.export(lists, file_format, out, settings.get("graph", {}).get("coordinates"))
     logger.info("Wrote %s to %s.", counted(count, "list"), out)

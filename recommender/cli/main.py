@@ -5,7 +5,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
@@ -17,7 +17,7 @@ from recommender.cli.erase_user import erase_user
 from recommender.cli.evaluate import evaluate
 from recommender.cli.export import export
 from recommender.cli.init import init
-from recommender.cli.options import DatabaseUrl, JobsDir
+from recommender.cli.options import DatabaseUrl, JobsDir, Logs
 from recommender.cli.report import report
 from recommender.cli.rerun import rerun
 from recommender.cli.rollback import rollback
@@ -73,10 +73,7 @@ def _print_version(is_asked: bool) -> None:
 def _shared_flags(
     database_url: DatabaseUrl = None,
     jobs_dir: JobsDir = None,
-    log_format: Annotated[
-        Literal["text", "json"] | None,
-        typer.Option(help="Logs on standard error. Default: RECOMMENDER_LOG_FORMAT, else text."),
-    ] = None,
+    log_format: Logs = None,
     _version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,

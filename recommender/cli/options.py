@@ -1,9 +1,11 @@
 """Arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
+
+LARGEST_NUMBER = 2**62  # an id or a limit must fit PostgreSQL's bigint
 
 JobArgument = Annotated[
     str, typer.Argument(metavar="JOB", help="A job's name, or its file's path.")
@@ -21,6 +23,10 @@ JobsDir = Annotated[
     typer.Option(
         "--jobs-dir", metavar="DIR", help="Job files. Default: RECOMMENDER_JOBS_DIR, else ./jobs."
     ),
+]
+Logs = Annotated[
+    Literal["text", "json"] | None,
+    typer.Option(help="Logs on standard error. Default: RECOMMENDER_LOG_FORMAT, else text."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Overrides = Annotated[

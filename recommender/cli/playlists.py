@@ -1,7 +1,9 @@
 """Playlists for the terminal."""
 
 from recommender.cli.output import print_line, print_table
+from recommender.formats.figures import bound_figure, guarantee
 from recommender.formats.playlist import Playlist
+from recommender.paths.found import FoundPath
 
 
 def print_playlist(playlist: Playlist) -> None:
@@ -9,7 +11,7 @@ def print_playlist(playlist: Playlist) -> None:
     if playlist.seed_item is not None or playlist.user_key is not None:
         owner = f" for {playlist.seed_item or playlist.user_key}"
     score = "" if playlist.score == playlist.weight else f", score {playlist.score:.6g}"
-    proof = certificate(playlist.is_exact, playlist.bound, playlist.ratio)
+    proof = certificate(playlist)
     heading = f"#{playlist.rank}{owner}: weight {playlist.weight:.6g}{score}, {proof}"
     print_line(f"{heading} ({playlist.algorithm})", "bold")
 
@@ -27,8 +29,8 @@ def print_playlist(playlist: Playlist) -> None:
     print_line()
 
 
-def certificate(is_exact: bool, bound: float, ratio: float) -> str:
-    if is_exact:
+def certificate(path: Playlist | FoundPath) -> str:
+    if path.is_exact:
         return "proven optimal"
-    # Rounded down: 99.96% must not read as optimal.
-    return f"at least {int(ratio * 1000) / 10}% of optimal, bound {bound:.6g}"
+    bound = bound_figure(path.bound, 6, is_lower=path.bound < path.score)
+    return f"at least {guarantee(path.ratio)} of optimal, bound {bound}"

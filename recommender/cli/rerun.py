@@ -2,12 +2,20 @@ from typing import Annotated
 
 import typer
 
-from recommender.cli.options import AsJson, Cluster, DatabaseUrl, DryRun, Force, Overrides
+from recommender.cli.options import (
+    LARGEST_NUMBER,
+    AsJson,
+    Cluster,
+    DatabaseUrl,
+    DryRun,
+    Force,
+    Overrides,
+)
 from recommender.cli.run import perform, rehearse
 
 
 def rerun(
-    run_id: Annotated[int, typer.Argument(min=1, max=2**62, help="The run to repeat.")],
+    run_id: Annotated[int, typer.Argument(min=1, max=LARGEST_NUMBER, help="The run to repeat.")],
     stored_graph: Annotated[
         bool,
         typer.Option("--stored-graph/--fresh", help="Search that run's graph, or today's data."),

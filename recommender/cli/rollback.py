@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from recommender.cli.options import AsJson, DatabaseUrl, DryRun, JobArgument
+from recommender.cli.options import LARGEST_NUMBER, AsJson, DatabaseUrl, DryRun, JobArgument
 from recommender.cli.output import print_json, print_line
 
 
@@ -11,7 +11,10 @@ def rollback(
     to: Annotated[
         int | None,
         typer.Option(
-            metavar="RUN_ID", min=1, max=2**62, help="Any kept run, even one that was held."
+            metavar="RUN_ID",
+            min=1,
+            max=LARGEST_NUMBER,
+            help="Any kept run, even one that was held.",
         ),
     ] = None,
     dry_run: DryRun = False,

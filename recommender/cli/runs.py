@@ -2,13 +2,13 @@ from typing import Annotated
 
 import typer
 
-from recommender.cli.options import AsJson, DatabaseUrl
+from recommender.cli.options import LARGEST_NUMBER, AsJson, DatabaseUrl
 from recommender.cli.output import print_json, print_table
 
 
 def runs(
     job: Annotated[str | None, typer.Argument(help="Only this job's runs.")] = None,
-    limit: Annotated[int, typer.Option(min=1, max=2**62, help="How many to show.")] = 20,
+    limit: Annotated[int, typer.Option(min=1, max=LARGEST_NUMBER, help="How many to show.")] = 20,
     as_json: AsJson = False,
     database_url: DatabaseUrl = None,
 ) -> None:

@@ -1,8 +1,8 @@
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from recommender.cli.options import DatabaseUrl, JobsDir
+from recommender.cli.options import DatabaseUrl, JobsDir, Logs
 from recommender.formats.logs import LogFormat, configure_logs, configured_format
 
 
@@ -18,10 +18,7 @@ def schedule(
         int | None, typer.Option(min=1, max=65535, help="Serve Prometheus metrics on this port.")
     ] = None,
     metrics_address: Annotated[str, typer.Option(help="Where to serve them.")] = "127.0.0.1",
-    log_format: Annotated[
-        Literal["text", "json"] | None,
-        typer.Option(help="Default: RECOMMENDER_LOG_FORMAT, else text."),
-    ] = None,
+    log_format: Logs = None,
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,
 ) -> None:

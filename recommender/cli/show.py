@@ -3,9 +3,10 @@ from typing import Annotated
 
 import typer
 
-from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, Seed, User
+from recommender.cli.options import LARGEST_NUMBER, AsJson, DatabaseUrl, JobArgument, Seed, User
 from recommender.cli.output import print_json
 from recommender.cli.playlists import print_playlist
+from recommender.formats.export.json_file import playlist_object
 
 logger = logging.getLogger(__name__)
 
@@ -18,37 +19,33 @@ def show(
     user: User = None,
     run: Annotated[
         int | None,
-        typer.Option(metavar="RUN_ID", min=1, max=2**62, help="An earlier or held run's lists."),
+        typer.Option(
+            metavar="RUN_ID", min=1, max=LARGEST_NUMBER, help="An earlier or held run's lists."
+        ),
     ] = None,
     limit: Annotated[
         int | None,
-        typer.Option(min=1, max=2**62, help=f"Default: {_SCREENFUL} lists, or all with --json."),
+        typer.Option(
+            min=1, max=LARGEST_NUMBER, help=f"Default: {_SCREENFUL} lists, or all with --json."
+        ),
     ] = None,
     as_json: AsJson = False,
     database_url: DatabaseUrl = None,
 ) -> None:
     """Print a job's lists, with the weight and the evidence of each step."""
     from recommender.pipeline.job.names import job_name
-    from recommender.pipeline.results import playlists, require_lists, require_publication
+    from recommender.pipeline.results import requested_playlists
     from recommender.store.connect import open_database
 
     database, name = open_database(database_url), job_name(job)
-    if run is None:
-        require_publication(database, name)
-    require_lists(database, name, seed=seed, user=user, run_id=run)
     limit = limit or (None if as_json else _SCREENFUL)
+    one_more = limit and limit + 1
     found = list(
-        playlists(database, name, run_id=run, seed=seed, user=user, limit=limit and limit + 1)
+        requested_playlists(database, name, run_id=run, seed=seed, user=user, limit=one_more)
     )
 
     if as_json:
-        print_json(
-            [
-                {"items": [step.item for step in each.steps], "length": len(each.steps) - 1}
-                | vars(each)
-                for each in found[:limit]
-            ]
-        )
+        print_json([playlist_object(playlist) for playlist in found[:limit]])
     else:
         for playlist in found[:limit]:
             print_playlist(playlist)

@@ -9,6 +9,7 @@ from recommender.cli.output import print_json, print_line
 from recommender.cli.playlists import certificate
 from recommender.cli.reading import with_read_options
 from recommender.formats.read.options import ReadOptions
+from recommender.formats.spelling import regular_text
 from recommender.paths.options import (
     DEFAULT_MAX_BUFFERED,
     DEFAULT_TIME_LIMIT,
@@ -42,7 +43,6 @@ def solve(
     read_options: ReadOptions,
 ) -> None:
     """Find the best paths in a file of edges. Needs no database."""
-    from recommender.formats.read.files.decoding import regular_text
     from recommender.paths.find import find_in
     from recommender.pipeline.solving import read_graph
 
@@ -64,6 +64,6 @@ def solve(
         print_json(found.to_dict())
         return
     for path in found:
-        proof = certificate(path.is_exact, path.bound, path.ratio)
+        proof = certificate(path)
         print_line(f"#{path.rank}: weight {path.weight:.10g}, {proof} ({path.algorithm})", "bold")
         print_line("  " + " > ".join(map(str, path.items)))

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from recommender.cohesion.sessions import Sessions
+from recommender.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,3 +38,9 @@ class History:
         items = numbers[self.sessions.items]
         renumbered = replace(self.sessions, item_count=len(keys), items=items)
         return History(renumbered.keep_plays(items >= 0), keys, self.user_keys)
+
+
+def require_users(history: History | None) -> History:
+    if history is None or history.sessions.users is None:
+        raise InputError('paths.per = "user" needs plays with users, and these have none.')
+    return history

@@ -112,9 +112,7 @@ def _presented(result: SearchResult, problem: Problem, *, directed: bool) -> Sea
 def _oriented(path: RankedPath, problem: Problem) -> RankedPath:
     """Of a path and its reverse, the one that opens with the better edge, then the lower node."""
     sign = -1 if problem.objective == "heaviest" else 1
-    if (sign * path.step_weights[0], path.nodes[0]) < (
-        sign * path.step_weights[-1],
-        path.nodes[-1],
-    ):
+    forwards, backwards = ((sign * path.step_weights[end], path.nodes[end]) for end in (0, -1))
+    if forwards < backwards:
         return path
     return replace(path, nodes=path.nodes[::-1], step_weights=path.step_weights[::-1])

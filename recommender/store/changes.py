@@ -7,7 +7,7 @@ from psycopg.sql import Identifier
 
 from recommender.lists.catalogue import Catalogue
 from recommender.store.database import Connection, Database
-from recommender.store.publishing import copy_lists
+from recommender.store.history import HISTORY, copy_lists
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("changes")
@@ -28,7 +28,7 @@ class Changes:
 
 def compare_runs(database: Database, old_run: int | None, new_run: int) -> Changes:
     with database.snapshot() as connection:
-        return _compare(connection, old_run, new_run, Identifier("recommender", "path_history"))
+        return _compare(connection, old_run, new_run, HISTORY)
 
 
 def compare_draft(

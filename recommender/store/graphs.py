@@ -62,24 +62,13 @@ def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGra
     return stored
 
 
-def adopt_graph(
-    database: Database,
-    run_id: int | None,
-    *,
-    fingerprint: str | None = None,
-    graph_id: int | None = None,
-) -> StoredGraph | None:
-    """Find a stored graph of the run's job and tie it to the run, which keeps it from pruning."""
-    with database.transaction() as connection:
-        if fingerprint:
-            stored = _one_graph(
-                connection, "by_fingerprint", fingerprint=fingerprint, run_id=run_id
-            )
-        else:
-            stored = _one_graph(connection, "by_id", id=graph_id)
-        if stored:
-            connection.execute(_SQL["use"], {"id": stored.id, "run_id": run_id})
-    return stored
+def adopt_matching_graph(database: Database, run_id: int, fingerprint: str) -> StoredGraph | None:
+    """The newest graph with this fingerprint among those of the run's job."""
+    return _adopt(database, "by_fingerprint", run_id, fingerprint=fingerprint)
+
+
+def adopt_graph(database: Database, run_id: int | None, graph_id: int) -> StoredGraph | None:
+    return _adopt(database, "by_id", run_id, id=graph_id)
 
 
 def load_keys(database: Database, graph_id: int) -> pa.Array:
@@ -99,6 +88,14 @@ def load_edges(database: Database, graph_id: int) -> Edges:
 
 def drop_graph(connection: Connection, graph_id: int) -> None:
     connection.execute(_statement("drop", graph_id))
+
+
+def _adopt(database: Database, statement: str, run_id: int | None, **by: Any) -> StoredGraph | None:
+    """Find a graph and tie it to the run, which keeps it from being pruned."""
+    with database.transaction() as connection:
+        if stored := _one_graph(connection, statement, run_id=run_id, **by):
+            connection.execute(_SQL["use"], {"id": stored.id, "run_id": run_id})
+    return stored
 
 
 def _one_graph(connection: Connection, statement: str, **values: Any) -> StoredGraph | None:

@@ -1,24 +1,16 @@
-"""Remove what is no longer wanted: old runs and graphs, whole jobs, one user's data."""
+"""Remove what is no longer wanted: old runs and graphs, and whole jobs."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import psycopg
 
 from recommender.errors import InputError, RecommenderError, did_you_mean
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.graphs import drop_graph
-from recommender.store.runs import fail_dead_runs, recent_runs
+from recommender.store.runs import fail_dead_runs, known_jobs, recent_runs
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("retention")
-
-
-@dataclass(frozen=True)
-class Erased:
-    sessions: int
-    plays: int
-    lists: int
 
 
 def prune(database: Database, job: str, *, keep_runs: int, keep_graphs: int) -> None:
@@ -39,11 +31,6 @@ def prune_after_failure(database: Database, job: str, *, keep_runs: int, keep_gr
             prune(database, job, keep_runs=keep_runs, keep_graphs=keep_graphs)
 
 
-def known_jobs(database: Database) -> list[str]:
-    with database.snapshot() as connection:
-        return [job for (job,) in connection.execute(_SQL["jobs"])]
-
-
 def remove_job(database: Database, job: str) -> None:
     if job not in (known := known_jobs(database)):
         raise InputError(f"The database knows no job {job!r}.{did_you_mean(job, known)}")
@@ -54,17 +41,6 @@ def remove_job(database: Database, job: str) -> None:
         connection.execute(_SQL["withdraw_job"], {"job": job})
         connection.execute(_SQL["remove_old_runs"], {"job": job, "keep": 0})
         _drop_old_graphs(connection, job, keep=0)
-
-
-def erase_user(database: Database, user: str) -> Erased:
-    """Remove a user's imported sessions and every list made for them, in all datasets and jobs."""
-    if not user:
-        raise InputError("The user's key is empty.")  # it would match all sessions without one
-    with database.brief_transaction() as connection:
-        sessions, plays = connection.execute(_SQL["erase_plays"], {"user": user}).fetchall()[0]
-        connection.execute(_SQL["stop_personal_runs"])
-        lists = connection.execute(_SQL["erase_lists"], {"user": user}).rowcount
-    return Erased(sessions, plays, lists)
 
 
 def _drop_old_graphs(connection: Connection, job: str, keep: int) -> None:

@@ -126,6 +126,11 @@ def recent_runs(
     return _select(database, id=None, job=job, statuses=statuses and list(statuses), limit=limit)
 
 
+def known_jobs(database: Database) -> list[str]:
+    with database.snapshot() as connection:
+        return [job for (job,) in connection.execute(_SQL["jobs"])]
+
+
 def _select(database: Database, **values: Any) -> list[Run]:
     with database.snapshot() as connection:
         cursor = connection.cursor(row_factory=class_row(Run))

@@ -1,10 +1,7 @@
 import pytest
 
-from recommender.errors import RecommenderError
-from recommender.store.runs import live_run, record_progress
+from recommender.store.runs import live_run
 from tests.product import SMALL_JOB
-
-PLAYS = "user,session,item\nzo\u00e9,1,a\nzo\u00e9,1,b\nzo\u00e9,1,c\nbo,2,a\nbo,2,b\nbo,2,c\n"
 
 
 @pytest.fixture
@@ -65,25 +62,3 @@ def test_a_job_is_listed_and_removed_but_not_unasked_or_while_it_runs(small):
     assert graph_tables(small) == ["edges_2"]
     listed = small("jobs", "list", "--json").json
     assert [(job["job"], job["lists"]) for job in listed] == [("other", 2), ("small", 0)]
-
-
-def test_erasing_a_user_leaves_no_trace_of_them_and_all_of_the_others(product):
-    product.load("sessions", PLAYS)
-    product.load("sessions", PLAYS, dataset="second")
-    product("run", product.job())
-    for table in ("recommended_paths", "path_history"):  # as a per-user job stores them
-        product.sql(f"update recommender.{table} set user_key = (array['zo\u00e9', 'bo'])[rank]")
-
-    with live_run(product.database, "personal", {"paths": {"per": "user"}}) as run_id:
-        erased = product("erase-user", "zoe\u0301", "--yes", "--json").json
-        with pytest.raises(RecommenderError, match="erased during the run"):
-            record_progress(product.database, run_id, [], [])
-    assert erased == {"sessions": 2, "plays": 6, "lists": 1}
-    for table in ("sessions", "recommended_paths", "path_history"):
-        assert values(product, "user_key", table) == ["bo"]
-    assert product.sql("select count(*) from recommender.session_items") == [(6,)]
-
-
-def test_an_empty_user_key_erases_nothing(small):
-    small("erase-user", "", "--yes", status=2)
-    assert len(values(small, "id", "sessions")) == 6

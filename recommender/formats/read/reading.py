@@ -49,12 +49,10 @@ class Reading:
     ) -> None:
         self.notes: list[str] = []
         self.skipped = Skipped()
-        self._path, self._kind, self._options, self._converter = (
-            Path(path),
-            kind,
-            options,
-            converter,
-        )
+        self._path = Path(path)
+        self._kind = kind
+        self._options = options
+        self._converter = converter
         name = "standard input" if str(path) == STANDARD_INPUT else str(path)
         self._log = FileLog(name, options.skip_bad_rows, self.notes, self.skipped)
         # Sessions named after files. Share it between readings, so a/mix and b/mix stay apart.

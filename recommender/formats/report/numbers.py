@@ -1,25 +1,8 @@
-"""Numbers for people. Whatever is a promise is rounded so that it stays true."""
+"""Numbers as the report's tables, axes and bars show them."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-
-def figure(value: float, digits: int = 4, rounding: str = ROUND_HALF_EVEN) -> str:
-    """`digits` significant digits, or more to keep all those before the point.
-
-    Zeros at the end stay only where the value was rounded: 0.5, but 3.300 for 3.30004.
-    """
-    if not math.isfinite(value):
-        return "∞"
-    exact = Decimal(repr(float(value)))
-    is_plain = not value or 1e-4 <= abs(value) < 1e12
-    precision = max(digits, exact.adjusted() + 1) if is_plain else digits
-    rounded = Context(precision, rounding).plus(exact.normalize())
-    return f"{rounded:,f}" if is_plain else f"{rounded:e}"
-
-
-def bound_figure(bound: float, *, is_lower: bool) -> str:
-    return figure(bound, rounding=ROUND_FLOOR if is_lower else ROUND_CEILING)
+from recommender.formats.figures import figure
 
 
 def column(value: float, largest: float) -> str:
@@ -27,11 +10,6 @@ def column(value: float, largest: float) -> str:
     if not 1e-3 <= largest < 1e9 or 0 < value < largest / 100:
         return figure(value, 3)
     return f"{value:,.{max(0, 2 - math.floor(math.log10(largest)))}f}"
-
-
-def guarantee(ratio: float) -> str:
-    """The ratio of a list that is not proven optimal: rounded down, and never 100%."""
-    return f"{min(math.floor(Decimal(repr(float(ratio))) * 1000), 999) / 10:g}%"
 
 
 def compact(count: float) -> str:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from recommender.formats import figures
 from recommender.formats.playlist import Playlist
 from recommender.formats.report import numbers
 from recommender.formats.report.bins import RATIO_BANDS, median_degree
@@ -61,12 +62,12 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        bound_figure=numbers.bound_figure,
+        bound_figure=figures.bound_figure,
         column=numbers.column,
         counted=counted,
         duration=numbers.duration,
-        figure=numbers.figure,
-        guarantee=numbers.guarantee,
+        figure=figures.figure,
+        guarantee=figures.guarantee,
         share=numbers.share,
         degree_chart=degree_chart,
         median_degree=median_degree,

@@ -15,7 +15,7 @@ from recommender.lists.evaluation.metrics import ClosePairs
 from recommender.lists.evaluation.options import Split
 from recommender.lists.evaluation.splits import Holdout, hold_out
 from recommender.lists.evaluation.trials import Trial, seed_trials, user_trials
-from recommender.lists.history import History
+from recommender.lists.history import History, require_users
 from recommender.lists.item_graph import ItemGraph
 from recommender.lists.making import make_lists
 from recommender.lists.material import Material
@@ -49,8 +49,8 @@ def evaluate(
 ) -> Evaluation:
     """A job whose lists are for everybody is tried from seed items, and also described as it is."""
     per_user, size = settings.paths.per == "user", settings.paths.item_count
-    if per_user and history.sessions.users is None:
-        raise InputError('paths.per = "user" needs plays with users, and these have none.')
+    if per_user:
+        require_users(history)
     holdout = hold_out(history.sessions, split, per_user=per_user)
     known = replace(history, sessions=holdout.known)
     trials = _trials(known, holdout, settings, sample)

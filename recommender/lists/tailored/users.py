@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from recommender.errors import InputError
+from recommender.lists.history import require_users
 from recommender.lists.material import Material
 from recommender.lists.rules.rulebook import Rulebook, whole_share
 from recommender.lists.settings import ListSettings
@@ -18,9 +19,7 @@ class Users:
     """An item's closeness to a user is the sum of its edges to the items that they last played."""
 
     def __init__(self, material: Material, settings: ListSettings, book: Rulebook) -> None:
-        history, personal = material.history, settings.personal
-        if history is None or history.sessions.users is None:
-            raise InputError('paths.per = "user" needs plays with users, and these have none.')
+        history, personal = require_users(material.history), settings.personal
         if personal.skip_recent and history.sessions.times is None:
             raise InputError("personal.skip_recent needs plays with times, and these have none.")
         keys = history.user_keys if material.audience is None else material.audience

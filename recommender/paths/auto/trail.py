@@ -93,9 +93,9 @@ def lay(instance: Instance, trail: Trail, nodes: Ints) -> int:
     for position in range(len(nodes)):
         if position > 0:
             arc = find_arc(instance.out, nodes[position - 1], nodes[position], IMPOSSIBLE)
-        if (position > 0 and arc == NO_ARC) or not fits(
-            instance, trail, position, nodes[position], arc
-        ):
+            if arc == NO_ARC:
+                return position
+        if not fits(instance, trail, position, nodes[position], arc):
             return position
         push(instance, trail, position, nodes[position], arc)
     return len(nodes)

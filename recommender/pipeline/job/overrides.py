@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from recommender.errors import InputError
+from recommender.formats.spelling import regular_text
 from recommender.pipeline.job.settings import JobSettings
 
 # Setting one key of a group unsets the others.
@@ -20,7 +21,7 @@ _TEXT_KEYS = {"paths.start", "paths.end", "source.dataset", "cluster"}
 def parse_overrides(assignments: Iterable[str], *, cluster: str | None = None) -> dict[str, Any]:
     """Values are TOML, but text needs no quotes. An empty value unsets the key."""
     overrides: dict[str, Any] = {"cluster": cluster} if cluster else {}
-    for assignment in assignments:
+    for assignment in map(regular_text, assignments):  # as the text of a job file is
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not key or not equals:
             raise InputError(f"--set takes KEY=VALUE, as in paths.length=12, not {assignment!r}.")

@@ -10,7 +10,14 @@ from recommender.lists.item_graph import ItemGraph
 from recommender.paths.graph import Graph
 from recommender.pipeline.running.graph_plan import GraphPlan
 from recommender.store.database import Database
-from recommender.store.graphs import StoredGraph, adopt_graph, load_edges, load_keys, save_graph
+from recommender.store.graphs import (
+    StoredGraph,
+    adopt_graph,
+    adopt_matching_graph,
+    load_edges,
+    load_keys,
+    save_graph,
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +33,7 @@ class JobGraph:
 
 def obtain_graph(database: Database, run_id: int | None, plan: GraphPlan) -> JobGraph:
     """Without a run, as in a dry run, the graph is built in memory alone."""
-    if run_id and (stored := adopt_graph(database, run_id, fingerprint=plan.fingerprint)):
+    if run_id and (stored := adopt_matching_graph(database, run_id, plan.fingerprint)):
         return _reused(database, stored, plan.keys)
     built = plan.build()
     stored = save_graph(database, run_id, plan.fingerprint, built) if run_id else None
@@ -35,7 +42,7 @@ def obtain_graph(database: Database, run_id: int | None, plan: GraphPlan) -> Job
 
 
 def earlier_graph(database: Database, run_id: int | None, graph_id: int) -> JobGraph:
-    stored = adopt_graph(database, run_id, graph_id=graph_id)
+    stored = adopt_graph(database, run_id, graph_id)
     if stored is None:
         raise InputError(f"The graph {graph_id} has been pruned. Rerun on fresh data.")
     return _reused(database, stored, load_keys(database, graph_id))

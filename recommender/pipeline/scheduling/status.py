@@ -12,8 +12,7 @@ from recommender.pipeline.job.settings import JobSettings
 from recommender.pipeline.scheduling.folder import JobFolder, read_folder
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication
-from recommender.store.retention import known_jobs
-from recommender.store.runs import Run, fail_dead_runs, recent_runs
+from recommender.store.runs import Run, fail_dead_runs, known_jobs, recent_runs
 from recommender.store.schedules import schedule_state
 
 State = Literal["ok", "never run", "stale", "failing", "held", "broken"]

@@ -1,9 +1,3 @@
--- name: copy_lists
-copy {table} (
-    job, run_id, items, length,
-    seed_item, user_key, rank, weight, score, bound, ratio, is_exact, algorithm, step_weights
-) from stdin (format binary);
-
 -- name: finish_run
 update recommender.runs
 set status = %(status)s, finished_at = clock_timestamp(), list_count = %(list_count)s,

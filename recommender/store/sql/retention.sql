@@ -39,30 +39,7 @@ where age > %(keep)s and is_in_use is not true;
 vacuum (analyze, skip_locked, truncate false)
     recommender.recommended_paths, recommender.path_history, recommender.run_items, recommender.runs;
 
--- name: jobs
-select job from recommender.runs union select job from recommender.schedules order by job;
-
 -- name: withdraw_job
 with unpublished as (delete from recommender.publications where job = %(job)s),
      unscheduled as (delete from recommender.schedules where job = %(job)s)
 delete from recommender.recommended_paths where job = %(job)s;
-
--- name: erase_plays
-with sessions as (delete from recommender.sessions where user_key = %(user)s returning id),
-     plays as (
-         delete from recommender.session_items
-         where session_id in (select id from sessions) returning 1
-     )
-select (select count(*) from sessions), (select count(*) from plays);
-
--- name: stop_personal_runs
--- They have read the user's plays already, and would publish new lists for them.
--- Until we commit, the lock lets no run start, publish or be rolled back to. Readers pass.
-lock table recommender.runs in share row exclusive mode;
-update recommender.runs
-set status = 'failed', finished_at = now(), error = 'A user''s data was erased during the run.'
-where status = 'running' and settings #>> '{paths,per}' = 'user';
-
--- name: erase_lists
-with withdrawn as (delete from recommender.recommended_paths where user_key = %(user)s)
-delete from recommender.path_history where user_key = %(user)s;

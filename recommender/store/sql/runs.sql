@@ -47,3 +47,6 @@ where (%(id)s::bigint is null or id = %(id)s)
   and (%(statuses)s::text[] is null or status = any (%(statuses)s))
 order by id desc
 limit %(limit)s;
+
+-- name: jobs
+select job from recommender.runs union select job from recommender.schedules order by job;

@@ -99,3 +99,7 @@ def test_settings_that_do_not_go_together_are_refused_by_name(load, assignments,
     with pytest.raises(InputError) as refusal:
         load(*assignments)
     assert message in str(refusal.value)
+
+
+def test_an_override_is_spelt_as_an_imported_key_is(load):
+    assert load("paths.start=Cafe\u0301\u00a01").settings.paths.start == "Caf\u00e9 1"

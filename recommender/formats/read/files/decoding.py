@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import unicodedata
 from collections.abc import Iterable, Iterator
 
 from recommender.formats.read import limits
@@ -27,11 +26,6 @@ def detect_encoding(head: bytes, chosen: str | None) -> str:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 16:
         return "utf-16-le" if odd > even else "utf-16-be"
     return chosen or "utf-8"
-
-
-def regular_text(text: str) -> str:
-    """Text that looks the same made the same: accents composed (NFC), and plain spaces."""
-    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def head_text(source: Source) -> str:

@@ -4,9 +4,10 @@ from contextlib import closing
 from pathlib import Path
 
 from recommender.formats.read import limits
-from recommender.formats.read.files.decoding import decode, regular_text, whole_text
+from recommender.formats.read.files.decoding import decode, whole_text
 from recommender.formats.read.files.sources import open_sources
 from recommender.formats.read.log import FileLog
+from recommender.formats.spelling import regular_text
 
 
 def read_text(path: Path | str) -> str:

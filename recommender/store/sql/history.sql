@@ -1,0 +1,5 @@
+-- name: copy_lists
+copy {table} (
+    job, run_id, items, length,
+    seed_item, user_key, rank, weight, score, bound, ratio, is_exact, algorithm, step_weights
+) from stdin (format binary);

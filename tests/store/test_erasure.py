@@ -1,0 +1,38 @@
+import pytest
+
+from recommender.errors import RecommenderError
+from recommender.store.runs import live_run, record_progress
+
+PLAYS = "user,session,item\nzo\u00e9,1,a\nzo\u00e9,1,b\nzo\u00e9,1,c\nbo,2,a\nbo,2,b\nbo,2,c\n"
+
+
+def test_erasing_a_user_leaves_no_trace_of_them_and_all_of_the_others(product):
+    product.load("sessions", PLAYS)
+    product.load("sessions", PLAYS, dataset="second")
+    product("run", product.job())
+    for table in ("recommended_paths", "path_history"):  # as a per-user job stores them
+        product.sql(f"update recommender.{table} set user_key = (array['zo\u00e9', 'bo'])[rank]")
+
+    with live_run(product.database, "personal", {"paths": {"per": "user"}}) as run_id:
+        erased = product("erase-user", "zoe\u0301", "--yes", "--json").json
+        with pytest.raises(RecommenderError, match="erased during the run"):
+            record_progress(product.database, run_id, [], [])
+    assert erased == {"sessions": 2, "plays": 6, "lists": 1}
+    for table in ("sessions", "recommended_paths", "path_history"):
+        assert product.sql(f"select distinct user_key from recommender.{table}") == [("bo",)]
+    assert product.sql("select count(*) from recommender.session_items") == [(6,)]
+
+
+def test_a_key_from_the_users_own_tables_is_erased_as_it_is_spelt(product):
+    product.load("sessions", PLAYS)
+    product("run", product.job())
+    for table in ("recommended_paths", "path_history"):
+        product.sql(f"update recommender.{table} set user_key = 'a\u00a0b'")
+    assert product("erase-user", "a\u00a0b", "--yes", "--json").json["lists"] == 2
+    assert product.lists() == []
+
+
+def test_an_empty_user_key_erases_nothing(product):
+    product.load_playlists()
+    product("erase-user", "", "--yes", status=2)
+    assert product.sql("select count(*) from recommender.sessions") == [(6,)]
