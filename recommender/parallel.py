@@ -1,5 +1,6 @@
 """How a stage spreads independent tasks over this machine's cores."""
 
+import math
 import multiprocessing
 import os
 import signal
@@ -8,6 +9,8 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from recommender.errors import RecommenderError
@@ -16,6 +19,12 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 Progress = Callable[[float], None]  # takes the fraction done
+
+# A container's processor time and the period that it is for, under cgroups 2 and 1.
+_QUOTA_FILES = (
+    [Path("/sys/fs/cgroup/cpu.max")],
+    [Path("/sys/fs/cgroup/cpu/cpu.cfs_quota_us"), Path("/sys/fs/cgroup/cpu/cpu.cfs_period_us")],
+)
 
 _inherited_work: Callable[[Any], Any]
 
@@ -53,9 +62,14 @@ def processes(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator
 
 
 def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """A container sees all of its host's cores, however little of their time it may use."""
+    visible = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    for files in _QUOTA_FILES:
+        with suppress(OSError, ValueError):  # absent, or "max"
+            allowed, period = map(int, " ".join(file.read_text() for file in files).split())
+            if allowed > 0:
+                return min(visible, math.ceil(allowed / period))
+    return visible
 
 
 def _inherit(work: Callable[[Any], Any]) -> None:

@@ -7,6 +7,7 @@ import pytest
 
 from recommender import parallel
 from recommender.errors import RecommenderError
+from recommender.parallel import core_count
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -52,3 +53,22 @@ list(parallel.processes(work, range(3)))
         assert [parent.stdout.readline() for _ in range(2)] == [b"forked\n"] * 2
         parent.kill()
         assert parent.communicate(timeout=60)[0] == b""  # the pipe closes with its last holder
+
+
+@pytest.mark.parametrize(
+    ("texts", "cores"),
+    [
+        (["150000 100000\n"], 2),
+        (["50000\n", "100000\n"], 1),
+        (["9900000 100000\n"], 64),
+        (["max 100000\n"], 64),
+        (["-1\n", "100000\n"], 64),
+    ],
+)
+def test_a_containers_quota_limits_the_cores(monkeypatch, tmp_path, texts, cores):
+    files = [tmp_path / str(number) for number in range(len(texts))]
+    for file, text in zip(files, texts, strict=True):
+        file.write_text(text)
+    monkeypatch.setattr(parallel, "_QUOTA_FILES", ([tmp_path / "absent"], files))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _pid: range(64))
+    assert core_count() == cores

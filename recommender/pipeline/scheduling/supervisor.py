@@ -61,7 +61,7 @@ def _watch(
             break
         if time.monotonic() > deadline:
             return "The run passed scheduler.timeout."
-        if limits.max_memory_mb and _megabytes(child.pid) > limits.max_memory_mb:
+        if limits.max_memory_mb and holds_more_than(limits.max_memory_mb, child.pid):
             return f"The run passed scheduler.max_memory_mb ({limits.max_memory_mb:,})."
     return None
 
@@ -72,9 +72,15 @@ def _ending(status: int) -> str:
     return f"The run's process was killed by signal {-status} ({signal.strsignal(-status)})."
 
 
-def _megabytes(pid: int) -> float:
+def holds_more_than(megabytes: int, pid: int) -> bool:
+    """Of a process and its forks together. The graph that they share counts once."""
     try:
-        run = psutil.Process(pid)
-        return sum(each.memory_info().rss for each in [run, *run.children(recursive=True)]) / 2**20
+        run, limit = psutil.Process(pid), megabytes * 2**20
+        forks = run.children(recursive=True)
+        own = run.memory_info().rss
+        # What a fork does not share takes a while to count, so its whole size is tried first.
+        if own + sum(fork.memory_info().rss for fork in forks) <= limit:
+            return False
+        return own + sum(fork.memory_full_info().uss for fork in forks) > limit
     except psutil.Error:
-        return 0
+        return False
