@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,12 @@ _BINARY_TRAILER = b"\xff\xff"
 
 def read_table(connection: Connection, query: Composable, schema: pa.Schema) -> pa.Table:
     """The rows of `query`, whose columns come in the order of `schema`."""
-    parts = [_parse(chunk, schema) for chunk in _csv_chunks(connection, query)]
-    return pa.concat_tables([schema.empty_table(), *parts])
+    parts: list[Future[pa.Table]] = []
+    with ThreadPoolExecutor(1) as parser:  # or the server would wait while each chunk is parsed
+        for chunk in _csv_chunks(connection, query):
+            wait(parts[-1:])  # so that text cannot pile up
+            parts.append(parser.submit(_parse, chunk, schema))
+    return pa.concat_tables([schema.empty_table(), *(part.result() for part in parts)])
 
 
 def _csv_chunks(connection: Connection, query: Composable) -> Iterator[bytearray]:
