@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, SupportsInt
@@ -11,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from recommender.columnar import map_distinct, slices
 from recommender.errors import InputError, did_you_mean
 
 ITEM_SCHEMA = pa.schema({"item": pa.string(), "title": pa.string(), "attributes": pa.string()})
@@ -25,6 +27,7 @@ class Catalogue:
 
     table: pa.Table
     whole: "Catalogue | None" = field(default=None, repr=False)
+    _extracted: dict[str, pa.Array] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -32,10 +35,6 @@ class Catalogue:
     @cached_property
     def keys(self) -> pa.Array:
         return self.table["item"].combine_chunks()
-
-    @property
-    def titles(self) -> list[str | None]:
-        return list(self.table["title"].to_pylist())
 
     @property
     def is_described(self) -> NDArray[np.bool_]:
@@ -53,7 +52,8 @@ class Catalogue:
         if len(titled) > 1:
             raise InputError(f"{asked_by}: {len(titled)} items are titled {key!r}. Give its key.")
         if not len(titled):
-            hint = did_you_mean(key, filter(None, self.titles)) if len(self) < 10_000 else ""
+            titles = self.table["title"].drop_null()
+            hint = did_you_mean(key, titles.to_pylist()) if len(titles) < 10_000 else ""
             raise InputError(f"{asked_by}: the graph has no item {key!r}.{hint}")
         return int(titled[0])
 
@@ -71,46 +71,75 @@ class Catalogue:
     def has(self, name: str) -> bool:
         return name.casefold() in (self.whole or self)._spellings
 
-    def values(self, name: str, *, asked_by: str) -> list[Any]:
-        """Each item's value of an attribute, None where it lacks one. `title` counts as one."""
-        known = (self.whole or self)._spellings
-        if name.casefold() not in known:
-            listed = f" Items have: {', '.join(sorted(known))}." if known else " Items have none."
-            hint = did_you_mean(name.casefold(), known) or listed
-            raise InputError(f"{asked_by}: no item has the attribute {name!r}.{hint}")
+    def mapped(
+        self, name: str, function: Callable[[Any], Any], to: pa.DataType, *, asked_by: str
+    ) -> pa.Array:
+        """`function` of each item's value of an attribute, which is None where it lacks one.
+
+        `title` counts as an attribute. The function is called once for each distinct value.
+        """
+        self._require(name, asked_by)
         if name.casefold() == "title":
-            return self.titles
-        spellings = known[name.casefold()]
-        return [
-            next((found[each] for each in spellings if each in found), None)
-            for found in map(json.loads, self._attribute_texts)
-        ]
+            titles = self.table["title"].combine_chunks()
+            return map_distinct(titles.fill_null(""), lambda text: function(text or None), to)
+        return map_distinct(self._json_values(name), lambda text: function(json.loads(text)), to)
 
     def numbers(self, name: str, *, asked_by: str) -> NDArray[np.float64]:
         """An attribute's values, NaN where an item lacks one."""
-        values = self.values(name, asked_by=asked_by)
-        numbers = np.fromiter(map(as_number, values), np.float64, len(values))
-        for node in np.flatnonzero(np.isnan(numbers)):
-            if values[node] not in (None, ""):
-                raise InputError(
-                    f"{asked_by}: the {name} of item {self.key(node)!r} is"
-                    f" {values[node]!r:.60}, which is not a number."
-                )
-        return numbers
 
-    @property
-    def _attribute_texts(self) -> list[str]:
-        return list(self.table["attributes"].fill_null("{}").to_pylist())
+        def number(value: Any) -> float | None:
+            result = as_number(value)
+            return None if math.isnan(result) and value not in (None, "") else result
+
+        numbers = self.mapped(name, number, pa.float64(), asked_by=asked_by)
+        if numbers.null_count:
+            node = pc.index(numbers.is_null(), True).as_py()
+            value = self.mapped(name, repr, pa.string(), asked_by=asked_by)[node].as_py()
+            raise InputError(
+                f"{asked_by}: the {name} of item {self.key(node)!r} is {value:.60},"
+                " which is not a number."
+            )
+        return np.array(numbers)
+
+    def _require(self, name: str, asked_by: str) -> None:
+        if not self.has(name):
+            known = (self.whole or self)._spellings
+            listed = f" Items have: {', '.join(sorted(known))}." if known else " Items have none."
+            hint = did_you_mean(name.casefold(), known) or listed
+            raise InputError(f"{asked_by}: no item has the attribute {name!r}.{hint}")
+
+    def _json_values(self, name: str) -> pa.Array:
+        """Each item's value as JSON. It is kept, since several rules tend to ask for one name."""
+        if name not in self._extracted:
+            spellings = (self.whole or self)._spellings[name.casefold()]
+            parts = [
+                pa.array([json.dumps(_first(item, spellings)) for item in part], pa.string())
+                for part in self._attribute_slices()
+            ]
+            self._extracted[name] = pa.chunked_array(parts, pa.string()).combine_chunks()
+        return self._extracted[name]
+
+    def _attribute_slices(self) -> Iterator[list[dict[str, Any]]]:
+        for texts in slices(self.table["attributes"]):
+            yield json.loads(f"[{','.join(text or '{}' for text in texts)}]")
 
     @cached_property
     def _spellings(self) -> dict[str, list[str]]:
         """The attributes' names without case, and how each is written."""
-        names = {name for text in self._attribute_texts for name in json.loads(text)}
-        names |= {"title"} if self.table["title"].null_count < len(self) else set()
+        names = {"title"} if self.table["title"].null_count < len(self) else set()
+        for part in self._attribute_slices():
+            names.update(*part)
         spellings: dict[str, list[str]] = {}
         for name in sorted(names):
             spellings.setdefault(name.casefold(), []).append(name)
         return spellings
+
+
+def _first(attributes: dict[str, Any], spellings: list[str]) -> Any:
+    for spelling in spellings:
+        if spelling in attributes:
+            return attributes[spelling]
+    return None
 
 
 def as_number(value: Any) -> float:

@@ -1,12 +1,13 @@
 """Small steps on Arrow arrays that the readers share."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+
+from recommender.columnar import map_distinct
 
 Mask = NDArray[np.bool_]
 
@@ -33,13 +34,6 @@ def null_where(values: pa.Array, mask: Mask) -> pa.Array:
 def bytes_of(values: pa.Array) -> NDArray[np.uint8]:
     """The bytes behind a string array: a quick way to see that no value needs a slow step."""
     return np.frombuffer(values.buffers()[2] or b"", np.uint8)
-
-
-def map_distinct(values: pa.Array, function: Callable[[str], Any], to: pa.DataType) -> pa.Array:
-    """`function` of each value, called once for each distinct one. Nulls stay null."""
-    encoded = values.dictionary_encode()
-    results = [function(value) for value in encoded.dictionary.to_pylist()]
-    return pa.array(results, to).take(encoded.indices)
 
 
 def map_where(values: pa.Array, mask: Mask, function: Callable[[str], str]) -> pa.Array:

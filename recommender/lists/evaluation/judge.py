@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from recommender.lists.evaluation import metrics
 from recommender.lists.evaluation.estimate import Estimate, mean
 from recommender.lists.evaluation.metrics import ClosePairs, Items
@@ -36,7 +38,7 @@ class Judge:
     skipped: int
     close_pairs: ClosePairs | None
     catalogue_size: int
-    artists: Sequence[set[str]] | None
+    artists: pa.Array | None
 
     def score(self, method: str, answers: Answers, job: Answers) -> Scorecard:
         clusters = [trial.cluster for trial in self.trials]
@@ -72,9 +74,9 @@ class Judge:
         self, lists: Sequence[Items]
     ) -> tuple[Estimate | None, Estimate | None, Estimate | None]:
         lists = [items for items in lists if items]
-        varieties = (
-            [metrics.variety(items, self.artists) for items in lists] if self.artists else []
-        )
+        varieties = []
+        if self.artists is not None:
+            varieties = [metrics.variety(items, self.artists) for items in lists]
         coverages = metrics.coverage(lists, self.catalogue_size)
         return _mean(coverages), _mean(varieties), _mean(metrics.overlap(lists))
 

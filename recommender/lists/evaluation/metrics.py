@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from recommender.cohesion.build import cohesion_edges
@@ -54,9 +55,9 @@ def coverage(lists: Sequence[Items], catalogue_size: int) -> list[float]:
     ]
 
 
-def variety(items: Items, artists: Sequence[set[str]]) -> float:
+def variety(items: Items, artists: pa.Array) -> float:
     """Distinct artists per item. An item with no known artist counts as one of its own."""
-    return len({frozenset(artists[item]) or item for item in items}) / len(items)
+    return len({tuple(artists[item].as_py()) or item for item in items}) / len(items)
 
 
 def overlap(lists: Sequence[Items]) -> list[float]:

@@ -1,5 +1,7 @@
 """Edges between groups from the links between their items, as in the paper's topic graph."""
 
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -42,9 +44,9 @@ def group_graph(items: ItemGraph, catalogue: Catalogue, attribute: str) -> ItemG
 
 
 def _group_names(catalogue: Catalogue, attribute: str) -> pa.Array:
-    values = catalogue.values(attribute, asked_by="graph.group_by")
-    for node, value in enumerate(values):
-        if isinstance(value, list | dict):
-            key = catalogue.key(node)
-            raise InputError(f"graph.group_by: item {key!r} has more than one {attribute}.")
-    return pa.array([None if value in (None, "") else str(value) for value in values], pa.string())
+    mapped = partial(catalogue.mapped, attribute, asked_by="graph.group_by")
+    has_several = mapped(lambda value: isinstance(value, list | dict), pa.bool_())
+    if (node := pc.index(has_several, True).as_py()) >= 0:
+        key = catalogue.key(node)
+        raise InputError(f"graph.group_by: item {key!r} has more than one {attribute}.")
+    return mapped(lambda value: None if value in (None, "") else str(value), pa.string())

@@ -1,11 +1,15 @@
 """Which groups each item is in, for `max_per` and `distinct_by`."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
-from itertools import islice, product
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
+from recommender.columnar import map_distinct
 from recommender.lists.catalogue import Catalogue
 from recommender.lists.rules.matching import (
     guest_names,
@@ -17,60 +21,94 @@ from recommender.lists.rules.matching import (
 )
 from recommender.paths.rules import Caps
 
+Numbers = NDArray[np.int64]
+
+_TEXTS = pa.list_(pa.string())
 _TITLE_NAME = re.compile(r"title|name|(?:track|song|album)(?:[ _-]?(?:title|name))?")
 _MOST_COMBINATIONS = 100
 
 
 def cap_per_value(catalogue: Catalogue, name: str, limit: int) -> Caps:
     """A guest counts towards their own cap, whether credited in the artist or in the title."""
-    groups = identities(catalogue, name, asked_by="rules.max_per")
+    members = _members(identities(catalogue, name, asked_by="rules.max_per"))
     if _names_artists(name):
-        known = set().union(*groups)
-        values, titles = catalogue.values(name, asked_by="rules.max_per"), catalogue.titles
-        for own, value, title in zip(groups, values, titles, strict=True):
-            credits = [guest for each in values_of(value) for guest in split_credit(each)[1]]
-            credits += split_title(tidy(title))[1] if title else []
-            own.update(match_key(who) for credit in credits for who in guest_names(credit, known))
-    return _caps(groups, limit)
+        members = pa.concat_tables([members, _guests(catalogue, name, leads=members["text"])])
+    return _caps(np.array(members["node"]), _numbered(members["text"]), limit)
 
 
 def cap_duplicates(catalogue: Catalogue, names: Sequence[str]) -> Caps:
-    """Two items are duplicates if they match in every one of the attributes."""
-    columns = [identities(catalogue, name, asked_by="rules.distinct_by") for name in names]
-    combinations = (
-        islice(product(*map(sorted, row)), _MOST_COMBINATIONS) for row in zip(*columns, strict=True)
-    )
-    return _caps(combinations, limit=1)
+    """Two items are duplicates if they match in every one of the attributes.
+
+    An item with several values is in a group for each combination of them, up to a limit.
+    """
+    nodes = np.arange(len(catalogue))
+    groups = np.zeros_like(nodes)
+    for name in names:
+        values = identities(catalogue, name, asked_by="rules.distinct_by")
+        members = _members(pc.list_slice(values, 0, _MOST_COMBINATIONS).take(nodes))
+        rows, texts = np.array(members["node"]), _numbered(members["text"])
+        nodes = nodes[rows]
+        groups = np.unique(groups[rows] * len(texts) + texts, return_inverse=True)[1]
+        kept = np.arange(len(nodes)) - nodes.searchsorted(nodes) < _MOST_COMBINATIONS
+        nodes, groups = nodes[kept], groups[kept]
+    return _caps(nodes, groups, limit=1)
 
 
-def identities(catalogue: Catalogue, name: str, *, asked_by: str) -> list[set[str]]:
+def identities(catalogue: Catalogue, name: str, *, asked_by: str) -> pa.Array:
     """Each item's values in matching form: no guests, no version suffixes, no case or spaces."""
-    is_title = _TITLE_NAME.fullmatch(name.casefold())
+    is_title, is_artist = _TITLE_NAME.fullmatch(name.casefold()), _names_artists(name)
 
-    def of(value: object) -> Iterable[str]:
+    def of(value: Any) -> list[str]:
         if is_title and isinstance(value, str):
-            return [split_title(tidy(value))[0]]
-        if _names_artists(name):
-            return [split_credit(credit)[0] for credit in values_of(value)]
-        return values_of(value)
+            texts = [split_title(tidy(value))[0]]
+        else:
+            texts = [split_credit(text)[0] if is_artist else text for text in values_of(value)]
+        return sorted({match_key(text) for text in texts if text})
 
-    values = catalogue.values(name, asked_by=asked_by)
-    return [{match_key(text) for text in of(value) if text} for value in values]
+    return catalogue.mapped(name, of, _TEXTS, asked_by=asked_by)
+
+
+def _guests(catalogue: Catalogue, name: str, leads: pa.ChunkedArray) -> pa.Table:
+    def in_artist(value: Any) -> list[str]:
+        return [credit for text in values_of(value) for credit in split_credit(text)[1]]
+
+    def in_title(title: str | None) -> list[str]:
+        return split_title(tidy(title))[1] if title else []
+
+    places = {name: in_artist} | ({"title": in_title} if catalogue.has("title") else {})
+    credits = pa.concat_tables(
+        _members(catalogue.mapped(place, find, _TEXTS, asked_by="rules.max_per"))
+        for place, find in places.items()
+    )
+    texts = credits["text"].combine_chunks()
+    keys = map_distinct(texts.unique(), match_key, pa.string())
+    known = set(keys.filter(pc.is_in(keys, leads)).to_pylist())
+    guests = _members(
+        map_distinct(texts, lambda text: list(map(match_key, guest_names(text, known))), _TEXTS)
+    )
+    return guests.set_column(0, "node", credits["node"].take(guests["node"]))
 
 
 def _names_artists(name: str) -> bool:
     return "artist" in name.casefold() or name.casefold() in {"band", "performer", "singer"}
 
 
-def _caps(groups_by_item: Iterable[Iterable[Hashable]], limit: int) -> Caps:
-    members: dict[Hashable, list[int]] = {}
-    for node, groups in enumerate(groups_by_item):
-        for group in groups:
-            members.setdefault(group, []).append(node)
-    # Sorted, because sets of text come in another order in every process.
-    binding = sorted(nodes for nodes in members.values() if len(nodes) > limit)
+def _members(lists: pa.Array) -> pa.Table:
+    """A row for each text in each list, with the list's place as its `node`."""
+    return pa.table({"node": pc.list_parent_indices(lists), "text": lists.flatten()})
+
+
+def _numbered(texts: pa.ChunkedArray) -> Numbers:
+    return np.array(texts.combine_chunks().dictionary_encode().indices, np.int64)
+
+
+def _caps(nodes: Numbers, groups: Numbers, limit: int) -> Caps:
+    """Of the groups that are large enough to pass the limit."""
+    groups, nodes = np.divmod(np.unique(groups << 32 | nodes), 1 << 32)
+    is_binding = np.bincount(groups) > limit
+    kept = is_binding[groups]
     return Caps(
-        nodes=np.array([node for nodes in binding for node in nodes], np.int32),
-        groups=np.repeat(np.arange(len(binding), dtype=np.int32), [len(n) for n in binding]),
-        limits=np.full(len(binding), limit, np.int32),
+        nodes=nodes[kept].astype(np.int32),
+        groups=(np.cumsum(is_binding) - 1)[groups[kept]].astype(np.int32),
+        limits=np.full(np.count_nonzero(is_binding), limit, np.int32),
     )

@@ -5,6 +5,7 @@ Wrongly merging two songs is worse than missing a match, so only well-known mark
 
 import re
 import unicodedata
+from collections.abc import Container
 from typing import Any
 
 _QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
@@ -35,6 +36,7 @@ _VERSION = rf"""
 """
 _VERSIONS = rf"(?:{_VERSION})(?:\s?[/;,]\s?(?:{_VERSION})){{0,3}}"
 _VERSION_SUFFIX = re.compile(rf"(?<=\S)(?:\s?[(\[]{_VERSIONS}[)\]]|\s-\s{_VERSIONS})$", re.VERBOSE)
+_ANY_MARK = re.compile(r"[(\[]|\s-\s|feat")  # most titles have none, and need no closer look
 _LONGEST_NAME = 500  # anything longer is no name, and is compared as it is
 
 
@@ -64,13 +66,13 @@ def split_credit(credit: str) -> tuple[str, list[str]]:
 
 def split_title(title: str) -> tuple[str, list[str]]:
     """A tidied title without its version suffixes, and the guest credits that it carried."""
-    if len(title) > _LONGEST_NAME:
+    if len(title) > _LONGEST_NAME or not _ANY_MARK.search(title):
         return title, []
     title, guests = _without_guests(_without_versions(title), _TRAILING_TITLE_GUESTS)
     return _without_versions(title), guests
 
 
-def guest_names(credit: str, known_artists: set[str]) -> list[str]:
+def guest_names(credit: str, known_artists: Container[str]) -> list[str]:
     """The credit "a, b & c" is three guests, unless an artist of that whole name is known."""
     if match_key(credit) in known_artists:
         return [credit]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from recommender.lists.catalogue import Catalogue, as_number
@@ -22,10 +23,11 @@ def passing(catalogue: Catalogue, name: str, wanted: Value | list[Value]) -> NDA
     A blank flag counts as false, but an item that the catalogue does not list passes nothing.
     """
     choices = wanted if isinstance(wanted, list) else [wanted]
-    matches = [
-        any(_matches(value, choice) for choice in choices)
-        for value in catalogue.values(name, asked_by="rules.where")
-    ]
+
+    def passes(value: Any) -> bool:
+        return any(_matches(value, choice) for choice in choices)
+
+    matches = catalogue.mapped(name, passes, pa.bool_(), asked_by="rules.where")
     return np.array(matches, np.bool_) & catalogue.is_described
 
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pyarrow as pa
 import pytest
 from scipy import stats
 
@@ -22,7 +23,7 @@ def test_close_pairs_are_within_five_positions_in_either_order():
 def test_coverage_overlap_and_variety():
     assert np.mean(metrics.coverage(LISTS, 10)) == pytest.approx(0.5)
     assert np.mean(metrics.overlap(LISTS)) == pytest.approx((0.5 + 1 + 0.5) / 6)
-    assert metrics.variety([0, 1, 2, 3], [{"x"}, {"x"}, set(), set()]) == 0.75
+    assert metrics.variety([0, 1, 2, 3], pa.array([["x"], ["x"], [], []])) == 0.75
 
 
 def test_the_interval_is_students_for_independent_trials_and_copies_do_not_narrow_it():

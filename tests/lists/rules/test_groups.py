@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -138,3 +140,22 @@ def test_a_misspelt_attribute_is_an_error_but_its_case_is_free():
 @given(st.lists(st.sampled_from([*"x ()[]-;&", " feat. ", "live", "w/", "\u0130"])).map("".join))
 def test_any_title_is_its_own_duplicate(text):
     assert are_one_song(f"a{text}", f"A{text}")
+
+
+SEVERAL = st.lists(st.sampled_from("xyz"), max_size=3)
+
+
+@given(st.lists(st.fixed_dictionaries({"a": SEVERAL, "b": SEVERAL}), min_size=1, max_size=6))
+def test_items_are_duplicates_if_they_share_a_value_of_every_attribute(items):
+    caps = cap_duplicates(catalogue_of(*items), ["a", "b"])
+    groups = (caps.nodes[caps.groups == group].tolist() for group in range(len(caps.limits)))
+    assert {pair for members in groups for pair in combinations(members, 2)} == {
+        (first, second)
+        for first, second in combinations(range(len(items)), 2)
+        if all(set(items[first][name]) & set(items[second][name]) for name in "ab")
+    }
+
+
+def test_an_item_with_very_many_values_is_in_a_limited_number_of_groups():
+    item = {name: list(map(str, range(1_000))) for name in "abc"}
+    assert len(cap_duplicates(catalogue_of(item, item), list(item)).limits) == 100

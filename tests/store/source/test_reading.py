@@ -1,3 +1,4 @@
+import json
 from itertools import pairwise
 
 import pytest
@@ -61,8 +62,7 @@ def test_plays_without_an_item_or_a_session_are_skipped_and_counted(database):
 def test_other_columns_of_items_become_attributes(database):
     query = """select 7 as item, array['A', 'B'] as artist, '{"bpm": 90}'::json as attributes"""
     catalogue = read(database, items_query=query).catalogue
-    assert catalogue.values("artist", asked_by="") == [["A", "B"]]
-    assert catalogue.values("bpm", asked_by="") == [90]
+    assert json.loads(catalogue.table["attributes"][0].as_py()) == {"artist": ["A", "B"], "bpm": 90}
 
 
 def test_all_queries_see_one_snapshot(product, monkeypatch):

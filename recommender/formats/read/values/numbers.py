@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from recommender.formats.read.arrays import bytes_of, map_distinct, matches, null_where, to_mask
+from recommender.columnar import map_distinct
+from recommender.formats.read.arrays import bytes_of, matches, null_where, to_mask
 from recommender.formats.read.log import quoted
 from recommender.formats.read.rows import Rows
 

@@ -9,13 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from recommender.formats.read.arrays import (
-    map_distinct,
-    matches,
-    null_where,
-    share_matching,
-    to_mask,
-)
+from recommender.columnar import map_distinct
+from recommender.formats.read.arrays import matches, null_where, share_matching, to_mask
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import DateOrder, ReadOptions
 from recommender.formats.read.rows import Rows
