@@ -1,6 +1,7 @@
 """Move whole tables between Arrow and PostgreSQL by COPY, with no Python object kept per row."""
 
 import io
+import selectors
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
@@ -11,10 +12,11 @@ from numpy.typing import NDArray
 from psycopg.sql import SQL, Composable, Identifier
 from pyarrow import csv
 
-from recommender.store.database import Connection
+from recommender.store.database import Connection, raise_if_failed
 
 _CHUNK_BYTES = 16 << 20
 _CHUNK_ROWS = 100_000
+_WITHOUT_WAITING = 1
 _BINARY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _BINARY_TRAILER = b"\xff\xff"
 
@@ -30,13 +32,24 @@ def read_table(connection: Connection, query: Composable, schema: pa.Schema) -> 
 
 
 def _csv_chunks(connection: Connection, query: Composable) -> Iterator[bytearray]:
-    chunk = bytearray()
-    with connection.cursor().copy(SQL("copy ({}) to stdout (format csv)").format(query)) as copy:
-        for row in copy:
-            chunk += row
-            if len(chunk) >= _CHUNK_BYTES:
-                yield chunk
-                chunk = bytearray()
+    """Rows come straight from libpq: psycopg's wrapper costs more per row than the server does."""
+    link, chunk = connection.pgconn, bytearray()
+    statement = SQL("copy ({}) to stdout (format csv)").format(query)
+    with connection.cursor().copy(statement), selectors.DefaultSelector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        while True:
+            size, row = link.get_copy_data(_WITHOUT_WAITING)
+            if size > 0:
+                chunk += row
+                if len(chunk) >= _CHUNK_BYTES:
+                    yield chunk
+                    chunk = bytearray()
+            elif size == 0:
+                selector.select(0.1)  # an endless wait would miss a signal that a thread receives
+                link.consume_input()
+            else:
+                break
+        raise_if_failed(connection)
     if chunk:
         yield chunk
 

@@ -104,10 +104,17 @@ def require_answer(connection: Connection) -> None:
                 f"Cannot connect to PostgreSQL: {connection.info.host}:{connection.info.port} runs"
                 " no query. If it is a pooler, its server is down or its pool is full."
             )
-    while result := connection.pgconn.get_result():
+    try:
+        raise_if_failed(connection)
+    except psycopg.Error as error:
+        raise DatabaseError(f"Cannot connect to PostgreSQL: {describe(error)}") from None
+
+
+def raise_if_failed(connection: Connection) -> None:
+    """Collect the outcome of a statement that was sent or read through libpq itself."""
+    for result in list(iter(connection.pgconn.get_result, None)):
         if result.status == psycopg.pq.ExecStatus.FATAL_ERROR:
-            cause = describe(psycopg.errors.error_from_result(result))
-            raise DatabaseError(f"Cannot connect to PostgreSQL: {cause}")
+            raise psycopg.errors.error_from_result(result)
 
 
 def apply_settings(connection: Connection) -> None:

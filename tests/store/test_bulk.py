@@ -1,10 +1,12 @@
 import numpy as np
 import pyarrow as pa
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from psycopg.sql import SQL, Identifier
 
 from recommender.store.bulk import fill_new_table, read_table, write_table
+from recommender.store.database import DatabaseError
 
 texts = st.none() | st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=6)
 
@@ -33,3 +35,13 @@ def test_weights_come_back_to_the_last_bit(database):
         fill_new_table(connection, Identifier("kept"), {"weight": weights})
         rows = read_table(connection, SQL("table kept"), pa.schema({"weight": pa.float64()}))
     assert rows["weight"].to_pylist() == weights.tolist()
+
+
+@pytest.mark.parametrize(
+    ("ending", "message"),
+    [("1 / (n - n)", "division by zero"), ("pg_terminate_backend(pg_backend_pid())::int", "lost")],
+)
+def test_a_query_that_fails_midway_gives_no_partial_table(database, ending, message):
+    query = f"select case when n = 50000 then {ending} else n end from generate_series(1, 99999) n"
+    with pytest.raises(DatabaseError, match=message), database.snapshot() as connection:
+        read_table(connection, SQL(query), pa.schema({"n": pa.int64()}))
