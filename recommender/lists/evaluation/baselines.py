@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recommender.lists.tailored.taste import Nodes, Similarity, Taste, row
+from recommender.lists.tailored.similarity import Nodes, Similarity
+from recommender.lists.tailored.taste import Taste
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Baselines:
         ranked = taste.near
         while len(listed.items) < self.size:
             if listed.items:
-                neighbours, weights = row(self.similarity, listed.items[-1])
+                neighbours, weights = self.similarity.neighbours(listed.items[-1])
                 ranked = neighbours[np.argsort(-weights, kind="stable")]
             if not any(listed.offer(int(item)) for item in ranked):
                 break

@@ -23,7 +23,8 @@ from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import ListSettings
 from recommender.lists.tailored.batches import audience_of
-from recommender.lists.tailored.taste import Taste, similarity_matrix
+from recommender.lists.tailored.similarity import Similarity
+from recommender.lists.tailored.taste import Taste
 from recommender.parallel import Progress, processes
 
 
@@ -106,7 +107,7 @@ def _job_answers(material: Material, settings: ListSettings, progress: Progress)
 
 
 def _baseline_answers(material: Material, settings: ListSettings) -> dict[str, Answers]:
-    similarity, size = similarity_matrix(material.graph), settings.paths.item_count
+    similarity, size = Similarity(material.graph), settings.paths.item_count
     most_played = np.argsort(-material.popularity, kind="stable").astype(np.int32)
     baselines = Baselines(similarity, most_played, size).by_name
     enough = settings.paths.model_copy(update={"candidates": size})

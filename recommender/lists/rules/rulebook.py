@@ -66,6 +66,7 @@ def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Ru
         _add_budget(book, catalogue, name, limit, name in (TRAVEL, settings.travel_counts_in))
     if settings.max_overlap is not None:
         book.max_shared = whole_share(settings.max_overlap, size)
+    pa.default_memory_pool().release_unused()  # the search's indexes come next, and are NumPy's
     return book
 
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from recommender.lists.material import Material
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import PathSettings
-from recommender.lists.tailored.taste import NO_NODES, Similarity, Taste, row, strongest
+from recommender.lists.tailored.similarity import Similarity
+from recommender.lists.tailored.taste import NO_NODES, Taste, strongest
 
 
 class Seeds:
@@ -43,7 +44,7 @@ class Seeds:
             return "not in the graph"
         if rule := self._book.rule_against(seed):
             return f"left out by {rule}"
-        neighbours, weights = row(similarity, seed)
+        neighbours, weights = similarity.neighbours(seed)
         if not len(neighbours):
             return "without an edge"
         bare = self.bare_taste(member)

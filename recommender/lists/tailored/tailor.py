@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from recommender.lists.recommendations import Ranking, tabulate
 from recommender.lists.settings import ListSettings
-from recommender.lists.tailored.taste import Audience, Similarity, Taste, similarity_matrix
+from recommender.lists.tailored.similarity import Similarity
+from recommender.lists.tailored.taste import Audience, Taste
 from recommender.paths.auto.prepared import DEFAULT_WORK, Focus, PreparedSearch
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
@@ -60,8 +61,8 @@ class Tailor:
         """Once in each process that works, since the indexes are larger than the graph."""
         with _preparing:
             if self._indexes is None:
-                similarity = similarity_matrix(self.graph)
-                self._indexes = PreparedSearch(self.graph, self.problem), similarity
+                # In this order: building the first takes twice its size, and is a run's peak.
+                self._indexes = PreparedSearch(self.graph, self.problem), Similarity(self.graph)
             return self._indexes
 
     def _search(self, prepared: PreparedSearch, taste: Taste) -> SearchResult:

@@ -6,12 +6,8 @@ from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
-from recommender.paths.graph import Graph
-
-Nodes = NDArray[np.int32]
-Similarity = sparse.csr_array[np.float64]
+from recommender.lists.tailored.similarity import Nodes, Similarity
 
 NO_NODES: Nodes = np.zeros(0, np.int32)
 
@@ -44,20 +40,6 @@ class Audience(Protocol):
     def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
         """For each of `keys[members]` its taste, or the reason why it can have no list."""
         ...
-
-
-def similarity_matrix(graph: Graph) -> Similarity:
-    """Row `n` holds the weights of the edges out of node `n`, those of weight zero included."""
-    rows, columns, weights = graph.sources, graph.targets, graph.weights
-    if not graph.directed:
-        rows, columns = np.concatenate([rows, columns]), np.concatenate([columns, rows])
-        weights = np.tile(weights, 2)
-    return sparse.csr_array((weights, (rows, columns)), shape=(graph.node_count,) * 2)
-
-
-def row(matrix: Similarity, index: int) -> tuple[Nodes, NDArray[np.float64]]:
-    entries = slice(matrix.indptr[index], matrix.indptr[index + 1])
-    return matrix.indices[entries].astype(np.int32, copy=False), matrix.data[entries]
 
 
 def strongest(

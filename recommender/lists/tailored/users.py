@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
-from scipy import sparse
 
 from recommender.errors import InputError
 from recommender.lists.history import require_users
 from recommender.lists.material import Material
 from recommender.lists.rules.rulebook import Rulebook, whole_share
 from recommender.lists.settings import ListSettings
-from recommender.lists.tailored.taste import NO_NODES, Nodes, Similarity, Taste, row, strongest
+from recommender.lists.tailored.similarity import Nodes, Similarity
+from recommender.lists.tailored.taste import NO_NODES, Taste, strongest
 
 
 class Users:
@@ -44,14 +44,8 @@ class Users:
     def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
         bare_tastes = [self.bare_taste(member) for member in members]
         latest = [bare.known[: self._memory] for bare in bare_tastes]
-        offsets = np.cumsum([0, *map(len, latest)], dtype=np.int32)
-        profiles: Similarity = sparse.csr_array(
-            (np.ones(offsets[-1]), np.concatenate(latest), offsets),
-            shape=(len(members), similarity.shape[0]),
-        )
-        affinities = (profiles @ similarity).sorted_indices()
-        for index, bare in enumerate(bare_tastes):
-            items, affinity = row(affinities, index)
+        affinities = similarity.affinities(latest)
+        for bare, plays, (items, affinity) in zip(bare_tastes, latest, affinities, strict=True):
             usable = self._allowed[items] & ~np.isin(items, bare.excluded)
             is_known = np.isin(items, bare.known)
             chosen = np.zeros(len(items), np.bool_)
@@ -63,7 +57,7 @@ class Users:
                 continue
             # The closest item is worth a typical best edge, so `scores.closeness` means the same
             # for users with few plays and with many.
-            scale = _mean_best_edge(latest[index], similarity) / affinity[best[0]]
+            scale = _mean_best_edge(plays, similarity) / affinity[best[0]]
             yield replace(bare, near=items[best], closeness=affinity[best] * scale)
 
     def _plays(self, user: int) -> tuple[Nodes, Nodes]:
@@ -77,5 +71,5 @@ class Users:
 
 
 def _mean_best_edge(nodes: Nodes, similarity: Similarity) -> float:
-    rows = (row(similarity, node)[1] for node in nodes)
+    rows = (similarity.neighbours(node)[1] for node in nodes)
     return float(np.mean([weights.max() for weights in rows if len(weights)]))
