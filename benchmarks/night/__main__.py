@@ -2,13 +2,14 @@
 
 import argparse
 
-from benchmarks.night import per_item, scale, self_join
+from benchmarks.night import look_ups, per_item, scale, self_join
 
 BENCHMARKS = {
     "self-join": self_join.measure,
     "per-item": per_item.measure,
     "growth": scale.measure_growth,
     "million": scale.measure_million,
+    "look-ups": look_ups.measure,
 }
 
 

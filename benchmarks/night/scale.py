@@ -1,7 +1,7 @@
 """The whole night on generated playlists: as radio, ten times that, and a million."""
 
 from benchmarks.bench import fresh_bench
-from benchmarks.night.synthetic import MILLION_PLAYLISTS, RADIO, Shape, write_playlists
+from benchmarks.night.synthetic import MILLION_PLAYLISTS, RADIO, Shape, write_playlists, write_songs
 from benchmarks.search.section import table
 
 # One list per seed, so that the search too grows with the data, and never idles to a time limit.
@@ -14,6 +14,11 @@ dataset = "generated"
 size = 10
 per = "item"
 seeds = {seeds}
+"""
+_SONG_RULES = """
+[rules]
+max_per = { artist = 2 }
+distinct_by = ["artist", "title"]
 """
 _STAGES = ("read", "graph", "search", "publish")
 _COLUMNS = ["Data", "Plays", "Items", "Edges", "Lists", "import", *_STAGES, "Total", "Peak GB"]
@@ -28,25 +33,34 @@ def measure_growth() -> str:
 
 def measure_million() -> str:
     cohesion = "max_neighbours = 100\nmin_weight = 0"  # so that the cap is what limits the graph
-    _, row = _night("A million playlists", MILLION_PLAYLISTS, cohesion, seeds=20_000)
+    _, row = _night(
+        "A million playlists", MILLION_PLAYLISTS, cohesion, seeds=20_000, rules=_SONG_RULES
+    )
     return table(_COLUMNS, [row])
 
 
-def _night(name: str, shape: Shape, cohesion: str, seeds: int) -> tuple[float, list[str]]:
+def _night(
+    name: str, shape: Shape, cohesion: str, seeds: int, rules: str = ""
+) -> tuple[float, list[str]]:
+    """Rules need titles and artists, so with them a file of songs is imported too."""
     with fresh_bench() as bench:
-        plays, job = bench.folder / "plays.csv", bench.folder / "night.toml"
-        write_playlists(plays, shape)
-        job.write_text(_JOB.format(cohesion=cohesion, seeds=seeds))
-        imported = bench.run("import", "sessions", plays, "--dataset=generated")
+        plays, songs, job = (bench.folder / name for name in ("plays.csv", "songs.csv", "job.toml"))
+        played = write_playlists(plays, shape)
+        job.write_text(_JOB.format(cohesion=cohesion, seeds=seeds) + rules)
+        imports = [bench.run("import", "sessions", plays, "--dataset=generated")]
+        if rules:
+            write_songs(songs, played, shape)
+            imports.append(bench.run("import", "items", songs, "--dataset=generated"))
         run = bench.run("run", job)
-    total = imported.seconds + run.seconds
+    importing = sum(each.seconds for each in imports)
+    total = importing + run.seconds
     graph = run.stage("graph")["counts"]
     counts = [
-        imported.output["rows_read"],
+        imports[0].output["rows_read"],
         graph["items"],
         graph["edges"],
         run.output["list_count"],
     ]
-    seconds = [imported.seconds, *(run.stage(stage)["seconds"] for stage in _STAGES), total]
-    peak = max(imported.gigabytes, run.gigabytes)
+    seconds = [importing, *(run.stage(stage)["seconds"] for stage in _STAGES), total]
+    peak = max(each.gigabytes for each in [*imports, run])
     return total, [name, *(f"{n:,}" for n in counts), *(f"{s:.1f}" for s in seconds), f"{peak:.1f}"]

@@ -49,7 +49,9 @@ MILLION_PLAYLISTS = Shape(
 )
 
 
-def write_playlists(path: Path, shape: Shape) -> None:
+def write_playlists(path: Path, shape: Shape) -> NDArray[np.int64]:
+    """Returns the songs that are in some playlist."""
+    is_played = np.zeros(shape.songs + shape.scenes, np.bool_)
     chance = np.random.default_rng(0)
     appeal = (np.arange(shape.songs) + shape.flat_head) ** -shape.skew
     cumulative = np.cumsum(appeal / appeal.sum())
@@ -68,6 +70,29 @@ def write_playlists(path: Path, shape: Shape) -> None:
             file.write_table(
                 pa.table([playlists + first, positions, _keys(songs, shape)], schema=schema)
             )
+            is_played[songs] = True
+    return np.flatnonzero(is_played)
+
+
+def write_songs(path: Path, songs: NDArray[np.int64], shape: Shape) -> None:
+    """An artist has eight songs and an album three. One title in ten has a guest or a version."""
+    chance = np.random.default_rng(0)
+
+    def names(stem: str, songs_each: int) -> pa.Array:
+        numbers = chance.integers(len(songs) // songs_each, size=len(songs))
+        return _joined(f"{stem} number ", pa.array(numbers).cast(pa.string()))
+
+    mark = chance.integers(20, size=len(songs))
+    guest = _joined(" (feat. ", names("Artist", 8), ")")
+    suffix = pc.if_else(mark == 0, guest, pc.if_else(mark == 1, " - Remastered", ""))
+    columns = {
+        "item": _keys(songs, shape),
+        "title": _joined(names("Song", 1), suffix),
+        "artist": names("Artist", 8),
+        "album": names("Album", 3),
+        "duration": chance.integers(120, 360, size=len(songs)),
+    }
+    csv.write_csv(pa.table(columns), path)
 
 
 def _sizes(count: int, shape: Shape, chance: np.random.Generator) -> NDArray[np.int64]:
@@ -80,5 +105,9 @@ def _sizes(count: int, shape: Shape, chance: np.random.Generator) -> NDArray[np.
 def _keys(songs: NDArray[np.int64], shape: Shape) -> pa.Array:
     """Scrambled, as real keys are: popular songs must not be neighbours in key order."""
     numbers = pa.array(songs * 2_654_435_761 % 2**32).cast(pa.string())
-    padded = pc.utf8_rpad(pc.binary_join_element_wise(numbers, "x", ""), shape.key_digits, "x")
-    return pc.binary_join_element_wise(shape.key_prefix, padded, "")
+    padded = pc.utf8_rpad(_joined(numbers, "x"), shape.key_digits, "x")
+    return _joined(shape.key_prefix, padded)
+
+
+def _joined(*parts: pa.Array | str) -> pa.Array:
+    return pc.binary_join_element_wise(*parts, "")
