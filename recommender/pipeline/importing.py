@@ -43,7 +43,7 @@ def import_files(
     paths = list({os.path.realpath(path): path for path in paths}.values())  # each file once
     rows_read = rows_skipped = 0
     session_names: set[str] = set()  # a/mix.m3u and b/mix.m3u are two playlists
-    with staging(database, dataset) as staged:
+    with staging(database, dataset, replacing=contents if replace else None) as staged:
         for done, path in enumerate(paths):
             reading = _READERS[contents](path, options)
             reading.names_taken = session_names
@@ -55,5 +55,5 @@ def import_files(
                 progress((done + (batch.fraction_read or 0)) / len(paths))
             log_reading(reading)
             rows_skipped += reading.skipped.count
-        written = staged.merge(replacing=contents if replace else None)
+        written = staged.merge()
     return Imported(dataset, rows_read, rows_skipped, written)

@@ -13,6 +13,7 @@ from recommender.errors import InputError
 from recommender.store.bulk import write_table
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.datasets import Contents, clear
+from recommender.store.new_playlists import NewPlaylists
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("importing")
@@ -35,20 +36,22 @@ class Staging:
         self._connection = connection
         self._dataset = dataset
         self._lines = 0
+        self._new_playlists = NewPlaylists(connection, dataset)
 
     def add(self, contents: Contents, rows: pa.Table, file: int = 0) -> None:
         lines = pa.array(np.arange(self._lines, self._lines + len(rows)))
         self._lines += len(rows)
         table = Identifier("pg_temp", _STAGING_TABLES[contents])
         rows = rows.append_column("line", lines).append_column("file", pa.repeat(file, len(rows)))
+        if contents == "sessions":
+            rows = self._new_playlists.store(rows, file)
         write_table(self._connection, table, rows)
 
-    def merge(self, *, replacing: Contents | None = None) -> Merged:
+    def merge(self) -> Merged:
         """Merge the staged rows, so that importing the same file twice changes nothing."""
-        self._execute("open_dataset")
-        if replacing:
-            clear(self._connection, self._dataset, replacing)
-        for step in ("analyze_staging", "match_sessions", "analyze_sessions", "match_plays"):
+        self._execute("analyze_staging")
+        new_sessions, new_plays = self._new_playlists.settle()
+        for step in ("match_sessions", "analyze_sessions", "match_plays"):
             self._execute(step)
         *sessions, replaced = self._connection.execute(_SQL["count_sessions"]).fetchall()[0]
         if replaced:
@@ -62,7 +65,7 @@ class Staging:
         self._execute("remove_replaced_edges")
         edges = self._execute("add_edges")
         self._execute("analyze_imported")
-        return Merged(sum(sessions), replaced, plays, items, edges)
+        return Merged(new_sessions + sum(sessions), replaced, new_plays + plays, items, edges)
 
     def _refuse_to_erase_a_log(self) -> None:
         if endangered := self._connection.execute(_SQL["find_endangered_log"]).fetchone():
@@ -79,8 +82,13 @@ class Staging:
 
 
 @contextmanager
-def staging(database: Database, dataset: str) -> Iterator[Staging]:
+def staging(
+    database: Database, dataset: str, *, replacing: Contents | None = None
+) -> Iterator[Staging]:
     with database.transaction() as connection:
         set_local(connection, work_mem="128MB")
         connection.execute(_SQL["create_staging"])
+        connection.execute(_SQL["open_dataset"], {"dataset": dataset})
+        if replacing:
+            clear(connection, dataset, replacing)
         yield Staging(connection, dataset)

@@ -55,7 +55,7 @@ def test_kill_9_in_an_import(published, observer, stage):
     replace = ("import", "sessions", file, "--dataset", "small", "--replace")
     gate = observer.after("insert", "session_items")  # by then the old plays are deleted
     if stage == "staging":
-        gate = observer.before_using("recommender.datasets")
+        gate = observer.after("insert", "sessions")
     with gate as waiting, Command(*replace) as importing:
         importing.until(waiting)
         importing.send(signal.SIGKILL)

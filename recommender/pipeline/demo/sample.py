@@ -60,7 +60,8 @@ def generate_sample() -> tuple[pa.Table, pa.Table]:
         for number in range(PLAYLIST_COUNT)
         for position, key in enumerate(_playlist(songs, number % 200 / 200, chance), start=1)
     ]
-    return pa.Table.from_pylist(items), pa.Table.from_pylist(plays)
+    untimed = pa.Table.from_pylist(plays).append_column("time", pa.nulls(len(plays)))
+    return pa.Table.from_pylist(items), untimed
 
 
 def _songs(chance: random.Random) -> list[_Song]:
