@@ -98,6 +98,15 @@ def test_out_of_time_gives_paths_and_finite_bounds_but_no_proof(max_shared):
     assert result.stats.paths_built > 0
 
 
+@pytest.fixture
+def _ctrl_c():
+    """A shell starts background jobs with SIGINT ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("_ctrl_c")
 def test_ctrl_c_stops_both_lanes():
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
