@@ -64,6 +64,9 @@ def answers(database):
 class Service:
     """A server's process and folder. Neither server will run as root."""
 
+    # PgBouncer has no handler for SIGQUIT, which a shell's background jobs ignore.
+    ending = signal.SIGKILL
+
     def __init__(self):
         account = Account.for_server()
         self.host, self.port = own_address()
@@ -94,7 +97,7 @@ class Service:
     def __exit__(self, *_error):
         if self.process and self.process.poll() is None:
             children = psutil.Process(self.process.pid).children()
-            self.stop()
+            self.stop(self.ending)
             kill_all(children)
         shutil.rmtree(self.folder)
 
@@ -104,6 +107,8 @@ class Service:
 
 
 class Cluster(Service):
+    ending = signal.SIGQUIT  # which also frees its shared memory
+
     def __init__(self):
         installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/postgres"))
         if not installed:
