@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.paths.auto.jit import Flags, Floats, Ints, Longs, inlined, kernel
+from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, kernel
 from recommender.paths.auto.ordering import ascending, descending
 from recommender.paths.graph import Graph
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from recommender.jit.kernels import Ints, Longs, inner, kernel
 from recommender.paths.auto.chance import below, scramble
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Ints, Longs, inner, kernel
 from recommender.paths.auto.meter import CALL_TICKS, SPENT, charge, spend
 from recommender.paths.auto.moves import OUTSIDE, Tour, propose, reaches, spell
 from recommender.paths.auto.pool import Pool, offer

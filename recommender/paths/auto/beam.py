@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import Ints, Longs, inlined, inner, kernel
 from recommender.paths.auto.buckets import Beam, bucket_of, clear, enter
 from recommender.paths.auto.chance import scramble
 from recommender.paths.auto.gains import IMPOSSIBLE, combine
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Ints, Longs, inlined, inner, kernel
 from recommender.paths.auto.meter import CALL_TICKS, PATHS_BUILT, charge, spend
 from recommender.paths.auto.pool import Pool, offer
 from recommender.paths.auto.trail import NO_ARC, Trail, fits, pop, push

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import FloatGrid, Floats, IntGrid, LongGrid, inlined
 from recommender.paths.auto.chance import below, scramble
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import FloatGrid, Floats, IntGrid, LongGrid, inlined
 
 MOST_STATES = 8_000_000
 MOST_WAYS = 48

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recommender.paths.auto.jit import inlined
+from recommender.jit.kernels import inlined
 
 
 @inlined

@@ -1,6 +1,6 @@
 """Connected components, by union and find."""
 
-from recommender.paths.auto.jit import Ints, inlined
+from recommender.jit.kernels import Ints, inlined
 
 
 @inlined

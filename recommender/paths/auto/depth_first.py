@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from recommender.jit.kernels import Longs, inlined, inner, kernel
 from recommender.paths.auto.gains import IMPOSSIBLE, combine
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Longs, inlined, inner, kernel
 from recommender.paths.auto.meter import CALL_TICKS, PATHS_BUILT, SPENT, charge, spend
 from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.pool import Pool, offer

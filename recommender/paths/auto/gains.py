@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recommender.errors import InputError
-from recommender.paths.auto.jit import Floats, inlined
+from recommender.jit.kernels import Floats, inlined
 from recommender.paths.problem import Problem
 
 SUM, MIN, MAX = 0, 1, 2

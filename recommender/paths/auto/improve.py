@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recommender.jit.kernels import Ints, Longs
 from recommender.paths.auto.anneal import anneal
 from recommender.paths.auto.beam import NO_STEM, Style, search_beam
 from recommender.paths.auto.gains import IMPOSSIBLE, SUM
 from recommender.paths.auto.instance import ANYWHERE, Instance
-from recommender.paths.auto.jit import Ints, Longs
 from recommender.paths.auto.meter import SPENT
 from recommender.paths.auto.pool import Pool, merge
 from recommender.paths.auto.progress import Progress

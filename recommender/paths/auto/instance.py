@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recommender.errors import InputError
+from recommender.jit.kernels import Flags, Floats, Ints
 from recommender.paths.auto.adjacency import EVERY_EDGE, Adjacency, adjacencies, induced
 from recommender.paths.auto.gains import Scale
-from recommender.paths.auto.jit import Flags, Floats, Ints
 from recommender.paths.auto.quotas import Quotas
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem

@@ -15,9 +15,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
+from recommender.jit.kernels import Longs
 from recommender.paths.auto.gains import MAX, MIN, SUM
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.lp.tree import branch_and_cut
 from recommender.paths.auto.meter import (
     LIMIT,

@@ -10,7 +10,7 @@ import numpy as np
 from numba.core import types
 from numba.extending import intrinsic
 
-from recommender.paths.auto.jit import Longs, inlined
+from recommender.jit.kernels import Longs, inlined
 
 SPENT, LIMIT, PATHS_BUILT = 0, 1, 2
 UNLIMITED = 2**62

@@ -7,10 +7,10 @@ node from outside (so a node is swapped, or the path slides along by giving up a
 
 from typing import NamedTuple
 
+from recommender.jit.kernels import Floats, Ints, LongGrid, inlined
 from recommender.paths.auto.adjacency import find_arc
 from recommender.paths.auto.chance import below, scramble
 from recommender.paths.auto.instance import ANYWHERE, Instance
-from recommender.paths.auto.jit import Floats, Ints, LongGrid, inlined
 
 OUTSIDE = -1
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recommender.paths.auto.jit import Floats, Longs, kernel
+from recommender.jit.kernels import Floats, Longs, kernel
 
 DIGIT_BITS = 11
 FEW = 4_000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from recommender.jit.kernels import Flags, Longs, kernel
 from recommender.paths.auto.instance import ANYWHERE, Instance
-from recommender.paths.auto.jit import Flags, Longs, kernel
 from recommender.paths.auto.meter import CALL_TICKS, charge
 from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.pool import Pool, offer

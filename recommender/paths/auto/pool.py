@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import Floats, IntGrid, Ints, Longs, inner, kernel
 from recommender.paths.auto.chance import scramble
 from recommender.paths.auto.gains import IMPOSSIBLE, combine, neutral
 from recommender.paths.auto.instance import ANYWHERE, Instance
-from recommender.paths.auto.jit import Floats, IntGrid, Ints, Longs, inner, kernel
 from recommender.paths.auto.trail import Trail, lay, pop
 
 # Summing in another order changes a value by at most this share of it for each term.

@@ -7,9 +7,9 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
+from recommender.jit.kernels import Floats, Ints, load_kernels
 from recommender.paths.auto.gains import IMPOSSIBLE, Scale
 from recommender.paths.auto.instance import ANYWHERE, Instance, check_scores_fit
-from recommender.paths.auto.jit import Floats, Ints, load_kernels
 from recommender.paths.auto.meter import new_meter
 from recommender.paths.auto.ordering import descending
 from recommender.paths.auto.pool import Pool

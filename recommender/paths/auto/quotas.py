@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.paths.auto.jit import FloatGrid, Floats, Ints, Longs
+from recommender.jit.kernels import FloatGrid, Floats, Ints, Longs
 from recommender.paths.rules import BUDGET_TOLERANCE, Caps, Rules
 
 

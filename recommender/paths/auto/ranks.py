@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import Ints
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Ints
 from recommender.paths.auto.progress import Progress
 from recommender.paths.problem import Problem
 

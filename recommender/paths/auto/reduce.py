@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from recommender.jit.kernels import Flags, Ints, Longs, kernel
 from recommender.paths.auto.adjacency import Adjacency
 from recommender.paths.auto.components import join, root
 from recommender.paths.auto.gains import IMPOSSIBLE, combine
 from recommender.paths.auto.instance import ANYWHERE, Instance
-from recommender.paths.auto.jit import Flags, Ints, Longs, kernel
 from recommender.paths.auto.meter import CALL_TICKS, charge, spend
 from recommender.paths.auto.walks import Walks, onward, opening_value
 

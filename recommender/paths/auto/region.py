@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from recommender.jit.kernels import Floats, Ints, Longs, kernel
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Floats, Ints, Longs, kernel
 
 FREE, TAKEN = -1, 0
 

@@ -9,11 +9,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from recommender.jit.kernels import Longs
 from recommender.paths.auto.depth_first import search_depth_first
 from recommender.paths.auto.gains import IMPOSSIBLE, SUM
 from recommender.paths.auto.improve import explore, follow_walks
 from recommender.paths.auto.instance import ANYWHERE, Instance
-from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.meter import PATHS_BUILT, SPENT, OutOfWorkError, charge, new_meter
 from recommender.paths.auto.plunge import plunge
 from recommender.paths.auto.progress import Progress

@@ -2,9 +2,9 @@
 
 from time import perf_counter
 
+from recommender.jit.kernels import load_kernels
 from recommender.paths.auto.gains import Scale
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import load_kernels
 from recommender.paths.auto.lanes import race
 from recommender.paths.auto.pool import merge
 from recommender.paths.auto.progress import Progress

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from recommender.jit.kernels import Flags, Floats
 from recommender.paths.auto.gains import IMPOSSIBLE, MAX, MIN, Scale
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Flags, Floats
 from recommender.paths.auto.pool import ROUNDING, Pool
 from recommender.paths.auto.progress import Progress
 from recommender.paths.auto.ranks import search_count

@@ -5,10 +5,10 @@ the cutoff is replaced by the value of the best simple, rule-abiding tail. The l
 prune that search, and the layers above inherit its result.
 """
 
+from recommender.jit.kernels import Longs, inner, kernel
 from recommender.paths.auto.depth_first import descend
 from recommender.paths.auto.gains import IMPOSSIBLE, SUM
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Longs, inner, kernel
 from recommender.paths.auto.meter import CALL_TICKS, SPENT, charge, spend
 from recommender.paths.auto.pool import Pool
 from recommender.paths.auto.trail import NO_ARC, Trail, fits, pop, push

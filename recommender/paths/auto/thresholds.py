@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from recommender.jit.kernels import Longs
 from recommender.paths.auto.gains import IMPOSSIBLE, SUM
-from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.meter import SPENT, charge, new_meter
 from recommender.paths.auto.pool import Pool, submit
 from recommender.paths.auto.progress import Progress

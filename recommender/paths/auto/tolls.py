@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import Floats, Longs, inner, kernel
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Floats, Longs, inner, kernel
 from recommender.paths.auto.meter import CALL_TICKS, SPENT, charge, spend
 from recommender.paths.auto.pool import ROUNDING
 from recommender.paths.auto.walks import NOWHERE, Walks, fill_layer, finish, onward

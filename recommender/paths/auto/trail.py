@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import Flags, FloatGrid, Floats, Ints, Longs, inlined, inner
 from recommender.paths.auto.adjacency import find_arc
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Flags, FloatGrid, Floats, Ints, Longs, inlined, inner
 
 NO_ARC = -1
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import FloatGrid, Floats, IntGrid, inlined, inner
 from recommender.paths.auto.gains import IMPOSSIBLE, combine, neutral
 from recommender.paths.auto.instance import ANYWHERE, Instance
-from recommender.paths.auto.jit import FloatGrid, Floats, IntGrid, inlined, inner
 
 NOWHERE = -1
 

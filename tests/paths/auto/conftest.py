@@ -2,7 +2,7 @@ import pytest
 
 import recommender.paths.auto.prepared
 import recommender.paths.auto.search  # noqa: F401
-from recommender.paths.auto.jit import load_kernels
+from recommender.jit.kernels import load_kernels
 
 
 @pytest.fixture(autouse=True)

@@ -6,8 +6,8 @@ one by one takes for ever. A cut around the whole clique forbids them all.
 
 import numpy as np
 
+from recommender.jit.kernels import FlagGrid, FloatGrid, Floats, IntGrid, Ints, Longs, kernel
 from recommender.paths.auto.components import join, root
-from recommender.paths.auto.jit import FlagGrid, FloatGrid, Floats, IntGrid, Ints, Longs, kernel
 from recommender.paths.auto.lp.point import Point
 
 LEVELS = 12

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.paths.auto.jit import Flags, Floats, Longs, inlined, kernel
+from recommender.jit.kernels import Flags, Floats, Longs, inlined, kernel
 
 
 class Enclosures(NamedTuple):

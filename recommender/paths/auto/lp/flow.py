@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.paths.auto.jit import FlagGrid, FloatGrid, Floats, Longs, inner, kernel
+from recommender.jit.kernels import FlagGrid, FloatGrid, Floats, Longs, inner, kernel
 from recommender.paths.auto.lp.point import Point
 from recommender.paths.auto.meter import charge
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from recommender.jit.kernels import Floats, Longs
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Floats, Longs
 from recommender.paths.auto.lp.cuts import Cuts
 from recommender.paths.auto.meter import charge
 

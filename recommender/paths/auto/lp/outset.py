@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from recommender.jit.kernels import Longs
 from recommender.paths.auto.adjacency import arcs_along
 from recommender.paths.auto.instance import ANYWHERE
-from recommender.paths.auto.jit import Longs
 from recommender.paths.auto.lp.model import Model
 from recommender.paths.auto.lp.separation import budget_cuts
 from recommender.paths.auto.meter import charge

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import Floats, Ints, Longs
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Floats, Ints, Longs
 from recommender.paths.auto.lp.model import Model
 
 INTEGRALITY = 1e-6

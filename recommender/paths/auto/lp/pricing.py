@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recommender.jit.kernels import Flags, Floats, Longs, inlined, kernel
 from recommender.paths.auto.gains import IMPOSSIBLE
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import Flags, Floats, Longs, inlined, kernel
 from recommender.paths.auto.lp.cuts import Enclosures, enclosing
 from recommender.paths.auto.lp.model import ABSENT, IN, OUT, SIZE_ROW, Model, Solution
 from recommender.paths.auto.meter import charge

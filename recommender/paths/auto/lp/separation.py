@@ -15,8 +15,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from recommender.jit.kernels import FlagGrid, FloatGrid, Longs
 from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.jit import FlagGrid, FloatGrid, Longs
 from recommender.paths.auto.lp.clusters import clusters
 from recommender.paths.auto.lp.cuts import Cuts
 from recommender.paths.auto.lp.flow import bottlenecks

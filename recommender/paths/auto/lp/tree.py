@@ -8,9 +8,9 @@ from itertools import count
 
 import numpy as np
 
+from recommender.jit.kernels import Floats, Longs
 from recommender.paths.auto.adjacency import arcs_along
 from recommender.paths.auto.gains import IMPOSSIBLE
-from recommender.paths.auto.jit import Floats, Longs
 from recommender.paths.auto.lp.model import Fixings
 from recommender.paths.auto.lp.outset import first_model
 from recommender.paths.auto.lp.point import INTEGRALITY, Point

@@ -11,7 +11,7 @@ import pytest
 import recommender
 
 CALLEE = """
-from recommender.paths.auto.jit import inner
+from recommender.jit.kernels import inner
 
 @inner
 def constant() -> int:
@@ -20,7 +20,7 @@ def constant() -> int:
 CALLER = """
 import logging
 from recommender.paths.auto.callee import constant
-from recommender.paths.auto.jit import kernel, load_kernels
+from recommender.jit.kernels import kernel, load_kernels
 
 @kernel
 def answer() -> int:
@@ -57,13 +57,14 @@ def run(home):
         text=True,
         check=True,
     )
-    return int(done.stdout), done.stderr.count("Compiling the search")
+    return int(done.stdout), done.stderr.count("Compiling")
 
 
 def test_compiles_once_outside_an_unwritable_package_and_again_when_a_callee_changes(
     tmp_path, package
 ):
-    (package / "__pycache__").touch()  # Unlike permissions, a file in the way also stops root.
+    # Unlike permissions, a file in the way also stops root.
+    (package.parents[1] / "__pycache__").touch()
     assert [run(tmp_path), run(tmp_path)] == [(1, 1), (1, 0)]
     (package / "callee.py").write_text(CALLEE.format(2))
     assert run(tmp_path) == (2, 1)

@@ -1,4 +1,4 @@
-"""How this package is compiled: once per install, and never in the middle of a search.
+"""How kernels are compiled: once per install, and never in the middle of a search.
 
 Compiled functions never allocate: Python hands them their arrays. That lets Numba leave out
 reference counting, which shortens compiling and keeps threads off each other's cache lines.
@@ -16,7 +16,7 @@ import numpy as np
 from numba.core import event, types
 from numpy.typing import NDArray
 
-from recommender.paths.auto.kernel_cache import cache_folder
+from recommender.jit.cache import cache_folder
 
 Flags = Annotated[NDArray[np.bool_], types.Array(types.boolean, 1, "C")]
 Ints = Annotated[NDArray[np.int32], types.Array(types.int32, 1, "C")]
@@ -107,7 +107,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: event.Event) -> None:
         if not self.announced:
             logging.getLogger(__name__).info(
-                "Compiling the search. This happens once per install and takes about half a minute."
+                "Compiling. This happens once per install, and takes up to half a minute."
             )
         self.announced = True
 

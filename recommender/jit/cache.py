@@ -13,7 +13,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 
 
 def cache_folder(file: Path) -> Path:
@@ -27,8 +27,8 @@ def cache_folder(file: Path) -> Path:
 
 @cache
 def _with_imports(file: Path) -> frozenset[Path]:
-    """A file, and every file of this package that it imports, however indirectly."""
-    modules = re.findall(rf"^from {__package__}\.(\S+) import", file.read_text("utf-8"), re.M)
+    """A file, and every file of the recommender that it imports, however indirectly."""
+    modules = re.findall(r"^from recommender\.(\S+) import", file.read_text("utf-8"), re.M)
     imported = (_PACKAGE / f"{module.replace('.', '/')}.py" for module in modules)
     return frozenset([file]).union(*map(_with_imports, imported))
 
