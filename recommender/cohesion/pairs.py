@@ -1,14 +1,15 @@
 """Count the sessions that pairs of items share, for one block of items at a time."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from recommender.cohesion.evidence import Evidence
 from recommender.cohesion.sessions import Sessions
 
-Counts = sparse.csr_array[np.int32]
+Counts = tuple[sparse.csr_array[np.int32], NDArray[np.float64] | None]
 
 
 class PairCounter(Protocol):
@@ -17,7 +18,10 @@ class PairCounter(Protocol):
         ...
 
     def count(self, block: range) -> Counts:
-        """Rows `block` of the items-by-items matrix of shared sessions."""
+        """Rows `block` of the items-by-items matrix of shared sessions.
+
+        If sessions have weights, it comes with the weight of the sessions behind each entry.
+        """
         ...
 
 
@@ -37,15 +41,19 @@ class WholeSessionPairs:
         return np.asarray(np.minimum(partners, frequent_items), np.int64)
 
     def count(self, block: range) -> Counts:
-        return self._by_item[block.start : block.stop] @ self._by_session
+        return self._by_item[block.start : block.stop] @ self._by_session, None
 
 
 class NearbyPairs:
-    """An item pairs with those up to `before` plays before it and `after` plays after it."""
+    """An item pairs with those up to `before` plays before it and `after` plays after it.
 
-    def __init__(self, sessions: Sessions, before: int, after: int) -> None:
-        self._sessions = sessions
-        self._before, self._after = before, after
+    A pair that fewer than `min_users` have played shares no session.
+    """
+
+    def __init__(self, evidence: Evidence, before: int, after: int, min_users: int) -> None:
+        self._sessions = sessions = evidence.sessions
+        self._weights, self._owners = evidence.weights, evidence.owners
+        self._before, self._after, self._min_users = before, after, min_users
         self._plays_by_item = np.argsort(sessions.items, kind="stable")
         plays_per_item = np.bincount(sessions.items, minlength=sessions.item_count)
         self._item_offsets = np.concatenate([[0], np.cumsum(plays_per_item)])
@@ -82,11 +90,30 @@ class NearbyPairs:
             (np.ones(len(reached), np.bool_), reached, np.append(ends[visits], ends[-1])),
             shape=(len(visits), len(items)),
         )
-        visits_of_item = sparse.csr_array(
-            (
-                np.ones(len(visits), np.int32),
-                (items[plays[visits]] - block.start, np.arange(len(visits))),
-            ),
-            shape=(len(block), len(visits)),
-        )
-        return visits_of_item @ (plays_near_visit @ self._item_of_play)
+        partners = plays_near_visit @ self._item_of_play
+        return self._add_up(partners, items[plays[visits]] - block.start, session[visits], block)
+
+    def _add_up(
+        self, partners: Any, rows: NDArray[np.int32], sessions: NDArray[np.intp], block: range
+    ) -> Counts:
+        """Of each visit's partners, given its row and session. Sorted, the sums' entries align."""
+        ones = np.ones(len(rows), np.int32)
+        counts, weighted = _summing(rows, ones, len(block)) @ partners, None
+        if self._weights is not None:
+            sums = _summing(rows, self._weights[sessions], len(block)) @ partners
+            counts.sort_indices()
+            weighted = sums.sorted_indices().data
+        if self._owners is not None:
+            owners = self._owners[sessions]
+            is_first = (np.diff(rows, prepend=-1) != 0) | (np.diff(owners, prepend=-1) != 0)
+            own = _summing(np.cumsum(is_first) - 1, ones > 0, is_first.sum()) @ partners
+            users = _summing(rows[is_first], ones[is_first], len(block)) @ own
+            counts.sort_indices()
+            counts.data[users.sorted_indices().data < self._min_users] = 0
+        return counts, weighted
+
+
+def _summing(groups: NDArray[np.integer], factors: NDArray[Any], group_count: int) -> Any:
+    """The matrix that adds each row of another, times its factor, to the row of its group."""
+    places = np.arange(len(groups))
+    return sparse.csr_array((factors, (groups, places)), shape=(group_count, len(groups)))

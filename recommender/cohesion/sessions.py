@@ -19,6 +19,7 @@ class Sessions:
     """Session `s` played `items[offsets[s]:offsets[s + 1]]`, in that order.
 
     `users` has one entry per session (-1 for nobody's) and `times` one per play (NaT if unknown).
+    A user's sessions are adjacent.
     """
 
     item_count: int
@@ -33,6 +34,10 @@ class Sessions:
     @property
     def sizes(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)
+
+    @property
+    def session_of_play(self) -> NDArray[np.int32]:
+        return np.arange(len(self), dtype=np.int32).repeat(self.sizes)
 
     @cached_property
     def membership(self) -> sparse.csr_array[np.int32]:

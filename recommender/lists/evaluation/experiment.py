@@ -57,7 +57,7 @@ def evaluate(
     trials = _trials(known, holdout, settings, sample)
 
     edges = cohesion_edges(known.sessions, cohesion)
-    graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.directed).graph
+    graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
     owners = pa.array(sorted({trial.owner for trial in trials}), pa.string())
     material = Material(graph, catalogue.aligned(known.item_keys), known, owners)
     if known.sessions.times is not None:

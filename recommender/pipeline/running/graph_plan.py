@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from recommender.cohesion.build import cohesion_edges, oversized
+from recommender.cohesion.build import cohesion_edges
+from recommender.cohesion.evidence import Evidence, oversized
 from recommender.errors import InputError, RecommenderError
 from recommender.lists.graphs.places import place_graph
 from recommender.lists.graphs.topics import group_graph
@@ -56,9 +57,9 @@ def _between_items(
     if source.history is None:
         recent = " within source.lookback" if settings.source.lookback else ""
         raise RecommenderError(f"The source has no edges, and no plays{recent}.")
-    if settings.cohesion.needs_order and not source.is_ordered:
+    if (needing := settings.cohesion.keys_that_need_order) and not source.is_ordered:
         raise InputError(
-            "cohesion.window and cohesion.directed need sessions in order:"
+            f"{needing[0]} needs sessions in order:"
             " have source.sessions_query return a position or time column."
         )
     return _from_sessions(source.history, settings, journal, workers)
@@ -75,12 +76,14 @@ def _from_sessions(
             f" the largest has {skipped.max():,}."
         )
 
-    def build() -> ItemGraph:
-        edges = cohesion_edges(sessions, cohesion, workers)
-        return ItemGraph.from_edges(keys, edges, directed=cohesion.directed)
+    now = np.datetime64("now")
 
-    digest = fingerprint(cohesion.model_dump_json(), keys, sessions.items, sessions.offsets)
-    return GraphPlan(digest, keys, build)
+    def build() -> ItemGraph:
+        edges = cohesion_edges(sessions, cohesion, workers, now=now)
+        return ItemGraph.from_edges(keys, edges, directed=cohesion.is_directed)
+
+    arrays = Evidence.of(sessions, cohesion, now).arrays
+    return GraphPlan(fingerprint(cohesion.model_dump_json(), keys, *arrays), keys, build)
 
 
 def _from_edges(rows: pa.Table, settings: JobSettings, journal: Journal) -> GraphPlan:
