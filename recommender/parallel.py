@@ -35,6 +35,10 @@ class Workers(Protocol):
         ...
 
 
+def no_progress(_fraction: float) -> None:
+    """The `Progress` of work that nobody watches."""
+
+
 def threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     """For work that releases the GIL, as SciPy's products do."""
     with ThreadPoolExecutor(core_count()) as pool:

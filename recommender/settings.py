@@ -1,8 +1,10 @@
 """What every section of a job file shares: strict parsing, and durations such as "30m"."""
 
 import re
+from collections.abc import Mapping
 from datetime import timedelta
-from typing import Annotated, Any
+from operator import attrgetter
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, model_validator
 
@@ -33,6 +35,19 @@ class Settings(BaseModel):
         section = cls.model_fields[key].annotation
         if within and isinstance(section, type) and issubclass(section, Settings):
             section.require_key(*within)
+
+    def value_of(self, key: str) -> Any:
+        """By dotted key, as in `paths.size`."""
+        return attrgetter(key)(self)
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with other values for some dotted keys. They are not validated."""
+        copy = self
+        for key, value in changes.items():
+            name, _, within = key.partition(".")
+            value = getattr(copy, name).changed({within: value}) if within else value
+            copy = copy.model_copy(update={name: value})
+        return copy
 
 
 def parse_duration(text: object) -> timedelta:

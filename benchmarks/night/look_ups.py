@@ -49,6 +49,7 @@ def _publish(database: Database, job: str) -> None:
         **{name: np.ones(_OWNERS) for name in ("rank", "weight", "score", "bound", "ratio")},
         "nodes": pa.FixedSizeListArray.from_arrays(nodes, _SIZE),
         "is_exact": pa.repeat(True, _OWNERS),
+        "is_fallback": pa.repeat(False, _OWNERS),
         "algorithm": pa.repeat("auto", _OWNERS),
         "step_weights": pa.repeat([0.5] * (_SIZE - 1), _OWNERS),
     }

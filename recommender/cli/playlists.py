@@ -11,7 +11,7 @@ def print_playlist(playlist: Playlist) -> None:
     if playlist.seed_item is not None or playlist.user_key is not None:
         owner = f" for {playlist.seed_item or playlist.user_key}"
     score = "" if playlist.score == playlist.weight else f", score {playlist.score:.6g}"
-    proof = certificate(playlist)
+    proof = "no proof" if playlist.is_fallback else certificate(playlist)
     heading = f"#{playlist.rank}{owner}: weight {playlist.weight:.6g}{score}, {proof}"
     print_line(f"{heading} ({playlist.algorithm})", "bold")
 

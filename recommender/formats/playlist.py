@@ -60,6 +60,7 @@ class Playlist:
     is_exact: bool
     algorithm: str
     steps: Sequence[Step]
+    is_fallback: bool = False
 
     @property
     def subject(self) -> str:

@@ -68,6 +68,17 @@ class Catalogue:
             keys = keys.filter(pc.invert(pc.is_in(keys, known.keys)))
         return list(keys.to_pylist())
 
+    def extended(self, keys: pa.Array, *others: pa.Array) -> "Catalogue":
+        """As `aligned`, followed by the rest of this catalogue and of `others`, in key order."""
+        rest = pc.unique(pa.chunked_array([self.keys, *others], pa.string()))
+        rest = rest.filter(pc.invert(pc.is_in(rest, keys)))
+        return self.aligned(pa.concat_arrays([keys, rest.sort()]))
+
+    @property
+    def attribute_names(self) -> list[str]:
+        """In lower case, and without `title`."""
+        return sorted((self.whole or self)._spellings.keys() - {"title"})
+
     def has(self, name: str) -> bool:
         return name.casefold() in (self.whole or self)._spellings
 

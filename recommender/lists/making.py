@@ -8,11 +8,17 @@ from recommender.parallel import Progress, Workers
 
 
 def make_lists(
-    material: Material, settings: ListSettings, workers: Workers, progress: Progress
+    material: Material,
+    settings: ListSettings,
+    workers: Workers,
+    progress: Progress,
+    *,
+    blames: bool = True,
 ) -> Recommendations:
+    """With `blames`, further searches find out which rules are the cause of missing lists."""
     if settings.paths.per is None:
-        return overall_lists(material, settings)
+        return overall_lists(material, settings, blames=blames)
 
     from recommender.lists.tailored.batches import tailored_lists  # only now is Numba needed
 
-    return tailored_lists(material, settings, workers, progress)
+    return tailored_lists(material, settings, workers, progress, blames=blames)

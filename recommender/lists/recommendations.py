@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from recommender.paths.result import RankedPath
 
@@ -20,6 +21,7 @@ LIST_SCHEMA = pa.schema(
         "is_exact": pa.bool_(),
         "algorithm": pa.string(),
         "step_weights": pa.list_(pa.float64()),
+        "is_fallback": pa.bool_(),
     }
 )
 
@@ -31,6 +33,7 @@ class Ranking:
     paths: tuple[RankedPath, ...]
     seed_item: str | None = None
     user_key: str | None = None
+    is_fallback: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +45,16 @@ class Recommendations:
     counts: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def fallback_count(self) -> int:
+        return int(pc.sum(self.table["is_fallback"], min_count=0).as_py())
+
 
 def tabulate(rankings: Iterable[Ranking]) -> pa.Table:
     rows = [
         vars(path)
         | {"seed_item": owner.seed_item, "user_key": owner.user_key}
-        | {"rank": rank, "ratio": path.ratio}
+        | {"rank": rank, "ratio": path.ratio, "is_fallback": owner.is_fallback}
         for owner in rankings
         for rank, path in enumerate(owner.paths, start=1)
     ]

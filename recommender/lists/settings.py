@@ -34,6 +34,7 @@ class PathSettings(Settings):
     seeds: int | None = Field(default=None, ge=1, le=10**9)
     candidates: int = Field(default=100, ge=2, le=100_000)
     effort: float = Field(default=1, gt=0, le=10**6)
+    fallback: bool = False
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -45,6 +46,8 @@ class PathSettings(Settings):
             raise ValueError('per = "item" starts each list at its seed, so start cannot be set')
         if self.seeds and self.per != "item":
             raise ValueError('seeds needs per = "item"')
+        if self.fallback and self.objective != "heaviest":
+            raise ValueError('fallback steps where no edge is, so it needs objective = "heaviest"')
         return self
 
     @property
@@ -77,6 +80,7 @@ class PersonalSettings(Settings):
     new_share: float = Field(default=0.5, ge=0, le=1)
     skip_recent: Duration | None = None
     memory: int = Field(default=50, ge=1, le=10**9)
+    decay: float = Field(default=1, gt=0, le=1)
 
 
 class ListSettings(Settings):

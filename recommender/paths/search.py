@@ -18,6 +18,7 @@ from recommender.paths.paper.heavy_path import heavy_path, heavy_path_heuristic
 from recommender.paths.paper.rank_join import rank_join
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import RankedPath, SearchResult, SearchStats
+from recommender.wording import counted
 
 # These read only the edges they need, so they can run on a graph that stays in the database.
 ACCESS_ALGORITHMS: tuple[Algorithm, ...] = ("heavypath", "heuristic", "rank-join")
@@ -79,14 +80,22 @@ def search_through(
     return _presented(result, problem, directed=access.directed)
 
 
-def shortfall(result: SearchResult, problem: Problem, algorithm: Algorithm = "auto") -> str | None:
-    """Why there are fewer paths than were asked for, or None if there are enough."""
+def shortfall(
+    result: SearchResult, problem: Problem, algorithm: Algorithm = "auto", *, by_size: bool = False
+) -> str | None:
+    """Why there are fewer paths than were asked for, or None if there are enough.
+
+    `by_size` speaks of lists and their items, for someone who asked in those terms.
+    """
     found = len(result.paths)
     if found >= problem.top_k:
         return None
-    paths = f"Only {found} paths" if found > 1 else "Only 1 path" if found else "No path"
+    noun = "list" if by_size else "path"
+    paths = f"Only {counted(found, noun)}" if found else f"No {noun}"
     ends = [name for name in ("start", "end") if getattr(problem, name) is not None]
-    subject = f"{paths} of length {problem.length}"
+    subject = f"{paths} of " + (
+        f"size {problem.length + 1}" if by_size else f"length {problem.length}"
+    )
     if ends:
         subject += f" with the given {' and '.join(ends)}"
     if result.exhausted:

@@ -7,7 +7,7 @@ from recommender.store.database import Database, require_answer, scalar
 from recommender.store.embedded.server import EmbeddedServer
 from recommender.store.url import parse_url
 
-SCHEMA_REVISION = "0001"
+SCHEMA_REVISION = "0002"
 
 
 def configured_url(url: str | None) -> str | None:

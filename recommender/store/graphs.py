@@ -86,6 +86,13 @@ def load_edges(database: Database, graph_id: int) -> Edges:
     return Edges(*(np.array(column) for column in rows.columns))
 
 
+def load_supports(database: Database, stored: StoredGraph, wanted: Edges) -> list[int]:
+    """The support of each of these edges, in no order."""
+    values = [column.tolist() for column in (wanted.sources, wanted.targets, wanted.weights)]
+    with database.snapshot() as connection:
+        return [each for (each,) in connection.execute(_statement("supports", stored.id), values)]
+
+
 def drop_graph(connection: Connection, graph_id: int) -> None:
     connection.execute(_statement("drop", graph_id))
 

@@ -12,7 +12,9 @@ from recommender.store.statements import load_statements
 HISTORY = Identifier("recommender", "path_history")
 
 _SQL = load_statements("history")
-_COPY_TYPES = "text int8 text[] int4 text text int4 float8 float8 float8 float8 bool text float8[]"
+_COPY_TYPES = (
+    "text int8 text[] int4 text text int4 float8 float8 float8 float8 bool text float8[] bool"
+)
 
 
 def store_lists(

@@ -22,6 +22,7 @@ class Publication:
     run_id: int
     published_at: datetime
     list_count: int
+    fallback_count: int = 0
 
 
 def current_publication(database: Database, job: str) -> Publication | None:

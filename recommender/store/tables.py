@@ -51,6 +51,12 @@ def _list_columns() -> list[sa.Column[Any]]:
         _required("is_exact", Boolean, "Whether optimality was proven."),
         _required("algorithm", Text, "What produced the list."),
         _required("step_weights", ARRAY(Double), "The weight of each edge, in order."),
+        _required(
+            "is_fallback",
+            Boolean,
+            "Whether paths.fallback made the list, which then has no proof.",
+            server_default=sa.false(),
+        ),
     ]
 
 

@@ -46,6 +46,7 @@ def list_figures(playlist: Playlist) -> dict[str, Any]:
         "ratio": _finite(playlist.ratio),
         "is_exact": playlist.is_exact,
         "algorithm": playlist.algorithm,
+        "is_fallback": playlist.is_fallback,
     }
 
 

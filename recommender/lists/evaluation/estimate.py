@@ -15,8 +15,11 @@ class Estimate:
     margin: float | None
 
 
-def mean(values: Sequence[float], clusters: Sequence[int]) -> Estimate | None:
-    """With the cluster-robust standard error of Liang and Zeger (1986), and Student's t."""
+def mean(values: Sequence[float], clusters: Sequence[int], comparisons: int = 1) -> Estimate | None:
+    """With the cluster-robust standard error of Liang and Zeger (1986), and Student's t.
+
+    For the best of several `comparisons`, Bonferroni's correction widens the interval.
+    """
     if not values:
         return None
     value = float(np.mean(values))
@@ -25,4 +28,4 @@ def mean(values: Sequence[float], clusters: Sequence[int]) -> Estimate | None:
     if (count := len(residuals)) < 2:
         return Estimate(value, None)
     error = np.sqrt(count / (count - 1) * np.sum(residuals**2)) / len(values)
-    return Estimate(value, float(stats.t.ppf(0.975, count - 1) * error))
+    return Estimate(value, float(stats.t.ppf(1 - 0.025 / comparisons, count - 1) * error))

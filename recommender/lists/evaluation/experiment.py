@@ -1,6 +1,7 @@
 """The job's lists and the baselines', made from the known plays and judged alike."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -9,9 +10,9 @@ from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import InputError
 from recommender.lists.catalogue import Catalogue
-from recommender.lists.evaluation.baselines import Baselines
+from recommender.lists.evaluation.baselines import Baselines, Recommender, sequential_rules
 from recommender.lists.evaluation.judge import Answers, Judge, Scorecard
-from recommender.lists.evaluation.metrics import ClosePairs
+from recommender.lists.evaluation.metrics import BackwardSteps, ClosePairs
 from recommender.lists.evaluation.options import Split
 from recommender.lists.evaluation.splits import Holdout, hold_out
 from recommender.lists.evaluation.trials import Trial, seed_trials, user_trials
@@ -22,10 +23,10 @@ from recommender.lists.material import Material
 from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import ListSettings
-from recommender.lists.tailored.batches import audience_of
+from recommender.lists.tailored.batches import audience_of, in_batches
 from recommender.lists.tailored.similarity import Similarity
 from recommender.lists.tailored.taste import Taste
-from recommender.parallel import Progress, processes
+from recommender.parallel import Progress, no_progress, processes
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,58 @@ class Evaluation:
     per: str
     trials: int
     scorecards: list[Scorecard]
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """One split and its trials, on which any number of settings and methods can be tried.
+
+    A job whose lists are for everybody is tried from seed items.
+    """
+
+    known: History
+    catalogue: Catalogue
+    judge: Judge
+
+    @classmethod
+    def of(
+        cls,
+        history: History,
+        holdout: Holdout,
+        catalogue: Catalogue,
+        settings: ListSettings,
+        sample: int,
+        *,
+        is_ordered: bool,
+    ) -> Self:
+        known, catalogue = (
+            replace(history, sessions=holdout.known),
+            catalogue.aligned(history.item_keys),
+        )
+        judge = Judge(
+            _trials(known, holdout, settings, sample),
+            settings.paths.item_count,
+            skipped=0 if settings.paths.per == "user" else 1,
+            close_pairs=ClosePairs.of(holdout.held_out) if is_ordered else None,
+            backward_steps=BackwardSteps.of(holdout.known, holdout.held_out)
+            if is_ordered
+            else None,
+            catalogue_size=int(np.count_nonzero(holdout.known.popularity)),
+            artists=identities(catalogue, "artist", asked_by="")
+            if catalogue.has("artist")
+            else None,
+        )
+        return cls(known, catalogue, judge)
+
+    def material(self, cohesion: CohesionSettings) -> Material:
+        known = self.known
+        edges = cohesion_edges(known.sessions, cohesion)
+        graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
+        owners = pa.array(sorted({trial.owner for trial in self.judge.trials}), pa.string())
+        material = Material(graph, self.catalogue, known, owners)
+        if known.sessions.times is None:
+            return material
+        return replace(material, now=np.nanmax(known.sessions.times))
 
 
 def evaluate(
@@ -48,38 +101,57 @@ def evaluate(
     *,
     is_ordered: bool,
 ) -> Evaluation:
-    """A job whose lists are for everybody is tried from seed items, and also described as it is."""
-    per_user, size = settings.paths.per == "user", settings.paths.item_count
-    if per_user:
-        require_users(history)
-    holdout = hold_out(history.sessions, split, per_user=per_user)
-    known = replace(history, sessions=holdout.known)
-    trials = _trials(known, holdout, settings, sample)
+    """Lists for everybody are also described as they are."""
+    holdout = holdout_for(history, settings, split)
+    experiment = Experiment.of(history, holdout, catalogue, settings, sample, is_ordered=is_ordered)
+    material, judge = experiment.material(cohesion), experiment.judge
+    job = job_answers(material, settings, progress)
 
-    edges = cohesion_edges(known.sessions, cohesion)
-    graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
-    owners = pa.array(sorted({trial.owner for trial in trials}), pa.string())
-    material = Material(graph, catalogue.aligned(known.item_keys), known, owners)
-    if known.sessions.times is not None:
-        material = replace(material, now=np.nanmax(known.sessions.times))
-
-    has_artists = material.catalogue.has("artist")
-    judge = Judge(
-        trials,
-        size,
-        skipped=0 if per_user else 1,
-        close_pairs=ClosePairs.of(holdout.held_out) if is_ordered else None,
-        catalogue_size=int(np.count_nonzero(material.popularity)),
-        artists=identities(material.catalogue, "artist", asked_by="") if has_artists else None,
-    )
-    tailored = _tailored(settings)
-    job = _job_answers(material, tailored, progress)
-    methods = {"job": job, **_baseline_answers(material, tailored)}
-    cards = [judge.score(name, answers, job) for name, answers in methods.items()]
+    baselines = Baselines.of(material, settings)
+    methods: dict[str, Recommender] = {
+        "popularity": baselines.popularity,
+        "nearest neighbours": baselines.nearest_neighbours,
+        "greedy chain": baselines.greedy_chain,
+    }
+    if is_ordered:
+        methods["sequential rules"] = baselines.after_latest(sequential_rules(holdout.known))
+    tastes = tastes_of(material, settings, baselines.similarity)
+    cards = [judge.score("job", job, job)]
+    for name, recommend in methods.items():
+        cards.append(judge.score(name, {key: recommend(tastes[key]) for key in tastes}, job))
     if settings.paths.per is None:
         overall = make_lists(material, settings, processes, progress).table["nodes"].to_pylist()
         cards.append(judge.describe("job, without a seed", overall))
-    return Evaluation(split, holdout.method, "user" if per_user else "item", len(trials), cards)
+    per = settings.paths.per or "item"
+    return Evaluation(split, holdout.method, per, len(judge.trials), cards)
+
+
+def holdout_for(history: History, settings: ListSettings, split: Split) -> Holdout:
+    if per_user := settings.paths.per == "user":
+        require_users(history)
+    return hold_out(history.sessions, split, per_user=per_user)
+
+
+def job_answers(
+    material: Material, settings: ListSettings, progress: Progress = no_progress
+) -> Answers:
+    table = make_lists(material, _tailored(settings), processes, progress, blames=False).table
+    owners = table["user_key" if settings.paths.per == "user" else "seed_item"]
+    return dict(zip(owners.to_pylist(), table["nodes"].to_pylist(), strict=True))
+
+
+def tastes_of(
+    material: Material, settings: ListSettings, similarity: Similarity
+) -> dict[str, Taste]:
+    """For each trial's owner, under no `[rules]`."""
+    enough = _tailored(settings).changed({"paths.candidates": settings.paths.item_count})
+    audience, tastes = audience_of(material, enough, Rulebook()), {}
+    for members in in_batches(range(len(audience.keys))):
+        for member, taste in zip(members, audience.tastes(members, similarity), strict=True):
+            # Where the graph has nothing to say, popularity still does.
+            usable = taste if isinstance(taste, Taste) else audience.bare_taste(member)
+            tastes[audience.keys[member]] = usable
+    return tastes
 
 
 def _trials(known: History, holdout: Holdout, settings: ListSettings, sample: int) -> list[Trial]:
@@ -97,27 +169,4 @@ def _tailored(settings: ListSettings) -> ListSettings:
     changes = {"top_k": 1, "seeds": None, "algorithm": "auto", "aggregate": "sum"}
     if settings.paths.per is None:
         changes |= {"per": "item", "start": None, "end": None}
-    return settings.model_copy(update={"paths": settings.paths.model_copy(update=changes)})
-
-
-def _job_answers(material: Material, settings: ListSettings, progress: Progress) -> Answers:
-    table = make_lists(material, settings, processes, progress).table
-    owners = table["user_key" if settings.paths.per == "user" else "seed_item"]
-    return dict(zip(owners.to_pylist(), table["nodes"].to_pylist(), strict=True))
-
-
-def _baseline_answers(material: Material, settings: ListSettings) -> dict[str, Answers]:
-    similarity, size = Similarity(material.graph), settings.paths.item_count
-    most_played = np.argsort(-material.popularity, kind="stable").astype(np.int32)
-    baselines = Baselines(similarity, most_played, size).by_name
-    enough = settings.paths.model_copy(update={"candidates": size})
-    audience = audience_of(material, settings.model_copy(update={"paths": enough}), Rulebook())
-    tastes = {}
-    for member, key in enumerate(audience.keys):
-        (taste,) = audience.tastes(range(member, member + 1), similarity)
-        # Where the graph has nothing to say, popularity still does.
-        tastes[key] = taste if isinstance(taste, Taste) else audience.bare_taste(member)
-    return {
-        name: {key: recommend(taste) for key, taste in tastes.items()}
-        for name, recommend in baselines.items()
-    }
+    return settings.changed({f"paths.{key}": value for key, value in changes.items()})

@@ -4,20 +4,25 @@ Coverage and overlap belong to all lists together. Their numbers are jackknife p
 whose mean is the metric and whose spread gives its standard error.
 """
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
+from scipy import sparse
 
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.settings import CohesionSettings
 
 CLOSE_POSITIONS = 5
+ONE_WAY_POSITIONS = 3
+ONE_WAY_RATIO = 4
 
 Items = Sequence[int]
 
@@ -27,22 +32,61 @@ def precision(recommended: Items, truth: frozenset[int], places: int) -> float:
     return len(truth.intersection(recommended)) / places
 
 
+def recall(recommended: Items, truth: frozenset[int]) -> float:
+    return len(truth.intersection(recommended)) / len(truth)
+
+
+def ndcg(recommended: Items, truth: frozenset[int], places: int) -> float:
+    """A hit in the i-th place gains 1 / log2(i + 1). The sum, over the most that it could be."""
+    gains = [1 / math.log2(place + 2) for place in range(places)]
+    gained = sum(gain for gain, item in zip(gains, recommended, strict=False) if item in truth)
+    return gained / sum(gains[: len(truth)])
+
+
 @dataclass(frozen=True, eq=False)
-class ClosePairs:
-    """The pairs of items that some session played at most `CLOSE_POSITIONS` apart."""
+class _Steps:
+    """A set of steps, as the sorted codes `from << 32 | to`."""
 
     codes: NDArray[np.int64]
 
     @classmethod
-    def of(cls, sessions: Sessions) -> "ClosePairs":
-        any_pair = CohesionSettings(window=CLOSE_POSITIONS, min_support=1, min_weight=0)
-        edges = cohesion_edges(sessions, any_pair)
-        return cls(np.sort(np.append(edges.sources.astype(np.int64) << 32 | edges.targets, 2**62)))
+    def between(cls, sources: NDArray[np.integer], targets: NDArray[np.integer]) -> Self:
+        return cls(np.sort(np.append(sources.astype(np.int64) << 32 | targets, 2**62)))
 
     def share(self, items: Items, steps: int) -> float:
-        """Of a list's consecutive pairs. A step that it lacks counts as not seen."""
-        wanted = [min(pair) << 32 | max(pair) for pair in pairwise(items)]
+        """Of a list's steps. A step that it lacks is not in the set."""
+        wanted = [first << 32 | second for first, second in pairwise(items)]
         return int(np.sum(self.codes[np.searchsorted(self.codes, wanted)] == wanted)) / steps
+
+
+class ClosePairs(_Steps):
+    """The pairs of items that some session played at most `CLOSE_POSITIONS` apart."""
+
+    @classmethod
+    def of(cls, sessions: Sessions) -> Self:
+        any_pair = CohesionSettings(window=CLOSE_POSITIONS, min_support=1, min_weight=0)
+        lower, higher, *_ = cohesion_edges(sessions, any_pair)
+        return cls.between(np.append(lower, higher), np.append(higher, lower))
+
+
+class BackwardSteps(_Steps):
+    """The steps whose reverse is `ONE_WAY_RATIO` times as common, and played at least so often."""
+
+    @classmethod
+    def of(cls, *parts: Sessions) -> Self:
+        counts = sum(map(sessions_in_order, parts[1:]), sessions_in_order(parts[0]))
+        common = counts >= ONE_WAY_RATIO
+        firsts, seconds = (common > (counts < ONE_WAY_RATIO * counts.T)).nonzero()
+        return cls.between(seconds, firsts)
+
+
+def sessions_in_order(sessions: Sessions) -> sparse.csr_array[np.int32]:
+    """At (a, b), the sessions that play b at most `ONE_WAY_POSITIONS` after a."""
+    any_pair = CohesionSettings(
+        window=ONE_WAY_POSITIONS, directed=True, min_support=1, min_weight=0
+    )
+    sources, targets, _, supports = cohesion_edges(sessions, any_pair)
+    return sparse.csr_array((supports, (sources, targets)), shape=(sessions.item_count,) * 2)
 
 
 def coverage(lists: Sequence[Items], catalogue_size: int) -> list[float]:

@@ -1,14 +1,16 @@
 """Make the lists of all seeds or users in batches, and account for those that got none."""
 
 import math
-from collections import ChainMap, Counter
+from collections import Counter
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
 
 from recommender.errors import InputError
 from recommender.lists.blame import blame_rules
+from recommender.lists.fallback.filling import Fallback
 from recommender.lists.material import Material
 from recommender.lists.posing import all_but, pose, require_allowed_ends
 from recommender.lists.recommendations import Recommendations, tabulate
@@ -16,7 +18,7 @@ from recommender.lists.rules.rulebook import Rulebook, compile_rules
 from recommender.lists.scores import item_scores
 from recommender.lists.settings import ListSettings
 from recommender.lists.tailored.seeds import Seeds
-from recommender.lists.tailored.tailor import NONE_EXISTS, NONE_FOUND, Tailor
+from recommender.lists.tailored.tailor import NONE_EXISTS, NONE_FOUND, Filler, Tailor
 from recommender.lists.tailored.taste import Audience, Taste
 from recommender.lists.tailored.users import Users
 from recommender.parallel import Progress, Workers
@@ -26,9 +28,16 @@ from recommender.paths.rules import Caps
 
 BATCH_SIZE = 200
 
+Members = TypeVar("Members", range, list[int])
+
 
 def tailored_lists(
-    material: Material, settings: ListSettings, workers: Workers, progress: Progress
+    material: Material,
+    settings: ListSettings,
+    workers: Workers,
+    progress: Progress,
+    *,
+    blames: bool = True,
 ) -> Recommendations:
     paths, catalogue = settings.paths, material.catalogue
     book = compile_rules(settings.rules, catalogue, paths.item_count)
@@ -40,30 +49,40 @@ def tailored_lists(
     audience = audience_of(material, settings, book)
 
     everyone = range(len(audience.keys))
-    tasks = [everyone[start : start + BATCH_SIZE] for start in everyone[::BATCH_SIZE]]
-    batches = []
+    tasks, batches = in_batches(everyone), []
     for batch in workers(Tailor(material.graph, problem, audience, settings), tasks):
         batches.append(batch)
         progress(len(batches) / len(tasks))
-    table = pa.concat_tables([tabulate([]), *(batch.lists for batch in batches)])
+    tables = [tabulate([]), *(batch.lists for batch in batches)]
+    unserved = {member: why for batch in batches for member, why in batch.unserved.items()}
+    filled: dict[int, str] = {}
+    if paths.fallback and unserved:
+        filler = Filler(material.graph, Fallback(material, problem), audience)
+        filled, unserved = unserved, {}
+        for lists, left in workers(filler, in_batches(list(filled))):
+            tables.append(lists)
+            unserved.update((member, filled.pop(member)) for member in left)
+    table = pa.concat_tables(tables)
 
     noun = "seeds" if paths.per == "item" else "users"
-    unserved = sum((batch.unserved for batch in batches), Counter[str]())
-    examples = dict(ChainMap(*(batch.examples for batch in batches)))
-    # Users' keys stay out of the notes, where erasing a user would not find them.
-    named = {reason: audience.keys[n] for reason, n in examples.items() if paths.per == "item"}
-    notes = [_explain(unserved, named, f"{len(everyone):,} {noun}")] if unserved else []
+    outcomes = {"a fallback list": filled, "no list": unserved}
+    notes = [_explain(who, got, audience, noun) for got, who in outcomes.items() if who]
     if not everyone:
         notes.append(f"There are no {noun} to make lists for.")
     if short := sum(batch.short for batch in batches):
         notes.append(f"{short:,} of the {noun} got fewer than {paths.top_k} lists.")
+    examples = _examples(unserved)
     searched = examples.get(NONE_EXISTS, examples.get(NONE_FOUND))
-    if not len(table) and searched is not None:
+    if blames and not len(table) and searched is not None:
         notes += _blame(material.graph, problem, book, audience.bare_taste(searched), settings)
 
-    counts = {noun: len(everyone), f"{noun}_without_a_list": unserved.total()}
+    counts = {noun: len(everyone), f"{noun}_without_a_list": len(unserved)}
     asked_for = paths.seeds and paths.seeds * paths.top_k
     return Recommendations(table, asked_for, counts, notes + book.notes)
+
+
+def in_batches(members: Members) -> list[Members]:
+    return [members[start : start + BATCH_SIZE] for start in range(0, len(members), BATCH_SIZE)]
 
 
 def audience_of(material: Material, settings: ListSettings, book: Rulebook) -> Audience:
@@ -78,12 +97,20 @@ def _require_addable(graph: Graph, settings: ListSettings) -> None:
         raise InputError(f"Weights as large as {heaviest:g} cannot be added up. Scale them down.")
 
 
-def _explain(unserved: Counter[str], examples: dict[str, str], everyone: str) -> str:
-    reasons = (
-        f"{count:,} {reason}" + (f" (such as {examples[reason]!r})" if reason in examples else "")
-        for reason, count in unserved.most_common()
+def _explain(reasons: dict[int, str], outcome: str, audience: Audience, noun: str) -> str:
+    # Users' keys stay out of the notes, where erasing a user would not find them.
+    examples = _examples(reasons) if noun == "seeds" else {}
+    parts = (
+        f"{count:,} {why}"
+        + (f" (such as {audience.keys[examples[why]]!r})" if why in examples else "")
+        for why, count in Counter(reasons.values()).most_common()
     )
-    return f"{unserved.total():,} of {everyone} got no list: {'; '.join(reasons)}."
+    return f"{len(reasons):,} of {len(audience.keys):,} {noun} got {outcome}: {'; '.join(parts)}."
+
+
+def _examples(reasons: dict[int, str]) -> dict[str, int]:
+    """The first member for each reason."""
+    return {why: member for member, why in reversed(reasons.items())}
 
 
 def _blame(

@@ -25,11 +25,26 @@ class Similarity:
         nodes, weights = zip(*(_row(half, node) for half in self._halves), strict=True)
         return np.concatenate(nodes), np.concatenate(weights)
 
-    def affinities(self, profiles: Sequence[Nodes]) -> Iterator[tuple[Nodes, Weights]]:
-        """For each set of nodes, the nodes that its edges reach and the sum of those edges."""
+    def among(self, nodes: Nodes) -> Weights:
+        """The square matrix of the edges between these nodes, with 0 where there is none."""
+        matrix = np.zeros((len(nodes), len(nodes)))
+        for row, (neighbours, weights) in zip(matrix, map(self.neighbours, nodes), strict=True):
+            if len(neighbours):
+                places = neighbours[:-1].searchsorted(nodes)
+                row[:] = np.where(neighbours[places] == nodes, weights[places], 0)
+        return matrix
+
+    def affinities(
+        self, profiles: Sequence[Nodes], decay: float = 1
+    ) -> Iterator[tuple[Nodes, Weights]]:
+        """For each list of nodes, the nodes that its edges reach and the sum of those edges.
+
+        The edges of its i-th node, from 0, count `decay`^i.
+        """
         offsets = np.cumsum([0, *map(len, profiles)], dtype=np.int32)
+        places = np.arange(offsets[-1]) - offsets[:-1].repeat(np.diff(offsets))
         chosen: sparse.csr_array[np.float64] = sparse.csr_array(
-            (np.ones(offsets[-1]), np.concatenate(profiles), offsets),
+            (float(decay) ** places, np.concatenate(profiles), offsets),
             shape=(len(profiles), self._halves[0].shape[0]),
         )
         first, *rest = (chosen @ half for half in self._halves)

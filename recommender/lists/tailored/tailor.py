@@ -1,11 +1,12 @@
 """Search for the lists of a batch of seeds or users. It may be sent to another machine to do so."""
 
 import threading
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
+from recommender.lists.fallback.filling import Fallback
 from recommender.lists.recommendations import Ranking, tabulate
 from recommender.lists.settings import ListSettings
 from recommender.lists.tailored.similarity import Similarity
@@ -13,7 +14,7 @@ from recommender.lists.tailored.taste import Audience, Taste
 from recommender.paths.auto.prepared import DEFAULT_WORK, Focus, PreparedSearch
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
-from recommender.paths.result import SearchResult
+from recommender.paths.result import RankedPath, SearchResult
 
 NONE_EXISTS = "for which no such list exists"
 NONE_FOUND = "with none found within paths.effort"
@@ -23,11 +24,10 @@ _preparing = threading.Lock()
 
 @dataclass(frozen=True)
 class Batch:
-    """`unserved` counts the members that got no list, by reason; `examples` numbers one each."""
+    """`unserved` says why each member that got no list did not. `short` counts those with few."""
 
     lists: pa.Table
-    unserved: Counter[str]
-    examples: dict[str, int]
+    unserved: dict[int, str]
     short: int
 
 
@@ -41,21 +41,16 @@ class Tailor:
 
     def __call__(self, members: range) -> Batch:
         prepared, similarity = self._prepare()
-        rankings, unserved, examples = [], Counter[str](), dict[str, int]()
+        rankings, unserved = [], {}
         for member, taste in zip(members, self.audience.tastes(members, similarity), strict=True):
-            key = self.audience.keys[member]
             if isinstance(taste, str):
-                reason = taste
+                unserved[member] = taste
             elif (result := self._search(prepared, taste)).paths:
-                is_seed = taste.seed is not None
-                rankings.append(Ranking(result.paths, *((key, None) if is_seed else (None, key))))
-                continue
+                rankings.append(_ranking(result.paths, self.audience.keys[member], taste))
             else:
-                reason = NONE_EXISTS if result.exhausted else NONE_FOUND
-            unserved[reason] += 1
-            examples.setdefault(reason, member)
+                unserved[member] = NONE_EXISTS if result.exhausted else NONE_FOUND
         short = sum(len(ranking.paths) < self.problem.top_k for ranking in rankings)
-        return Batch(tabulate(rankings), unserved, examples, short)
+        return Batch(tabulate(rankings), unserved, short)
 
     def _prepare(self) -> tuple[PreparedSearch, Similarity]:
         """Once in each process that works, since the indexes are larger than the graph."""
@@ -83,3 +78,30 @@ class Tailor:
             return nearby
         # A tie goes to the whole graph, since only its search can prove that no more exist.
         return max(prepared.search(focus, work), nearby, key=lambda result: len(result.paths))
+
+
+@dataclass(eq=False)
+class Filler:
+    """Gives fallback lists to a batch of members, and names those that still have none."""
+
+    graph: Graph
+    fallback: Fallback
+    audience: Audience
+    _similarity: Similarity | None = None
+
+    def __call__(self, members: Sequence[int]) -> tuple[pa.Table, list[int]]:
+        with _preparing:
+            similarity = self._similarity = self._similarity or Similarity(self.graph)
+        rankings, unserved = [], []
+        for member in members:
+            taste = self.audience.bare_taste(member)
+            if paths := self.fallback.lists(taste, similarity):
+                ranking = _ranking(paths, self.audience.keys[member], taste)
+                rankings.append(replace(ranking, is_fallback=True))
+            else:
+                unserved.append(member)
+        return tabulate(rankings), unserved
+
+
+def _ranking(paths: tuple[RankedPath, ...], key: str, taste: Taste) -> Ranking:
+    return Ranking(paths, user_key=key) if taste.seed is None else Ranking(paths, seed_item=key)

@@ -16,7 +16,8 @@ NO_NODES: Nodes = np.zeros(0, np.int32)
 class Taste:
     """`near` holds the closest items that may be listed, closest first.
 
-    A list opens with `seed` if there is one, and has at most `most_known` of the `known` items.
+    A list opens with `seed` if there is one, and has at most `most_known` of the `known` items,
+    which come latest first.
     """
 
     excluded: Nodes

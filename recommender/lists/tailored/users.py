@@ -16,7 +16,10 @@ from recommender.lists.tailored.taste import NO_NODES, Taste, strongest
 
 
 class Users:
-    """An item's closeness to a user is the sum of its edges to the items that they last played."""
+    """An item's closeness to a user is the sum of its edges to the items that they last played.
+
+    The i-th latest of those, from 0, counts `personal.decay`^i.
+    """
 
     def __init__(self, material: Material, settings: ListSettings, book: Rulebook) -> None:
         history, personal = require_users(material.history), settings.personal
@@ -28,7 +31,7 @@ class Users:
         self._history = history
         self._resting = material.resting
         self._allowed = book.allowed_items(len(material.catalogue))
-        self._memory = personal.memory
+        self._memory, self._decay = personal.memory, personal.decay
         self._recent_from = (
             material.now - np.timedelta64(personal.skip_recent) if personal.skip_recent else None
         )
@@ -44,7 +47,7 @@ class Users:
     def tastes(self, members: range, similarity: Similarity) -> Iterator[Taste | str]:
         bare_tastes = [self.bare_taste(member) for member in members]
         latest = [bare.known[: self._memory] for bare in bare_tastes]
-        affinities = similarity.affinities(latest)
+        affinities = similarity.affinities(latest, self._decay)
         for bare, plays, (items, affinity) in zip(bare_tastes, latest, affinities, strict=True):
             usable = self._allowed[items] & ~np.isin(items, bare.excluded)
             is_known = np.isin(items, bare.known)

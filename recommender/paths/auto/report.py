@@ -30,9 +30,9 @@ def _ranked_path(
 ) -> RankedPath:
     nodes = instance.locate(found.labels)
     steps = instance.quotas.weight[instance.out.edge[arcs_along(instance.out, nodes)]].tolist()
-    score = weight = _aggregate(steps, aggregate)
+    score = weight = aggregated(steps, aggregate)
     if aggregate == "sum":
-        score = _aggregate(steps + (scale.sign * instance.score[nodes]).tolist(), aggregate)
+        score = aggregated(steps + (scale.sign * instance.score[nodes]).tolist(), aggregate)
     rounding = abs(found.value) * len(nodes) * ROUNDING
     bound = score
     if found.bound > found.value + rounding:
@@ -43,7 +43,7 @@ def _ranked_path(
     )
 
 
-def _aggregate(steps: list[float], aggregate: Aggregate) -> float:
+def aggregated(steps: list[float], aggregate: Aggregate) -> float:
     """Rounded once, so that paths with the same weights in any order weigh the same."""
     try:
         if aggregate == "product":

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import pyarrow as pa
 
+from recommender.cohesion.edges import Edges
 from recommender.errors import InputError
 from recommender.lists.item_graph import ItemGraph
 from recommender.paths.graph import Graph
@@ -16,19 +18,25 @@ from recommender.store.graphs import (
     adopt_matching_graph,
     load_edges,
     load_keys,
+    load_supports,
     save_graph,
 )
 
 
 @dataclass(frozen=True)
 class JobGraph:
-    """A stored graph's edges stay in the database unless `load` is called."""
+    """A stored graph's edges stay in the database unless `load` is called.
+
+    `supports` takes some of its edges, and gives the number of sessions behind each.
+    """
 
     keys: pa.Array
     edge_count: int
+    is_directed: bool
     stored: StoredGraph | None
     is_reused: bool
     load: Callable[[], Graph]
+    supports: Callable[[Edges], list[int]]
 
 
 def obtain_graph(database: Database, run_id: int | None, plan: GraphPlan) -> JobGraph:
@@ -38,7 +46,16 @@ def obtain_graph(database: Database, run_id: int | None, plan: GraphPlan) -> Job
     built = plan.build()
     stored = save_graph(database, run_id, plan.fingerprint, built) if run_id else None
     graph = built.graph
-    return JobGraph(built.keys, graph.edge_count, stored, is_reused=False, load=lambda: graph)
+    supports = partial(load_supports, database, stored) if stored else built.supports_of
+    return JobGraph(
+        built.keys,
+        graph.edge_count,
+        graph.directed,
+        stored,
+        is_reused=False,
+        load=lambda: graph,
+        supports=supports,
+    )
 
 
 def earlier_graph(database: Database, run_id: int | None, graph_id: int) -> JobGraph:
@@ -53,4 +70,13 @@ def _reused(database: Database, stored: StoredGraph, keys: pa.Array) -> JobGraph
         edges = load_edges(database, stored.id)
         return ItemGraph.from_edges(keys, edges, directed=stored.directed).graph
 
-    return JobGraph(keys, stored.edge_count, stored, is_reused=True, load=load)
+    supports = partial(load_supports, database, stored)
+    return JobGraph(
+        keys,
+        stored.edge_count,
+        stored.directed,
+        stored,
+        is_reused=True,
+        load=load,
+        supports=supports,
+    )

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from recommender.parallel import Progress
+from recommender.parallel import Progress, no_progress
 from recommender.store.database import Database
 from recommender.store.runs import record_progress
 
@@ -22,7 +22,7 @@ class Journal:
         self, database: Database, job: str, run_id: int | None, progress: Progress | None = None
     ) -> None:
         self.run_id = run_id
-        self.progress: Progress = progress or (lambda _fraction: None)
+        self.progress: Progress = progress or no_progress
         self.stages: list[dict[str, Any]] = []
         self.notes: list[str] = []
         self._database = database

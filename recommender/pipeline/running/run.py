@@ -87,9 +87,10 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
 
 def require_published(run: Run) -> Run:
     if run.status == "held":
+        # Forcing a run with no lists would only withdraw the earlier ones.
+        advice = " To publish it all the same, use --force." if run.list_count else ""
         raise RecommenderError(
-            f"Run {run.id} was held back, and the earlier lists stay. {run.error}"
-            " To publish it all the same, use --force."
+            f"Run {run.id} was held back, and any earlier lists stay. {run.error}{advice}"
         )
     return run
 

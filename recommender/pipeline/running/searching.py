@@ -1,5 +1,7 @@
 """Make a job's lists: through the database's indexes if it asks for that, else in memory."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -22,11 +24,13 @@ from recommender.store.source.reading import SourceData
 
 
 def node_catalogue(job: Job, source: SourceData, graph: JobGraph) -> Catalogue:
-    """What is known of the graph's nodes. A group is not the item that has the same key."""
-    items = (
-        Catalogue(ITEM_SCHEMA.empty_table()) if job.settings.graph.group_by else source.catalogue
-    )
-    return items.aligned(graph.keys)
+    """What is known of the graph's nodes. With `paths.fallback`, all other items follow them."""
+    if job.settings.graph.group_by:  # a group is not the item that has the same key
+        return Catalogue(ITEM_SCHEMA.empty_table()).aligned(graph.keys)
+    if not job.settings.paths.fallback:
+        return source.catalogue.aligned(graph.keys)
+    others = (source.seeds, source.history.item_keys if source.history else None)
+    return source.catalogue.extended(graph.keys, *(keys for keys in others if keys is not None))
 
 
 def search_graph(
@@ -42,17 +46,23 @@ def search_graph(
         problem = pose(paths, catalogue)
         with database_access(database, graph.stored, paths.objective) as access:
             result = search_through(access, problem, paths.algorithm, paths.limits)
-        return as_recommendations(result, problem, paths)
-
-    history = None if job.settings.graph.group_by else source.history
-    material = Material(
-        graph.load(),
-        catalogue,
-        history=history.aligned(graph.keys) if history else None,
-        audience=source.seeds,
-        resting=_resting(database, job, graph.keys),
-    )
+        if result.paths or not paths.fallback:
+            return as_recommendations(result, problem, paths)
+    material = load_material(database, job, source, graph, catalogue)
     return make_lists(material, job.settings, workers, progress)
+
+
+def load_material(
+    database: Database, job: Job, source: SourceData, graph: JobGraph, catalogue: Catalogue
+) -> Material:
+    history = None if job.settings.graph.group_by else source.history
+    return Material(
+        replace(graph.load(), node_count=len(catalogue)),
+        catalogue,
+        history=history.aligned(catalogue.keys) if history else None,
+        audience=source.seeds,
+        resting=_resting(database, job, catalogue.keys),
+    )
 
 
 def _resting(database: Database, job: Job, keys: pa.Array) -> dict[str, NDArray[np.int32]]:

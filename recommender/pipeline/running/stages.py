@@ -7,6 +7,7 @@ from recommender.lists.catalogue import Catalogue
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import Workers, processes, threads
 from recommender.pipeline.job.settings import Job
+from recommender.pipeline.running.advice import advice
 from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.hold import reason_to_hold
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
@@ -61,8 +62,11 @@ class Stages:
                 self.cluster or processes,
                 self.journal.progress,
             )
+            lists.notes.extend(advice(self.database, self.job, source, graph, lists))
             self.journal.note(*lists.notes)
             counts.update(lists=len(lists.table), **lists.counts)
+            if lists.fallback_count:
+                counts.update(fallback_lists=lists.fallback_count)
         return lists
 
     def reason_to_hold(self, lists: Recommendations) -> str | None:

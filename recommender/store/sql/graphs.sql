@@ -58,6 +58,15 @@ select item from {nodes} order by node;
 -- name: edges
 select source, target, weight, support from {edges};
 
+-- name: supports
+select support
+from unnest(%s::integer[], %s::integer[], %s::float8[]) as wanted (source, target, weight)
+cross join lateral (
+    select support from {edges} as edge
+    where (edge.source, edge.weight, edge.target) = (wanted.source, wanted.weight, wanted.target)
+    limit 1
+) as found;
+
 -- name: drop
 delete from recommender.graphs where id = {id};
 drop table if exists {nodes}, {edges};

@@ -33,6 +33,8 @@ update recommender.runs set notes = array_append(notes, %(note)s)
 where id = (select run_id from recommender.publications where job = %(job)s) and id > %(run_id)s;
 
 -- name: publication
-select run_id, published_at, coalesce(list_count, 0) as list_count
+select run_id, published_at, coalesce(list_count, 0) as list_count,
+       coalesce(jsonb_path_query_first(stages, '$[*].counts.fallback_lists')::integer, 0)
+           as fallback_count
 from recommender.publications join recommender.runs on runs.id = run_id
 where publications.job = %(job)s;

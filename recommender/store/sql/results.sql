@@ -1,7 +1,7 @@
 -- name: lists
 -- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
 select path.job, path.run_id, seed_item, user_key, rank, weight, score, bound, ratio, is_exact,
-       algorithm, steps
+       algorithm, is_fallback, steps
 from {table} as path
 join recommender.runs on runs.id = path.run_id
 left join recommender.graphs on graphs.id = runs.graph_id

@@ -1,0 +1,1 @@
+"""Lists for the seeds and users that the search leaves without one."""

@@ -1,0 +1,139 @@
+"""Fill a list with the most fitting items that the rules allow, in the order that flows best.
+
+Items rank by their edges from the seed or the user's latest plays, then by shared attributes, then
+by their edges from the items so found, and at last by popularity. The best of them are joined into
+a complete graph for the usual search, which therefore enforces the rules here too.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice, pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recommender.lists.fallback.kinship import Kinship
+from recommender.lists.material import Material
+from recommender.lists.posing import anchors
+from recommender.lists.rules.index import RuleIndex
+from recommender.lists.tailored.similarity import Nodes, Similarity
+from recommender.lists.tailored.taste import Taste
+from recommender.paths.auto.prepared import Focus, PreparedSearch
+from recommender.paths.auto.report import aggregated
+from recommender.paths.graph import Graph
+from recommender.paths.problem import Problem
+from recommender.paths.result import RankedPath
+from recommender.paths.rules import Rules
+
+ALGORITHM = "fallback"
+LATEST_PLAYS = 10
+KIN_TO_FOLLOW = 5
+MOST_SPARE_ITEMS = 200
+# Enough popular items of each capped group are kept for this many lists: a user may know some.
+_LISTS_PER_GROUP = 20
+
+
+class Fallback:
+    def __init__(self, material: Material, problem: Problem) -> None:
+        self._problem, self._is_directed = problem, material.graph.directed
+        self._index = index = RuleIndex(problem.rules or Rules(), len(material.catalogue))
+        order = np.argsort(-material.popularity, kind="stable").astype(np.int32)
+        self._allowed = allowed = order[index.allowed[order]]
+        self._kinship = Kinship(material.catalogue, allowed)
+        self._popular = self._thinned(allowed)
+        self._cheapest = [
+            self._thinned(allowed[np.argsort(budget.costs[allowed], kind="stable")])
+            for budget in index.rules.budgets
+        ]
+
+    def lists(self, taste: Taste, similarity: Similarity) -> tuple[RankedPath, ...]:
+        """None only if the rules, or too small a catalogue, leave no list among the items tried."""
+        problem = self._problem if taste.seed is None else replace(self._problem, start=taste.seed)
+        ends = anchors(problem)
+        if (
+            min(ends, default=0) < 0
+            or len(set(ends)) < len(ends)
+            or not self._index.allowed[ends].all()
+        ):
+            return ()
+        liked = np.array([*ends, *taste.known[:LATEST_PLAYS]], np.int32)
+        count = problem.length + 1 + min(problem.length * (problem.top_k - 1), MOST_SPARE_ITEMS)
+        best = self._pick(self._ranked(liked, similarity), ends, taste, count)
+        if paths := self._search(best, problem, taste, similarity):
+            return paths
+        # Budgets, or items in several groups, can rule out all lists of the best.
+        cheap = (self._pick(order, ends, taste, count) for order in self._cheapest)
+        spread = self._allowed[:: len(self._allowed) // MOST_SPARE_ITEMS + 1]
+        wider = chain(best, *cheap, np.setdiff1d(spread, taste.excluded))
+        return self._search(list(dict.fromkeys(map(int, wider))), problem, taste, similarity)
+
+    def _thinned(self, order: Nodes) -> Nodes:
+        lists = _LISTS_PER_GROUP * self._problem.top_k
+        return np.fromiter(self._index.within_caps(order, lists), np.int32)
+
+    def _ranked(self, liked: Nodes, similarity: Similarity) -> Iterator[int]:
+        yield from _following(liked, similarity)
+        kin = self._kinship.alike(liked)
+        yield from kin
+        yield from _following(kin[:KIN_TO_FOLLOW], similarity)
+        yield from self._popular
+
+    def _pick(self, ranked: Iterable[int], ends: list[int], taste: Taste, count: int) -> list[int]:
+        """The ends, and the first items that may join them."""
+        lists, known = self._problem.top_k, set(taste.known.tolist())
+
+        def usable() -> Iterator[int]:
+            seen, room_for_known = {*ends, *taste.excluded.tolist()}, taste.most_known * lists
+            yield from ends
+            for node in map(int, ranked):
+                if node in seen or not self._index.allowed[node]:
+                    continue
+                if node not in known or room_for_known > 0:
+                    room_for_known -= node in known
+                    seen.add(node)
+                    yield node
+
+        picked = islice(self._index.within_caps(usable(), lists), count)
+        return list(dict.fromkeys([*ends, *picked]))
+
+    def _search(
+        self, ranked: list[int], problem: Problem, taste: Taste, similarity: Similarity
+    ) -> tuple[RankedPath, ...]:
+        if len(ranked) <= problem.length:
+            return ()
+        nodes, places = np.array(ranked, np.int32), np.arange(len(ranked), dtype=np.int32)
+        weights, rules = similarity.among(nodes), self._index.among(nodes)
+        unit = float(weights.max()) or 1.0
+        flow = weights
+        if not any(budget.counts_edges for budget in rules.budgets):
+            # Where no edge says better, items follow each other by rank.
+            flow = weights + 1e-3 * unit / (1 + np.abs(places[:, None] - places))
+        compare = np.not_equal if self._is_directed else np.less
+        sources, targets = np.array(np.nonzero(compare(places[:, None], places)), np.int32)
+        graph = Graph(len(nodes), sources, targets, flow[sources, targets], self._is_directed)
+        start, end = (None if n is None else ranked.index(n) for n in (problem.start, problem.end))
+        # A rank is worth two edges, so that flow decides the order and seldom the items.
+        rules = replace(rules, scores=2 * unit * np.arange(len(nodes), 0, -1, dtype=np.float64))
+        small = Problem(problem.length, problem.top_k, start=start, end=end, rules=rules)
+        known = places[np.isin(nodes, taste.known)]
+        focus = Focus(capped=known, cap=taste.most_known, candidates=places)
+        found = PreparedSearch(graph, small).search(focus).paths
+        return tuple(self._unproven(path.nodes, nodes, weights) for path in found)
+
+    def _unproven(
+        self, places: tuple[int, ...], nodes: Nodes, weights: NDArray[np.float64]
+    ) -> RankedPath:
+        steps = tuple(float(weights[step]) for step in pairwise(places))
+        weight = aggregated(list(steps), self._problem.aggregate)
+        listed = tuple(nodes[list(places)].tolist())
+        return RankedPath(listed, steps, weight, weight, math.inf, False, ALGORITHM)
+
+
+def _following(items: Nodes, similarity: Similarity) -> Nodes:
+    """What these items' edges lead to, by the sum of those edges."""
+    if not len(items):
+        return items
+    targets, weights = map(np.concatenate, zip(*map(similarity.neighbours, items), strict=True))
+    nodes, entries = np.unique(targets, return_inverse=True)
+    return np.asarray(nodes[np.argsort(-np.bincount(entries, weights), kind="stable")], np.int32)

@@ -1,0 +1,54 @@
+"""Rules looked up by item, for code that works on a few items at a time."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from recommender.paths.rules import Budget, Caps, Rules
+
+
+class RuleIndex:
+    """The groups of all caps are numbered together: group `g` has the limit `limits[g]`."""
+
+    def __init__(self, rules: Rules, item_count: int) -> None:
+        self.rules = rules
+        self.allowed = np.ones(item_count, np.bool_) if rules.allowed is None else rules.allowed
+        self.limits = np.concatenate([np.zeros(0, np.int32), *(caps.limits for caps in rules.caps)])
+        members = [sparse.csr_array((item_count, 0), dtype=np.bool_)] + [
+            sparse.csr_array(
+                (np.ones(len(caps.nodes), np.bool_), (caps.nodes, caps.groups)),
+                shape=(item_count, len(caps.limits)),
+            )
+            for caps in rules.caps
+        ]
+        self._members = sparse.hstack(members, format="csr")
+
+    def groups_of(self, node: int) -> list[int]:
+        first = self._members.indptr
+        return list(self._members.indices[first[node] : first[node + 1]].tolist())
+
+    def within_caps(self, nodes: Iterable[int], lists: int = 1) -> Iterator[int]:
+        """The nodes, less each that finds a group of its own full enough for `lists` lists."""
+        taken = Counter[int]()
+        for node in nodes:
+            groups = self.groups_of(node)
+            if all(taken[group] < lists * int(self.limits[group]) for group in groups):
+                taken.update(groups)
+                yield node
+
+    def among(self, nodes: NDArray[np.int32]) -> Rules:
+        """The caps, budgets and overlap for allowed `nodes`, which are numbered by their place."""
+        members = [(place, g) for place, node in enumerate(nodes) for g in self.groups_of(node)]
+        places, groups = np.array(members, np.int64).reshape(-1, 2).T
+        kept, groups = np.unique(groups, return_inverse=True)
+        return Rules(
+            caps=(Caps(places, groups, self.limits[kept]),) if members else (),
+            budgets=tuple(
+                Budget(budget.costs[nodes], budget.limit, budget.counts_edges)
+                for budget in self.rules.budgets
+            ),
+            max_shared=self.rules.max_shared,
+        )

@@ -1,0 +1,125 @@
+"""What to change when a run finds no list, or lists that rest on little evidence."""
+
+from bisect import bisect_left
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from recommender.cohesion.build import cohesion_edges
+from recommender.cohesion.edges import Edges
+from recommender.lists.item_graph import ItemGraph
+from recommender.lists.making import make_lists
+from recommender.lists.material import Material
+from recommender.lists.recommendations import Recommendations
+from recommender.parallel import no_progress, threads
+from recommender.pipeline.job.settings import Job, JobSettings
+from recommender.pipeline.running.job_graph import JobGraph
+from recommender.pipeline.running.searching import load_material, node_catalogue
+from recommender.store.database import Database
+from recommender.store.source.reading import SourceData
+from recommender.wording import counted
+
+FEW_SESSIONS = 5
+_SAMPLED_LISTS = 200
+_TRIAL_SECONDS = 2
+_TRIAL_OWNERS = 20
+_TRIAL_NEIGHBOURS = 50
+_MOST_TO_TRY_ON = 5_000_000  # plays, or edges
+_LOOSEST = {"cohesion.min_weight": 0, "cohesion.min_support": 1, "cohesion.min_users": 1}
+
+
+def advice(
+    database: Database, job: Job, source: SourceData, graph: JobGraph, lists: Recommendations
+) -> list[str]:
+    settings = job.settings
+    is_from_sessions = source.edges is None and not (
+        settings.graph.coordinates or settings.graph.group_by
+    )
+    if len(lists.table) > lists.fallback_count:
+        return _on_evidence(lists, graph, settings) if is_from_sessions else []
+    plays = len(source.history.sessions.items) if source.history else 0
+    size_key = _size_key(settings)
+    if max(plays, graph.edge_count) > _MOST_TO_TRY_ON:
+        looser = ", or a lower cohesion.min_support or min_weight" * is_from_sessions
+        return [f"Try a smaller {size_key}{looser}."]
+
+    material = load_material(database, job, source, graph, node_catalogue(job, source, graph))
+    remedies = _looser_graph(material, settings) if is_from_sessions and plays else []
+    remedies += _smaller_size(material, settings)
+    may_fall_back = settings.paths.objective == "heaviest" and not settings.paths.fallback
+    if may_fall_back and _gives_a_list(material, settings, {"paths.fallback": True}):
+        remedies.append("paths.fallback = true")
+    return [f"There would be a list with {', or with '.join(remedies)}."] if remedies else []
+
+
+def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings) -> list[str]:
+    searched = lists.table.filter(pc.invert(lists.table["is_fallback"]))
+    sample = searched.take(np.arange(0, len(searched), len(searched) // _SAMPLED_LISTS + 1))
+    nodes = np.array(sample["nodes"].to_pylist(), np.int32)
+    ends = np.array([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
+    sources, targets = ends if graph.is_directed else np.sort(ends, axis=0)
+    weights = np.ravel(sample["step_weights"].to_pylist())
+    supports = np.array(graph.supports(Edges(sources, targets, weights, np.zeros_like(sources))))
+    # The lists of a whole catalogue are mostly for rare items, and that is no fault of the job.
+    few = FEW_SESSIONS if settings.paths.per is None else 1
+    if (share := np.mean(supports <= few)) <= 0.5:
+        return []
+    changes = f"raise cohesion.shrink (now {settings.cohesion.shrink:g}) or cohesion.min_support"
+    changes += ", keep to the most played with paths.seeds" * (settings.paths.per == "item")
+    return [
+        f"{share:.0%} of the steps rest on at most {counted(few, 'session')}, and may be chance."
+        f" For better attested ones, {changes}, or import more plays."
+    ]
+
+
+def _looser_graph(material: Material, settings: JobSettings) -> list[str]:
+    """Each threshold whose removal is enough or, failing that, all of them."""
+    assert material.history is not None
+    sessions = material.history.sessions
+    loosest = {key: value for key, value in _LOOSEST.items() if settings.value_of(key) != value}
+
+    def is_enough(changes: dict[str, int]) -> bool:
+        # A list in part of the looser graph is in all of it, and all of it may be huge.
+        most = {"cohesion.max_neighbours": settings.cohesion.max_neighbours or _TRIAL_NEIGHBOURS}
+        cohesion = settings.changed(changes | most).cohesion
+        edges = cohesion_edges(sessions, cohesion)
+        built = ItemGraph.from_edges(material.catalogue.keys, edges, directed=cohesion.is_directed)
+        return _gives_a_list(replace(material, graph=built.graph), settings, {})
+
+    enough = [{key: value} for key, value in loosest.items() if is_enough({key: value})]
+    if not enough and len(loosest) > 1 and is_enough(loosest):
+        enough = [loosest]
+    return [" and ".join(f"{key} = {value}" for key, value in each.items()) for each in enough]
+
+
+def _smaller_size(material: Material, settings: JobSettings) -> list[str]:
+    """The largest that a bisection finds. Under some rules, a larger one may do too."""
+    key = _size_key(settings)
+    smaller = range(2 if key == "paths.size" else 1, settings.value_of(key))
+    too_large = bisect_left(
+        smaller, True, key=lambda size: not _gives_a_list(material, settings, {key: size})
+    )
+    return [f"{key} = {smaller[too_large - 1]}"] if too_large else []
+
+
+def _size_key(settings: JobSettings) -> str:
+    return "paths.length" if settings.paths.size is None else "paths.size"
+
+
+def _gives_a_list(material: Material, settings: JobSettings, changes: dict[str, Any]) -> bool:
+    """Briefly, and for a few of the seeds or users."""
+    paths = settings.paths
+    brief = {
+        "paths.top_k": 1,
+        "paths.time_limit": min(paths.time_limit, _TRIAL_SECONDS),
+        "paths.seeds": min(paths.seeds or _TRIAL_OWNERS, _TRIAL_OWNERS),
+        "paths.fallback": False,
+    }
+    if paths.per == "user" and material.history:
+        material = replace(material, audience=material.history.user_keys[:_TRIAL_OWNERS])
+    lists = make_lists(
+        material, settings.changed(brief | changes), threads, no_progress, blames=False
+    )
+    return bool(len(lists.table))
