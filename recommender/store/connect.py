@@ -15,6 +15,11 @@ def configured_url(url: str | None) -> str | None:
     return url or os.environ.get("RECOMMENDER_DATABASE_URL") or None
 
 
+def database_exists(url: str | None = None) -> bool:
+    """Whether there is a server to ask, short of creating the embedded one."""
+    return bool(configured_url(url)) or os.path.lexists(EmbeddedServer.from_environment().folder)
+
+
 def locate_database(url: str | None = None) -> Database:
     """The database at `url` or the environment's; else the embedded one, started if need be."""
     if url := configured_url(url):

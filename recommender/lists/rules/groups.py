@@ -31,7 +31,7 @@ _MOST_COMBINATIONS = 100
 def cap_per_value(catalogue: Catalogue, name: str, limit: int) -> Caps:
     """A guest counts towards their own cap, whether credited in the artist or in the title."""
     members = _members(identities(catalogue, name, asked_by="rules.max_per"))
-    if _names_artists(name):
+    if names_artists(name):
         members = pa.concat_tables([members, _guests(catalogue, name, leads=members["text"])])
     return _caps(np.array(members["node"]), _numbered(members["text"]), limit)
 
@@ -56,7 +56,7 @@ def cap_duplicates(catalogue: Catalogue, names: Sequence[str]) -> Caps:
 
 def identities(catalogue: Catalogue, name: str, *, asked_by: str) -> pa.Array:
     """Each item's values in matching form: no guests, no version suffixes, no case or spaces."""
-    is_title, is_artist = _TITLE_NAME.fullmatch(name.casefold()), _names_artists(name)
+    is_title, is_artist = _TITLE_NAME.fullmatch(name.casefold()), names_artists(name)
 
     def of(value: Any) -> list[str]:
         if is_title and isinstance(value, str):
@@ -89,7 +89,7 @@ def _guests(catalogue: Catalogue, name: str, leads: pa.ChunkedArray) -> pa.Table
     return guests.set_column(0, "node", credits["node"].take(guests["node"]))
 
 
-def _names_artists(name: str) -> bool:
+def names_artists(name: str) -> bool:
     return "artist" in name.casefold() or name.casefold() in {"band", "performer", "singer"}
 
 

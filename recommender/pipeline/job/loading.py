@@ -4,6 +4,7 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -26,7 +27,10 @@ def load_job(
     if not path.is_file():
         hint = did_you_mean(path.stem, (file.stem for file in job_files(path.parent)))
         raise InputError(f"There is no job file {path}.{hint or ' `recommender init` makes one.'}")
-    text = read_text(path)
+    return parse_job(read_text(path), path, overrides)
+
+
+def parse_job(text: str, path: Path, overrides: Mapping[str, Any] | None = None) -> Job:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -32,7 +32,10 @@ class SourceData:
     notes: list[str]
 
 
-def read_source(database: Database, settings: SourceSettings) -> SourceData:
+def read_source(
+    database: Database, settings: SourceSettings, most_plays: int | None = None
+) -> SourceData:
+    """With `most_plays`, only that many are read: those that the server finds first."""
     with database.snapshot() as connection:
         if settings.dataset:
             require_dataset(connection, settings.dataset)
@@ -43,7 +46,7 @@ def read_source(database: Database, settings: SourceSettings) -> SourceData:
             for contents in ("sessions", "edges", "items", "seeds")
         )
         notes: list[str] = []
-        history = read_history(sessions, settings, notes) if sessions else None
+        history = read_history(sessions, settings, notes, most_plays) if sessions else None
         edge_rows = _read_edges(edges) if edges else None
         return SourceData(
             history=history if history and len(history.sessions) else None,

@@ -24,7 +24,9 @@ _EVENT_SCHEMA = pa.schema(
 _NUMBER_TYPES = ("int", "float", "numeric")
 
 
-def read_history(query: SourceQuery, settings: SourceSettings, notes: list[str]) -> History:
+def read_history(
+    query: SourceQuery, settings: SourceSettings, notes: list[str], most_plays: int | None = None
+) -> History:
     query.check_columns(["item"], ["session", "position", "time", "user"])
     if not query.types.keys() & {"session", "time", "user"}:
         raise InputError("source.sessions_query must return a session, time or user column.")
@@ -36,6 +38,7 @@ def read_history(query: SourceQuery, settings: SourceSettings, notes: list[str])
         position=query.column("position"),
         time=_time(query),
         recent=_recent(settings.lookback),
+        most=Literal(most_plays),
     )
     rows = _usable(rows, notes)
     for key in ("session_gap", "lookback"):

@@ -17,7 +17,8 @@ from (
            {position}::float8 as position, {time} as time
     from {rows}
 ) as events
-where {recent};
+where {recent}
+limit {most};
 
 -- name: time_from_epoch
 -- In the largest unit, from seconds to nanoseconds, that is before the year 5000.

@@ -1,0 +1,1 @@
+"""Settings that suit some plays and a use, each with its reason: what `init` writes."""

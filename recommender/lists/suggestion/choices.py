@@ -1,0 +1,248 @@
+"""Which settings to start a job with. Each is a dotted key, with its value and a reason."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import chain, islice, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recommender.cohesion.build import cohesion_edges
+from recommender.cohesion.edges import Edges
+from recommender.cohesion.settings import CohesionSettings
+from recommender.errors import InputError
+from recommender.lists.item_graph import ItemGraph
+from recommender.lists.rules.groups import names_artists
+from recommender.lists.rules.index import RuleIndex
+from recommender.lists.rules.rulebook import compile_rules
+from recommender.lists.rules.settings import RuleSettings
+from recommender.lists.suggestion.capacity import disjoint_lists
+from recommender.lists.suggestion.options import Use
+from recommender.lists.suggestion.survey import Survey
+from recommender.wording import counted
+
+SIZE = 10
+LONGEST_PLAYLIST = 20
+MOST_PLAYLISTS = 10
+SEVERAL_PLAYLISTS = 3
+PER_ARTIST = 2
+MANY_USERS = 100
+# Order agreement, where 0.5 is chance.
+SOME_ORDER = 0.525
+FIRM_ORDER = 0.6
+
+
+class Choice(NamedTuple):
+    value: Any
+    reason: str
+
+
+Choices = dict[str, Choice]
+
+_FALLBACK = {"paths.fallback": Choice(True, "where no list is found, fill one by other means")}
+_NO_MIN_WEIGHT = {"cohesion.min_weight": Choice(0, "max_neighbours limits the graph instead")}
+_PER = {
+    "radio": {"paths.per": Choice("item", "a list that starts at each item")},
+    "mixes": {"paths.per": Choice("user", "a list for each user")},
+}
+
+
+def starting_choices(use: Use) -> Choices:
+    """For plays that cannot be looked at: what needs no order, time or attribute."""
+    return {
+        "cohesion.shrink": Choice(20, "two chance meetings of rare items are not a strong bond"),
+        **_NO_MIN_WEIGHT,
+        "cohesion.max_neighbours": Choice(100, "each item keeps its heaviest edges"),
+        "paths.size": Choice(SIZE, "items per list"),
+        **_PER.get(use, {}),
+        **_FALLBACK,
+    }
+
+
+def choices_for(survey: Survey, use: Use) -> Choices:
+    if use == "mixes" and not survey.user_count:
+        raise InputError("--for mixes needs plays with users, and these have none.")
+    rules, index = _rules(survey)
+    if use == "playlists":
+        return _playlists(survey, index) | _FALLBACK | rules
+    size = _room(index, SIZE)
+    reason = "items per list" if size == SIZE else "all that the items played can fill"
+    paths = {"paths.size": Choice(max(size, 2), reason), **_PER[use], **_FALLBACK}
+    return paths | (_radio(survey) if use == "radio" else _mixes(survey, size)) | rules
+
+
+def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
+    catalogue = survey.catalogue
+
+    def indexed(choices: Choices) -> tuple[Choices, RuleIndex]:
+        book = compile_rules(RuleSettings(**_section(choices, "rules")), catalogue, SIZE)
+        return choices, RuleIndex(book.rules(None), len(catalogue))
+
+    names = sorted(filter(names_artists, catalogue.attribute_names), key=len)
+    if not names:
+        return indexed({})
+    distinct = {}
+    if catalogue.has("title"):
+        reason = "not the live and the studio cut together"
+        distinct = {"rules.distinct_by": Choice([names[0], "title"], reason)}
+    cap = Choice({names[0]: PER_ARTIST}, "or the heaviest lists are whole albums")
+    capped, index = indexed({"rules.max_per": cap} | distinct)
+    # One or two bands' own songs must not be cut to a list of four.
+    least = min(3 * PER_ARTIST, len(catalogue))
+    return (capped, index) if _room(index, least) == least else indexed(distinct)
+
+
+def _room(index: RuleIndex, most: int) -> int:
+    """How many items, up to `most`, the caps let one list hold."""
+    return len(list(islice(index.within_caps(range(len(index.allowed))), most)))
+
+
+def _radio(survey: Survey) -> Choices:
+    choices = _from_a_seed(survey)
+    choices["scores.closeness"] = Choice(6, "an item's edge from the seed counts 6 times a step's")
+    if (days := survey.span.days) >= 2 * 365:
+        reason = f"the plays span {days / 365:.0f} years, and tastes move on"
+        choices["cohesion.half_life"] = Choice(f"{round(days / 4, -1):.0f}d", reason)
+    return choices
+
+
+def _from_a_seed(survey: Survey) -> Choices:
+    shared = {
+        "cohesion.min_support": Choice(1, "for a rare item, one session is the best evidence"),
+        **_NO_MIN_WEIGHT,
+        "cohesion.shrink": Choice(20, "steps out of rarely played items count for less"),
+    }
+    if not survey.has_playing_order:
+        return {
+            "cohesion.measure": Choice("cosine", "the plays are in no order of playing"),
+            **shared,
+            "cohesion.max_neighbours": Choice(100, "each item keeps its heaviest edges"),
+        }
+    agreement = survey.order_agreement
+    reverse = round(float(np.interp(agreement, [0.5, 0.7], [0.7, 0.1])), 1)
+    window = 10 if agreement >= FIRM_ORDER else 20
+    return {
+        "cohesion.measure": Choice("transition", "what tends to follow what"),
+        "cohesion.window": Choice(window, "how many places ahead to look"),
+        "cohesion.reverse": Choice(reverse, f"the share for the other order: {_on_order(survey)}"),
+        **shared,
+        "cohesion.max_neighbours": Choice(40, "enough to choose a list from"),
+    }
+
+
+def _mixes(survey: Survey, size: int) -> Choices:
+    users, own = survey.user_count, survey.items_per_user
+    if users >= MANY_USERS:
+        choices = {
+            "cohesion.measure": Choice("slim", f"learns from the tastes of {users:,} users"),
+            "cohesion.min_support": Choice(2, "one user alone makes no edge"),
+            **_NO_MIN_WEIGHT,
+            "cohesion.shrink": Choice(
+                int(np.clip(round(own, -1), 20, 500)), f"a user has {own:,.0f} items on average"
+            ),
+            "cohesion.damping": Choice(0.1, "hits weigh a little less"),
+            "cohesion.max_neighbours": Choice(200, "each item is foretold from this many"),
+        }
+    else:
+        choices = _from_a_seed(survey)
+    choices["scores.closeness"] = Choice(10, "the user's taste counts 10 times a smooth step")
+    if survey.sessions.item_count - own < 2 * size:
+        choices["personal.new_share"] = Choice(0, "too few items are new to anyone")
+    elif survey.repeat_share < 0.01:
+        choices["personal.new_share"] = Choice(1, "users do not come back to an item")
+    else:
+        reason = f"{survey.repeat_share:.0%} of plays are repeats, so mix known and new"
+        choices["personal.new_share"] = Choice(0.5, reason)
+    if survey.sessions.times is None:
+        choices["personal.memory"] = Choice(200, "without times, no play is known to be recent")
+    else:
+        choices["personal.decay"] = Choice(0.9, "each earlier play counts this much of the next")
+    return choices
+
+
+class _Plan(NamedTuple):
+    is_in_order: bool
+    support: int
+    size: int
+
+
+def _playlists(survey: Survey, index: RuleIndex) -> Choices:
+    """The strictest graph that still fills several lists or, failing that, one."""
+
+    @cache
+    def edges(is_in_order: bool, support: int) -> Edges:
+        settings = _section(_overlap(survey, is_in_order, support), "cohesion")
+        return cohesion_edges(survey.sessions, CohesionSettings(**settings))
+
+    @cache
+    def capacity(plan: _Plan) -> int:
+        # The graph of a higher min_support has at least these edges.
+        all_edges = edges(plan.is_in_order, min(plan.support, 2))
+        kept = all_edges.take(all_edges.supports >= plan.support)
+        is_directed = "cohesion.directed" in _overlap(survey, plan.is_in_order, plan.support)
+        graph = ItemGraph.from_edges(survey.catalogue.keys, kept, directed=is_directed).graph
+        return disjoint_lists(graph, index, plan.size, MOST_PLAYLISTS)
+
+    attested, others = _plans(survey)
+    several = (plan for plan in attested if capacity(plan) >= SEVERAL_PLAYLISTS)
+    plan = next(chain(several, filter(capacity, attested + others)), others[0])
+    count = max(capacity(plan), 1)
+    choices = _overlap(survey, plan.is_in_order, plan.support) | {
+        "paths.size": Choice(plan.size, "items per list: what the plays can fill"),
+        "paths.top_k": Choice(count, f"a trial found {counted(capacity(plan), 'such list')}"),
+        "paths.aggregate": Choice("min", "judge a list by its weakest step; a sum forgives a leap"),
+        "paths.time_limit": Choice(30, "seconds of search"),
+    }
+    if count > 1:
+        choices["rules.max_overlap"] = Choice(0, "lists that share no item are different scenes")
+    return choices
+
+
+def _plans(survey: Survey) -> tuple[list[_Plan], list[_Plan]]:
+    """Best first: those of a full size whose steps recur, and the others.
+
+    Whole sessions come after order, for histories of albums: a cap on the artist leaves no way
+    out of an album within a few places.
+    """
+
+    def plans(supports: list[int], sizes: list[int]) -> Iterator[_Plan]:
+        orders = [True, False] if survey.has_playing_order else [False]
+        return (_Plan(*each) for each in product(orders, supports, sizes))
+
+    longest = int(np.clip(survey.usual_session_size // 5 * 5, SIZE, LONGEST_PLAYLIST))
+    full = sorted({longest, SIZE}, reverse=True)
+    return (
+        [*plans([10, 5, 3], full), *plans([2], full)],
+        [*plans([2], [8, 6, 5, 4]), *plans([1], [SIZE, 8, 6, 5, 4, 3, 2])],
+    )
+
+
+def _overlap(survey: Survey, is_in_order: bool, support: int) -> Choices:
+    choices = {
+        "cohesion.measure": Choice("dice", "the share of their sessions that two items share")
+    }
+    if is_in_order:
+        window = 5 if survey.order_agreement >= FIRM_ORDER else 10
+        choices["cohesion.window"] = Choice(window, "pair only items played this close together")
+        if survey.order_agreement >= SOME_ORDER:
+            choices["cohesion.directed"] = Choice(True, _on_order(survey))
+    reason = "sessions behind each step" if support > 1 else "too few pairs recur to ask for more"
+    choices["cohesion.min_support"] = Choice(support, reason)
+    if support > 1 and MANY_USERS <= survey.user_count < len(survey.sessions):
+        choices["cohesion.min_users"] = Choice(2, "one person on repeat makes no edge")
+    usual = survey.usual_popularity
+    reason = f"a usual play's item is in {counted(usual, 'session')}; rarer ones weigh less"
+    return choices | {
+        **_NO_MIN_WEIGHT,
+        "cohesion.shrink": Choice(int(np.clip(2 * usual, 10, 50)), reason),
+        "cohesion.max_neighbours": Choice(100, "each item keeps its heaviest edges"),
+    }
+
+
+def _on_order(survey: Survey) -> str:
+    return f"pairs keep their order {survey.order_agreement:.0%} of the time"
+
+
+def _section(choices: Choices, name: str) -> dict[str, Any]:
+    prefix = f"{name}."
+    return {k.removeprefix(prefix): c.value for k, c in choices.items() if k.startswith(prefix)}

@@ -1,0 +1,105 @@
+"""The facts about some plays that decide which settings suit them."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from recommender.cohesion.sessions import Sessions
+from recommender.lists.catalogue import Catalogue
+from recommender.lists.evaluation.metrics import sessions_in_order
+from recommender.lists.history import History
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The catalogue numbers items as the history does. `is_ordered`: plays have a place or time."""
+
+    history: History
+    catalogue: Catalogue
+    is_ordered: bool
+
+    @property
+    def sessions(self) -> Sessions:
+        return self.history.sessions
+
+    @property
+    def user_count(self) -> int:
+        return len(self.history.user_keys)
+
+    @cached_property
+    def has_playing_order(self) -> bool:
+        """A file's rows always have an order, but it may be no more than that of their keys.
+
+        Such rows ascend and skip most keys. A run of consecutive keys is more likely an album.
+        """
+        sessions = self.sessions
+        if not self.is_ordered or sessions.times is not None:
+            return self.is_ordered
+        is_step = np.diff(sessions.session_of_play) == 0
+        as_numbers = pd.to_numeric(self.history.item_keys.to_pandas(), errors="coerce")
+        for ranks in (
+            np.arange(sessions.item_count),
+            np.argsort(np.argsort(as_numbers.to_numpy())),
+        ):
+            jumps = np.diff(ranks[sessions.items])[is_step]
+            if len(jumps) and np.mean(jumps >= 0) > 0.99 and np.median(jumps) > 2:
+                return False
+        return True
+
+    @cached_property
+    def order_agreement(self) -> float:
+        """The chance that two sessions which play a pair close together do so in the same order.
+
+        From 0.5, where order is random, to 1. With f and b sessions for the two orders of a pair
+        and n = f + b, it is the mean of (f(f - 1) + b(b - 1)) / (n(n - 1)), weighted by n.
+        """
+        forwards = sessions_in_order(self.sessions).astype(np.float64)
+        both = forwards + forwards.T
+        both.data = np.where(both.data > 1, both.data, 0)
+        if not (total := both.sum() / 2):
+            return 1.0
+        both.eliminate_zeros()
+        both.data = 1 / (both.data - 1)
+        agreeing = forwards.multiply(forwards) - forwards
+        return max(0.5, float(agreeing.multiply(both).sum() / total))
+
+    @property
+    def usual_session_size(self) -> int:
+        """Of the session that the median play is in."""
+        return int(np.median(self.sessions.sizes.repeat(self.sessions.sizes)))
+
+    @property
+    def usual_popularity(self) -> int:
+        """The sessions that have the item of the median play."""
+        return int(np.median(self.sessions.popularity[self.sessions.items]))
+
+    @property
+    def span(self) -> timedelta:
+        """Of the plays' times, less the outermost hundredth at each end, which may be mistakes."""
+        times = self.sessions.times
+        if times is None:
+            return timedelta()
+        seconds = times[~np.isnat(times)].astype("datetime64[s]").view(np.int64)
+        return timedelta(seconds=float(np.ptp(np.quantile(seconds, [0.01, 0.99]))))
+
+    @property
+    def items_per_user(self) -> float:
+        return self._plays_by_user.nnz / self.user_count
+
+    @property
+    def repeat_share(self) -> float:
+        """The share of users' plays that are of an item which they had played before."""
+        return float(1 - self._plays_by_user.nnz / self._plays_by_user.sum())
+
+    @cached_property
+    def _plays_by_user(self) -> sparse.csr_array[np.float64]:
+        sessions = self.sessions
+        assert sessions.users is not None
+        users = sessions.users.repeat(sessions.sizes)
+        places = users[users >= 0], sessions.items[users >= 0]
+        shape = self.user_count, sessions.item_count
+        return sparse.csr_array((np.ones(len(places[0])), places), shape=shape)

@@ -1,0 +1,81 @@
+"""Look at a source, and write a job that suits it."""
+
+import logging
+from pathlib import Path
+
+from recommender.errors import InputError, RecommenderError
+from recommender.formats.spelling import regular_text
+from recommender.lists.catalogue import Catalogue
+from recommender.lists.suggestion.choices import Choice, choices_for, starting_choices
+from recommender.lists.suggestion.options import Use
+from recommender.lists.suggestion.survey import Survey
+from recommender.pipeline.job.names import job_path
+from recommender.pipeline.job.writing import require_new, write_job
+from recommender.store.connect import database_exists, locate_database
+from recommender.store.source.reading import SourceData, read_source
+from recommender.store.source.settings import SourceSettings
+from recommender.wording import counted
+
+logger = logging.getLogger(__name__)
+
+MOST_PLAYS = 2_000_000
+
+
+def start_job(
+    job: str,
+    use: Use,
+    *,
+    dataset: str | None,
+    sessions_query: str | None,
+    items_query: str | None,
+    jobs_dir: Path | None,
+    database_url: str | None,
+) -> tuple[Path, str]:
+    """The new file, and a sentence on what it is for."""
+    path = job_path(job, jobs_dir)
+    require_new(path)
+    if dataset and sessions_query:
+        raise InputError("Give --dataset or --sessions-query, not both.")
+    named = (
+        {"sessions_query": sessions_query} if sessions_query else {"dataset": dataset or path.stem}
+    )
+    named |= {"items_query": items_query} if items_query else {}
+    keys = {key: regular_text(value) for key, value in named.items()}  # as a run will read them
+
+    survey = _survey(SourceSettings.model_validate(keys), database_url)
+    if survey is None:
+        choices, summary = starting_choices(use), f"A starter for {use}, written without any plays."
+    else:
+        choices, summary = choices_for(survey, use), f"Settings for {use}, {_basis(survey)}."
+    source = {f"source.{key}": Choice(value, "") for key, value in keys.items()}
+    write_job(path, summary, source | choices)
+    return path, summary
+
+
+def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None:
+    """A dataset may be imported later, whereas a query has to work now."""
+    try:
+        if settings.dataset and not database_exists(database_url):
+            raise RecommenderError("Nothing has been imported yet.")
+        source = read_source(locate_database(database_url), settings, most_plays=MOST_PLAYS)
+        return _of(source)
+    except RecommenderError as error:
+        if settings.sessions_query:
+            raise
+        logger.warning("The plays could not be looked at. %s", error)
+        return None
+
+
+def _of(source: SourceData) -> Survey | None:
+    if source.history is None or source.edges is not None:
+        why = "no plays" if source.edges is None else "ready-made edges, which are its graph"
+        logger.warning("The source has %s.", why)
+        return None
+    played = source.catalogue.aligned(source.history.item_keys)
+    return Survey(source.history, Catalogue(played.table), source.is_ordered)
+
+
+def _basis(survey: Survey) -> str:
+    plays, sessions = len(survey.sessions.items), counted(len(survey.sessions), "session")
+    seen = counted(plays, "play") if plays < MOST_PLAYS else f"the first {plays:,} plays"
+    return f"chosen from {seen} of {counted(survey.sessions.item_count, 'item')} in {sessions}"
