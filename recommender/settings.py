@@ -66,6 +66,11 @@ def format_duration(duration: timedelta) -> str:
     return f"{seconds // size}{unit}"
 
 
+def as_written(value: Any) -> Any:
+    """A setting's value in the types of a job file."""
+    return format_duration(value) if isinstance(value, timedelta) else value
+
+
 Duration = Annotated[timedelta, BeforeValidator(parse_duration), PlainSerializer(format_duration)]
 
 

@@ -1,16 +1,13 @@
-from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Overrides
-from recommender.cli.output import print_json, print_line, print_table
+from recommender.cli.output import print_json, print_line
 from recommender.cli.progress import progress_bar
+from recommender.cli.scorecards import print_scorecards
 from recommender.lists.evaluation.options import DEFAULT_SAMPLE, Split
 from recommender.wording import counted
-
-if TYPE_CHECKING:
-    from recommender.lists.evaluation.estimate import Estimate
 
 
 def evaluate(
@@ -26,7 +23,7 @@ def evaluate(
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,
 ) -> None:
-    """Hold sessions out, and compare the job with three baselines on them."""
+    """Hold sessions out, and compare the job with simple baselines on them."""
     from recommender.pipeline.evaluating import evaluate_job
     from recommender.pipeline.job.loading import load_job
     from recommender.pipeline.job.overrides import parse_overrides
@@ -42,17 +39,4 @@ def evaluate(
     print_line(f"Held out {result.held_out} ({split} split): {trials}, 95% intervals.")
     if settings.paths.per is None:
         print_line('The column "job" is its graph and rules with per = "item", and so with a sum.')
-    _, *metrics = (field.name for field in fields(result.scorecards[0]))
-    print_table(
-        ["", *(card.method for card in result.scorecards)],
-        (
-            [metric.replace("_", " "), *(_figure(getattr(c, metric)) for c in result.scorecards)]
-            for metric in metrics
-        ),
-    )
-
-
-def _figure(estimate: "Estimate | None") -> str | None:
-    if estimate is None:
-        return None
-    return f"{estimate.value:.3f}" + ("" if estimate.margin is None else f" ±{estimate.margin:.3f}")
+    print_scorecards(result.scorecards)

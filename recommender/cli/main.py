@@ -28,6 +28,7 @@ from recommender.cli.show import show
 from recommender.cli.solve import solve
 from recommender.cli.sql import sql
 from recommender.cli.status import status
+from recommender.cli.tune import tune
 from recommender.errors import InputError, RecommenderError, describe_failure
 from recommender.formats.logs import configure_logs, configured_format
 from recommender.pipeline.signals import interrupt_on_signals
@@ -53,7 +54,7 @@ def _add_commands(panel: str, *commands: Callable[..., None]) -> None:
         app.command(rich_help_panel=panel)(command)
 
 
-_add_commands("Start", demo, init, solve)
+_add_commands("Start", demo, init, tune, solve)
 _add_commands("Run", run, schedule, rerun, rollback)
 _add_commands("Look", show, sql, export, report, evaluate, status, runs)
 _add_commands("Data", erase_user)

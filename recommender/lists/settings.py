@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from recommender.cohesion.settings import CohesionSettings
 from recommender.lists.rules.settings import RuleSettings
 from recommender.paths.options import (
     DEFAULT_MAX_BUFFERED,
@@ -99,3 +100,9 @@ class ListSettings(Settings):
         if paths.aggregate != "sum" and (paths.per or self.scores.scores_every_list):
             raise ValueError('paths.per and [scores] add item scores, so need aggregate = "sum"')
         return self
+
+
+class WeighedListSettings(ListSettings):
+    """With the section that weighs the edges: all that the lists' quality depends on."""
+
+    cohesion: CohesionSettings = CohesionSettings()

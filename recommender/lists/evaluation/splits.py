@@ -5,7 +5,7 @@ lists are made without either, so settings chosen on it have never seen the test
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,22 @@ def hold_out(sessions: Sessions, split: Split, *, per_user: bool) -> Holdout:
     divide = _last_plays_of_each_user if per_user else _last_sessions
     test = divide(sessions)
     return test if split == "test" else divide(test.known)
+
+
+def sampled(holdout: Holdout, most_plays: int, *, per_user: bool) -> Holdout:
+    """With about `most_plays` known plays at most: random sessions, or all of random users'."""
+    known, held_out = holdout.known, holdout.held_out
+    if len(known.items) <= most_plays:
+        return holdout
+    chance, share = np.random.default_rng(0), most_plays / len(known.items)
+    if not per_user:
+        return replace(holdout, known=known.select(chance.random(len(known)) < share))
+    assert known.users is not None
+    assert held_out.users is not None
+    users = chance.permutation(np.unique(known.users))
+    users = users[: math.ceil(share * len(users))]
+    is_known, is_held_out = np.isin(known.users, users), np.isin(held_out.users, users)
+    return Holdout(known.select(is_known), held_out.select(is_held_out), holdout.method)
 
 
 def _last_sessions(sessions: Sessions) -> Holdout:

@@ -1,9 +1,10 @@
 """Which settings to start a job with. Each is a dotted key, with its value and a reason."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from functools import cache
 from itertools import chain, islice, product
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -68,7 +69,13 @@ def choices_for(survey: Survey, use: Use) -> Choices:
     size = _room(index, SIZE)
     reason = "items per list" if size == SIZE else "all that the items played can fill"
     paths = {"paths.size": Choice(max(size, 2), reason), **_PER[use], **_FALLBACK}
-    return paths | (_radio(survey) if use == "radio" else _mixes(survey, size)) | rules
+    wishes = {"personal.new_share": _new_share(survey, size)} if use == "mixes" else {}
+    return paths | weighing_for(survey, use) | wishes | rules
+
+
+def weighing_for(survey: Survey, use: Literal["radio", "mixes"]) -> Choices:
+    """How edges and closeness are weighed, which unlike rules and sizes is open to tuning."""
+    return _radio(survey) if use == "radio" else _mixes(survey)
 
 
 def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
@@ -102,7 +109,7 @@ def _radio(survey: Survey) -> Choices:
     choices["scores.closeness"] = Choice(6, "an item's edge from the seed counts 6 times a step's")
     if (days := survey.span.days) >= 2 * 365:
         reason = f"the plays span {days / 365:.0f} years, and tastes move on"
-        choices["cohesion.half_life"] = Choice(f"{round(days / 4, -1):.0f}d", reason)
+        choices["cohesion.half_life"] = Choice(timedelta(days=days // 4), reason)
     return choices
 
 
@@ -130,7 +137,7 @@ def _from_a_seed(survey: Survey) -> Choices:
     }
 
 
-def _mixes(survey: Survey, size: int) -> Choices:
+def _mixes(survey: Survey) -> Choices:
     users, own = survey.user_count, survey.items_per_user
     if users >= MANY_USERS:
         choices = {
@@ -146,18 +153,19 @@ def _mixes(survey: Survey, size: int) -> Choices:
     else:
         choices = _from_a_seed(survey)
     choices["scores.closeness"] = Choice(10, "the user's taste counts 10 times a smooth step")
-    if survey.sessions.item_count - own < 2 * size:
-        choices["personal.new_share"] = Choice(0, "too few items are new to anyone")
-    elif survey.repeat_share < 0.01:
-        choices["personal.new_share"] = Choice(1, "users do not come back to an item")
-    else:
-        reason = f"{survey.repeat_share:.0%} of plays are repeats, so mix known and new"
-        choices["personal.new_share"] = Choice(0.5, reason)
     if survey.sessions.times is None:
         choices["personal.memory"] = Choice(200, "without times, no play is known to be recent")
     else:
         choices["personal.decay"] = Choice(0.9, "each earlier play counts this much of the next")
     return choices
+
+
+def _new_share(survey: Survey, size: int) -> Choice:
+    if survey.sessions.item_count - survey.items_per_user < 2 * size:
+        return Choice(0, "too few items are new to anyone")
+    if survey.repeat_share < 0.01:
+        return Choice(1, "users do not come back to an item")
+    return Choice(0.5, f"{survey.repeat_share:.0%} of plays are repeats, so mix known and new")
 
 
 class _Plan(NamedTuple):

@@ -7,11 +7,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
-from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import did_you_mean
 from recommender.lists.graphs.settings import GraphSettings
 from recommender.lists.rules.settings import TRAVEL
-from recommender.lists.settings import ListSettings
+from recommender.lists.settings import WeighedListSettings
 from recommender.pipeline.job.cron import Cron
 from recommender.settings import Duration, Settings
 from recommender.store.source.settings import SourceSettings
@@ -34,13 +33,12 @@ class SchedulerSettings(Settings):
     stale_after: Duration = timedelta(hours=2)
 
 
-class JobSettings(ListSettings):
+class JobSettings(WeighedListSettings):
     schedule: str | None = None
     timezone: str = "UTC"
     cluster: str | None = None
     source: SourceSettings
     graph: GraphSettings = GraphSettings()
-    cohesion: CohesionSettings = CohesionSettings()
     publish: PublishSettings = PublishSettings()
     retention: RetentionSettings = RetentionSettings()
     scheduler: SchedulerSettings = SchedulerSettings()

@@ -12,6 +12,7 @@ from recommender.formats.export.destinations import explaining_failure, replacin
 from recommender.formats.read.files.text import read_text
 from recommender.lists.suggestion.choices import Choices
 from recommender.pipeline.job.loading import parse_job
+from recommender.settings import as_written
 
 _COMMENT_COLUMN = 34
 _TUNED = re.compile(r" ?\(?tuned; was [^()]*\)?$")
@@ -83,7 +84,7 @@ def as_toml(value: Any) -> str:
     if isinstance(value, dict):
         pairs = (f"{tomlkit.key(key).as_string()} = {as_toml(each)}" for key, each in value.items())
         return f"{{ {', '.join(pairs)} }}"
-    return str(tomlkit.item(value).as_string())
+    return str(tomlkit.item(as_written(value)).as_string())
 
 
 def _line(key: str, value: Any, reason: str) -> str:

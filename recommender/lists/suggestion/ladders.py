@@ -1,0 +1,74 @@
+"""The settings that `tune` searches, and the values that it tries for each."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from recommender.lists.settings import WeighedListSettings
+from recommender.lists.suggestion.choices import weighing_for
+from recommender.lists.suggestion.survey import Survey
+
+Changes = dict[str, Any]
+
+
+class Ladder(NamedTuple):
+    """Ascending. `changes_ranking`: whether the value decides which items are nearest."""
+
+    values: Sequence[Any]
+    changes_ranking: bool = True
+
+
+_WINDOW = Ladder([3, 5, 10, 20, 40])
+_DAMPING = Ladder([0, 0.1, 0.2, 0.3])
+_TRANSITION = {
+    "cohesion.reverse": Ladder([0, 0.1, 0.3, 0.5, 0.7, 1]),
+    "cohesion.smoothing": Ladder([0, 2, 5, 10, 20, 50]),
+    "cohesion.decay": Ladder([0.7, 0.8, 0.9, 0.95, 1]),
+    "cohesion.window": _WINDOW,
+    "cohesion.damping": _DAMPING,
+    "cohesion.shrink": Ladder([0, 20, 50, 150], changes_ranking=False),
+}
+_SLIM = {
+    "cohesion.shrink": Ladder([0, 20, 50, 100, 200, 400, 800]),
+    "cohesion.damping": _DAMPING,
+    "cohesion.max_neighbours": Ladder([100, 200, 400]),
+    "cohesion.min_support": Ladder([1, 2, 3]),
+}
+_OVERLAP = {"cohesion.shrink": Ladder([0, 5, 20, 50, 150, 400]), "cohesion.window": _WINDOW}
+_PERSONAL = {
+    "personal.decay": Ladder([0.7, 0.8, 0.9, 0.95, 0.98, 1]),
+    "personal.memory": Ladder([20, 50, 200]),
+}
+_CLOSENESS = {"scores.closeness": Ladder([1, 2, 4, 6, 10, 16, 32], changes_ranking=False)}
+
+
+def ladders(settings: WeighedListSettings, survey: Survey) -> dict[str, Ladder]:
+    """Rules, sizes and the share of new items are what the user wants, and are left alone."""
+    per, measure = settings.paths.per, settings.cohesion.measure
+    found = dict({"transition": _TRANSITION, "slim": _SLIM}.get(measure, _OVERLAP))
+    if not survey.has_playing_order:
+        found.pop("cohesion.window", None)
+    if (days := survey.span.days) >= 32:
+        half_lives = [timedelta(days=days // part) for part in (32, 16, 8, 4, 2, 1)]
+        found["cohesion.half_life"] = Ladder(half_lives)
+    if per is None:  # judged by seeds, which would favour the rare items that shrink keeps out
+        del found["cohesion.shrink"]
+        return found
+    return (_PERSONAL if per == "user" else {}) | found | _CLOSENESS
+
+
+def first_move(settings: WeighedListSettings, survey: Survey) -> Changes:
+    """To the measure that `init` would choose, which no change of one key would reach."""
+    if settings.paths.per is None:
+        return {}
+    choices = weighing_for(survey, "radio" if settings.paths.per == "item" else "mixes")
+    if choices["cohesion.measure"].value == settings.cohesion.measure:
+        return {}
+    return {key: choice.value for key, choice in choices.items()}
+
+
+def next_rungs(values: Sequence[Any], current: Any) -> list[list[Any]]:
+    """The values upwards, and those downwards. An unset window or half-life is above them all."""
+    if current is None:
+        return [list(reversed(values))]
+    return [[v for v in values if v > current], [v for v in reversed(values) if v < current]]

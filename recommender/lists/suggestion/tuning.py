@@ -1,0 +1,258 @@
+"""Search a job's settings for precision on the validation split, by coordinate ascent.
+
+Making lists costs more than building a graph. So a change to the graph is first screened by the
+precision of its nearest neighbours, and only one that gains there is judged by its lists.
+"""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from recommender.cohesion.settings import CohesionSettings
+from recommender.lists.catalogue import Catalogue
+from recommender.lists.evaluation.baselines import Baselines
+from recommender.lists.evaluation.estimate import Estimate
+from recommender.lists.evaluation.experiment import Experiment, holdout_for, job_answers, tastes_of
+from recommender.lists.evaluation.judge import Answers, Scorecard
+from recommender.lists.evaluation.splits import sampled
+from recommender.lists.history import History
+from recommender.lists.making import make_lists
+from recommender.lists.material import Material
+from recommender.lists.settings import WeighedListSettings
+from recommender.lists.suggestion.ladders import Changes, first_move, ladders, next_rungs
+from recommender.lists.suggestion.survey import Survey
+from recommender.parallel import Progress, no_progress, processes
+from recommender.settings import as_written
+
+logger = logging.getLogger(__name__)
+
+# Samples grow with the time limit, so that it allows a few dozen tries.
+TRIALS_PER_SECOND = 20
+PLAYS_PER_SECOND = 10_000
+LEAST_SECONDS_TO_SAMPLE_FOR = 30
+FLOW_TOLERANCE = 0.005  # in the shares of close pairs and of backward steps
+LEAST_GAIN = 0.25  # of the gain's own margin: about half a standard error
+OVERALL_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Change:
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """`gain` is in precision. Its interval allows for being the best of several tries.
+
+    `sampled_share` of the plays were used. `is_complete`: no change was left to try.
+    """
+
+    held_out: str
+    per: str
+    trials: int
+    sampled_share: float
+    tries: int
+    is_complete: bool
+    changes: dict[str, Change]
+    before: Scorecard
+    after: Scorecard
+    gain: Estimate
+    is_within_noise: bool
+
+
+def tune(
+    history: History,
+    catalogue: Catalogue,
+    settings: WeighedListSettings,
+    seconds: float,
+    started: float,
+    progress: Progress,
+    *,
+    is_ordered: bool,
+) -> Tuning:
+    """`started` is when the `seconds` began, by `time.monotonic`."""
+    scale = max(seconds, LEAST_SECONDS_TO_SAMPLE_FOR)
+    whole = holdout_for(history, settings, "validation")
+    holdout = sampled(whole, int(PLAYS_PER_SECOND * scale), per_user=settings.paths.per == "user")
+    most = int(TRIALS_PER_SECOND * scale)
+    experiment = Experiment.of(history, holdout, catalogue, settings, most, is_ordered=is_ordered)
+    judge = replace(experiment.judge, trials=experiment.judge.trials[:most])
+    survey = Survey(experiment.known, experiment.catalogue, is_ordered)
+
+    search = _Search(replace(experiment, judge=judge), survey, settings, started, seconds, progress)
+    is_complete = False
+    with suppress(_OutOfTimeError):
+        search.climb()
+        is_complete = True
+    first, best = search.first, search.best
+    gain = judge.gain(best.answers, first.answers, comparisons=max(search.tries, 1))
+    return Tuning(
+        holdout.method,
+        settings.paths.per or "item",
+        len(judge.trials),
+        len(holdout.known.items) / len(whole.known.items),
+        search.tries,
+        is_complete,
+        _differences(first.settings, best.settings),
+        replace(first.card, method="before"),
+        replace(best.card, method="after"),
+        gain,
+        is_within_noise=gain.margin is None or gain.value <= gain.margin,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    """`overall` describes a job's own lists, where they are for everybody, and counts them."""
+
+    settings: WeighedListSettings
+    nearest_precision: float
+    answers: Answers
+    card: Scorecard
+    overall: tuple[Scorecard, int] | None
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class _Search:
+    def __init__(
+        self,
+        experiment: Experiment,
+        survey: Survey,
+        settings: WeighedListSettings,
+        started: float,
+        seconds: float,
+        progress: Progress,
+    ) -> None:
+        self._experiment, self._judge, self._survey = experiment, experiment.judge, survey
+        self._started, self._seconds, self._progress = started, seconds, progress
+        self._built: tuple[CohesionSettings, Material] | None = None
+        self._seen = {settings.model_dump_json()}
+        self._last_seconds = {"screening": 0.0, "judging": 0.0}
+        self.tries = 0
+        with self._timed("screening"):
+            nearest = self._nearest_precision(settings)
+        with self._timed("judging"):
+            self.first = self.best = self._outcome(settings, nearest)
+        logger.info(
+            "%s", f"As it is: precision {self._judge.precision(self.best.answers).value:.4f}"
+        )
+
+    def climb(self) -> None:
+        self._accepts(first_move(self.best.settings, self._survey))
+        before = None
+        while before is not self.best:
+            before = self.best
+            for key, ladder in ladders(before.settings, self._survey).items():
+                for direction in next_rungs(ladder.values, self.best.settings.value_of(key)):
+                    at_outset = self.best
+                    for value in direction:
+                        if not self._accepts({key: value}, screens=ladder.changes_ranking):
+                            break
+                    if self.best is not at_outset:
+                        break
+
+    def _accepts(self, changes: Changes, *, screens: bool = True) -> bool:
+        """Try changes to the best settings, and keep them if they gain and flow as well."""
+        settings = self.best.settings.changed(changes)
+        if (spelling := settings.model_dump_json()) in self._seen:
+            return False
+        if time.monotonic() + sum(self._last_seconds.values()) > self._started + self._seconds:
+            raise _OutOfTimeError
+        self._seen.add(spelling)
+        self.tries += 1
+        with self._timed("screening"):
+            nearest = self._nearest_precision(settings)
+        if screens and nearest <= self.best.nearest_precision:
+            self._report(changes, "no gain")
+            return False
+        with self._timed("judging"):
+            outcome = self._outcome(settings, nearest)
+        gain = self._judge.gain(outcome.answers, self.best.answers)
+        if gain.value <= LEAST_GAIN * (gain.margin or 0):
+            self._report(changes, "no gain")
+            return False
+        if not self._flows(outcome):
+            self._report(changes, "gains, but flows worse")
+            # A better graph can afford to give some of its gain back for smoother steps.
+            smoother = {"scores.closeness": round(settings.scores.closeness * 2 / 3, 1)}
+            is_new_graph = screens and bool(settings.paths.per)
+            return is_new_graph and self._accepts(changes | smoother, screens=False)
+        self.best = outcome
+        self._report(changes, f"kept, precision {self._judge.precision(outcome.answers).value:.4f}")
+        return True
+
+    def _flows(self, outcome: _Outcome) -> bool:
+        """As well as the job did at first."""
+        pairs = [(self.first.card, outcome.card)]
+        if self.first.overall and outcome.overall:
+            if outcome.overall[1] < self.first.overall[1]:
+                return False
+            pairs.append((self.first.overall[0], outcome.overall[0]))
+        losses = [_rise(after.close_pairs, before.close_pairs) for before, after in pairs]
+        if self._survey.has_playing_order:
+            losses += [
+                _rise(before.backward_steps, after.backward_steps) for before, after in pairs
+            ]
+        return max(losses) <= FLOW_TOLERANCE
+
+    def _material(self, cohesion: CohesionSettings) -> Material:
+        if self._built is None or self._built[0] != cohesion:
+            self._built = None  # before the next is built
+            self._built = cohesion, self._experiment.material(cohesion)
+        return self._built[1]
+
+    def _nearest_precision(self, settings: WeighedListSettings) -> float:
+        material = self._material(settings.cohesion)
+        baselines = Baselines.of(material, settings)
+        tastes = tastes_of(material, settings, baselines.similarity)
+        answers = {key: baselines.nearest_neighbours(taste) for key, taste in tastes.items()}
+        return self._judge.precision(answers).value
+
+    def _outcome(self, settings: WeighedListSettings, nearest: float) -> _Outcome:
+        material, overall = self._material(settings.cohesion), None
+        answers = job_answers(material, settings)
+        if settings.paths.per is None:
+            brief = {"paths.time_limit": min(settings.paths.time_limit, OVERALL_SECONDS)}
+            own = make_lists(
+                material, settings.changed(brief), processes, no_progress, blames=False
+            )
+            described = self._judge.describe("", own.table["nodes"].to_pylist())
+            overall = described, len(own.table) - own.fallback_count
+        card = self._judge.score("", answers, answers)
+        return _Outcome(settings, nearest, answers, card, overall)
+
+    @contextmanager
+    def _timed(self, step: str) -> Iterator[None]:
+        began = time.monotonic()
+        yield
+        self._last_seconds[step] = time.monotonic() - began
+        self._progress((time.monotonic() - self._started) / self._seconds)
+
+    def _report(self, changes: Changes, verdict: str) -> None:
+        tried = ", ".join(f"{key} = {as_written(value)}" for key, value in changes.items())
+        logger.info("%s", f"{time.monotonic() - self._started:4.0f} s  {tried}: {verdict}")
+
+
+def _rise(start: Estimate | None, end: Estimate | None) -> float:
+    return end.value - start.value if start and end else 0
+
+
+def _differences(before: WeighedListSettings, after: WeighedListSettings) -> dict[str, Change]:
+    old, new = (each.model_dump(mode="json") for each in (before, after))
+    return {
+        f"{section}.{key}": Change(*(_plain(each[section][key]) for each in (old, new)))
+        for section in ("cohesion", "scores", "personal")
+        for key in new[section]
+        if old[section][key] != new[section][key]
+    }
+
+
+def _plain(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
