@@ -41,10 +41,10 @@ class Bench:
     def database(self) -> Database:
         return Database(self.server.parameters)
 
-    def run(self, *arguments: str | Path) -> Measured:
+    def run(self, *arguments: str | Path, as_json: bool = True) -> Measured:
         environment = os.environ | {"RECOMMENDER_HOME": str(self.server.home)}
         environment.pop("RECOMMENDER_DATABASE_URL", None)
-        command = [sys.executable, "-m", "recommender", *map(str, arguments), "--json"]
+        command = [sys.executable, "-m", "recommender", *map(str, arguments), *["--json"] * as_json]
         started, others_peak = time.perf_counter(), 0
         with (
             tempfile.TemporaryFile() as output,
@@ -58,7 +58,7 @@ class Bench:
                 raise SystemExit(f"Failed: {' '.join(command)}")
             output.seek(0)
             peak = ended[2].ru_maxrss * 1024 + others_peak
-            return Measured(seconds, peak / 1e9, json.load(output))
+            return Measured(seconds, peak / 1e9, json.load(output) if as_json else None)
 
     def _server_bytes(self) -> int:
         """Each process's own memory, and the shared buffers once."""

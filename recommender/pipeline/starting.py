@@ -11,8 +11,9 @@ from recommender.lists.suggestion.options import Use
 from recommender.lists.suggestion.survey import Survey
 from recommender.pipeline.job.names import job_path
 from recommender.pipeline.job.writing import require_new, write_job
-from recommender.store.connect import database_exists, locate_database
-from recommender.store.source.reading import SourceData, read_source
+from recommender.store.connect import database_exists, locate_database, open_database
+from recommender.store.datasets import require_dataset
+from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
 from recommender.wording import counted
 
@@ -54,25 +55,28 @@ def start_job(
 
 def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None:
     """A dataset may be imported later, whereas a query has to work now."""
-    try:
-        if settings.dataset and not database_exists(database_url):
-            raise RecommenderError("Nothing has been imported yet.")
-        source = read_source(locate_database(database_url), settings, most_plays=MOST_PLAYS)
-        return _of(source)
-    except RecommenderError as error:
-        if settings.sessions_query:
-            raise
-        logger.warning("The plays could not be looked at. %s", error)
+    if settings.dataset and (obstacle := _obstacle(settings.dataset, database_url)):
+        logger.warning("%s", obstacle)
         return None
-
-
-def _of(source: SourceData) -> Survey | None:
+    source = read_source(locate_database(database_url), settings, most_plays=MOST_PLAYS)
     if source.history is None or source.edges is not None:
         why = "no plays" if source.edges is None else "ready-made edges, which are its graph"
         logger.warning("The source has %s.", why)
         return None
     played = source.catalogue.aligned(source.history.item_keys)
     return Survey(source.history, Catalogue(played.table), source.is_ordered)
+
+
+def _obstacle(dataset: str, database_url: str | None) -> str | None:
+    """Why the dataset cannot be looked at, if it cannot."""
+    if not database_exists(database_url):
+        return "Nothing has been imported yet."
+    try:
+        with open_database(database_url).snapshot() as connection:
+            require_dataset(connection, dataset)
+    except RecommenderError as error:
+        return str(error)
+    return None
 
 
 def _basis(survey: Survey) -> str:

@@ -159,7 +159,7 @@ def test_rules_that_leave_no_list_are_named(per, rules, message):
 
 def test_no_rule_is_blamed_for_a_graph_that_is_too_small():
     lists = make(material_of(CHAIN), paths={"size": 5}, rules={"exclude": ["a"]})
-    assert lists.notes == ["No path of length 4 exists."]
+    assert lists.notes == ["No list of size 5 exists."]
 
 
 def test_a_start_may_be_named_by_its_title_and_must_be_allowed():

@@ -79,6 +79,10 @@ class Experiment:
         )
         return cls(known, catalogue, judge)
 
+    def with_first_trials(self, count: int) -> Self:
+        """Trials come in random order of session or user, so these are a sample."""
+        return replace(self, judge=replace(self.judge, trials=self.judge.trials[:count]))
+
     def material(self, cohesion: CohesionSettings) -> Material:
         known = self.known
         edges = cohesion_edges(known.sessions, cohesion)

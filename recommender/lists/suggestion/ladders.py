@@ -68,7 +68,10 @@ def first_move(settings: WeighedListSettings, survey: Survey) -> Changes:
 
 
 def next_rungs(values: Sequence[Any], current: Any) -> list[list[Any]]:
-    """The values upwards, and those downwards. An unset window or half-life is above them all."""
+    """The values upwards, and those downwards. From an unset key, both start in the middle."""
     if current is None:
-        return [list(reversed(values))]
+        return [
+            list(reversed(values[: len(values) // 2 + 1])),
+            list(values[len(values) // 2 + 1 :]),
+        ]
     return [[v for v in values if v > current], [v for v in reversed(values) if v < current]]

@@ -80,10 +80,10 @@ def tune(
     holdout = sampled(whole, int(PLAYS_PER_SECOND * scale), per_user=settings.paths.per == "user")
     most = int(TRIALS_PER_SECOND * scale)
     experiment = Experiment.of(history, holdout, catalogue, settings, most, is_ordered=is_ordered)
-    judge = replace(experiment.judge, trials=experiment.judge.trials[:most])
-    survey = Survey(experiment.known, experiment.catalogue, is_ordered)
+    experiment = experiment.with_first_trials(most)
+    judge, survey = experiment.judge, Survey(experiment.known, experiment.catalogue, is_ordered)
 
-    search = _Search(replace(experiment, judge=judge), survey, settings, started, seconds, progress)
+    search = _Search(experiment, survey, settings, started, seconds, progress)
     is_complete = False
     with suppress(_OutOfTimeError):
         search.climb()

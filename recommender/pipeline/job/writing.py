@@ -60,8 +60,9 @@ def write_job(path: Path, heading: str, choices: Choices) -> None:
 
 def edit_job(path: Path, changes: Mapping[str, tuple[Any, Any]]) -> None:
     """Set each dotted key to the second of its values, and note the first in its comment."""
-    original = path.read_bytes()
-    document: Any = tomlkit.parse(read_text(path))
+    text = read_text(path)
+    parse_job(text, path)  # it may have been edited since it was loaded
+    document: Any = tomlkit.parse(text)
     for key, (before, after) in changes.items():
         name, _, within = key.partition(".")
         if name not in document:
@@ -77,7 +78,7 @@ def edit_job(path: Path, changes: Mapping[str, tuple[Any, Any]]) -> None:
     text = tomlkit.dumps(document)
     parse_job(text, path)
     with explaining_failure(path), replacing_file(path) as file:
-        file.write(text.replace("\n", "\r\n") if b"\r\n" in original else text)
+        file.write(text.replace("\n", "\r\n") if b"\r\n" in path.read_bytes() else text)
 
 
 def as_toml(value: Any) -> str:

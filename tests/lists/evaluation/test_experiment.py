@@ -16,7 +16,7 @@ def test_a_perfectly_regular_world_is_foretold_but_not_by_popularity(product):
     product.job(JOB)
     found = precisions(product)
     assert found.pop("popularity") < 1
-    assert found == {"job": 1, "nearest neighbours": 1, "greedy chain": 1}
+    assert found == {"job": 1, "nearest neighbours": 1, "greedy chain": 1, "sequential rules": 1}
     assert "±" in product("evaluate", "small").out
     assert product("runs", "--json").json == []
 
@@ -73,3 +73,18 @@ def test_plays_in_no_order_have_no_close_pairs_and_no_window(product):
     cards = product("evaluate", "small", "--json").json["scorecards"]
     assert [card["close_pairs"] for card in cards] == [None] * 4
     assert "position" in product("evaluate", "small", "--set=cohesion.window=2", status=2).err
+
+
+def test_a_missing_list_is_not_served_and_an_undirected_one_can_run_backwards(product):
+    product.load_playlists(["abcdef"] * 30)
+    product.job(JOB)
+
+    def job(*changes):
+        options = (f"--set={change}" for change in changes)
+        card, *_ = product("evaluate", "small", "--json", *options).json["scorecards"]
+        return card["served"]["value"], card["backward_steps"]["value"]
+
+    assert job()[1] > 0.1
+    assert job("cohesion.directed=true") == (1, 0)
+    assert job("cohesion.min_support=99") == (0, 0)
+    assert job("cohesion.min_support=99", "paths.fallback=true")[0] == 1

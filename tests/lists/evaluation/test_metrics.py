@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pyarrow as pa
 import pytest
@@ -6,6 +8,7 @@ from scipy import stats
 from recommender.cohesion.sessions import Sessions
 from recommender.lists.evaluation import metrics
 from recommender.lists.evaluation.estimate import mean
+from tests.cohesion.plays import Played, sessions_of
 
 LISTS = [[0, 1], [1, 2], [1, 0], [5, 6]]
 
@@ -32,3 +35,19 @@ def test_the_interval_is_students_for_independent_trials_and_copies_do_not_narro
     assert mean(values, range(4)).margin == pytest.approx((high - low) / 2)
     assert mean(values * 5, [0, 1, 2, 3] * 5).margin == pytest.approx((high - low) / 2)
     assert mean([1.0], [0]).margin is None
+
+
+def test_recall_and_ndcg():
+    truth = frozenset([1, 2])
+    assert metrics.recall([7, 1, 8], truth) == 0.5
+    assert metrics.ndcg([2, 1, 8], truth, 3) == 1
+    assert metrics.ndcg([7, 8, 1], truth, 3) == pytest.approx(0.5 / (1 + 1 / math.log2(3)))
+    assert metrics.ndcg([], truth, 3) == 0
+
+
+def test_a_step_runs_backwards_if_its_reverse_is_four_times_as_common():
+    pairs = [[0, 1]] * 4 + [[1, 0]] + [[2, 3]] * 7 + [[3, 2]] * 2 + [[4, 5]] * 3
+    history = [Played(0, items, [1] * len(items)) for items in pairs + [[0, 2, 2, 2, 6]] * 4]
+    backward = metrics.BackwardSteps.of(sessions_of(history[:2]), sessions_of(history[2:]))
+    steps = [(a, b) for a in range(7) for b in range(7) if backward.share([a, b], 1)]
+    assert steps == [(1, 0), (2, 0), (6, 2)]

@@ -41,13 +41,18 @@ def test_taste_comes_from_the_latest_plays():
     st.text("abcdef", min_size=2, max_size=4).filter(lambda played: len(set(played)) > 1),
     st.sampled_from([0, 0.3, 0.5, 1]),
     st.integers(0, 2),
+    st.sampled_from([1, 0.5]),
 )
-def test_against_brute_force(weights, played, new_share, recent_days):
+def test_against_brute_force(weights, played, new_share, recent_days, decay):
     edges = dict(zip(clique("abcdef", 0), weights, strict=True))
     weight = edges | {pair[::-1]: each for pair, each in edges.items()}
     known, recent = set(played), set(played[len(played) - recent_days :])
     usable = set("abcdef") - recent - (known if new_share == 1 else set())
-    affinity = {item: sum(weight.get(item + other, 0) for other in known) for item in usable}
+    latest = list(enumerate(dict.fromkeys(played[::-1])))
+    affinity = {
+        item: sum(decay**age * weight.get(item + other, 0) for age, other in latest)
+        for item in usable
+    }
     best_edges = [max(weight.get(item + other, 0) for other in "abcdef") for item in known]
     scale = sum(best_edges) / len(best_edges) / max(affinity.values())
     scores = {
@@ -57,7 +62,7 @@ def test_against_brute_force(weights, played, new_share, recent_days):
         if len(set(listed) - known) >= new_share * 3
     }
 
-    personal = {"new_share": new_share} | (
+    personal = {"new_share": new_share, "decay": decay} | (
         {"skip_recent": f"{recent_days}d"} if recent_days else {}
     )
     material = material_of(edges, plays={"ann": played})

@@ -46,6 +46,23 @@ def test_the_rows_equal_a_local_runs_even_if_a_worker_is_killed(product, cluster
     assert product.sql(ROWS) == local_rows
 
 
+def test_fitted_measures_and_fallback_lists_are_the_same_too(product, cluster, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_SIZE", 16)
+    cluster.add_workers(2)
+    import_sample(product.database)
+    product.load("items", "item,genre\nunplayed,folk\n", dataset="demo-sample")
+    for measure in ("transition", "slim"):
+        changes = [f"cohesion.measure={measure}", "cohesion.min_users=3", "paths.fallback=true"]
+        found = []
+        for where in ([], ["--cluster", cluster.address]):
+            product("run", JOB, *where, *(f"--set={change}" for change in changes))
+            found.append(product.sql(ROWS))
+            kinds = "select distinct is_fallback from recommender.recommended_paths"
+            assert len(product.sql(kinds)) == 2
+            product("jobs", "remove", JOB, "--yes")
+        assert found[0] == found[1]
+
+
 def test_a_lost_scheduler_fails_the_run_and_leaves_the_lists(product, cluster, local_rows):
     cluster.add_workers(1)
     with pytest.raises(RecommenderError, match=r"Dask scheduler at .* was lost"):

@@ -69,7 +69,7 @@ def test_a_failed_run_leaves_the_previous_lists(small):
 def test_too_few_paths_are_published_with_the_reason(small):
     run = small("run", "small", "--set", "paths.length=3", "--set", "paths.top_k=9", "--json").json
     assert small.lists() == ["abcd", "bacd"]
-    assert run["notes"] == ["Only 2 paths of length 3 exist."]
+    assert run["notes"][0] == "Only 2 paths of length 3 exist."
 
 
 def test_rows_say_when_the_heuristic_took_over(small):

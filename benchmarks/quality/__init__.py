@@ -1,0 +1,1 @@
+"""How good the lists are, beside other methods tuned on the same split."""

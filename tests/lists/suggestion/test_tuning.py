@@ -1,0 +1,101 @@
+import random
+import time
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from recommender.cohesion.sessions import Sessions
+from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
+from recommender.lists.evaluation.splits import hold_out
+from recommender.lists.history import History
+from recommender.lists.settings import WeighedListSettings
+from recommender.lists.suggestion import tuning
+from recommender.parallel import no_progress
+
+ITEMS = 60
+JOB = """\
+# Radio, by hand.
+[source]
+dataset = "small"  # the shop's
+
+[cohesion]
+min_weight = 0.01  # keep the graph small
+
+[paths]
+size = 4
+per = "item"
+"""
+
+
+def ring_walks(count):
+    """Sessions that go one way round a ring, and sometimes skip an item."""
+    chance = random.Random(0)
+    steps = ([chance.randrange(ITEMS), *chance.choices([1, 1, 1, 2], k=11)] for _ in range(count))
+    return [(np.cumsum(each) % ITEMS).tolist() for each in steps]
+
+
+def history_of(walks):
+    sessions = Sessions(ITEMS, np.ravel(walks).astype(np.int32), np.arange(len(walks) + 1) * 12)
+    return History(sessions, pa.array([f"{n:02}" for n in range(ITEMS)]), pa.array([], pa.string()))
+
+
+def tune(history, seconds=3_600, started=None, **sections):
+    settings = WeighedListSettings(**{"paths": {"size": 4, "per": "item"}} | sections)
+    catalogue = Catalogue(ITEM_SCHEMA.empty_table())
+    started = time.monotonic() if started is None else started
+    return tuning.tune(history, catalogue, settings, seconds, started, no_progress, is_ordered=True)
+
+
+def test_it_finds_the_direction_and_never_reads_the_test_split():
+    history = history_of(ring_walks(150))
+    result = tune(history)
+    assert result.changes["cohesion.measure"].after == "transition"
+    assert result.after.precision.value > 0.7 > 0.5 > result.before.precision.value
+    assert (result.is_within_noise, result.is_complete) == (False, True)
+
+    numbered = replace(history.sessions, items=np.arange(150 * 12, dtype=np.int32))
+    items = history.sessions.items.copy()
+    items[hold_out(numbered, "test", per_user=False).held_out.items] = 7
+    assert tune(replace(history, sessions=replace(history.sessions, items=items))) == result
+
+
+def test_a_gain_is_refused_if_the_steps_flow_worse(monkeypatch):
+    monkeypatch.setattr(tuning, "FLOW_TOLERANCE", -1)  # no list flows well enough
+    result = tune(history_of(ring_walks(100)))
+    assert (result.changes, result.is_within_noise) == ({}, True)
+    assert result.tries > 0
+
+
+@pytest.mark.parametrize("per", ["item", None])
+def test_what_it_keeps_flows_as_well_as_before(per):
+    result = tune(history_of(ring_walks(100)), paths={"size": 4, "per": per})
+    assert result.changes
+    assert result.after.close_pairs.value >= result.before.close_pairs.value - 0.005
+    assert result.after.backward_steps.value <= result.before.backward_steps.value + 0.005
+
+
+def test_with_no_time_left_it_reports_the_job_as_it_is_on_a_sample(monkeypatch):
+    monkeypatch.setattr(tuning, "PLAYS_PER_SECOND", 20)
+    result = tune(history_of(ring_walks(200)), seconds=1, started=time.monotonic() - 2)
+    assert (result.tries, result.is_complete, result.changes) == (0, False, {})
+    assert 0.2 < result.sampled_share < 0.6
+
+
+def test_the_command_writes_only_when_asked_and_keeps_the_comments(product):
+    product.load_playlists([[f"i{item}" for item in walk] for walk in ring_walks(100)])
+    path = product.job(JOB)
+    outcome = product("tune", "small")
+    assert "is more than noise" in outcome.out
+    assert "kept, precision" in outcome.err
+    assert path.read_text() == JOB
+
+    result = product("tune", "small", "--write", "--json").json
+    text = path.read_text()
+    assert "min_weight = 0  # keep the graph small (tuned; was 0.01)\n" in text
+    assert text.startswith(JOB.partition("[cohesion]")[0])
+    job, *_ = product("evaluate", "small", "--split=validation", "--json").json["scorecards"]
+    assert job["precision"] == result["after"]["precision"]
+    assert product("runs", "--json").json == []
+    assert "--time-limit" in product("tune", "small", "--time-limit=nan", status=2).err
