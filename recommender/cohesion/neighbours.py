@@ -1,6 +1,6 @@
 """Each item's heaviest neighbours by weighted co-occurrence, in compiled code.
 
-A row of the items-by-items matrix is summed in a dense accumulator and cut to its best entries
+A row of the items-by-items matrix is summed in an accumulator and cut to its best entries
 before the next, as in Gustavson's (1978) sparse product. No block of the matrix is ever held.
 """
 
@@ -94,6 +94,8 @@ class Weighing(NamedTuple):
     """With counts C and Q = `steps`, the weight from a to b is
 
     by_source[a] * by_target[b] * (C[a, b] + borrowing[a] * sum(C[a]) * (Q @ Q)[a, b]).
+
+    `by_target` may be empty if it would be all 1.
     """
 
     by_source: Floats
@@ -103,17 +105,27 @@ class Weighing(NamedTuple):
     min_weight: float
 
     @classmethod
-    def scaling(cls, by_source: Floats, by_target: Floats) -> "Weighing":
-        count = len(by_source)
-        return cls(by_source, by_target, np.zeros(count), Rows.empty(count), 0.0)
+    def scaling(cls, count: int, by_target: Floats) -> "Weighing":
+        return cls(np.ones(count), by_target, np.zeros(count), Rows.empty(count), 0.0)
 
 
 class _Accumulator(NamedTuple):
-    """All zero between rows. `touched` lists the items that the current row has met."""
+    """Each item that the current row has met has a slot in `items`, `weight` and `marks`.
 
+    Only `slot_of`, which is -1 for the others, is read all over, which spares the CPU's cache.
+    """
+
+    slot_of: Ints
+    items: Ints
     weight: Floats
     marks: IntGrid
-    touched: Ints
+    best: Ints
+
+    @classmethod
+    def empty(cls, count: int) -> "_Accumulator":
+        items, best = np.empty(count, np.int32), np.empty(count, np.int32)
+        marks = np.empty((count, 5), np.int32)
+        return cls(np.full(count, -1, np.int32), items, np.empty(count), marks, best)
 
 
 class _Found(NamedTuple):
@@ -147,8 +159,7 @@ class Neighbours:
 
     def __call__(self, block: range) -> Edges:
         load_kernels()
-        count = len(self.entries)
-        row = _Accumulator(np.zeros(count), np.zeros((count, 5), np.int32), np.empty(count, "i4"))
+        row = _Accumulator.empty(len(self.entries))
         room = int(np.minimum(self.entries[block.start : block.stop], self.most).sum())
         found = _Found(*(np.empty(room, kind) for kind in ("i4", "i4", "f8", "i4")))
         size = _find(
@@ -174,27 +185,24 @@ def _find(
 ) -> int:
     size = 0
     for item in range(start, stop):
-        met = _count(plays, counting, item, row)
+        counted = _count(plays, counting, item, row)
         total = 0.0
-        for other in row.touched[:met]:
-            is_attested = row.marks[other, _SUPPORT] >= counting.min_support
-            if not is_attested or row.marks[other, _USERS] < counting.min_users:
-                row.weight[other] = 0
-            total += row.weight[other]
-        met = _borrow(weighing.steps, weighing.borrowing[item] * total, item, row, met)
-        for other in row.touched[:met]:
-            row.weight[other] *= weighing.by_source[item] * weighing.by_target[other]
-        _select(row.weight, row.touched[:met], most)
-        for other in row.touched[: min(met, most)]:
-            if row.weight[other] > 0 and row.weight[other] >= weighing.min_weight:
-                found.sources[size], found.targets[size] = item, other
-                found.weights[size] = row.weight[other]
-                found.supports[size] = row.marks[other, _SUPPORT]
+        for slot in range(counted):
+            is_attested = row.marks[slot, _SUPPORT] >= counting.min_support
+            if not is_attested or row.marks[slot, _USERS] < counting.min_users:
+                row.weight[slot] = 0
+            total += row.weight[slot]
+        met = _borrow(weighing.steps, weighing.borrowing[item] * total, item, row, counted)
+        for slot in range(met):
+            row.slot_of[row.items[slot]] = -1
+            by_target = weighing.by_target[row.items[slot]] if len(weighing.by_target) else 1.0
+            row.weight[slot] *= weighing.by_source[item] * by_target
+        for slot in row.best[: _select(row, met, most)]:
+            if row.weight[slot] > 0 and row.weight[slot] >= weighing.min_weight:
+                found.sources[size], found.targets[size] = item, row.items[slot]
+                found.weights[size] = row.weight[slot]
+                found.supports[size] = row.marks[slot, _SUPPORT] if slot < counted else 0
                 size += 1
-        for other in row.touched[:met]:
-            row.weight[other] = 0
-            for column in range(5):
-                row.marks[other, column] = 0
     return size
 
 
@@ -213,17 +221,19 @@ def _count(plays: Plays, counting: Counting, item: int, row: _Accumulator) -> in
             for lag in range(min(room, len(lags))):
                 near = play + step * (lag + 1)
                 other = plays.items[near]
-                if other == item or marks[other, _SCAN] == scan:
+                slot = row.slot_of[other]
+                if other == item or (slot >= 0 and marks[slot, _SCAN] == scan):
                     continue
-                if marks[other, _SCAN] == 0:
-                    row.touched[met] = other
-                    met += 1
+                if slot < 0:
+                    slot, met = met, _meet(row, other, met)
+                    for column in range(5):
+                        marks[slot, column] = 0
                 weight = min(plays.weights[play], plays.weights[near]) if is_weighted else 1.0
-                row.weight[other] += lags[lag] * weight
-                marks[other, _SUPPORT] += marks[other, _SESSION] != session + 1
-                marks[other, _USERS] += marks[other, _OWNER] != owner
-                marks[other, _SCAN], marks[other, _SESSION] = scan, session + 1
-                marks[other, _OWNER] = owner
+                row.weight[slot] += lags[lag] * weight
+                marks[slot, _SUPPORT] += marks[slot, _SESSION] != session + 1
+                marks[slot, _USERS] += marks[slot, _OWNER] != owner
+                marks[slot, _SCAN], marks[slot, _SESSION] = scan, session + 1
+                marks[slot, _OWNER] = owner
     return met
 
 
@@ -234,40 +244,51 @@ def _borrow(steps: Rows, amount: float, item: int, row: _Accumulator, met: int) 
         for second in range(steps.first[between], steps.first[between + 1]):
             other = steps.column[second]
             if other != item:
-                if row.marks[other, _SCAN] == 0:
-                    row.marks[other, _SCAN], row.touched[met] = -1, other
-                    met += 1
-                row.weight[other] += share * steps.value[second]
+                if row.slot_of[other] < 0:
+                    met = _meet(row, other, met)
+                row.weight[row.slot_of[other]] += share * steps.value[second]
     return met
 
 
+@inlined
+def _meet(row: _Accumulator, item: int, met: int) -> int:
+    row.slot_of[item], row.items[met], row.weight[met] = met, item, 0.0
+    return met + 1
+
+
 @inner
-def _select(weight: Floats, items: Ints, most: int) -> None:
-    """Move the `most` heaviest to the front, where they form a heap with the lightest on top."""
-    if len(items) <= most:
-        return
-    for place in range(most // 2 - 1, -1, -1):
-        _sift_down(weight, items, place, most)
-    for place in range(most, len(items)):
-        if _is_lighter(weight, items[0], items[place]):
-            items[0], items[place] = items[place], items[0]
-            _sift_down(weight, items, 0, most)
+def _select(row: _Accumulator, met: int, most: int) -> int:
+    """Put the slots of the `most` heaviest in `row.best`, as a heap with the lightest on top."""
+    size = min(met, most)
+    for slot in range(size):
+        row.best[slot] = slot
+    if met > most:
+        for place in range(size // 2 - 1, -1, -1):
+            _sift_down(row, place, size)
+        least = row.weight[row.best[0]]
+        for slot in range(size, met):
+            if row.weight[slot] >= least and _is_lighter(row, row.best[0], slot):
+                row.best[0] = slot
+                _sift_down(row, 0, size)
+                least = row.weight[row.best[0]]
+    return size
 
 
 @inlined
-def _sift_down(weight: Floats, heap: Ints, place: int, size: int) -> None:
+def _sift_down(row: _Accumulator, place: int, size: int) -> None:
+    heap = row.best
     while 2 * place + 1 < size:
         child = 2 * place + 1
-        if child + 1 < size and _is_lighter(weight, heap[child + 1], heap[child]):
+        if child + 1 < size and _is_lighter(row, heap[child + 1], heap[child]):
             child += 1
-        if not _is_lighter(weight, heap[child], heap[place]):
+        if not _is_lighter(row, heap[child], heap[place]):
             break
         heap[place], heap[child] = heap[child], heap[place]
         place = child
 
 
 @inlined
-def _is_lighter(weight: Floats, first: int, second: int) -> bool:
-    return bool(
-        weight[first] < weight[second] or (weight[first] == weight[second] and first > second)
-    )
+def _is_lighter(row: _Accumulator, first: int, second: int) -> bool:
+    if row.weight[first] == row.weight[second]:
+        return bool(row.items[first] > row.items[second])
+    return bool(row.weight[first] < row.weight[second])

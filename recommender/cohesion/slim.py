@@ -42,7 +42,7 @@ def slim_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blocks) -
     everywhere = np.ones(np.diff(plays.offsets).max(initial=0))
     counting = Counting(everywhere, everywhere, settings.min_support, settings.min_users)
     selection = np.maximum(diagonal, 1) ** -SELECTION_DAMPING
-    closeness = Weighing.scaling(np.ones(count), selection)
+    closeness = Weighing.scaling(count, selection)
 
     def largest_entries(per_item: int) -> Edges:
         found = blocks.edges(Neighbours.of(plays, counting, closeness, per_item))

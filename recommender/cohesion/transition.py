@@ -34,7 +34,7 @@ def transition_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blo
 
     steps = Rows.empty(count)
     if settings.smoothing:
-        unscaled = Weighing.scaling(np.ones(count), np.ones(count))
+        unscaled = Weighing.scaling(count, np.zeros(0))
         best = blocks.edges(Neighbours.of(plays, counting, unscaled, LENDERS))
         shares = best.weights / np.bincount(best.sources, best.weights)[best.sources]
         steps = Rows.of(best._replace(weights=shares), count)
@@ -44,7 +44,7 @@ def transition_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blo
     played[played == 0] = 1  # such an item has no edge to weigh
     weighing = Weighing(
         by_source=1 / (played + settings.smoothing + settings.shrink),
-        by_target=np.maximum(played, 1) ** -settings.damping,
+        by_target=np.maximum(played, 1) ** -settings.damping if settings.damping else np.zeros(0),
         borrowing=settings.smoothing / played,
         steps=steps,
         min_weight=float(settings.min_weight),
