@@ -2,10 +2,11 @@
 
 import argparse
 
-from benchmarks.night import look_ups, per_item, scale, self_join
+from benchmarks.night import look_ups, measures, per_item, scale, self_join
 
 BENCHMARKS = {
     "self-join": self_join.measure,
+    "measures": measures.measure,
     "per-item": per_item.measure,
     "growth": scale.measure_growth,
     "million": scale.measure_million,

@@ -70,7 +70,11 @@ def test_a_gain_is_refused_if_the_steps_flow_worse(monkeypatch):
 
 @pytest.mark.parametrize("per", ["item", None])
 def test_what_it_keeps_flows_as_well_as_before(per):
-    result = tune(history_of(ring_walks(100)), paths={"size": 4, "per": per})
+    result = tune(
+        history_of(ring_walks(100)),
+        paths={"size": 4, "per": per},
+        cohesion={"directed": True, "window": 10},
+    )
     assert result.changes
     assert result.after.close_pairs.value >= result.before.close_pairs.value - 0.005
     assert result.after.backward_steps.value <= result.before.backward_steps.value + 0.005
