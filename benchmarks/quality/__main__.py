@@ -96,8 +96,8 @@ def _contest(bench: Bench, use: str, dataset: str) -> str:
     test = Contest(source, settings, "test", TEST_TRIALS)
     ours = test.job(settings)
     methods = {"`init`, `tune`": ours, "`init` alone": test.job(untuned)}
-    if ruled != settings:
-        methods["`init`, `tune`, with its rules"] = test.job(ruled)
+    if ruled != settings and (under_rules := test.job(ruled)) != ours:
+        methods["`init`, `tune`, with its rules"] = under_rules
     methods["Dice job"] = test.job(dice.settings)
     methods |= test.baselines(is_ordered=settings.paths.per == "item" or _has_times(source))
 

@@ -4,7 +4,7 @@ from recommender.cli.playlists import print_playlist
 
 _JOBS = {
     "nightly": "the paper's pipeline: Dice, then HeavyPath through the database's indexes",
-    "playlists": "the strongest weakest step, two songs per artist at most, and little overlap",
+    "playlists": "the strongest weakest step, two songs per artist at most, and no song twice",
 }
 _QUERY = (
     "select rank, position, title, attributes->>'artist' as artist"

@@ -89,9 +89,10 @@ class Experiment:
         graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
         owners = pa.array(sorted({trial.owner for trial in self.judge.trials}), pa.string())
         material = Material(graph, self.catalogue, known, owners)
-        if known.sessions.times is None:
+        times = known.sessions.times
+        if times is None or np.isnat(times).all():
             return material
-        return replace(material, now=np.nanmax(known.sessions.times))
+        return replace(material, now=np.nanmax(times))
 
 
 def evaluate(
