@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST := $(VENV)/lowest
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install test lint format benchmark
+.PHONY: demo install test test-lowest lint format benchmark
 
 demo: install
 	$(BIN)/recommender demo
@@ -12,6 +13,16 @@ install: $(VENV)/.installed
 
 test: lint
 	$(BIN)/pytest --numprocesses=2 --dist=worksteal
+
+# Each dependency at its declared lower bound, in an environment of its own. The tests that start
+# further servers or build wheels are left out.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[a-z][]a-z0-9[-]*>=[0-9.]+' pyproject.toml \
+		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt --editable '.[test]'
+	$(LOWEST)/bin/pytest --numprocesses=2 --dist=worksteal --ignore=tests/faults --ignore=tests/test_install.py \
+		-W ignore::DeprecationWarning
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -13,6 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+import psutil
+
 from recommender.errors import RecommenderError
 
 Task = TypeVar("Task")
@@ -26,6 +28,15 @@ _QUOTA_FILES = (
     [Path("/sys/fs/cgroup/cpu/cpu.cfs_quota_us"), Path("/sys/fs/cgroup/cpu/cpu.cfs_period_us")],
 )
 
+_MEMORY_FILES = (
+    Path("/sys/fs/cgroup/memory.max"),
+    Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+)
+# A worker holds about 64 MB of its own, and all together get an eighth of the memory.
+_MEMORY_PER_WORKER = 512 * 2**20
+_LEAST_WORKERS = 2
+
+_memory_limit = sys.maxsize
 _inherited_work: Callable[[Any], Any]
 
 
@@ -41,7 +52,7 @@ def no_progress(_fraction: float) -> None:
 
 def threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     """For work that releases the GIL, as SciPy's products do."""
-    with ThreadPoolExecutor(core_count()) as pool:
+    with ThreadPoolExecutor(worker_count()) as pool:
         yield from pool.map(work, tasks)
 
 
@@ -50,8 +61,9 @@ def processes(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator
 
     The first task runs here, so the forks share, without a copy, whatever `work` builds for it.
     """
-    count = min(core_count(), len(tasks) - 1)
-    if count < 2 or sys.platform != "linux" or multiprocessing.current_process().daemon:
+    count = min(worker_count(), len(tasks) - 1)
+    can_fork = sys.platform == "linux" and hasattr(os, "fork")
+    if count < 2 or not can_fork or multiprocessing.current_process().daemon:
         yield from threads(work, tasks)
         return
     yield work(tasks[0])
@@ -65,9 +77,32 @@ def processes(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator
             raise RecommenderError("A worker process was killed: is memory short?") from None
 
 
+def worker_count() -> int:
+    return min(core_count(), max(_LEAST_WORKERS, _memory() // _MEMORY_PER_WORKER))
+
+
+def limit_memory(size: int) -> None:
+    """Say that this process will be killed above `size` bytes."""
+    global _memory_limit
+    _memory_limit = size
+
+
+def _memory() -> int:
+    """The least of the machine's, its container's and our own limit."""
+    sizes = [_memory_limit]
+    with suppress(OSError):
+        sizes.append(psutil.virtual_memory().total)
+    for file in _MEMORY_FILES:
+        with suppress(OSError, ValueError):  # absent, or "max"
+            sizes.append(int(file.read_text()))
+    return min(sizes)
+
+
 def core_count() -> int:
     """A container sees all of its host's cores, however little of their time it may use."""
-    visible = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    visible = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
     for files in _QUOTA_FILES:
         with suppress(OSError, ValueError):  # absent, or "max"
             allowed, period = map(int, " ".join(file.read_text() for file in files).split())

@@ -2,7 +2,9 @@ import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from recommender import parallel
@@ -72,3 +74,15 @@ def test_a_containers_quota_limits_the_cores(monkeypatch, tmp_path, texts, cores
     monkeypatch.setattr(parallel, "_QUOTA_FILES", ([tmp_path / "absent"], files))
     monkeypatch.setattr(os, "sched_getaffinity", lambda _pid: range(64))
     assert core_count() == cores
+
+
+@pytest.mark.parametrize(
+    ("text", "own", "workers"), [("max", 2**31, 4), (2**32, 2**40, 8), (1, 1, 2)]
+)
+def test_memory_limits_the_workers(monkeypatch, tmp_path, text, own, workers):
+    (tmp_path / "limit").write_text(f"{text}\n")
+    monkeypatch.setattr(parallel, "_MEMORY_FILES", [tmp_path / "absent", tmp_path / "limit"])
+    monkeypatch.setattr(parallel, "_memory_limit", own)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=2**40))
+    monkeypatch.setattr(parallel, "core_count", lambda: 32)
+    assert parallel.worker_count() == workers

@@ -8,20 +8,24 @@ from recommender.cohesion.model import Blocks, Fit
 from recommender.cohesion.overlap import overlap_edges
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.settings import CohesionSettings, Measure
-from recommender.parallel import Workers, threads
+from recommender.parallel import Workers, threads, worker_count
 
-ENTRIES_PER_BLOCK = 4_000_000
+# Blocks are smaller where there are more workers, so that memory does not grow with the cores.
+ENTRIES_AT_ONCE = 8_000_000
+ENTRIES_PER_BLOCK = (500_000, 4_000_000)
 
 
 def cohesion_edges(
     sessions: Sessions,
     settings: CohesionSettings,
     workers: Workers = threads,
-    entries_per_block: int = ENTRIES_PER_BLOCK,
+    entries_per_block: int | None = None,
     *,
     now: np.datetime64 | None = None,
 ) -> Edges:
     """The edges that pass the settings' thresholds. Undirected ones have `source < target`."""
+    if entries_per_block is None:
+        entries_per_block = int(np.clip(ENTRIES_AT_ONCE // worker_count(), *ENTRIES_PER_BLOCK))
     evidence = Evidence.of(sessions, settings, now)
     return _fit(settings.measure)(evidence, settings, Blocks(workers, entries_per_block))
 

@@ -1,4 +1,4 @@
-"""Where compiled code is kept."""
+"""Where compiled code is kept, and who may write it."""
 
 import atexit
 import hashlib
@@ -7,13 +7,16 @@ import os
 import re
 import shutil
 import tempfile
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).parents[1]
+_patience_seconds = 120
 
 
 def cache_folder(file: Path) -> Path:
@@ -23,6 +26,27 @@ def cache_folder(file: Path) -> Path:
     """
     source = b"".join(imported.read_bytes() for imported in sorted(_with_imports(file)))
     return _root() / hashlib.sha256(source).hexdigest()[:16]
+
+
+@contextmanager
+def taking_turns(folder: Path) -> Iterator[None]:
+    """One process compiles, and the others find its work. Without the lock it is only slower."""
+    global _patience_seconds
+    with warnings.catch_warnings(action="ignore"):  # it warns where the system has no locks
+        from filelock import FileLock, SoftFileLock
+
+    folder.mkdir(0o700, exist_ok=True)
+    with ExitStack() as stack:
+        try:
+            if not issubclass(FileLock, SoftFileLock):  # which a killed process would leave locked
+                stack.enter_context(FileLock(folder / "lock", _patience_seconds, mode=0o600))
+        except (OSError, NotImplementedError):
+            _patience_seconds = 0  # a frozen process is waited for once, not for every kernel
+        yield
+        for path in folder.rglob("*"):
+            with suppress(OSError):
+                if path.stat().st_mode & 0o077:
+                    path.chmod(0o700 if path.is_dir() else 0o600)
 
 
 @cache
@@ -41,9 +65,7 @@ def _root() -> Path:
         places.insert(0, Path(chosen))
     for place in places:
         with suppress(OSError):
-            (place / "kernels").mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=place / "kernels").close()
-            return place / "kernels"
+            return _private(place / "kernels")
     # A fixed name in a shared folder would let another user plant code, so this one is not kept.
     logging.getLogger(__name__).warning(
         "No folder for compiled code is writable. Set NUMBA_CACHE_DIR to compile only once."
@@ -51,3 +73,21 @@ def _root() -> Path:
     folder = tempfile.mkdtemp(prefix="recommender-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
+
+
+def _private(folder: Path) -> Path:
+    """The cache is code that we load and run, so it is dropped if others could write it."""
+    for missing in reversed([parent for parent in folder.parents if not parent.exists()]):
+        missing.mkdir(0o755, exist_ok=True)
+    folder.mkdir(0o700, exist_ok=True)
+    if hasattr(os, "geteuid"):
+        found = folder.lstat()
+        if found.st_uid != os.geteuid() or folder.is_symlink():
+            raise PermissionError(folder)
+        if found.st_mode & 0o022:
+            shutil.rmtree(folder)
+            folder.mkdir(0o700)
+        elif found.st_mode & 0o077:
+            folder.chmod(0o700)
+    tempfile.TemporaryFile(dir=folder).close()
+    return folder

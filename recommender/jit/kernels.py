@@ -16,7 +16,7 @@ import numpy as np
 from numba.core import event, types
 from numpy.typing import NDArray
 
-from recommender.jit.cache import cache_folder
+from recommender.jit.cache import cache_folder, taking_turns
 
 Flags = Annotated[NDArray[np.bool_], types.Array(types.boolean, 1, "C")]
 Ints = Annotated[NDArray[np.int32], types.Array(types.int32, 1, "C")]
@@ -77,12 +77,17 @@ def load_kernels() -> None:
 def _load(dispatcher: Any) -> None:
     folder = cache_folder(Path(dispatcher.py_func.__code__.co_filename))
     config = _numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        dispatcher.enable_caching()
-    finally:
-        config.CACHE_DIR = usual
-    _compile(dispatcher)
+    with taking_turns(folder):
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            dispatcher.enable_caching()
+        finally:
+            config.CACHE_DIR = usual
+        try:
+            _compile(dispatcher)
+        except Exception:  # a damaged file can raise anything; a fault of ours is raised again
+            dispatcher._cache.flush()
+            _compile(dispatcher)
 
 
 def _compile(dispatcher: Any) -> None:

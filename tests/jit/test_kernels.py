@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,7 @@ def package(tmp_path):
     return package
 
 
-def run(home):
+def run(home, umask=-1):
     """What the kernel returned, and how many lines announced compiling."""
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     done = subprocess.run(
@@ -56,6 +57,7 @@ def run(home):
         capture_output=True,
         text=True,
         check=True,
+        umask=umask,
     )
     return int(done.stdout), done.stderr.count("Compiling")
 
@@ -68,3 +70,26 @@ def test_compiles_once_outside_an_unwritable_package_and_again_when_a_callee_cha
     assert [run(tmp_path), run(tmp_path)] == [(1, 1), (1, 0)]
     (package / "callee.py").write_text(CALLEE.format(2))
     assert run(tmp_path) == (2, 1)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_compiled_anew(tmp_path, package, suffix):
+    run(tmp_path)
+    for kept, file in zip((0, 40), tmp_path.rglob(f"*.{suffix}"), strict=True):
+        file.write_bytes(file.read_bytes()[:kept])
+    assert [run(tmp_path), run(tmp_path)] == [(1, 1), (1, 0)]
+
+
+def test_processes_that_start_together_compile_a_kernel_once(tmp_path, package):
+    (package / "caller.py").write_text(CALLER.replace("@kernel\ndef unused", "def unused"))
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(pool.map(run, [tmp_path] * 3)) == [(1, 0), (1, 0), (1, 1)]
+
+
+def test_the_cache_is_private_and_is_dropped_if_it_was_not(tmp_path, package):
+    kernels = package.parents[1] / "__pycache__" / "kernels"
+    run(tmp_path, umask=0)
+    assert {path.stat().st_mode & 0o077 for path in (kernels, *kernels.rglob("*"))} == {0}
+    assert not kernels.parent.stat().st_mode & 0o022
+    kernels.chmod(0o777)
+    assert run(tmp_path) == (1, 1)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from recommender.errors import describe_failure
 from recommender.formats.logs import configure_logs
+from recommender.parallel import limit_memory
 from recommender.pipeline.running.run import execute, require_published
 from recommender.pipeline.signals import interrupt_on_signals
 from recommender.store.schedules import SlotTakenError
@@ -21,6 +22,8 @@ def main() -> int:
     interrupt_on_signals()
     with suppress(OSError):  # short of memory, Linux should kill a run and not the scheduler
         Path("/proc/self/oom_score_adj").write_text("500")
+    if megabytes := request.job.settings.scheduler.max_memory_mb:
+        limit_memory(megabytes * 2**20)
     context = {"job": request.job.name}
     try:
         run = require_published(execute(database, request))

@@ -34,8 +34,10 @@ def supervise(
         with suppress(BrokenPipeError), child.stdin:
             pickle.dump((database, request, log_format), child.stdin)
         cause = _watch(child, request, stopping)
-        with suppress(ProcessLookupError):
-            os.killpg(child.pid, signal.SIGKILL)  # the run, if it is still there, and its workers
+        child.kill()
+        if hasattr(os, "killpg"):
+            with suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)  # its forks
     if child.returncode == 0 or stopping.is_set():
         return  # a slot that was not claimed yet stays owed
     cause = cause or _ending(child.returncode)
@@ -82,5 +84,5 @@ def holds_more_than(megabytes: int, pid: int) -> bool:
         if own + sum(fork.memory_info().rss for fork in forks) <= limit:
             return False
         return own + sum(fork.memory_full_info().uss for fork in forks) > limit
-    except psutil.Error:
+    except (psutil.Error, OSError):
         return False
