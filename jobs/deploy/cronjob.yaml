@@ -16,19 +16,21 @@ spec:
       activeDeadlineSeconds: 21600
       podFailurePolicy:
         rules:
-          - action: FailJob  # bad input: trying again cannot help
-            onExitCodes: {containerName: run, operator: In, values: [2]}
+          - action: FailJob  # bad input, or a held run: trying again cannot help
+            onExitCodes: {containerName: run, operator: In, values: [2, 3]}
       template:
         spec:
           restartPolicy: Never
           automountServiceAccountToken: false
           securityContext:
             runAsNonRoot: true
+            fsGroup: 10001  # the image's user, who must be able to write the volumes
+            fsGroupChangePolicy: OnRootMismatch  # or each mount would open up the compiled code
             seccompProfile: {type: RuntimeDefault}
           containers:
             - name: run
               image: recommender:0.1.0  # built from the Dockerfile, in your own registry
-              args: [run, nightly]
+              args: [run, nightly, --held-exit-code=3]
               env:
                 - name: RECOMMENDER_DATABASE_URL
                   valueFrom:
@@ -37,7 +39,7 @@ spec:
                   value: json
               resources:
                 requests: {cpu: "2", memory: 2Gi}
-                limits: {memory: 4Gi}
+                limits: {cpu: "2", memory: 4Gi}  # a run starts a worker for each core allowed
               securityContext:
                 allowPrivilegeEscalation: false
                 readOnlyRootFilesystem: true

@@ -14,11 +14,13 @@ def upgrade(database_url: DatabaseUrl = None) -> None:
     """Create the recommender schema, or bring it up to date."""
     from recommender.store import migrate
     from recommender.store.connect import SCHEMA_REVISION, current_revision, locate_database
+    from recommender.store.replication import unpublish_graphs
 
     database = locate_database(database_url)
     if current_revision(database) != SCHEMA_REVISION:
         migrate.upgrade(database)
-    print_line(f"The schema is up to date (revision {SCHEMA_REVISION}).")
+    unpublish_graphs(database)
+    print_line(f"The schema is up to date (revision {SCHEMA_REVISION}) in {database.address()}.")
 
 
 @app.command()
@@ -33,21 +35,20 @@ def url(database_url: DatabaseUrl = None) -> None:
 @app.command()
 def start(database_url: DatabaseUrl = None) -> None:
     """Start the embedded server. Any other command does so too."""
-    from recommender.store.connect import open_database
-    from recommender.store.embedded.server import EmbeddedServer
+    from recommender.store.connect import embedded_server, open_database
 
     _require_embedded(database_url)
     open_database()
-    print_line(f"The embedded server is running in {EmbeddedServer.from_environment().home}.")
+    print_line(f"The embedded server is running in {embedded_server().home}.")
 
 
 @app.command()
 def stop(database_url: DatabaseUrl = None) -> None:
     """Stop the embedded server."""
-    from recommender.store.embedded.server import EmbeddedServer
+    from recommender.store.connect import embedded_server
 
     _require_embedded(database_url)
-    was_running = EmbeddedServer.from_environment().stop()
+    was_running = embedded_server().stop()
     print_line(f"The embedded server {'has stopped' if was_running else 'was not running'}.")
 
 

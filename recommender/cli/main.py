@@ -13,6 +13,7 @@ from typer.core import TyperGroup
 from recommender.bundled import DISTRIBUTION
 from recommender.cli import datasets, db, importing, jobs
 from recommender.cli.demo import demo
+from recommender.cli.doctor import doctor
 from recommender.cli.erase_user import erase_user
 from recommender.cli.evaluate import evaluate
 from recommender.cli.export import export
@@ -54,7 +55,7 @@ def _add_commands(panel: str, *commands: Callable[..., None]) -> None:
         app.command(rich_help_panel=panel)(command)
 
 
-_add_commands("Start", demo, init, tune, solve)
+_add_commands("Start", demo, init, tune, doctor, solve)
 _add_commands("Run", run, schedule, rerun, rollback)
 _add_commands("Look", show, sql, export, report, evaluate, status, runs)
 _add_commands("Data", erase_user)

@@ -1,4 +1,7 @@
-from typing import TYPE_CHECKING
+import logging
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from recommender.cli.options import (
     AsJson,
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
     from recommender.pipeline.running.run import Request
     from recommender.store.database import Database
 
+logger = logging.getLogger(__name__)
+
 
 def run(
     job: JobArgument,
@@ -25,6 +30,9 @@ def run(
     cluster: Cluster = None,
     dry_run: DryRun = False,
     force: Force = False,
+    held_exit_code: Annotated[
+        int, typer.Option(min=0, max=125, help="For a scheduler that should not retry a held run.")
+    ] = 1,
     as_json: AsJson = False,
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,
@@ -32,12 +40,16 @@ def run(
     """Run a job now and publish its lists."""
     from recommender.pipeline.job.loading import load_job
     from recommender.pipeline.job.overrides import parse_overrides
-    from recommender.pipeline.running.run import Request
+    from recommender.pipeline.running.run import HeldError, Request
     from recommender.store.connect import open_database
 
     changes = parse_overrides(overrides or [], cluster=cluster)
     request = Request(load_job(job, jobs_dir, changes), force)
-    (rehearse if dry_run else perform)(open_database(database_url), request, as_json)
+    try:
+        (rehearse if dry_run else perform)(open_database(database_url), request, as_json)
+    except HeldError as error:
+        logger.error("%s", error)
+        raise typer.Exit(held_exit_code) from None
 
 
 def perform(database: "Database", request: "Request", as_json: bool) -> None:

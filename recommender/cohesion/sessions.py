@@ -88,7 +88,7 @@ class Events:
     items: NDArray[np.int32]
     sessions: NDArray[np.int32] | None = None
     users: NDArray[np.int32] | None = None
-    positions: NDArray[np.float64] | None = None
+    positions: NDArray[np.float64 | np.int64] | None = None
     times: NDArray[np.datetime64] | None = None
 
 

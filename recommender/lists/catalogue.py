@@ -132,7 +132,8 @@ class Catalogue:
 
     def _attribute_slices(self) -> Iterator[list[dict[str, Any]]]:
         for texts in slices(self.table["attributes"]):
-            yield json.loads(f"[{','.join(text or '{}' for text in texts)}]")
+            joined = ",".join(text or "{}" for text in texts)
+            yield json.loads(f"[{joined}]", parse_float=_exact_if_whole)
 
     @cached_property
     def _spellings(self) -> dict[str, list[str]]:
@@ -144,6 +145,14 @@ class Catalogue:
         for name in sorted(names):
             spellings.setdefault(name.casefold(), []).append(name)
         return spellings
+
+
+def _exact_if_whole(text: str) -> float | int:
+    """A numeric column writes 5 as 5.00, and above 2^53 a float would lose digits."""
+    number = float(text)
+    whole, _, fraction = text.partition(".")
+    is_large = 2**53 <= abs(number) < math.inf
+    return int(whole) if is_large and fraction and not fraction.strip("0") else number
 
 
 def _first(attributes: dict[str, Any], spellings: list[str]) -> Any:

@@ -64,7 +64,9 @@ def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None
         logger.warning("The source has %s.", why)
         return None
     played = source.catalogue.aligned(source.history.item_keys)
-    return Survey(source.history, Catalogue(played.table), source.is_ordered)
+    return Survey(
+        source.history, Catalogue(played.table), source.is_ordered, bool(settings.items_query)
+    )
 
 
 def _obstacle(dataset: str, database_url: str | None) -> str | None:

@@ -1,13 +1,22 @@
 """Find the database that the settings name, and see that its schema is the one we know."""
 
+import logging
 import os
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from recommender.errors import RecommenderError
 from recommender.store.database import Database, require_answer, scalar
-from recommender.store.embedded.server import EmbeddedServer
 from recommender.store.url import parse_url
 
-SCHEMA_REVISION = "0002"
+if TYPE_CHECKING:
+    from recommender.store.embedded.server import EmbeddedServer
+
+logger = logging.getLogger(__name__)
+
+SCHEMA_REVISION = "0003"
+_SERVER_VARIABLES = ("PGHOST", "PGHOSTADDR", "PGPORT", "PGDATABASE", "PGUSER", "PGSERVICE")
 
 
 def configured_url(url: str | None) -> str | None:
@@ -15,18 +24,46 @@ def configured_url(url: str | None) -> str | None:
     return url or os.environ.get("RECOMMENDER_DATABASE_URL") or None
 
 
+def embedded_server() -> "EmbeddedServer":
+    """Imported only here, since it needs modules that some platforms lack."""
+    try:
+        from recommender.store.embedded.server import EmbeddedServer
+    except ImportError as error:
+        raise RecommenderError(
+            f"The embedded database cannot run on this platform, which has no {error.name}."
+            " Set RECOMMENDER_DATABASE_URL."
+        ) from None
+    return EmbeddedServer.from_environment()
+
+
+def unused_variables() -> list[str]:
+    """libpq's ways of naming a server, which without a URL choose none."""
+    return [name for name in _SERVER_VARIABLES if os.environ.get(name)]
+
+
 def database_exists(url: str | None = None) -> bool:
     """Whether there is a server to ask, short of creating the embedded one."""
-    return bool(configured_url(url)) or os.path.lexists(EmbeddedServer.from_environment().folder)
+    return bool(configured_url(url)) or embedded_server().exists
 
 
 def locate_database(url: str | None = None) -> Database:
     """The database at `url` or the environment's; else the embedded one, started if need be."""
     if url := configured_url(url):
         return Database(parse_url(url))
-    server = EmbeddedServer.from_environment()
+    server = embedded_server()
+    if variables := unused_variables():
+        _warn_once(server.home, ", ".join(variables))
     server.start()
     return Database(server.parameters, is_embedded=True)
+
+
+@cache
+def _warn_once(home: Path, variables: str) -> None:
+    logger.warning(
+        "%s",
+        f"Using the embedded server in {home}, and not {variables}. For the server that libpq's"
+        " variables name, set RECOMMENDER_DATABASE_URL=postgresql://",
+    )
 
 
 def open_database(url: str | None = None) -> Database:

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import psycopg
 
-from recommender.errors import InputError
+from recommender.errors import InputError, RecommenderError
 from recommender.store.database import Database, describe
 from recommender.store.embedded.binaries import installed_programs
 from recommender.store.url import format_url
@@ -39,9 +39,21 @@ def become_psql(database: Database, arguments: list[str]) -> NoReturn:
     """Passwords stay out of the arguments, which every local user can see."""
     parameters = dict(database.parameters)
     parameters.pop("sslpassword", None)  # psql asks for it
-    environment = {}
+    # The bundled psql refuses to start with settings for TLS, which are for another server.
+    unwanted = ("PGSSL",) if database.is_embedded else ()
+    environment = {name: text for name, text in os.environ.items() if not name.startswith(unwanted)}
     if "password" in parameters:
         environment["PGPASSWORD"] = parameters.pop("password")
-    ours = installed_programs() / "psql"
-    psql = str(ours if database.is_embedded else shutil.which("psql") or ours)
-    os.execve(psql, [psql, *arguments, format_url(parameters)], {**os.environ, **environment})
+    psql = (not database.is_embedded and shutil.which("psql")) or _bundled_psql(database)
+    os.execve(psql, [psql, *arguments, format_url(parameters)], environment)
+
+
+def _bundled_psql(database: Database) -> str:
+    """It is built without TLS, and would send in the clear what other commands encrypt."""
+    with database.autocommit() as connection:
+        if connection.pgconn.ssl_in_use:
+            raise RecommenderError(
+                "This server is reached through TLS, which the bundled psql lacks. Install"
+                " PostgreSQL's client, or use `recommender sql`."
+            )
+    return str(installed_programs() / "psql")

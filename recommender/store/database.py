@@ -14,12 +14,14 @@ from typing import Any
 import psycopg
 
 from recommender.errors import RecommenderError
+from recommender.store.privileges import grant_to_connect, missing_grant
 from recommender.store.statements import load_statements
 from recommender.store.url import Parameters
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
 OLDEST_SERVER = 14
+GRANTED_BY = " An administrator can give it with: "
 _POOLER_PATIENCE_SECONDS = 10
 
 _SQL = load_statements("database")
@@ -31,8 +33,11 @@ class DatabaseError(RecommenderError):
 
 @dataclass(frozen=True)
 class Database:
+    """`name` opens the errors of any server but the one that holds our schema."""
+
     parameters: Parameters = field(repr=False)
     is_embedded: bool = False
+    name: str | None = None
 
     def connect(self) -> Connection:
         """A connection in autocommit mode. The caller closes it."""
@@ -52,19 +57,33 @@ class Database:
                 f"Cannot connect to PostgreSQL: {address or 'the server'} did not answer in time."
             ) from None
         except psycopg.Error as error:
-            raise DatabaseError(f"Cannot connect to PostgreSQL: {describe(error)}") from None
+            cause = describe(error) + _granted_by(grant_to_connect(error))
+            raise DatabaseError(f"Cannot connect to PostgreSQL: {cause}") from None
         if connection.info.server_version < OLDEST_SERVER * 10_000:
             connection.close()
             raise DatabaseError(f"The server is too old: PostgreSQL {OLDEST_SERVER}+ is needed.")
         return connection
 
+    def address(self) -> str:
+        """In words, as libpq resolved it, and with no password."""
+        if self.is_embedded:
+            return "the embedded server"
+        with self.autocommit() as connection:
+            info = connection.info
+            return f"the database {info.dbname!r} at {info.host}:{info.port}"
+
     @contextmanager
     def autocommit(self) -> Iterator[Connection]:
         try:
             with closing(self.connect()) as connection:
-                yield connection
-        except psycopg.Error as error:
-            raise explain(error) from error
+                try:
+                    yield connection
+                except psycopg.Error as error:
+                    raise explain(error, connection) from error
+        except DatabaseError as error:
+            if self.name is None:
+                raise
+            raise DatabaseError(f"{self.name}: {error}") from error
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
@@ -83,11 +102,14 @@ class Database:
             yield connection
 
     @contextmanager
-    def snapshot(self) -> Iterator[Connection]:
-        """A transaction that cannot write, and sees the database as of its start."""
+    def snapshot(self, *, as_in_psql: bool = False) -> Iterator[Connection]:
+        """A transaction that cannot write, and sees the database as of its start.
+
+        `as_in_psql` keeps the session's own time zone and style of dates.
+        """
         with self.autocommit() as connection:
             connection.execute("begin isolation level repeatable read, read only")
-            apply_settings(connection)
+            apply_settings(connection, as_in_psql=as_in_psql)
             connection.execute(_SQL["search_our_schema_last"])
             yield connection
             # Undoes what read-only mode lets a user's query do: NOTIFY, SET, large objects.
@@ -117,8 +139,10 @@ def raise_if_failed(connection: Connection) -> None:
             raise psycopg.errors.error_from_result(result)
 
 
-def apply_settings(connection: Connection) -> None:
+def apply_settings(connection: Connection, *, as_in_psql: bool = False) -> None:
     connection.execute(_SQL["settings"])
+    if not as_in_psql:
+        connection.execute(_SQL["our_formats"])
 
 
 def set_local(connection: Connection, **settings: str) -> None:
@@ -145,10 +169,26 @@ def describe(error: psycopg.Error) -> str:
     return " ".join(message.removeprefix("connection failed: ").split())
 
 
-def explain(error: psycopg.Error) -> DatabaseError:
+def explain(error: psycopg.Error, connection: Connection) -> DatabaseError:
+    """It may roll back the connection's transaction, to look up the remedy."""
     if isinstance(error, psycopg.errors.InsufficientPrivilege):
-        return DatabaseError(f"The database role lacks a privilege: {describe(error)}")
+        remedy = _granted_by(missing_grant(connection, describe(error)))
+        return DatabaseError(f"The database role lacks a privilege: {describe(error)}{remedy}")
+    if isinstance(error, psycopg.errors.LockNotAvailable):
+        return DatabaseError(
+            f"Another session holds a lock that is needed: {describe(error)}."
+            " Try again when its query, import or backup has ended."
+        )
+    if "conflict with recovery" in describe(error):
+        return DatabaseError(
+            f"The standby gave up on the query: {describe(error)}."
+            " Turn on hot_standby_feedback there, or raise max_standby_streaming_delay."
+        )
     is_lost = (error.sqlstate or "08").startswith(("08", "57P"))  # 57P: shutdowns and terminations
     if isinstance(error, psycopg.OperationalError) and is_lost:
         return DatabaseError(f"The connection to PostgreSQL was lost: {describe(error)}")
     return DatabaseError(f"PostgreSQL reported: {describe(error)}")
+
+
+def _granted_by(grant: str | None) -> str:
+    return f".{GRANTED_BY}{grant}" if grant else ""

@@ -8,6 +8,7 @@ from psycopg.rows import class_row
 
 from recommender.errors import InputError, did_you_mean
 from recommender.store.database import Connection, Database
+from recommender.store.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
 
 Contents = Literal["sessions", "items", "edges"]
@@ -32,6 +33,7 @@ def list_datasets(database: Database) -> list[DatasetSummary]:
 
 
 def remove_dataset(database: Database, dataset: str) -> None:
+    require_writable(database, *IMPORTED, frees_keys=True)
     with database.transaction() as connection:
         require_dataset(connection, dataset)
         connection.execute("delete from recommender.datasets where name = %s", [dataset])

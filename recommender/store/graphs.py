@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from psycopg.rows import class_row
-from psycopg.sql import Composed, Identifier, Literal
+from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
 from recommender.cohesion.edges import Edges
 from recommender.lists.item_graph import ItemGraph
 from recommender.store.bulk import fill_new_table, read_table, write_table
 from recommender.store.database import Connection, Database, end_if_stalled, scalar, set_local
+from recommender.store.replication import publishes_new_tables
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("graphs")
@@ -47,7 +48,8 @@ def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGra
             edge_count=graph.edge_count,
         )
         assert stored is not None
-        connection.execute(_statement("create_partitions", stored.id))
+        persistence = SQL("unlogged" if publishes_new_tables(connection) else "")
+        connection.execute(_statement("create_partitions", stored.id, persistence=persistence))
         nodes = pa.table({"node": np.arange(graph.node_count), "item": built.keys})
         write_table(connection, partition("nodes", stored.id), nodes)
         arrays = [graph.sources, graph.targets, graph.weights, built.supports]
@@ -69,6 +71,11 @@ def adopt_matching_graph(database: Database, run_id: int, fingerprint: str) -> S
 
 def adopt_graph(database: Database, run_id: int | None, graph_id: int) -> StoredGraph | None:
     return _adopt(database, "by_id", run_id, id=graph_id)
+
+
+def is_readable(database: Database, graph_id: int) -> bool:
+    with database.snapshot() as connection:
+        return bool(scalar(connection.execute(_if_intact("is_readable"), {"id": graph_id})))
 
 
 def load_keys(database: Database, graph_id: int) -> pa.Array:
@@ -107,10 +114,14 @@ def _adopt(database: Database, statement: str, run_id: int | None, **by: Any) ->
 
 def _one_graph(connection: Connection, statement: str, **values: Any) -> StoredGraph | None:
     cursor = connection.cursor(row_factory=class_row(StoredGraph))
-    return cursor.execute(_SQL[statement], values).fetchone()
+    return cursor.execute(_if_intact(statement), values).fetchone()
 
 
-def _statement(name: str, graph_id: int, **others: Identifier) -> Composed:
+def _if_intact(statement: str) -> Composed:
+    return _SQL[statement].format(is_intact=_SQL["is_intact"])
+
+
+def _statement(name: str, graph_id: int, **others: Composable) -> Composed:
     tables = {kind: partition(kind, graph_id) for kind in _INDEXES}
     indexes = {
         f"{kind}_by_{column}": Identifier(f"{kind}_{graph_id}_by_{column}")

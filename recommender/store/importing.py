@@ -14,6 +14,7 @@ from recommender.store.bulk import write_table
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.datasets import Contents, clear
 from recommender.store.new_playlists import NewPlaylists
+from recommender.store.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("importing")
@@ -85,6 +86,7 @@ class Staging:
 def staging(
     database: Database, dataset: str, *, replacing: Contents | None = None
 ) -> Iterator[Staging]:
+    require_writable(database, *IMPORTED, frees_keys=True)
     with database.transaction() as connection:
         set_local(connection, work_mem="128MB")
         connection.execute(_SQL["create_staging"])

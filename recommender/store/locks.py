@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 import psycopg
 
-from recommender.store.database import Database, apply_settings, set_local
+from recommender.store.database import Database, apply_settings
 
 MIGRATION_LOCK = int.from_bytes(b"path") << 32
 
@@ -19,8 +19,6 @@ def holding_lock(database: Database, key: int) -> Iterator[None]:
     with database.autocommit() as connection:
         connection.execute("begin isolation level read committed")
         apply_settings(connection)
-        if connection.info.server_version >= 170_000:
-            set_local(connection, transaction_timeout="0")
         # Without parameters, so that no open portal pins a snapshot.
         connection.execute(f"select pg_advisory_xact_lock({key:d})")
         try:

@@ -1,5 +1,6 @@
 """Run the Alembic migrations, from `recommender db upgrade` or from plain `alembic`."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,10 +12,21 @@ from alembic.config import Config
 from recommender.bundled import bundled
 from recommender.store.database import Database, apply_settings, explain
 from recommender.store.locks import MIGRATION_LOCK
+from recommender.store.replication import logical_publications, unpublished_revision
 from recommender.store.tables import SCHEMA
+
+logger = logging.getLogger(__name__)
 
 
 def upgrade(database: Database) -> None:
+    with database.snapshot() as connection:
+        publications = logical_publications(connection)
+    for publication in publications:
+        logger.warning(
+            "%s",
+            f"The publication {publication.name!r} covers our tables. Its subscribers stop at"
+            " the next import or run, unless `recommender db upgrade` has been run on them too.",
+        )
     command.upgrade(alembic_config(database), "head")
 
 
@@ -44,12 +56,13 @@ def migration_transaction(database: Database) -> Iterator[sa.Connection]:
             # IF NOT EXISTS would need the right to create schemas even when this one is there.
             if not sa.inspect(connection).has_schema(SCHEMA):
                 connection.execute(sa.schema.CreateSchema(SCHEMA))
-            yield connection
-    except sa.exc.DBAPIError as error:
-        if isinstance(error.orig, psycopg.Error):
-            raise explain(error.orig) from error
-        raise
-    except psycopg.Error as error:
-        raise explain(error) from error
+            with unpublished_revision(driver):
+                yield connection
+    except (sa.exc.DBAPIError, psycopg.Error) as error:
+        cause = error.orig if isinstance(error, sa.exc.DBAPIError) else error
+        if not isinstance(cause, psycopg.Error):
+            raise
+        with database.autocommit() as fresh:  # the engine has closed ours
+            raise explain(cause, fresh) from error
     finally:
         driver.close()

@@ -10,6 +10,7 @@ from recommender.errors import InputError, RecommenderError
 from recommender.lists.catalogue import Catalogue
 from recommender.store.database import Connection, Database, end_if_stalled
 from recommender.store.history import store_lists
+from recommender.store.replication import LISTS, require_writable
 from recommender.store.statements import load_statements
 
 ROLLED_BACK = "Its lists were rolled back."  # a note on the run
@@ -58,6 +59,7 @@ def finish_run(
 def republish(database: Database, job: str, run_id: int) -> None:
     """Publish the stored lists of an earlier run, or of one that was held."""
     values = {"job": job, "run_id": run_id, "note": ROLLED_BACK}
+    require_writable(database, *LISTS)
     with database.brief_transaction() as connection:
         if not connection.execute(_SQL["release"], values).rowcount:
             raise InputError(f"Run {run_id} has no stored lists of the job {job!r}.")

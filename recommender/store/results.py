@@ -5,10 +5,10 @@ from typing import Any
 
 import pyarrow as pa
 from psycopg.rows import dict_row
-from psycopg.sql import Identifier, Literal
+from psycopg.sql import SQL, Identifier, Literal
 
 from recommender.store.bulk import read_table
-from recommender.store.database import Database
+from recommender.store.database import Database, scalar
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("results")
@@ -31,7 +31,8 @@ def stored_lists(
         connection.cursor("lists", row_factory=dict_row) as cursor,
     ):
         cursor.itersize = 1_000
-        yield from cursor.execute(_SQL["lists"].format(table=table), values)
+        only = SQL("only" if scalar(connection.execute(_SQL["has_unreadable_graphs"])) else "")
+        yield from cursor.execute(_SQL["lists"].format(table=table, only=only), values)
 
 
 def recently_listed(database: Database, job: str, runs: int) -> pa.Table:

@@ -5,8 +5,9 @@ from contextlib import suppress
 import psycopg
 
 from recommender.errors import InputError, RecommenderError, did_you_mean
-from recommender.store.database import Connection, Database, set_local
+from recommender.store.database import Connection, Database, DatabaseError, set_local
 from recommender.store.graphs import drop_graph
+from recommender.store.replication import LISTS, SCHEDULES, require_writable, unpublish_graphs
 from recommender.store.runs import fail_dead_runs, known_jobs, recent_runs
 from recommender.store.statements import load_statements
 
@@ -17,10 +18,12 @@ def prune(database: Database, job: str, *, keep_runs: int, keep_graphs: int) -> 
     """What is published or in use always stays."""
     with database.brief_transaction() as connection:
         connection.execute(_SQL["remove_old_runs"], {"job": job, "keep": keep_runs})
-    with database.autocommit() as connection:
+    # Outside a transaction no timeout can be lifted. If one strikes, autovacuum does the rest.
+    with suppress(DatabaseError), database.autocommit() as connection:
         connection.execute(_SQL["vacuum"])
     with database.brief_transaction() as connection:
         _drop_old_graphs(connection, job, keep_graphs)
+    unpublish_graphs(database)
 
 
 def prune_after_failure(database: Database, job: str, *, keep_runs: int, keep_graphs: int) -> None:
@@ -34,6 +37,7 @@ def prune_after_failure(database: Database, job: str, *, keep_runs: int, keep_gr
 def remove_job(database: Database, job: str) -> None:
     if job not in (known := known_jobs(database)):
         raise InputError(f"The database knows no job {job!r}.{did_you_mean(job, known)}")
+    require_writable(database, *LISTS, "graphs", *SCHEDULES, frees_keys=True)
     fail_dead_runs(database)
     if recent_runs(database, job, 1, ["running"]):
         raise RecommenderError(f"The job {job!r} is running. Remove it when the run has ended.")

@@ -16,6 +16,7 @@ from psycopg.types.json import Jsonb
 from recommender.errors import InputError, RecommenderError
 from recommender.store.database import Database, scalar, set_local
 from recommender.store.locks import RUN_LOCKS, holding_lock
+from recommender.store.replication import obstacles
 from recommender.store.schedules import Claim, SlotTakenError, claim_slot
 from recommender.store.statements import load_statements
 
@@ -47,6 +48,9 @@ class Run:
     @property
     def seconds(self) -> float | None:
         return (self.finished_at - self.started_at).total_seconds() if self.finished_at else None
+
+    def counts_of(self, stage: str) -> dict[str, int]:
+        return next((each["counts"] for each in self.stages if each["name"] == stage), {})
 
 
 @contextmanager
@@ -109,14 +113,25 @@ def fail_claimed_run(
 
 
 def fail_dead_runs(database: Database) -> None:
+    """A replica, or a role that only reads, leaves this to those who can write."""
     with database.brief_transaction() as connection:
-        connection.execute(_SQL["fail_dead"], {"run_locks": RUN_LOCKS, "died": _DIED})
+        if not scalar(connection.execute(_SQL["may_update"])):
+            return
+        if not any(each.table in (None, "runs") for each in obstacles(connection)):
+            connection.execute(_SQL["fail_dead"], {"run_locks": RUN_LOCKS, "died": _DIED})
 
 
 def get_run(database: Database, run_id: int) -> Run:
     for run in _select(database, id=run_id, job=None, statuses=None, limit=1):
         return run
     raise InputError(f"There is no run {run_id}. `recommender runs` lists those that are kept.")
+
+
+def published_run(database: Database, job: str) -> Run | None:
+    with database.snapshot() as connection:
+        run_id = scalar(connection.execute(_SQL["published"], {"job": job}))
+    runs = _select(database, id=run_id, job=None, statuses=None, limit=1) if run_id else []
+    return runs[0] if runs else None
 
 
 def recent_runs(

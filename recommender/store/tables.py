@@ -26,6 +26,11 @@ def _table(name: str, comment: str, *parts: Any, **options: Any) -> sa.Table:
     return sa.Table(name, metadata, *parts, comment=comment, **options)
 
 
+def _row_id(name: str) -> sa.Column[Any]:
+    comment = "Tells rows apart, for logical replication."
+    return _required(name, BigInteger, comment, sa.Identity(cache=10_000))
+
+
 def _item_columns() -> list[sa.Column[Any]]:
     return [
         _required("item", Text, "The item's key."),
@@ -57,6 +62,7 @@ def _list_columns() -> list[sa.Column[Any]]:
             "Whether paths.fallback made the list, which then has no proof.",
             server_default=sa.false(),
         ),
+        _row_id("path_id"),
     ]
 
 
@@ -91,7 +97,8 @@ _table(
     _optional("position", BigInteger, "The place in the session; null in a log of timed plays."),
     _optional("played_at", Moment, "When the item was played."),
     _required("item", Text, "The item's key."),
-    sa.Index("session_items_by_session", "session_id"),
+    _row_id("play_id"),
+    sa.PrimaryKeyConstraint("session_id", "play_id"),
 )
 _table(
     "dataset_edges",
@@ -100,7 +107,8 @@ _table(
     _required("source", Text, "The key of the item the edge leaves."),
     _required("target", Text, "The key of the item the edge reaches."),
     _required("weight", Double, "A strength, or a cost for lightest paths."),
-    sa.Index("dataset_edges_by_source", "dataset", "source"),
+    _row_id("edge_id"),
+    sa.PrimaryKeyConstraint("dataset", "source", "edge_id"),
 )
 
 # Graphs. Each has its own partitions, written once and dropped whole, so nothing bloats.
@@ -190,6 +198,7 @@ _table(
     "recommended_paths",
     "The current lists of every job. A job's rows are replaced in one transaction.",
     *_list_columns(),
+    sa.PrimaryKeyConstraint("job", "path_id"),
     sa.Index("recommended_paths_by_seed", "job", "seed_item", "rank"),
     sa.Index("recommended_paths_by_user", "job", "user_key", "rank"),
 )
@@ -197,6 +206,7 @@ _table(
     "path_history",
     "The lists of every retained run, published or not.",
     *_list_columns(),
+    sa.PrimaryKeyConstraint("run_id", "path_id"),
     sa.Index("path_history_by_run", "run_id", "seed_item", "user_key", "rank"),
 )
 _table(

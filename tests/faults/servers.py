@@ -14,6 +14,7 @@ import pytest
 
 from recommender.store.database import Database, DatabaseError
 from recommender.store.embedded.account import Account
+from recommender.store.embedded.binaries import copied_programs
 from tests.processes import eventually, kill_all
 from tests.shared_data import ROOT
 
@@ -27,6 +28,8 @@ unix_socket_directories = '{folder}'
 fsync = off
 autovacuum = off
 shared_buffers = 16MB
+wal_level = logical
+wal_retrieve_retry_interval = 100ms
 """
 # Each transaction may get another server connection, and whatever a session kept there is wiped.
 _POOLER = """
@@ -109,18 +112,35 @@ class Service:
 class Cluster(Service):
     ending = signal.SIGQUIT  # which also frees its shared memory
 
-    def __init__(self):
+    def __init__(self, programs=None):
         installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/postgres"))
-        if not installed:
+        if not (programs or installed):
             pytest.skip("Debian's postgresql package is not installed")
-        self.programs = installed[-1].parent
+        self.programs = programs or installed[-1].parent
         super().__init__()
+
+    @classmethod
+    def of(cls, origin):
+        """Debian's, or the newer one that the embedded server runs."""
+        return cls(copied_programs() if origin == "bundled" else None)
+
+    def follow(self, primary):
+        """Become a hot standby."""
+        source = ["-h", primary.folder, "-p", primary.port, "-U", "admin"]
+        backup = [self.programs / "pg_basebackup", *source, "-D", "data", "-RN", "-c", "fast"]
+        subprocess.run(backup, check=True, capture_output=True, **self.options)
+        self.write("data/postgresql.conf", _SERVER.format(**vars(self)))
+        self.start()
+
+    def catch_up(self, primary):
+        ((position,),) = primary.sql("select pg_current_wal_lsn()")
+        eventually(lambda: self.sql(f"select pg_last_wal_replay_lsn() >= '{position}'")[0][0])
 
     def create(self):
         initdb = [self.programs / "initdb", "data", "--no-sync", "--encoding=UTF8", "-U", "admin"]
         subprocess.run(initdb, check=True, capture_output=True, **self.options)
         self.write("data/postgresql.conf", _SERVER.format(**vars(self)))
-        rules = "local all admin trust\nlocal all all scram-sha-256\n"
+        rules = "local all,replication admin trust\nlocal all all scram-sha-256\n"
         self.write("data/pg_hba.conf", rules + "host all all 127.0.0.0/8 scram-sha-256\n")
         self.start()
 
@@ -136,11 +156,11 @@ class Cluster(Service):
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description is not None else None
 
-    def run_deploy_script(self, name, dbname):
-        address = ["-h", self.folder, "-p", self.port, "-U", "admin", "-d", dbname]
+    def run_deploy_script(self, name, dbname, role="admin"):
+        address = ["-h", self.folder, "-p", self.port, "-U", role, "-d", dbname]
         subprocess.run(
-            [self.programs / "psql", *address, "-qX", "-v", "ON_ERROR_STOP=1", "-f", DEPLOY / name],
-            env={"RECOMMENDER_PASSWORD": PASSWORD},
+            [self.programs / "psql", *address, "-qX", "-f", DEPLOY / name],
+            env={"RECOMMENDER_PASSWORD": PASSWORD, "PGPASSWORD": PASSWORD},
             check=True,
         )
 

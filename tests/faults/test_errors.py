@@ -1,5 +1,6 @@
 """Each way of failing to reach the data gives one line, with no password in it."""
 
+import re
 import socket
 from urllib.parse import quote
 
@@ -57,13 +58,44 @@ def test_a_missing_privilege(published, observer):
     observer.sql("create table public.plays (session int, item text)")
     job = published.job(job_reading("select * from plays"))
     line = only_line(published("run", job, status=1))
-    assert line.endswith("lacks a privilege: permission denied for table plays")
+    assert "lacks a privilege: permission denied for table plays" in line
+    assert line.endswith("GRANT SELECT ON public.plays TO recommender;")
     assert published.lists() == ["abc", "bac"]
+
+
+@pytest.mark.parametrize("route", ["cluster"], indirect=True)
+def test_the_grants_that_errors_give_are_enough(published, observer, dbname):
+    observer.sql(
+        f"""
+        create schema "My App";
+        create table "My App".items as select n / 2 as session, n % 2 as item
+            from generate_series(0, 3) n;
+        create function "My App".same(int) returns int language sql strict as 'select $1';
+        revoke all on function "My App".same from public;
+        revoke all on database {dbname} from recommender;
+        """
+    )
+    job = published.job(
+        job_reading('select session, \\"My App\\".same(item) item from \\"My App\\".items')
+    )
+    for needed in ("CONNECT", "USAGE ON SCHEMA", "SELECT|EXECUTE", "SELECT|EXECUTE", "TEMPORARY"):
+        error = published("run", job, "--dry-run", status=1).err
+        observer.sql(re.search(f"GRANT ({needed}) .*;", error)[0])
+    published("run", job, "--dry-run")
+
+
+def test_through_a_view_the_grant_is_for_its_owner(published, observer):
+    observer.sql(
+        "create table secret (session int, item int); create view plays as table secret;"
+        "grant select on plays to recommender; alter view plays owner to recommender_consumer"
+    )
+    error = published("run", published.job(job_reading("table plays")), status=1).err
+    assert "GRANT SELECT ON public.secret TO recommender_consumer;" in error
 
 
 @pytest.mark.parametrize("starting_point", ["template0"])
 def test_a_missing_privilege_to_migrate(product):
-    assert "lacks a privilege" in only_line(product("db", "upgrade", status=1))
+    assert "GRANT CREATE ON DATABASE" in only_line(product("db", "upgrade", status=1))
 
 
 def test_a_bad_source_query(published, observer):

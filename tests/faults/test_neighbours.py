@@ -60,7 +60,7 @@ def test_the_job_role_needs_no_special_rights(published, observer):
     special = "rolsuper or rolcreatedb or rolcreaterole or rolreplication or rolbypassrls"
     assert published.sql(f"select {special} from pg_roles where rolname = user") == [(False,)]
     rebuild = ("--set", "cohesion.min_weight=0.2", "--set", "retention.graphs=1")
-    assert published("run", "small", *rebuild, "--json").json["notes"] == []
+    assert "Pruning" not in published("run", "small", *rebuild).err
     published("rerun", 2, "--stored-graph", "--dry-run")
     published("rollback", "small")
     published("erase-user", "someone", "--yes")

@@ -36,3 +36,24 @@ def test_an_empty_user_key_erases_nothing(product):
     product.load_playlists()
     product("erase-user", "", "--yes", status=2)
     assert product.sql("select count(*) from recommender.sessions") == [(6,)]
+
+
+UUID = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"
+
+
+@pytest.mark.parametrize(
+    ("stored", "typed"),
+    [(UUID, UUID.upper()), (UUID.upper(), UUID), (UUID, f"{{{UUID.replace('-', '')}}}")],
+)
+def test_a_uuid_is_erased_however_it_is_written(product, stored, typed):
+    product.load("sessions", PLAYS.replace("bo", stored))
+    assert product("erase-user", typed, "--yes", "--json").json["plays"] == 3
+
+
+def test_erasing_nobody_says_so_and_fails_if_a_like_key_is_stored(product):
+    product.load("sessions", PLAYS + "Bo,3,a\n7,4,a\n")
+    assert "Nothing was erased" in product("erase-user", "al", "--yes").err
+    assert "only '7'" in product("erase-user", "007", "--yes", status=1).err
+    assert "only 'Bo', 'bo'" in product("erase-user", "BO", "--yes", status=1).err
+    assert "Kept the data of 'Bo'" in product("erase-user", "bo", "--yes").err
+    assert product.sql("select count(*) from recommender.sessions") == [(3,)]

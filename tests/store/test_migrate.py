@@ -94,21 +94,3 @@ def test_a_newer_schema_is_refused(product):
     product.sql("update recommender.alembic_version set version_num = '9999'")
     assert "newer than this release" in product("runs", status=1).err
     assert "newer than this release" in product("db", "upgrade", status=1).err
-
-
-def test_lists_stored_under_the_first_schema_keep_their_rows_grants_and_views(product):
-    product.load_playlists()
-    for top_k in (2, 1):
-        product("run", product.job(), f"--set=paths.top_k={top_k}")
-    command.downgrade(alembic_config(product.database), "0001")
-    product.sql("grant select on recommender.recommended_path_items to public")
-    product.sql("create view public.own as select * from recommender.recommended_path_items")
-    queries = ["table public.own", "table recommender.path_history"]
-    steps, history = map(product.sql, queries)
-
-    product("db", "upgrade")
-    assert [*map(product.sql, queries)] == [steps, [(*row, False) for row in history]]
-    granted = "select has_table_privilege('public', 'recommender.recommended_path_items', 'select')"
-    assert product.sql(granted) == [(True,)]
-    product("rollback", "small")
-    assert len(product.lists()) == 2

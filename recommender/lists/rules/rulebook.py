@@ -51,6 +51,8 @@ class Rulebook:
 def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Rulebook:
     """Everything but `rest_runs`, which depends on whose lists they are."""
     book = Rulebook()
+    if settings.known_only:
+        book.allowed["rules.known_only"] = catalogue.is_described
     if settings.exclude:
         excluded = pa.array(settings.exclude, pa.string())
         book.allowed["rules.exclude"] = ~np.array(pc.is_in(catalogue.keys, excluded))

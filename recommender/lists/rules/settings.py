@@ -20,6 +20,7 @@ class RuleSettings(Settings):
     travel_counts_in: str | None = None
     exclude: list[Key] = Field(default_factory=list)
     where: dict[str, Value | list[Value]] = Field(default_factory=dict)
+    known_only: bool = False
     rest_runs: int = Field(default=0, ge=0, le=1_000)
 
     @field_validator("distinct_by", "exclude", mode="before")

@@ -1,5 +1,7 @@
 """Which items pass `rules.where`."""
 
+import math
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -39,4 +41,9 @@ def _matches(value: Any, wanted: Value) -> bool:
     if isinstance(wanted, str):
         whole = [tidy(value)] if isinstance(value, str) else []
         return match_key(tidy(wanted)) in map(match_key, texts + whole)
-    return wanted in map(as_number, texts)
+    return wanted in map(_exact_number if isinstance(wanted, int) else as_number, texts)
+
+
+def _exact_number(text: str) -> Decimal | None:
+    """As floats, whole numbers above 2^53 would equal their neighbours."""
+    return None if math.isnan(as_number(text)) else Decimal(text)

@@ -28,6 +28,7 @@ MOST_PLAYLISTS = 10
 SEVERAL_PLAYLISTS = 3
 PER_ARTIST = 2
 MANY_USERS = 100
+NEARLY_ALL = 0.9
 # Order agreement, where 0.5 is chance.
 SOME_ORDER = 0.525
 FIRM_ORDER = 0.6
@@ -79,9 +80,13 @@ def weighing_for(survey: Survey, use: Literal["radio", "mixes"]) -> Choices:
 
 
 def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
-    catalogue = survey.catalogue
+    catalogue, known = survey.catalogue, {}
+    # An imported file that describes only some of the items is no list of those on offer.
+    if survey.is_curated or catalogue.is_described.mean() >= NEARLY_ALL:
+        known["rules.known_only"] = Choice(True, "only items that the catalogue lists")
 
-    def indexed(choices: Choices) -> tuple[Choices, RuleIndex]:
+    def indexed(others: Choices) -> tuple[Choices, RuleIndex]:
+        choices = known | others
         book = compile_rules(RuleSettings(**_section(choices, "rules")), catalogue, SIZE)
         return choices, RuleIndex(book.rules(None), len(catalogue))
 

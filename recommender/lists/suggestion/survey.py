@@ -16,11 +16,15 @@ from recommender.lists.history import History
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """The catalogue numbers items as the history does. `is_ordered`: plays have a place or time."""
+    """The catalogue numbers items as the history does. `is_ordered`: plays have a place or time.
+
+    `is_curated`: a query of the user's says which items there are.
+    """
 
     history: History
     catalogue: Catalogue
     is_ordered: bool
+    is_curated: bool = False
 
     @property
     def sessions(self) -> Sessions:
@@ -81,7 +85,7 @@ class Survey:
     def span(self) -> timedelta:
         """Of the plays' times, less the outermost hundredth at each end, which may be mistakes."""
         times = self.sessions.times
-        if times is None:
+        if times is None or np.isnat(times).all():
             return timedelta()
         seconds = times[~np.isnat(times)].astype("datetime64[s]").view(np.int64)
         return timedelta(seconds=float(np.ptp(np.quantile(seconds, [0.01, 0.99]))))

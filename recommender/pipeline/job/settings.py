@@ -74,6 +74,8 @@ class JobSettings(WeighedListSettings):
             raise ValueError('paths.per = "user" needs paths.objective = "heaviest"')
         if graph.group_by and (needing := self._keys_that_need_items):
             raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
+        if self.rules.known_only and not (source.dataset or source.items_query):
+            raise ValueError("rules.known_only needs a catalogue: set source.items_query")
         if self.rules.rest_runs > self.retention.runs:
             raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
         return self
@@ -86,6 +88,7 @@ class JobSettings(WeighedListSettings):
             "rules.max_per": rules.max_per,
             "rules.distinct_by": rules.distinct_by,
             "rules.where": rules.where,
+            "rules.known_only": rules.known_only,
             "rules.budget": rules.budget.keys() - {TRAVEL},
             "scores.attributes": self.scores.attributes,
         }

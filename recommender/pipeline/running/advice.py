@@ -45,7 +45,7 @@ def advice(
         looser = ", or a lower cohesion.min_support or min_weight" * is_from_sessions
         return [f"Try a smaller {size_key}{looser}."]
 
-    material = load_material(database, job, source, graph, node_catalogue(job, source, graph))
+    material = load_material(database, job, source, graph, node_catalogue(job, source, graph.keys))
     remedies = _looser_graph(material, settings) if is_from_sessions and plays else []
     remedies += _smaller_size(material, settings)
     may_fall_back = settings.paths.objective == "heaviest" and not settings.paths.fallback
@@ -68,8 +68,9 @@ def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings)
         return []
     changes = f"raise cohesion.shrink (now {settings.cohesion.shrink:g}) or cohesion.min_support"
     changes += ", keep to the most played with paths.seeds" * (settings.paths.per == "item")
+    most = "All" if share == 1 else f"{min(share, 0.99):.0%}"
     return [
-        f"{share:.0%} of the steps rest on at most {counted(few, 'session')}, and may be chance."
+        f"{most} of the steps rest on at most {counted(few, 'session')}, and may be chance."
         f" For better attested ones, {changes}, or import more plays."
     ]
 

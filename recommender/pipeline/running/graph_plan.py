@@ -18,8 +18,9 @@ from recommender.paths.keyed import keyed_graph
 from recommender.pipeline.job.settings import JobSettings
 from recommender.pipeline.reading_notes import dropped_edges
 from recommender.pipeline.running.fingerprint import fingerprint
-from recommender.pipeline.running.journal import Journal
 from recommender.store.source.reading import SourceData
+
+Note = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -32,28 +33,26 @@ class GraphPlan:
 
 
 def plan_graph(
-    source: SourceData, settings: JobSettings, journal: Journal, workers: Workers
+    source: SourceData, settings: JobSettings, note: Note, workers: Workers
 ) -> GraphPlan:
     if settings.graph.coordinates:
         places = place_graph(source.catalogue, settings.graph)
         if unplaced := len(source.catalogue) - len(places.keys):
-            journal.note(f"Left out the items that have no coordinates: {unplaced:,}.")
+            note(f"Left out the items that have no coordinates: {unplaced:,}.")
         return _already_built(places)
-    plan = _between_items(source, settings, journal, workers)
+    plan = _between_items(source, settings, note, workers)
     if settings.graph.group_by:
         return _already_built(group_graph(plan.build(), source.catalogue, settings.graph.group_by))
     return plan
 
 
 def _between_items(
-    source: SourceData, settings: JobSettings, journal: Journal, workers: Workers
+    source: SourceData, settings: JobSettings, note: Note, workers: Workers
 ) -> GraphPlan:
     if source.edges is not None:
         if source.history:
-            journal.note(
-                "The dataset has ready-made edges, so its sessions do not shape the graph."
-            )
-        return _from_edges(source.edges, settings, journal)
+            note("The dataset has ready-made edges, so its sessions do not shape the graph.")
+        return _from_edges(source.edges, settings, note)
     if source.history is None:
         recent = " within source.lookback" if settings.source.lookback else ""
         raise RecommenderError(f"The source has no edges, and no plays{recent}.")
@@ -62,15 +61,15 @@ def _between_items(
             f"{needing[0]} needs sessions in order:"
             " have source.sessions_query return a position or time column."
         )
-    return _from_sessions(source.history, settings, journal, workers)
+    return _from_sessions(source.history, settings, note, workers)
 
 
 def _from_sessions(
-    history: History, settings: JobSettings, journal: Journal, workers: Workers
+    history: History, settings: JobSettings, note: Note, workers: Workers
 ) -> GraphPlan:
     sessions, keys, cohesion = history.sessions, history.item_keys, settings.cohesion
     if (skipped := sessions.sizes[oversized(sessions, cohesion)]).size:
-        journal.note(
+        note(
             f"Skipped {len(skipped):,} of the sessions for having more plays than"
             f" cohesion.max_session_size ({cohesion.max_session_size:,});"
             f" the largest has {skipped.max():,}."
@@ -86,14 +85,15 @@ def _from_sessions(
     return GraphPlan(fingerprint(cohesion.model_dump_json(), keys, *arrays), keys, build)
 
 
-def _from_edges(rows: pa.Table, settings: JobSettings, journal: Journal) -> GraphPlan:
+def _from_edges(rows: pa.Table, settings: JobSettings, note: Note) -> GraphPlan:
     try:
         keyed = keyed_graph(
             *rows.columns, directed=settings.cohesion.directed, objective=settings.paths.objective
         )
     except InputError as error:  # imported edges were checked on their way in
         raise InputError(f"source.edges_query: {error}") from None
-    journal.note(dropped_edges(keyed, settings.paths.objective))
+    if dropped := dropped_edges(keyed, settings.paths.objective):
+        note(dropped)
     no_support = np.zeros(keyed.graph.edge_count, np.int32)
     return _already_built(ItemGraph(pa.array(keyed.keys, pa.string()), keyed.graph, no_support))
 

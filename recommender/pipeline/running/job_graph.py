@@ -61,7 +61,7 @@ def obtain_graph(database: Database, run_id: int | None, plan: GraphPlan) -> Job
 def earlier_graph(database: Database, run_id: int | None, graph_id: int) -> JobGraph:
     stored = adopt_graph(database, run_id, graph_id)
     if stored is None:
-        raise InputError(f"The graph {graph_id} has been pruned. Rerun on fresh data.")
+        raise InputError(f"The graph {graph_id} has been pruned or lost. Rerun on fresh data.")
     return _reused(database, stored, load_keys(database, graph_id))
 
 

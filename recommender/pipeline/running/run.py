@@ -18,6 +18,7 @@ from recommender.store.changes import Changes, compare_draft
 from recommender.store.connect import open_database
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication
+from recommender.store.replication import GRAPHS, LISTS, require_writable
 from recommender.store.retention import prune_after_failure
 from recommender.store.runs import Run, fail_run, get_run, live_run
 from recommender.store.schedules import Claim
@@ -60,11 +61,12 @@ def run_job(
 
 
 def execute(database: Database, request: Request, progress: Progress | None = None) -> Run:
+    require_writable(database, *LISTS, *GRAPHS)
     with recorded(database, request, progress) as stages:
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
         lists = stages.search(source, graph)
-        stages.publish(lists, node_catalogue(request.job, source, graph), force=request.force)
+        stages.publish(lists, node_catalogue(request.job, source, graph.keys), force=request.force)
         stages.prune()
     assert stages.journal.run_id is not None
     return get_run(database, stages.journal.run_id)
@@ -79,17 +81,21 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
         graph = stages.graph(source, request.stored_graph_id)
         lists = stages.search(source, graph)
     current = current_publication(database, job.name)
-    catalogue = node_catalogue(job, source, graph)
+    catalogue = node_catalogue(job, source, graph.keys)
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
     held_because = None if request.force else stages.reason_to_hold(lists)
     return DryRun(len(lists.table), changes, held_because, stages.journal.notes)
+
+
+class HeldError(RecommenderError):
+    """The run ended, but its lists were held back."""
 
 
 def require_published(run: Run) -> Run:
     if run.status == "held":
         # Forcing a run with no lists would only withdraw the earlier ones.
         advice = " To publish it all the same, use --force." if run.list_count else ""
-        raise RecommenderError(
+        raise HeldError(
             f"Run {run.id} was held back, and any earlier lists stay. {run.error}{advice}"
         )
     return run

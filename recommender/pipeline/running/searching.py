@@ -23,14 +23,14 @@ from recommender.store.results import recently_listed
 from recommender.store.source.reading import SourceData
 
 
-def node_catalogue(job: Job, source: SourceData, graph: JobGraph) -> Catalogue:
+def node_catalogue(job: Job, source: SourceData, keys: pa.Array) -> Catalogue:
     """What is known of the graph's nodes. With `paths.fallback`, all other items follow them."""
     if job.settings.graph.group_by:  # a group is not the item that has the same key
-        return Catalogue(ITEM_SCHEMA.empty_table()).aligned(graph.keys)
+        return Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
     if not job.settings.paths.fallback:
-        return source.catalogue.aligned(graph.keys)
+        return source.catalogue.aligned(keys)
     others = (source.seeds, source.history.item_keys if source.history else None)
-    return source.catalogue.extended(graph.keys, *(keys for keys in others if keys is not None))
+    return source.catalogue.extended(keys, *(each for each in others if each is not None))
 
 
 def search_graph(
@@ -41,7 +41,7 @@ def search_graph(
     workers: Workers,
     progress: Progress,
 ) -> Recommendations:
-    paths, catalogue = job.settings.paths, node_catalogue(job, source, graph)
+    paths, catalogue = job.settings.paths, node_catalogue(job, source, graph.keys)
     if graph.stored and paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS:
         problem = pose(paths, catalogue)
         with database_access(database, graph.stored, paths.objective) as access:

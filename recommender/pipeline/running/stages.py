@@ -10,12 +10,20 @@ from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.advice import advice
 from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.hold import reason_to_hold
+from recommender.pipeline.running.input_checks import (
+    lost_catalogue,
+    require_storable_keys,
+    sharp_falls,
+    source_counts,
+    unknown_items,
+)
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
 from recommender.pipeline.running.journal import Journal
-from recommender.pipeline.running.searching import search_graph
+from recommender.pipeline.running.searching import node_catalogue, search_graph
 from recommender.store import retention
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication, finish_run
+from recommender.store.runs import published_run
 from recommender.store.source.reading import SourceData, read_source
 
 
@@ -30,19 +38,16 @@ class Stages:
         with self.journal.stage("read") as counts:
             source = read_source(self.database, self.job.settings.source)
             self.journal.note(*source.notes)
-            if source.history:
-                sessions = source.history.sessions
-                counts.update(sessions=len(sessions), plays=len(sessions.items))
-            if source.edges is not None:
-                counts.update(edges=len(source.edges))
-            counts.update(items_described=len(source.catalogue))
+            counts.update(source_counts(source))
+            self.journal.note(*sharp_falls(counts, published_run(self.database, self.job.name)))
         return source
 
     def graph(self, source: SourceData, stored_graph_id: int | None) -> JobGraph:
-        run_id = self.journal.run_id
+        run_id, workers = self.journal.run_id, self.cluster or threads
         with self.journal.stage("graph") as counts:
             if stored_graph_id is None:
-                plan = plan_graph(source, self.job.settings, self.journal, self.cluster or threads)
+                plan = plan_graph(source, self.job.settings, self.journal.note, workers)
+                require_storable_keys(self.database, self.job, source, plan.keys)
                 graph = obtain_graph(self.database, run_id, plan)
             else:
                 graph = earlier_graph(self.database, run_id, stored_graph_id)
@@ -63,15 +68,21 @@ class Stages:
                 self.journal.progress,
             )
             lists.notes.extend(advice(self.database, self.job, source, graph, lists))
-            self.journal.note(*lists.notes)
+            nodes = node_catalogue(self.job, source, graph.keys)
+            self.journal.note(unknown_items(nodes, lists, self.job.settings), *lists.notes)
             counts.update(lists=len(lists.table), **lists.counts)
             if lists.fallback_count:
                 counts.update(fallback_lists=lists.fallback_count)
         return lists
 
     def reason_to_hold(self, lists: Recommendations) -> str | None:
-        current = current_publication(self.database, self.job.name)
-        return reason_to_hold(lists, current, self.job.settings.publish.min_share)
+        settings, current = self.job.settings, current_publication(self.database, self.job.name)
+        counts, earlier = (
+            self.journal.counts_of("read"),
+            published_run(self.database, self.job.name),
+        )
+        lost = lost_catalogue(counts, settings, earlier)
+        return lost or reason_to_hold(lists, current, settings.publish.min_share)
 
     def publish(self, lists: Recommendations, catalogue: Catalogue, *, force: bool) -> None:
         assert self.journal.run_id is not None

@@ -24,6 +24,7 @@ from recommender.pipeline.scheduling.folder import read_folder
 from recommender.pipeline.scheduling.supervisor import supervise
 from recommender.store.connect import open_database
 from recommender.store.database import Database
+from recommender.store.replication import SCHEDULES, require_writable
 from recommender.store.runs import fail_dead_runs
 from recommender.store.schedules import Claim, register_schedule, schedule_state
 
@@ -59,7 +60,8 @@ class Scheduler:
         """Run until interrupted, then end the runs in progress cleanly."""
         if not self._folder.is_dir():
             raise InputError(f"There is no jobs folder {self._folder}. Set --jobs-dir.")
-        open_database(self._database_url)  # a wrong URL should fail now; later outages are borne
+        # A wrong URL should fail now; later outages are borne.
+        require_writable(open_database(self._database_url), *SCHEDULES)
         logging.getLogger("apscheduler").setLevel(logging.ERROR)  # a skipped tick loses nothing
         logger.info("Watching %s for jobs with a schedule.", self._folder)
         self._clock.add_job(

@@ -2,12 +2,13 @@
 
 import fcntl
 import hashlib
+import logging
 import os
 import shutil
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -24,6 +25,8 @@ from recommender.store.embedded.configuration import PORT, configuration_files
 from recommender.store.embedded.folders import claim_folder
 from recommender.store.url import Parameters
 
+logger = logging.getLogger(__name__)
+
 ROLE = "recommender"
 _LONGEST_SOCKET_FOLDER = 85
 _PATIENCE_SECONDS = 300
@@ -32,6 +35,20 @@ _INITDB_OPTIONS = (
     f"--username={ROLE} --auth=reject --encoding=UTF8"
     " --locale=C --locale-provider=builtin --builtin-locale=C.UTF-8"
 )
+# libpq's variables are meant for another server, and these would divert or stop our connections.
+_OVERRIDES = {
+    "PGHOSTADDR": ("hostaddr", ""),
+    "PGOPTIONS": ("options", ""),
+    "PGTARGETSESSIONATTRS": ("target_session_attrs", "any"),
+    "PGCHANNELBINDING": ("channel_binding", "prefer"),
+    "PGGSSENCMODE": ("gssencmode", "disable"),
+    "PGSSLMODE": ("sslmode", "disable"),
+    "PGSSLCERTMODE": ("sslcertmode", "allow"),
+    "PGSSLNEGOTIATION": ("sslnegotiation", "postgres"),
+    "PGSSLROOTCERT": ("sslrootcert", ""),
+    "PGREQUIREAUTH": ("require_auth", ""),
+    "PGREQUIREPEER": ("requirepeer", ""),
+}
 
 
 @dataclass(frozen=True)
@@ -65,7 +82,46 @@ class EmbeddedServer:
 
     @property
     def parameters(self) -> Parameters:
-        return {"host": str(self.socket_folder), "port": PORT, "user": ROLE, "dbname": "postgres"}
+        ours = {"host": str(self.socket_folder), "port": PORT, "user": ROLE, "dbname": "postgres"}
+        has_service = "PGSERVICE" in os.environ  # its file may set any of them
+        known = {option.keyword.decode() for option in pq.Conninfo.parse(b"")}
+        return ours | {
+            keyword: value
+            for name, (keyword, value) in _OVERRIDES.items()
+            if keyword in known and (has_service or name in os.environ)
+        }
+
+    @property
+    def exists(self) -> bool:
+        return os.path.lexists(self.folder) or bool(self.other_majors)
+
+    @property
+    def is_running(self) -> bool:
+        return processes.postmaster(self.data) is not None
+
+    @property
+    def other_majors(self) -> list[Path]:
+        """The folders that another major version of PostgreSQL has left in the home."""
+        folders = self.home.glob("postgresql-[0-9]*")
+        return sorted(
+            folder
+            for folder in folders
+            if folder != self.folder and folder.name.removeprefix("postgresql-").isdigit()
+        )
+
+    def require_our_major(self) -> None:
+        """An empty new database in the place of the user's data would look like its loss."""
+        others = [] if os.path.lexists(self.data) else self.other_majors
+        versions = {folder: folder.name.removeprefix("postgresql-") for folder in others}
+        with suppress(OSError):
+            versions[self.folder] = (self.data / "PG_VERSION").read_text(errors="replace").strip()
+        for folder, version in versions.items():
+            if version != str(MAJOR_VERSION):
+                raise RecommenderError(
+                    f"{folder} holds data of PostgreSQL {version}, and this release has"
+                    f" {MAJOR_VERSION}. Dump it with the release that wrote it, move the folder"
+                    " away and restore the dump; or choose another RECOMMENDER_HOME."
+                )
 
     def start(self) -> None:
         """Returns once the server is ready. Safe to call from several processes at once."""
@@ -116,6 +172,7 @@ class EmbeddedServer:
     def _launch(self) -> None:
         account = Account.for_server()
         own_name()  # initdb would fail without one, and less clearly
+        self.require_our_major()
         claim_folder(self.folder, owner=account.uid)
         claim_folder(self.socket_folder, owner=account.uid)
         programs = installed_programs()
@@ -131,7 +188,7 @@ class EmbeddedServer:
                     if not account.run(command, data=folder / data, log=log, pass_fds=[descriptor]):
                         raise self._failure(action)
 
-            if not self.data.exists():
+            if is_new := not self.data.exists():
                 for abandoned in self.folder.glob("draft-*"):
                     shutil.rmtree(abandoned, ignore_errors=True)
                 draft = f"draft-{uuid.uuid4().hex}"  # so that a killed initdb leaves no half server
@@ -145,6 +202,11 @@ class EmbeddedServer:
             options = f"--options=-c cluster_name={processes.cluster_name(self.data)}"
             wait = f"--timeout={_PATIENCE_SECONDS}"
             run("start", self.data.name, "pg_ctl", "start", "--silent", wait, options)
+        logger.info(
+            "%s",
+            f"{'Created' if is_new else 'Started'} the embedded PostgreSQL in {self.home}."
+            " It runs until `recommender db stop`.",
+        )
 
     def _take_over(self, descriptor: int) -> None:
         """Lock the folder. The server inherits the lock, so getting it proves the last one gone."""

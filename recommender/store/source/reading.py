@@ -1,10 +1,13 @@
 """Read a job's input from one read-only snapshot: a dataset, or the user's own tables."""
 
+import os
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from psycopg.sql import SQL, Literal
+from psycopg.sql import SQL, Composed, Literal
 
 from recommender.errors import InputError
 from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
@@ -14,7 +17,9 @@ from recommender.store.datasets import require_dataset
 from recommender.store.source.query import SourceQuery
 from recommender.store.source.sessions import read_history
 from recommender.store.source.settings import SourceSettings
+from recommender.store.source.spellings import Spellings
 from recommender.store.statements import load_statements
+from recommender.store.url import parse_url
 
 _SQL = load_statements("source")
 _EDGE_SCHEMA = pa.schema({"source": pa.string(), "target": pa.string(), "weight": pa.float64()})
@@ -36,42 +41,76 @@ def read_source(
     database: Database, settings: SourceSettings, most_plays: int | None = None
 ) -> SourceData:
     """With `most_plays`, only that many are read: those that the server finds first."""
-    with database.snapshot() as connection:
-        if settings.dataset:
-            require_dataset(connection, settings.dataset)
-            set_local(connection, work_mem="128MB")  # or joining plays to sessions spills them all
-        # All are checked before any is read, so that a typo is reported at once.
-        sessions, edges, items, seeds = (
-            _query(connection, settings, contents)
-            for contents in ("sessions", "edges", "items", "seeds")
-        )
-        notes: list[str] = []
-        history = read_history(sessions, settings, notes, most_plays) if sessions else None
-        edge_rows = _read_edges(edges) if edges else None
+    with ExitStack() as stack:
+        sessions, edges, items, seeds = queries = _queries(database, settings, stack)
+        notes = [note for query in queries if query and (note := query.row_security_note())]
+
+        @cache
+        def catalogue() -> Catalogue:
+            """Read last unless its spellings are needed, so that it misses the peak of memory."""
+            return Catalogue(_read_items(items) if items else ITEM_SCHEMA.empty_table())
+
+        spellings = Spellings(lambda: catalogue().keys)
+        history = sessions and read_history(sessions, settings, spellings, notes, most_plays)
+        edge_rows = _read_edges(edges, spellings) if edges else None
+        if settings.items_query and not len(catalogue()):
+            notes.append("source.items_query returns no items.")
         return SourceData(
             history=history if history and len(history.sessions) else None,
             is_ordered=bool(sessions and sessions.types.keys() & {"position", "time"}),
             edges=edge_rows if edge_rows is not None and len(edge_rows) else None,
-            catalogue=Catalogue(_read_items(items) if items else ITEM_SCHEMA.empty_table()),
-            seeds=_read_seeds(seeds) if seeds else None,
+            catalogue=catalogue(),
+            seeds=_read_seeds(seeds, spellings) if seeds else None,
             notes=notes,
         )
 
 
-def _query(connection: Connection, settings: SourceSettings, contents: str) -> SourceQuery | None:
-    """A dataset is read through the same code as a user's tables, by a query of our own."""
-    if text := getattr(settings, f"{contents}_query"):
-        return SourceQuery(connection, f"source.{contents}_query", text)
-    if settings.dataset and (ours := _SQL.get(f"dataset_{contents}")):
-        return SourceQuery(
-            connection, "source.dataset", ours.format(dataset=Literal(settings.dataset))
-        )
-    return None
+def other_server(settings: SourceSettings) -> Database | None:
+    if settings.url_env is None:
+        return None
+    if not (url := os.environ.get(settings.url_env, "").strip()):
+        raise InputError(f"source.url_env names the variable {settings.url_env}, which is not set.")
+    try:
+        return Database(parse_url(url), name=f"source.url_env ({settings.url_env})")
+    except InputError as error:
+        raise InputError(f"source.url_env ({settings.url_env}): {error}") from None
 
 
-def _read_edges(query: SourceQuery) -> pa.Table:
+def _queries(
+    database: Database, settings: SourceSettings, stack: ExitStack
+) -> list[SourceQuery | None]:
+    """All are checked before any is read, so that a typo is reported at once.
+
+    A dataset is read through the same code as a user's tables, by queries of our own.
+    """
+
+    @cache
+    def at_home() -> Connection:
+        return stack.enter_context(database.snapshot(as_in_psql=True))
+
+    if settings.dataset:
+        require_dataset(at_home(), settings.dataset)
+        set_local(at_home(), work_mem="128MB")  # or joining plays to sessions spills them all
+    other = other_server(settings)
+    theirs = stack.enter_context(other.snapshot(as_in_psql=True)) if other else at_home()
+
+    def query(contents: str) -> SourceQuery | None:
+        if text := getattr(settings, f"{contents}_query"):
+            return SourceQuery(theirs, f"source.{contents}_query", text)
+        if settings.dataset and (ours := _SQL.get(f"dataset_{contents}")):
+            composed = ours.format(dataset=Literal(settings.dataset))
+            return SourceQuery(at_home(), "source.dataset", composed)
+        return None
+
+    return [*map(query, ("sessions", "edges", "items", "seeds"))]
+
+
+def _read_edges(query: SourceQuery, spellings: Spellings) -> pa.Table:
     query.check_columns(_EDGE_SCHEMA.names, [])
-    return query.read(_SQL["edges"], _EDGE_SCHEMA)
+    rows = query.read(_SQL["edges"], _EDGE_SCHEMA, weight=query.as_float("weight"))
+    for place, name in enumerate(("source", "target")):
+        rows = rows.set_column(place, name, spellings.of(rows[name], query, name))
+    return rows
 
 
 def _read_items(query: SourceQuery) -> pa.Table:
@@ -79,10 +118,13 @@ def _read_items(query: SourceQuery) -> pa.Table:
     bundle = SQL("null::jsonb")
     if "attributes" in query.types:
         bundle = SQL("to_jsonb(given.attributes)")
-    attributes = _SQL["attributes"].format(bundle=bundle)
-    rows = query.read(
-        _SQL["items"], ITEM_SCHEMA, title=query.column("title"), attributes=attributes
-    )
+    durations = [
+        SQL(" || jsonb_build_object({}::text, {})").format(name, query.as_float(name))
+        for name, kind in query.types.items()
+        if kind == "interval"
+    ]
+    attributes = _SQL["attributes"].format(bundle=bundle, durations=Composed(durations))
+    rows = query.read(_SQL["items"], ITEM_SCHEMA, attributes=attributes)
     rows = rows.filter(rows["item"].is_valid())
     counts = pc.value_counts(rows["item"])
     repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
@@ -94,7 +136,7 @@ def _read_items(query: SourceQuery) -> pa.Table:
     return rows
 
 
-def _read_seeds(query: SourceQuery) -> pa.Array:
+def _read_seeds(query: SourceQuery, spellings: Spellings) -> pa.Array:
     query.check_columns(["item"], [])
     rows = query.read(_SQL["seeds"], pa.schema({"item": pa.string()}))
-    return rows["item"].combine_chunks().sort()
+    return pc.unique(spellings.of(rows["item"], query, "item")).sort()

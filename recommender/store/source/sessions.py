@@ -1,6 +1,11 @@
 """Read plays from a query and group them into sessions."""
 
+import math
+from collections.abc import Callable
 from datetime import timedelta
+from decimal import Decimal
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,64 +16,126 @@ from psycopg.sql import SQL, Composable, Literal
 from recommender.cohesion.sessions import Events, group_into_sessions
 from recommender.errors import InputError
 from recommender.lists.history import History
-from recommender.store.source.query import SourceQuery
+from recommender.store.source.query import FLOATS, INTEGERS, TIMES, SourceQuery
 from recommender.store.source.settings import SourceSettings
+from recommender.store.source.spellings import Spellings
 from recommender.store.statements import load_statements
 from recommender.wording import counted
 
 _SQL = load_statements("source")
 _KEY = pa.dictionary(pa.int32(), pa.string())
-_EVENT_SCHEMA = pa.schema(
-    {"item": _KEY, "session": _KEY, "user": _KEY, "position": pa.float64(), "time": pa.int64()}
-)
-_NUMBER_TYPES = ("int", "float", "numeric")
+_NUMBERS = {*INTEGERS, *FLOATS, "numeric"}
+_MOST_SECONDS = 253_402_300_800  # the year 10000
 
 
 def read_history(
-    query: SourceQuery, settings: SourceSettings, notes: list[str], most_plays: int | None = None
+    query: SourceQuery,
+    settings: SourceSettings,
+    item_spellings: Spellings,
+    notes: list[str],
+    most_plays: int | None = None,
 ) -> History:
     query.check_columns(["item"], ["session", "position", "time", "user"])
     if not query.types.keys() & {"session", "time", "user"}:
         raise InputError("source.sessions_query must return a session, time or user column.")
+    position, position_type = _position(query)
+    keys = dict.fromkeys(["item", "session", "user"], _KEY)
     rows = query.read(
         _SQL["events"],
-        _EVENT_SCHEMA,
-        session=query.column("session"),
-        user=query.column("user"),
-        position=query.column("position"),
-        time=_time(query),
-        recent=_recent(settings.lookback),
+        pa.schema(keys | {"position": position_type, "time": pa.float64()}),
+        position=position,
+        seconds=_seconds(query),
+        recent=_recent(query, settings.lookback),
         most=Literal(most_plays),
     )
-    rows = _usable(rows, notes)
+    rows = _usable(_with_moments(rows, notes), notes)
     for key in ("session_gap", "lookback"):
         if getattr(settings, key) and len(rows) and not _has(rows, "time"):
             raise InputError(f"source.{key} needs plays with times, and these have none.")
 
-    items, item_keys = _numbered(rows["item"])
-    users, user_keys = _numbered(rows["user"]) if _has(rows, "user") else (None, item_keys[:0])
+    def numbered(name: str, spellings: Spellings) -> tuple[NDArray[np.int32], pa.Array]:
+        return _numbered(rows[name], partial(spellings.of, query=query, column=name))
+
+    items, item_keys = numbered("item", item_spellings)
+    users, user_keys = (
+        numbered("user", Spellings()) if _has(rows, "user") else (None, item_keys[:0])
+    )
     events = Events(
         item_count=len(item_keys),
         items=items,
-        sessions=_numbered(rows["session"])[0] if _has(rows, "session") else None,
+        sessions=numbered("session", Spellings())[0] if _has(rows, "session") else None,
         users=users,
-        positions=rows["position"].to_numpy() if _has(rows, "position") else None,
-        times=rows["time"].cast(pa.timestamp("us")).to_numpy() if _has(rows, "time") else None,
+        positions=_in_order(rows["position"]) if _has(rows, "position") else None,
+        times=rows["time"].to_numpy() if _has(rows, "time") else None,
     )
-    del rows  # sorting the events is the peak of the stage's memory
+    rows = None  # sorting the events is the peak of the stage's memory
     return History(group_into_sessions(events, settings.session_gap), item_keys, user_keys)
 
 
-def _time(query: SourceQuery) -> Composable:
-    if query.types.get("time", "").startswith(_NUMBER_TYPES):
-        return _SQL["time_from_epoch"]
-    return SQL("{}::timestamptz").format(query.column("time"))
+def _position(query: SourceQuery) -> tuple[Composable, pa.DataType]:
+    """In a form that keeps its order exactly, which a float does not beyond 2^53."""
+    kind = query.types.get("position", "int8")
+    if kind in INTEGERS:
+        return query.column("position"), pa.int64()
+    if kind in FLOATS or kind in TIMES:
+        return query.as_float("position"), pa.float64()
+    return SQL("{}::numeric").format(query.column("position")), _KEY
 
 
-def _recent(lookback: timedelta | None) -> Composable:
-    if lookback is None:
+def _in_order(positions: pa.ChunkedArray) -> NDArray[Any]:
+    """Numbers that sort as the positions do, with the unknown last."""
+    if positions.type == pa.int64():
+        return np.asarray(positions.fill_null(np.iinfo(np.int64).max))
+    if positions.type == pa.float64():
+        return np.asarray(positions)
+    encoded = positions.unify_dictionaries().combine_chunks()
+    values = np.array(encoded.dictionary.cast(pa.float64()))
+    is_number = ~np.isnan(values)
+    if len(np.unique(values[is_number])) < is_number.sum():  # some differ only in later digits
+        decimals = np.array([*map(Decimal, encoded.dictionary.filter(is_number).to_pylist())])
+        values[is_number] = np.unique(decimals, return_inverse=True)[1]
+    return np.asarray(np.append(values, np.nan)[encoded.indices.fill_null(-1).to_numpy()])
+
+
+def _seconds(query: SourceQuery) -> Composable:
+    if query.types.get("time") in _NUMBERS:
+        return _SQL["seconds_from_epoch"]
+    return SQL("date_part('epoch', {}::timestamptz)").format(query.column("time"))
+
+
+def _recent(query: SourceQuery, lookback: timedelta | None) -> Composable:
+    """It compares the bare column with constants of its type, for indexes and partitions."""
+    if lookback is None or "time" not in query.types:
         return SQL("true")
-    return SQL("time is null or time >= now() - {}").format(Literal(lookback))
+    written, seconds = query.connection.execute(
+        _SQL["cutoff"], [lookback.total_seconds()]
+    ).fetchall()[0]
+    kind = query.types["time"]
+    recent = SQL("{} >= {}").format(_seconds(query), seconds)
+    if kind in ("timestamptz", "timestamp", "date"):
+        cast = SQL("timestamptz" if kind == "timestamptz" else "timestamp")
+        recent = SQL("time >= {}::{}").format(written, cast)
+    elif kind in _NUMBERS:
+        ranges = _SQL["recent_epoch"].format(*(math.floor(seconds) * 1000**n for n in range(4)))
+        recent = SQL("{} and {}").format(ranges, recent)
+    return SQL("time is null or {}").format(recent)
+
+
+def _with_moments(rows: pa.Table, notes: list[str]) -> pa.Table:
+    """From seconds to timestamps. One such as '-infinity' stands for "never", and is unknown."""
+
+    def moments(seconds: pa.Array) -> pa.Array:
+        real = pc.if_else(pc.less(pc.abs(seconds), float(_MOST_SECONDS)), seconds, None)
+        microseconds = pc.round(pc.multiply(real, 1e6)).cast(pa.int64(), safe=False)
+        return microseconds.cast(pa.timestamp("us"))
+
+    times = pa.chunked_array(map(moments, rows["time"].chunks), pa.timestamp("us"))
+    if unreal := times.null_count - rows["time"].null_count:
+        notes.append(
+            f"Took {counted(unreal, 'play')} to have no time, since it was infinite or beyond"
+            " the year 9999."
+        )
+    return rows.drop_columns("time").append_column("time", times)
 
 
 def _usable(rows: pa.Table, notes: list[str]) -> pa.Table:
@@ -85,9 +152,12 @@ def _has(rows: pa.Table, column: str) -> bool:
     return bool(rows[column].null_count < len(rows))
 
 
-def _numbered(column: pa.ChunkedArray) -> tuple[NDArray[np.int32], pa.Array]:
+def _numbered(
+    column: pa.ChunkedArray, respell: Callable[..., pa.Array]
+) -> tuple[NDArray[np.int32], pa.Array]:
     """Each row's place among the sorted keys (-1 for null), and those keys."""
     encoded = column.unify_dictionaries().combine_chunks()
-    order = pc.sort_indices(encoded.dictionary)
-    places = np.append(np.argsort(order.to_numpy()), -1).astype(np.int32)
-    return places[encoded.indices.fill_null(-1).to_numpy()], encoded.dictionary.take(order)
+    spelt = respell(encoded.dictionary, uses=encoded)
+    keys = pc.unique(spelt).sort()
+    places = np.append(pc.index_in(spelt, keys).to_numpy(), -1).astype(np.int32)
+    return places[encoded.indices.fill_null(-1).to_numpy()], keys

@@ -15,4 +15,4 @@ select count(*) filter (where old.items is null) as added,
 from old full join new using (owner, rank);
 
 -- name: create_draft
-create temporary table draft_lists (like recommender.path_history including defaults) on commit drop;
+create temporary table draft_lists on commit drop as table recommender.path_history with no data;

@@ -17,3 +17,14 @@ where status = 'running' and settings #>> '{paths,per}' = 'user';
 -- name: erase_lists
 with withdrawn as (delete from recommender.recommended_paths where user_key = any (%(keys)s))
 delete from recommender.path_history where user_key = any (%(keys)s);
+
+-- name: similar_users
+select distinct user_key
+from (
+    select user_key from recommender.sessions
+    union all
+    select user_key from recommender.path_history
+) as stored
+where user_key <> '' and ltrim(lower(trim(user_key)), '0') = ltrim(lower(trim(%(key)s)), '0')
+order by user_key
+limit 3;

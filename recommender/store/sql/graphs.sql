@@ -7,12 +7,12 @@ returning id, directed, node_count, edge_count;
 -- name: create_partitions
 -- Not LIKE the parents: that would lock them for as long as the graph takes to write.
 -- The checks spare ATTACH a scan.
-create table {nodes} (
+create {persistence} table {nodes} (
     graph_id integer not null default {id} check (graph_id = {id}),
     node integer not null,
     item text not null
 ) with (autovacuum_enabled = false);
-create table {edges} (
+create {persistence} table {edges} (
     graph_id integer not null default {id} check (graph_id = {id}),
     source integer not null,
     target integer not null,
@@ -38,16 +38,26 @@ alter table {edges} owner to {owner};
 alter table recommender.graph_nodes attach partition {nodes} for values in ({id});
 alter table recommender.graph_edges attach partition {edges} for values in ({id});
 
+-- name: is_intact
+-- An unlogged graph is emptied by a crash and absent from a standby. A subscriber has no graphs.
+coalesce(pg_relation_size(to_regclass('recommender.nodes_' || id)) >= least(node_count, 1), false);
+
 -- name: by_fingerprint
 select id, directed, node_count, edge_count
 from recommender.graphs
 where fingerprint = %(fingerprint)s and job = (select job from recommender.runs where id = %(run_id)s)
+  and {is_intact}
 order by id desc
 limit 1
 for key share;
 
 -- name: by_id
-select id, directed, node_count, edge_count from recommender.graphs where id = %(id)s for key share;
+select id, directed, node_count, edge_count
+from recommender.graphs where id = %(id)s and {is_intact}
+for key share;
+
+-- name: is_readable
+select {is_intact} from recommender.graphs where id = %(id)s;
 
 -- name: use
 update recommender.runs set graph_id = %(id)s where id = %(run_id)s;

@@ -11,7 +11,7 @@ cross join lateral (
             'item', item, 'title', title, 'attributes', attributes, 'step_weight', step_weight,
             'support', (
                 select nullif(max(support), 0)
-                from recommender.graph_edges edge
+                from {only} recommender.graph_edges edge
                 where edge.graph_id = runs.graph_id and edge.weight = step_weight
                   and ((source, target) = (previous, node)
                        or (source, target) = (node, previous) and not directed)
@@ -36,6 +36,12 @@ where path.job = %(job)s
   and (%(user)s::text is null or user_key = %(user)s)
 order by seed_item, user_key, rank
 limit %(limit)s;
+
+-- name: has_unreadable_graphs
+-- A standby refuses to plan a query over an unlogged table.
+select pg_is_in_recovery() and exists (
+    select from pg_class where relnamespace = 'recommender'::regnamespace and relpersistence = 'u'
+);
 
 -- name: items_of_recent_runs
 select distinct coalesce(seed_item, user_key, ''), unnest(items)

@@ -26,6 +26,9 @@ set status = 'failed', finished_at = coalesce(finished_at, now()), error = %(err
 where job = %(job)s and slot = %(slot)s and attempt = %(attempt)s
   and (status = 'running' or error = %(died)s);
 
+-- name: may_update
+select has_table_privilege('recommender.runs', 'update');
+
 -- name: fail_dead
 -- The lock can be had only if the run's process, or its connection, is gone.
 update recommender.runs
@@ -47,6 +50,9 @@ where (%(id)s::bigint is null or id = %(id)s)
   and (%(statuses)s::text[] is null or status = any (%(statuses)s))
 order by id desc
 limit %(limit)s;
+
+-- name: published
+select run_id from recommender.publications where job = %(job)s;
 
 -- name: jobs
 select job from recommender.runs union select job from recommender.schedules order by job;

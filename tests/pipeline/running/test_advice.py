@@ -43,5 +43,5 @@ def test_steps_that_rest_on_few_sessions_are_pointed_out(product, options, times
     product.load_playlists(["edcba"] * times)
     for _ in range(2):  # on a new graph, and on the stored one
         notes = product("run", product.job(JOB), *options).err
-        assert ("100% of the steps rest on at most 5 sessions" in notes) == is_thin
+        assert ("All of the steps rest on at most 5 sessions" in notes) == is_thin
         assert ("raise cohesion.shrink" in notes) == is_thin

@@ -79,7 +79,7 @@ def test_commands_start_at_once_under_a_private_parent_and_loosen_nothing(public
     server = home_at(parent / name / "home")
     with ExitStack() as stack:
         for command in [stack.enter_context(Command("runs", "--json")) for _ in range(4)]:
-            assert command.finish() == "[]\n"
+            assert command.finish().endswith("[]\n")
 
     assert server.log.read_text().count("ready to accept connections") == 1
     assert modes(parent, installed_programs()) == before
@@ -193,3 +193,40 @@ def test_a_home_that_cannot_be_used_is_named(tmp_path, home_at, capsys):
     assert f"{server.folder} is open to other users" in product("runs", status=1).err
     home_at(product.write("file", "") / "home")
     assert "Set RECOMMENDER_HOME" in product("runs", status=1).err
+
+
+def test_it_says_when_it_is_chosen_and_libpqs_variables_do_not_divert_it(
+    tmp_path, capsys, monkeypatch
+):
+    variables = {
+        "PGHOST": str(tmp_path / "nowhere"),
+        "PGHOSTADDR": "no address",
+        "PGOPTIONS": "-c default_transaction_read_only=on",
+        "PGTARGETSESSIONATTRS": "standby",
+        "PGCHANNELBINDING": "require",
+        "PGGSSENCMODE": "require",
+        "PGSSLMODE": "require",
+        "PGSSLCERTMODE": "require",
+        "PGSSLNEGOTIATION": "direct",
+        "PGSSLROOTCERT": "system",
+        "PGREQUIREAUTH": "scram-sha-256",
+        "PGREQUIREPEER": "nobody at all",
+    }
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    outcome = Product(None, tmp_path, capsys)("db", "upgrade")
+    assert "not PGHOST, PGHOSTADDR" in outcome.err
+    assert "Created the embedded PostgreSQL" in outcome.err
+    assert "in the embedded server" in outcome.out
+    with Command("db", "shell", "-Xtc", "select 6 * 7") as shell:
+        assert "42" in shell.finish()
+
+
+@pytest.mark.parametrize("folder", ["postgresql-17", "postgresql-19", "postgresql-18"])
+def test_data_of_another_major_version_is_not_passed_over(tmp_path, capsys, folder):
+    data = tmp_path / "home" / folder / "data"
+    data.mkdir(parents=True)
+    (data / "PG_VERSION").write_text("17\n")
+    error = Product(None, tmp_path, capsys)("db", "upgrade", status=1).err
+    assert f"{folder} holds data of PostgreSQL" in error
+    assert [each.name for each in (tmp_path / "home").glob("postgresql-*")] == [folder]

@@ -1,0 +1,144 @@
+"""Check a database, and a job on it, before a run does. Nothing is changed, or even started."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from recommender.errors import RecommenderError
+from recommender.lists.history import require_users
+from recommender.lists.posing import pose, require_allowed_ends
+from recommender.lists.rules.rulebook import compile_rules
+from recommender.lists.scores import attribute_scores
+from recommender.parallel import threads
+from recommender.pipeline.job.loading import load_job
+from recommender.pipeline.job.settings import Job
+from recommender.pipeline.running.graph_plan import plan_graph
+from recommender.pipeline.running.input_checks import (
+    lacking_items,
+    lost_catalogue,
+    require_storable_keys,
+    sharp_falls,
+    source_counts,
+)
+from recommender.pipeline.running.searching import node_catalogue
+from recommender.store.checkup import Finding, check_database, check_server, check_timeouts
+from recommender.store.connect import (
+    configured_url,
+    embedded_server,
+    locate_database,
+    unused_variables,
+)
+from recommender.store.database import GRANTED_BY, Database
+from recommender.store.runs import published_run
+from recommender.store.source.query import ROW_SECURITY
+from recommender.store.source.reading import SourceData, other_server, read_source
+
+MOST_PLAYS = 1_000_000
+
+
+def examine(job_name: str | None, jobs_dir: Path | None, url: str | None) -> list[Finding]:
+    findings: list[Finding] = []
+    job = database = None
+    with _noting(findings, "job file", "Mend the file."):
+        job = load_job(job_name, jobs_dir) if job_name else None
+    with _noting(findings, "server", "Check RECOMMENDER_DATABASE_URL, or RECOMMENDER_HOME."):
+        findings += () if configured_url(url) else _embedded()
+        if found := _without_starting(url):
+            findings += check_database(found)
+            database = found
+    if job and database:
+        has_schema = any(each.check == "schema" and each.level == "ok" for each in findings)
+        if has_schema or not job.settings.source.dataset:
+            _check_job(database, job, findings, has_schema=has_schema)
+            return findings
+    if job:
+        findings.append(Finding("source", "warning", "It was not checked.", "Mend the above."))
+    return findings
+
+
+@contextmanager
+def _noting(findings: list[Finding], check: str, remedy: str) -> Iterator[None]:
+    """What would end a run is a finding here. Many errors end with a better remedy of their own."""
+    try:
+        yield
+    except RecommenderError as error:
+        message, _, grant = str(error).partition(GRANTED_BY)
+        findings.append(Finding(check, "problem", message, grant or remedy))
+
+
+def _embedded() -> Iterator[Finding]:
+    server = embedded_server()
+    if variables := ", ".join(unused_variables()):
+        message = f"No URL is set, so commands use the embedded server and not {variables}."
+        yield Finding("server", "warning", message, "Set RECOMMENDER_DATABASE_URL=postgresql://")
+    server.require_our_major()
+    for folder in server.other_majors:
+        message = f"{folder} is another PostgreSQL version's, and is not used."
+        yield Finding("server", "warning", message, "Remove it, if its data has been moved.")
+    if not server.is_running:
+        state = "is not running" if server.exists else "does not exist yet"
+        message = f"The embedded server in {server.home} {state}."
+        yield Finding("server", "warning", message, "Run `recommender db start`.")
+
+
+def _without_starting(url: str | None) -> Database | None:
+    if configured_url(url):
+        return locate_database(url)
+    server = embedded_server()
+    return Database(server.parameters, is_embedded=True) if server.is_running else None
+
+
+def _check_job(database: Database, job: Job, findings: list[Finding], *, has_schema: bool) -> None:
+    with _noting(findings, "source", "Mend [source], or the data that it reads."):
+        if other := other_server(job.settings.source):
+            findings.append(check_server(other, "source server"))
+            findings += check_timeouts(other, "source timeouts")
+        source = read_source(database, job.settings.source, most_plays=MOST_PLAYS)
+        counts = source_counts(source)
+        is_whole = counts.get("plays", 0) < MOST_PLAYS * 0.9  # some plays may have been skipped
+        read = ", ".join(f"{what.replace('_', ' ')} {count:,}" for what, count in counts.items())
+        findings.append(Finding("source", "ok", f"Read {'' if is_whole else 'a sample: '}{read}."))
+        findings += _on_notes(source.notes)
+        if has_schema and is_whole:
+            published = published_run(database, job.name)
+            for fall in sharp_falls(counts, published):
+                findings.append(Finding("source", "warning", fall, "See what has gone missing."))
+            if lost := lost_catalogue(counts, job.settings, published):
+                findings.append(Finding("source", "problem", lost, "Mend it, or run with --force."))
+        with _noting(findings, "settings", "Change the setting, or have the source provide it."):
+            findings += _check_settings(database, job, source, is_whole=is_whole)
+
+
+def _on_notes(notes: list[str]) -> Iterator[Finding]:
+    for note in notes:
+        if note.startswith(ROW_SECURITY):
+            remedy = (
+                "See that the role's policy admits every row meant for it, or give it BYPASSRLS."
+            )
+            yield Finding("row security", "warning", note, remedy)
+        else:
+            yield Finding("source", "warning", note, "Mend the rows, or the query.")
+    if not any(note.startswith(ROW_SECURITY) for note in notes):
+        yield Finding("row security", "ok", "No policy applies to the queries.")
+
+
+def _check_settings(
+    database: Database, job: Job, source: SourceData, *, is_whole: bool
+) -> Iterator[Finding]:
+    """All that a run asks of its input, short of weighing the edges and searching."""
+    settings, notes = job.settings, list[str]()
+    keys = plan_graph(source, settings, notes.append, threads).keys
+    require_storable_keys(database, job, source, keys)
+    if settings.paths.per == "user":
+        require_users(source.history)
+    nodes = node_catalogue(job, source, keys)
+    book = compile_rules(settings.rules, nodes, settings.paths.item_count)
+    if is_whole:
+        require_allowed_ends(pose(settings.paths, nodes), book, nodes)
+    notes += book.notes
+    attribute_scores(nodes, settings.scores)
+    for note in notes:
+        yield Finding("settings", "warning", note, "Mend the data, or the setting that is named.")
+    if (lacking := lacking_items(nodes, settings)) and not settings.rules.known_only:
+        yield Finding("settings", "warning", lacking, "Set rules.known_only = true.")
+    yield Finding("settings", "ok", "The source has what the job's settings need.")
