@@ -10,7 +10,7 @@ from psycopg.sql import SQL, Composed, Identifier, Literal
 
 from benchmarks.bench import fresh_bench
 from benchmarks.search.section import table
-from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
+from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.recommendations import LIST_SCHEMA
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.publishing import finish_run

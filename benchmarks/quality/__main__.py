@@ -8,8 +8,7 @@ from benchmarks.quality import peers
 from benchmarks.quality.contest import Contest
 from benchmarks.search.instances import DATA
 from benchmarks.search.section import table
-from recommender.lists.evaluation.estimate import Estimate
-from recommender.lists.evaluation.judge import Scorecard
+from recommender.lists.evaluation.scoring import Estimate, Scorecard
 from recommender.pipeline.job.loading import load_job, make_job
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.source.reading import SourceData, read_source
@@ -107,10 +106,10 @@ def _contest(bench: Bench, use: str, dataset: str) -> str:
             methods[name] = answers
             chosen.append(f"{name}: {setting[0]}" + f", decay {setting[1]}" * (setting[1] < 1))
 
-    cards = [test.judge.score(name, answers, ours) for name, answers in methods.items()]
+    cards = [test.scorer.score(name, answers, ours) for name, answers in methods.items()]
     tuned = ", ".join(f"`{key} = {each['after']}`" for key, each in changes.items()) or "nothing"
     return (
-        f"{len(test.judge.trials):,} trials on {test.method}. `tune` set {tuned}.\n"
+        f"{len(test.scorer.trials):,} trials on {test.method}. `tune` set {tuned}.\n"
         f"{'. '.join(chosen)}.\n\n{_scorecards(cards)}"
     )
 

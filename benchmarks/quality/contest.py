@@ -7,9 +7,14 @@ from scipy import sparse
 
 from benchmarks.quality.peers import Peer, Scorer
 from recommender.lists.evaluation.baselines import Baselines, Recommender, sequential_rules
-from recommender.lists.evaluation.experiment import Experiment, holdout_for, job_answers, tastes_of
-from recommender.lists.evaluation.judge import Answers
-from recommender.lists.evaluation.options import Split
+from recommender.lists.evaluation.experiment import (
+    Experiment,
+    holdout_for,
+    job_answers,
+    profiles_of,
+)
+from recommender.lists.evaluation.scoring import Answers
+from recommender.lists.options import Split
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.source.reading import SourceData
 
@@ -29,11 +34,11 @@ class Contest:
         self._experiment = Experiment.of(
             history, holdout, source.catalogue, settings, sample, is_ordered=True
         ).with_first_trials(sample)
-        self.judge = self._experiment.judge
+        self.scorer = self._experiment.scorer
         self.method, self._sessions = holdout.method, holdout.known
-        material = self._experiment.material(settings.cohesion)
-        self._baselines = Baselines.of(material, settings)
-        self._tastes = tastes_of(material, settings, self._baselines.similarity)
+        inputs = self._experiment.inputs(settings.cohesion)
+        self._baselines = Baselines.of(inputs, settings)
+        self._profiles = profiles_of(inputs, settings, self._baselines.similarity)
 
         sessions, rows = holdout.known, holdout.known.session_of_play
         if settings.paths.per == "user":
@@ -44,7 +49,7 @@ class Contest:
         self._x.data[:] = 1
 
     def job(self, settings: JobSettings) -> Answers:
-        return job_answers(self._experiment.material(settings.cohesion), settings)
+        return job_answers(self._experiment.inputs(settings.cohesion), settings)
 
     def baselines(self, *, is_ordered: bool) -> dict[str, Answers]:
         methods: dict[str, Recommender] = {
@@ -55,14 +60,14 @@ class Contest:
             rules = sequential_rules(self._sessions)
             methods["sequential rules"] = self._baselines.after_latest(rules)
         return {
-            name: {key: recommend(taste) for key, taste in self._tastes.items()}
+            name: {key: recommend(profile) for key, profile in self._profiles.items()}
             for name, recommend in methods.items()
         }
 
     def best_setting(self, peer: Peer) -> Setting | None:
         """None if the peer does not fit this data."""
         found = {
-            setting: self.judge.precision(answers).value for setting, answers in self._all(peer)
+            setting: self.scorer.precision(answers).value for setting, answers in self._all(peer)
         }
         return max(found, key=found.__getitem__, default=None)
 
@@ -77,26 +82,27 @@ class Contest:
 
     def _answers(self, scorer: Scorer, decay: float) -> Answers:
         """Only items with a positive score, then the most played. Ties go to the more played."""
-        keys, answers, order = list(self._tastes), {}, self._baselines.most_played
+        keys, answers, order = list(self._profiles), {}, self._baselines.most_played
         fame_rank, size = np.argsort(order), self._baselines.size
         for start in range(0, len(keys), _BATCH):
-            tastes = [self._tastes[key] for key in keys[start : start + _BATCH]]
+            profiles = [self._profiles[key] for key in keys[start : start + _BATCH]]
             liked = [
-                taste.known if taste.seed is None else np.array([taste.seed]) for taste in tastes
+                profile.known if profile.seed is None else np.array([profile.seed])
+                for profile in profiles
             ]
             weights = np.concatenate(
                 [decay ** np.arange(len(items), dtype=float) for items in liked]
             )
-            profiles = sparse.csr_array(
+            plays = sparse.csr_array(
                 (weights, np.concatenate(liked), np.cumsum([0, *map(len, liked)])),
                 shape=(len(liked), len(order)),
             )
-            rows = zip(keys[start:], tastes, liked, scorer(profiles), strict=False)
-            for key, taste, own, scores in rows:
+            rows = zip(keys[start:], profiles, liked, scorer(plays), strict=False)
+            for key, profile, own, scores in rows:
                 scores[own] = 0
                 items = np.flatnonzero(scores > 0)
                 if len(items) > size:
                     items = items[scores[items] >= np.partition(scores[items], -size)[-size]]
                 ranked = items[np.lexsort((fame_rank[items], -scores[items]))]
-                answers[key] = self._baselines.first_of(ranked, taste)
+                answers[key] = self._baselines.first_of(ranked, profile)
         return answers

@@ -14,7 +14,7 @@ from recommender.cohesion.sessions import Events, group_into_sessions
 from recommender.cohesion.settings import CohesionSettings
 from recommender.formats.read.edges import read_edges
 from recommender.formats.read.options import ReadOptions
-from recommender.paths.keyed import KeyedGraph, keyed_graph
+from recommender.paths.item_graph import ItemGraph, keyed_graph
 from recommender.paths.options import Objective
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
@@ -75,7 +75,7 @@ def load_references(data: Path = DATA) -> dict[tuple[str, int], Reference]:
     return {(row.graph, row.length): row for row in (*rows, *TOURS)}
 
 
-def load_graph(graph: str, data: Path = DATA) -> KeyedGraph:
+def load_graph(graph: str, data: Path = DATA) -> ItemGraph:
     path = data / FILES[graph]
     edges = _dice_edges(path) if graph == "radio" else _listed_edges(path)
     columns = (edges[name] for name in ("source", "target", "weight"))

@@ -70,7 +70,7 @@ class Lab:
             edges, partial = keyed.graph, path.with_suffix(".partial.npz")
             np.savez(
                 partial,
-                keys=np.array(keyed.keys),
+                keys=np.array(keyed.keys.to_pylist()),
                 sources=edges.sources,
                 targets=edges.targets,
                 weights=edges.weights,

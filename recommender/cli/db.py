@@ -1,9 +1,12 @@
+"""The commands that set up and reach the database."""
+
+import sys
 from typing import Annotated
 
 import typer
 
-from recommender.cli.options import DatabaseUrl
-from recommender.cli.output import print_line
+from recommender.cli.options import AsJson, DatabaseUrl
+from recommender.cli.output import print_json, print_line, print_table
 from recommender.errors import InputError
 
 app = typer.Typer(help="Set up and reach the database.", no_args_is_help=True)
@@ -20,7 +23,9 @@ def upgrade(database_url: DatabaseUrl = None) -> None:
     if current_revision(database) != SCHEMA_REVISION:
         migrate.upgrade(database)
     unpublish_graphs(database)
-    print_line(f"The schema is up to date (revision {SCHEMA_REVISION}) in {database.address()}.")
+    with database.autocommit() as connection:
+        address = database.address(connection)
+    print_line(f"The schema is up to date (revision {SCHEMA_REVISION}) in {address}.")
 
 
 @app.command()
@@ -69,3 +74,31 @@ def _require_embedded(database_url: str | None) -> None:
 
     if configured_url(database_url):
         raise InputError("A database URL is set, and this command is for the embedded server only.")
+
+
+def sql(
+    statement: Annotated[str, typer.Argument(help="SQL, or - to read it from standard input.")],
+    as_json: AsJson = False,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Run SQL and print the rows."""
+    from recommender.store.connect import reach_database
+    from recommender.store.console import execute
+
+    text = sys.stdin.read() if statement == "-" else statement
+    answer = execute(reach_database(database_url), text)
+    if as_json:
+        names = _distinct(answer.columns)
+        print_json([dict(zip(names, row, strict=True)) for row in answer.rows])
+    elif answer.columns:
+        print_table(answer.columns, answer.rows)
+    else:
+        print_line(answer.status)
+
+
+def _distinct(columns: list[str]) -> list[str]:
+    """`select count(a), count(b)` names both columns alike, and an object would lose one."""
+    return [
+        f"{name}_{place + 1}" if name in columns[:place] else name
+        for place, name in enumerate(columns)
+    ]

@@ -24,6 +24,7 @@ def demo(database_url: DatabaseUrl = None) -> None:
     print_line(
         f"Generated {sample.sessions:,} playlists of invented songs as the dataset {DATASET}."
     )
+    print_line("The datasets demo-city and demo-papers are for the itinerary and topic jobs.")
     for shipped, description in _JOBS.items():
         job = demo_job(shipped)
         print_line()

@@ -4,8 +4,7 @@ from typing import Annotated
 import typer
 
 from recommender.cli.options import AsJson, DatabaseUrl
-from recommender.cli.output import print_json, print_line
-from recommender.cli.progress import progress_bar
+from recommender.cli.output import print_json, print_line, progress_bar
 from recommender.cli.reading import with_read_options
 from recommender.formats.read.options import Kind, ReadOptions
 from recommender.wording import counted

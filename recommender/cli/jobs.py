@@ -1,8 +1,7 @@
 import typer
 
-from recommender.cli.confirm import confirm
 from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Yes
-from recommender.cli.output import print_json, print_line, print_table
+from recommender.cli.output import confirm, print_json, print_line, print_table
 
 app = typer.Typer(help="List jobs, and remove what one has stored.", no_args_is_help=True)
 

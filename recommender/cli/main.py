@@ -12,24 +12,15 @@ from typer.core import TyperGroup
 
 from recommender.bundled import DISTRIBUTION
 from recommender.cli import datasets, db, importing, jobs
+from recommender.cli.datasets import erase_user
+from recommender.cli.db import sql
 from recommender.cli.demo import demo
-from recommender.cli.doctor import doctor
-from recommender.cli.erase_user import erase_user
-from recommender.cli.evaluate import evaluate
-from recommender.cli.export import export
-from recommender.cli.init import init
+from recommender.cli.monitoring import doctor, runs, status
 from recommender.cli.options import DatabaseUrl, JobsDir, Logs
-from recommender.cli.report import report
-from recommender.cli.rerun import rerun
-from recommender.cli.rollback import rollback
-from recommender.cli.run import run
-from recommender.cli.runs import runs
-from recommender.cli.schedule import schedule
-from recommender.cli.show import show
+from recommender.cli.results import export, report, show
+from recommender.cli.running import rerun, rollback, run, schedule
 from recommender.cli.solve import solve
-from recommender.cli.sql import sql
-from recommender.cli.status import status
-from recommender.cli.tune import tune
+from recommender.cli.tuning import evaluate, init, tune
 from recommender.errors import InputError, RecommenderError, describe_failure
 from recommender.formats.logs import configure_logs, configured_format
 from recommender.pipeline.signals import interrupt_on_signals

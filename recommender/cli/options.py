@@ -36,7 +36,9 @@ Overrides = Annotated[
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the heavy stages on.")
 ]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change; change nothing.")]
+DryRunFlag = Annotated[
+    bool, typer.Option("--dry-run", help="Show what would change; change nothing.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Publish even none, or far fewer lists.")]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 Seed = Annotated[str | None, typer.Option(metavar="KEY", help="Only this item's lists.")]

@@ -1,20 +1,24 @@
-"""Results on standard output. Whatever users wrote is printed as text, never obeyed."""
+"""Results, progress and questions. Whatever users wrote is printed as text, never obeyed."""
 
 import dataclasses
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 
+import typer
 from rich import box
 from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from recommender.formats.terminal import printable
+from recommender.errors import InputError
+from recommender.formats.text import printable
 
 
 def print_line(text: str = "", style: str = "") -> None:
@@ -76,3 +80,28 @@ def _plain(value: Any) -> Any:
             return f"\\x{value.hex()}"
         case _:
             return _plain(vars(value)) if dataclasses.is_dataclass(value) else str(value)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the fraction done. Until it is called, the bar only pulses."""
+    with Progress(
+        label,
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
+    ) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda fraction: bar.update(task, total=1, completed=min(fraction, 0.99))
+
+
+def confirm(question: str, already_confirmed: bool) -> None:
+    if already_confirmed:
+        return
+    if not sys.stdin.isatty():
+        raise InputError(f"{question} Confirm with --yes.")
+    typer.confirm(question, abort=True, err=True)

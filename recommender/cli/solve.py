@@ -9,7 +9,7 @@ from recommender.cli.output import print_json, print_line
 from recommender.cli.playlists import certificate
 from recommender.cli.reading import with_read_options
 from recommender.formats.read.options import ReadOptions
-from recommender.formats.spelling import regular_text
+from recommender.formats.text import regular_text
 from recommender.paths.options import (
     DEFAULT_MAX_BUFFERED,
     DEFAULT_TIME_LIMIT,
@@ -44,7 +44,7 @@ def solve(
 ) -> None:
     """Find the best paths in a file of edges. Needs no database."""
     from recommender.paths.find import find_in
-    from recommender.pipeline.solving import read_graph
+    from recommender.pipeline.files import read_graph
 
     found = find_in(
         read_graph(edges_file, read_options, directed=directed, objective=objective),

@@ -1,12 +1,12 @@
 """Weighted edges between items, as parallel arrays."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
-
-from recommender.cohesion.ordering import sorted_order
 
 
 class Edges(NamedTuple):
@@ -64,3 +64,10 @@ def concatenate(parts: Iterable[Edges]) -> Edges:
     nothing = np.empty(0, np.int32)
     empty = Edges(nothing, nothing, np.empty(0), nothing)
     return Edges(*(np.concatenate(column) for column in zip(empty, *parts, strict=True)))
+
+
+def sorted_order(*keys: NDArray[Any]) -> NDArray[np.int64]:
+    """Ascending, first key first. Far faster than NumPy's lexsort, which sorts all by every key."""
+    table = pa.table({str(place): key for place, key in enumerate(keys)})
+    order = pc.sort_indices(table, [(name, "ascending") for name in table.column_names])
+    return np.asarray(order).view(np.int64)

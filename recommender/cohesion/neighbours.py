@@ -73,7 +73,7 @@ class Counting(NamedTuple):
     min_users: int
 
 
-class Rows(NamedTuple):
+class SparseRows(NamedTuple):
     """A sparse matrix: row `a` has `value[e]` at `column[e]`, for `e` from `first[a]`."""
 
     first: Longs
@@ -81,12 +81,12 @@ class Rows(NamedTuple):
     value: Floats
 
     @classmethod
-    def of(cls, edges: Edges, item_count: int) -> "Rows":
+    def of(cls, edges: Edges, item_count: int) -> "SparseRows":
         """From edges in order of source."""
         return cls(_offsets(edges.sources, item_count), edges.targets, edges.weights)
 
     @classmethod
-    def empty(cls, item_count: int) -> "Rows":
+    def empty(cls, item_count: int) -> "SparseRows":
         return cls(np.zeros(item_count + 1, np.int64), np.zeros(0, np.int32), np.zeros(0))
 
 
@@ -101,12 +101,12 @@ class Weighing(NamedTuple):
     by_source: Floats
     by_target: Floats
     borrowing: Floats
-    steps: Rows
+    steps: SparseRows
     min_weight: float
 
     @classmethod
     def scaling(cls, count: int, by_target: Floats) -> "Weighing":
-        return cls(np.ones(count), by_target, np.zeros(count), Rows.empty(count), 0.0)
+        return cls(np.ones(count), by_target, np.zeros(count), SparseRows.empty(count), 0.0)
 
 
 class _Accumulator(NamedTuple):
@@ -238,7 +238,7 @@ def _count(plays: Plays, counting: Counting, item: int, row: _Accumulator) -> in
 
 
 @inner
-def _borrow(steps: Rows, amount: float, item: int, row: _Accumulator, met: int) -> int:
+def _borrow(steps: SparseRows, amount: float, item: int, row: _Accumulator, met: int) -> int:
     for first in range(steps.first[item], steps.first[item + 1]):
         between, share = steps.column[first], amount * steps.value[first]
         for second in range(steps.first[between], steps.first[between + 1]):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from recommender.cohesion.ordering import sorted_order
+from recommender.cohesion.edges import sorted_order
 
 DEFAULT_GAP = timedelta(minutes=30)
 

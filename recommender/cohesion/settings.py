@@ -1,8 +1,8 @@
-"""The `[cohesion]` section of a job file."""
+"""The `[cohesion]` and `[graph]` sections of a job file."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from recommender.settings import Duration, Settings
 
@@ -42,3 +42,18 @@ class CohesionSettings(Settings):
     @property
     def needs_order(self) -> bool:
         return bool(self.keys_that_need_order)
+
+
+class GraphSettings(Settings):
+    coordinates: list[str] | None = Field(default=None, min_length=2, max_length=2)
+    nearest: int = Field(default=10, ge=1, le=10_000)
+    speed_kmh: float | None = Field(default=None, ge=0.001)
+    group_by: str | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.coordinates and self.group_by:
+            raise ValueError("set only one of coordinates and group_by")
+        if self.speed_kmh and not self.coordinates:
+            raise ValueError("speed_kmh needs coordinates")
+        return self

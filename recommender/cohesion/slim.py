@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.evidence import Evidence
 from recommender.cohesion.model import Blocks
-from recommender.cohesion.neighbours import Counting, Neighbours, Plays, Rows, Weighing
+from recommender.cohesion.neighbours import Counting, Neighbours, Plays, SparseRows, Weighing
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import InputError
@@ -49,11 +49,11 @@ def slim_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blocks) -
         np.divide(found.weights, selection[found.targets], out=found.weights)
         return found
 
-    gram = Rows.of(largest_entries(GRAM_ENTRIES_PER_NEIGHBOUR * most), count)
+    gram = SparseRows.of(largest_entries(GRAM_ENTRIES_PER_NEIGHBOUR * most), count)
     closest = largest_entries(most)
     regressions = _Regressions(
         gram,
-        Rows.of(closest, count),
+        SparseRows.of(closest, count),
         closest.supports,
         2 * diagonal + settings.shrink,
         np.maximum(diagonal, 1) ** -settings.damping,
@@ -94,8 +94,8 @@ def _baskets(evidence: Evidence, largest: int) -> Plays:
 class _Regressions:
     """A model of the edges into each item. `closest` has G[b, N] as its row b."""
 
-    gram: Rows
-    closest: Rows
+    gram: SparseRows
+    closest: SparseRows
     supports: Ints
     penalised_diagonal: Floats
     by_target: Floats
@@ -127,8 +127,8 @@ class _Regressions:
 
 @kernel
 def _regress(
-    gram: Rows,
-    closest: Rows,
+    gram: SparseRows,
+    closest: SparseRows,
     diagonal: Floats,
     start: int,
     stop: int,

@@ -15,7 +15,7 @@ import numpy as np
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.evidence import Evidence
 from recommender.cohesion.model import Blocks
-from recommender.cohesion.neighbours import Counting, Neighbours, Plays, Rows, Weighing
+from recommender.cohesion.neighbours import Counting, Neighbours, Plays, SparseRows, Weighing
 from recommender.cohesion.settings import CohesionSettings
 
 DEFAULT_WINDOW = 20
@@ -32,12 +32,12 @@ def transition_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blo
     behind = settings.reverse * ahead if settings.reverse else ahead[:0]
     counting = Counting(ahead, behind, settings.min_support, settings.min_users)
 
-    steps = Rows.empty(count)
+    steps = SparseRows.empty(count)
     if settings.smoothing:
         unscaled = Weighing.scaling(count, np.zeros(0))
         best = blocks.edges(Neighbours.of(plays, counting, unscaled, LENDERS))
         shares = best.weights / np.bincount(best.sources, best.weights)[best.sources]
-        steps = Rows.of(best._replace(weights=shares), count)
+        steps = SparseRows.of(best._replace(weights=shares), count)
         del best
 
     played = plays.per_item()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Literal
 
-from recommender.formats.terminal import printable
+from recommender.formats.text import printable
 
 LogFormat = Literal["text", "timed", "json"]
 

@@ -27,7 +27,7 @@ LIST_SCHEMA = pa.schema(
 
 
 @dataclass(frozen=True)
-class Ranking:
+class OwnerLists:
     """The lists for one seed item, for one user, or for everybody, best first."""
 
     paths: tuple[RankedPath, ...]
@@ -50,7 +50,7 @@ class Recommendations:
         return int(pc.sum(self.table["is_fallback"], min_count=0).as_py())
 
 
-def tabulate(rankings: Iterable[Ranking]) -> pa.Table:
+def tabulate(rankings: Iterable[OwnerLists]) -> pa.Table:
     rows = [
         vars(path)
         | {"seed_item": owner.seed_item, "user_key": owner.user_key}

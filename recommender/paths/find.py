@@ -1,7 +1,7 @@
-"""The search without a database: `find_paths` for Python objects, `find_in` for keyed graphs."""
+"""The search without a database: `find_paths` for Python objects, `find_in` for an `ItemGraph`."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, get_args
@@ -9,8 +9,7 @@ from typing import Any, get_args
 from recommender.errors import InputError, did_you_mean
 from recommender.paths.found import FoundPath, FoundPaths
 from recommender.paths.graph import Graph
-from recommender.paths.keyed import KeyedGraph
-from recommender.paths.labelled import labelled_graph
+from recommender.paths.item_graph import ItemGraph
 from recommender.paths.options import (
     DEFAULT_MAX_BUFFERED,
     DEFAULT_TIME_LIMIT,
@@ -21,6 +20,7 @@ from recommender.paths.options import (
     Objective,
 )
 from recommender.paths.problem import Limits, Problem
+from recommender.paths.python_graphs import labelled_graph
 from recommender.paths.search import search, shortfall
 
 
@@ -51,13 +51,12 @@ def find_paths(
     limits = _checked_limits(time_limit, max_buffered)
     if directed not in (None, True, False):
         raise InputError(f"directed must be True, False or None, not {directed!r}.")
-    labelled = labelled_graph(edges, directed=directed, objective=objective)
-    problem = _with_ends(problem, labelled.node_of, start, end)
-    return _find(labelled.keyed.graph, labelled.labels, problem, algorithm, limits)
+    graph, labels = labelled_graph(edges, directed=directed, objective=objective)
+    return _find(graph, labels, _with_ends(problem, labels, start, end), algorithm, limits)
 
 
 def find_in(
-    keyed: KeyedGraph,
+    keyed: ItemGraph,
     length: int,
     top_k: int = 1,
     *,
@@ -72,8 +71,8 @@ def find_in(
     """As `find_paths`, on a graph that was built for the same `objective`."""
     problem = _checked_problem(length, top_k, algorithm, objective, aggregate)
     limits = _checked_limits(time_limit, max_buffered)
-    problem = _with_ends(problem, keyed.node_of, start, end)
-    return _find(keyed.graph, keyed.keys, problem, algorithm, limits)
+    keys = keyed.keys.to_pylist()
+    return _find(keyed.graph, keys, _with_ends(problem, keys, start, end), algorithm, limits)
 
 
 def _find(
@@ -98,12 +97,15 @@ def _find(
     return FoundPaths(paths, result.stats, shortfall(result, problem, algorithm))
 
 
-def _with_ends(problem: Problem, node_of: Callable[[Any], int], start: Any, end: Any) -> Problem:
+def _with_ends(problem: Problem, labels: Sequence[Hashable], start: Any, end: Any) -> Problem:
     def node(name: str, label: Any) -> int | None:
-        try:
-            return None if label is None else node_of(label)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+        if label is None:
+            return None
+        if label in labels:
+            return labels.index(label)
+        alike = [other for other in labels if str(other) == str(label)]
+        hint = f" Did you mean {alike[0]!r}?" if alike else ""
+        raise InputError(f"{name}: No edge has the item {label!r}.{hint}")
 
     return replace(problem, start=node("start", start), end=node("end", end))
 

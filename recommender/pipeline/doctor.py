@@ -5,21 +5,20 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from recommender.errors import RecommenderError
-from recommender.lists.history import require_users
-from recommender.lists.posing import pose, require_allowed_ends
+from recommender.lists.inputs import require_users
+from recommender.lists.problem import attribute_scores, build_problem, require_allowed_ends
 from recommender.lists.rules.rulebook import compile_rules
-from recommender.lists.scores import attribute_scores
 from recommender.parallel import threads
 from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.job.settings import Job
-from recommender.pipeline.running.graph_plan import plan_graph
-from recommender.pipeline.running.input_checks import (
+from recommender.pipeline.running.checks import (
     lacking_items,
     lost_catalogue,
     require_storable_keys,
     sharp_falls,
     source_counts,
 )
+from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.searching import node_catalogue
 from recommender.store.checkup import Finding, check_database, check_server, check_timeouts
 from recommender.store.connect import (
@@ -134,7 +133,7 @@ def _check_settings(
     nodes = node_catalogue(job, source, keys)
     book = compile_rules(settings.rules, nodes, settings.paths.item_count)
     if is_whole:
-        require_allowed_ends(pose(settings.paths, nodes), book, nodes)
+        require_allowed_ends(build_problem(settings.paths, nodes), book, nodes)
     notes += book.notes
     attribute_scores(nodes, settings.scores)
     for note in notes:

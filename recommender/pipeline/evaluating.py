@@ -4,8 +4,8 @@ import time
 
 from recommender.errors import InputError
 from recommender.lists.evaluation.experiment import Evaluation, evaluate
-from recommender.lists.evaluation.options import Split
-from recommender.lists.history import History
+from recommender.lists.inputs import History
+from recommender.lists.options import Split
 from recommender.lists.suggestion.tuning import Tuning, tune
 from recommender.parallel import Progress
 from recommender.pipeline.job.settings import JobSettings

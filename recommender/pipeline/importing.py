@@ -11,7 +11,7 @@ from recommender.formats.read.items import read_items
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.sessions import read_sessions
 from recommender.parallel import Progress
-from recommender.pipeline.reading_notes import log_reading
+from recommender.pipeline.files import log_reading
 from recommender.store.database import Database
 from recommender.store.datasets import Contents
 from recommender.store.importing import Merged, staging

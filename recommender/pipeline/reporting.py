@@ -10,8 +10,7 @@ from recommender.formats.report.contents import (
     ShownList,
     Turnover,
 )
-from recommender.pipeline.results import playlists, require_publication
-from recommender.pipeline.rollback import run_before
+from recommender.pipeline.results import playlists, require_publication, run_before
 from recommender.store import statistics
 from recommender.store.changes import compare_runs
 from recommender.store.database import Database

@@ -3,11 +3,11 @@
 import logging
 from pathlib import Path
 
+from recommender.catalogue import Catalogue
 from recommender.errors import InputError, RecommenderError
-from recommender.formats.spelling import regular_text
-from recommender.lists.catalogue import Catalogue
+from recommender.formats.text import regular_text
+from recommender.lists.options import Use
 from recommender.lists.suggestion.choices import Choice, choices_for, starting_choices
-from recommender.lists.suggestion.options import Use
 from recommender.lists.suggestion.survey import Survey
 from recommender.pipeline.job.names import job_path
 from recommender.pipeline.job.writing import require_new, write_job

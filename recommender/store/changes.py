@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 from psycopg.sql import Identifier
 
-from recommender.lists.catalogue import Catalogue
+from recommender.catalogue import Catalogue
 from recommender.store.database import Connection, Database
 from recommender.store.history import HISTORY, copy_lists
 from recommender.store.statements import load_statements

@@ -43,7 +43,8 @@ def check_server(database: Database, check: str) -> Finding:
     with database.autocommit() as connection:
         require_answer(connection)
         version, role, lag = connection.execute(_SQL["server"]).fetchall()[0]
-    found = f"PostgreSQL {version.split()[0]}: {database.address()}, as {role!r}."
+        address = database.address(connection)
+    found = f"PostgreSQL {version.split()[0]}: {address}, as {role!r}."
     if lag and lag > _STALE_SECONDS:
         message = f"{found} It is a standby, whose last change is {lag / 3_600:.0f} hours old."
         return Finding(check, "warning", message, "See that it still follows its primary.")

@@ -64,13 +64,12 @@ class Database:
             raise DatabaseError(f"The server is too old: PostgreSQL {OLDEST_SERVER}+ is needed.")
         return connection
 
-    def address(self) -> str:
+    def address(self, connection: Connection) -> str:
         """In words, as libpq resolved it, and with no password."""
         if self.is_embedded:
             return "the embedded server"
-        with self.autocommit() as connection:
-            info = connection.info
-            return f"the database {info.dbname!r} at {info.host}:{info.port}"
+        info = connection.info
+        return f"the database {info.dbname!r} at {info.host}:{info.port}"
 
     @contextmanager
     def autocommit(self) -> Iterator[Connection]:

@@ -9,7 +9,7 @@ from psycopg.rows import class_row
 from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
 from recommender.cohesion.edges import Edges
-from recommender.lists.item_graph import ItemGraph
+from recommender.paths.item_graph import ItemGraph
 from recommender.store.bulk import fill_new_table, read_table, write_table
 from recommender.store.database import Connection, Database, end_if_stalled, scalar, set_local
 from recommender.store.replication import publishes_new_tables
@@ -52,8 +52,7 @@ def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGra
         connection.execute(_statement("create_partitions", stored.id, persistence=persistence))
         nodes = pa.table({"node": np.arange(graph.node_count), "item": built.keys})
         write_table(connection, partition("nodes", stored.id), nodes)
-        arrays = [graph.sources, graph.targets, graph.weights, built.supports]
-        columns: dict[str, Any] = dict(zip(_EDGE_SCHEMA.names, arrays, strict=True))
+        columns: dict[str, Any] = dict(zip(_EDGE_SCHEMA.names, built.edges, strict=True))
         fill_new_table(connection, partition("edges", stored.id), columns)
         connection.execute(_statement("index_partitions", stored.id))
 

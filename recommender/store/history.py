@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from psycopg.sql import Identifier
 
-from recommender.lists.catalogue import Catalogue
+from recommender.catalogue import Catalogue
 from recommender.store.bulk import write_table
 from recommender.store.database import Connection
 from recommender.store.statements import load_statements

@@ -6,8 +6,8 @@ from datetime import datetime
 import pyarrow as pa
 from psycopg.rows import class_row
 
+from recommender.catalogue import Catalogue
 from recommender.errors import InputError, RecommenderError
-from recommender.lists.catalogue import Catalogue
 from recommender.store.database import Connection, Database, end_if_stalled
 from recommender.store.history import store_lists
 from recommender.store.replication import LISTS, require_writable

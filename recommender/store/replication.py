@@ -4,7 +4,7 @@ A subscriber stops at the first change to a table that it lacks, and each graph 
 So under a publication of all tables, graphs are unlogged, which keeps them out of it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -51,18 +51,20 @@ class Obstacle:
 def require_writable(database: Database, *tables: str, frees_keys: bool = False) -> None:
     """Call before writing to these tables. `frees_keys`: it deletes rows whose keys may return."""
     with database.snapshot() as connection:
-        found = list(obstacles(connection))
+        found = list(obstacles(connection, tables))
     for obstacle in found:
-        if obstacle.table in (None, *tables) and (frees_keys or not obstacle.is_to_deletes):
+        if frees_keys or not obstacle.is_to_deletes:
             raise RecommenderError(f"{obstacle.cause} Nothing was written. {obstacle.remedy}")
 
 
-def obstacles(connection: Connection) -> Iterator[Obstacle]:
+def obstacles(
+    connection: Connection, tables: Sequence[str] = (*IMPORTED, *LISTS, *GRAPHS, *SCHEDULES)
+) -> Iterator[Obstacle]:
     if obstacle := _read_only_obstacle(connection):
         yield obstacle
         return
     publications = logical_publications(connection)
-    for name in _publications_of_graphs(connection):
+    for name in _publications_of_graphs(connection) if "graph_edges" in tables else ():
         yield Obstacle(
             f"The publication {name!r} covers our graphs. Each is a new table, which no"
             " subscriber has.",
@@ -70,7 +72,7 @@ def obstacles(connection: Connection) -> Iterator[Obstacle]:
             " the tables that you need, such as recommended_paths and run_items.",
             "graph_edges",
         )
-    for table in (*IMPORTED, *LISTS, "graphs", *SCHEDULES):
+    for table in (each for each in tables if each != "graph_edges"):
         covering = [each for each in publications if table in each.tables]
         names = ", ".join(repr(each.name) for each in covering)
         if table in _WITH_REUSED_KEYS and covering and all(each.omits_deletes for each in covering):

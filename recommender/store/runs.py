@@ -16,6 +16,7 @@ from psycopg.types.json import Jsonb
 from recommender.errors import InputError, RecommenderError
 from recommender.store.database import Database, scalar, set_local
 from recommender.store.locks import RUN_LOCKS, holding_lock
+from recommender.store.publishing import current_publication
 from recommender.store.replication import obstacles
 from recommender.store.schedules import Claim, SlotTakenError, claim_slot
 from recommender.store.statements import load_statements
@@ -50,7 +51,11 @@ class Run:
         return (self.finished_at - self.started_at).total_seconds() if self.finished_at else None
 
     def counts_of(self, stage: str) -> dict[str, int]:
-        return next((each["counts"] for each in self.stages if each["name"] == stage), {})
+        return stage_counts(self.stages, stage)
+
+
+def stage_counts(stages: Sequence[Mapping[str, Any]], name: str) -> dict[str, int]:
+    return next((each["counts"] for each in stages if each["name"] == name), {})
 
 
 @contextmanager
@@ -117,7 +122,7 @@ def fail_dead_runs(database: Database) -> None:
     with database.brief_transaction() as connection:
         if not scalar(connection.execute(_SQL["may_update"])):
             return
-        if not any(each.table in (None, "runs") for each in obstacles(connection)):
+        if not any(obstacles(connection, ["runs"])):
             connection.execute(_SQL["fail_dead"], {"run_locks": RUN_LOCKS, "died": _DIED})
 
 
@@ -128,10 +133,8 @@ def get_run(database: Database, run_id: int) -> Run:
 
 
 def published_run(database: Database, job: str) -> Run | None:
-    with database.snapshot() as connection:
-        run_id = scalar(connection.execute(_SQL["published"], {"job": job}))
-    runs = _select(database, id=run_id, job=None, statuses=None, limit=1) if run_id else []
-    return runs[0] if runs else None
+    current = current_publication(database, job)
+    return get_run(database, current.run_id) if current else None
 
 
 def recent_runs(

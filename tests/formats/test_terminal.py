@@ -3,7 +3,7 @@ import unicodedata
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recommender.formats.terminal import printable
+from recommender.formats.text import printable
 
 
 def test_escapes_and_overrides_are_spelt_out():

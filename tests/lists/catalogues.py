@@ -2,7 +2,7 @@ import json
 
 import pyarrow as pa
 
-from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
+from recommender.catalogue import ITEM_SCHEMA, Catalogue
 
 
 def catalogue_of(*items):

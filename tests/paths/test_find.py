@@ -9,7 +9,7 @@ from scipy import sparse
 
 from recommender.errors import InputError
 from recommender.paths.find import find_in, find_paths
-from recommender.paths.keyed import keyed_graph
+from recommender.paths.item_graph import keyed_graph
 
 TRIPLES = [(0, 1, 4.0), (1, 2, 3.0), (2, 3, 2.0), (0, 2, 1.0)]
 SOURCES, TARGETS, WEIGHTS = zip(*TRIPLES, strict=True)

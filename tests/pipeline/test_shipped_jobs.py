@@ -36,6 +36,13 @@ def test_the_music_jobs_run_on_the_sample_and_break_no_rule(product, name, size,
     assert product.sql(VIOLATIONS, size, size) == []
 
 
+@pytest.mark.parametrize("job", sorted(ROOT.glob("jobs/*.toml")), ids=lambda job: job.stem)
+def test_every_job_runs_on_the_demos_data(product, job):
+    import_sample(product.database)
+    record = run(product, job.stem, "paths.time_limit=1")
+    assert record["list_count"] >= record["settings"]["paths"]["top_k"]
+
+
 def test_resting_items_stay_out_of_each_seeds_next_list(product):
     import_sample(product.database)
     query = "select seed_item, unnest(items[2:]) from recommender.recommended_paths"
@@ -57,7 +64,8 @@ def test_a_query_can_name_the_seeds(product):
 
 def test_a_walk_in_toronto(product):
     product("import", "items", shared_file("flickr/POI-Toro.csv"), "--dataset", "city")
-    run(product, "itinerary")
+    toronto = ["source.dataset=city", "paths.start=CN_Tower"]
+    run(product, "itinerary", *toronto)
     walks = product("show", "itinerary", "--json").json
     assert [(walk["steps"][0]["title"], len(walk["steps"])) for walk in walks] == [
         ("CN_Tower", 6)
@@ -66,10 +74,10 @@ def test_a_walk_in_toronto(product):
 
     product("import", "sessions", shared_file("flickr/visits-Toro.csv"), "--dataset", "city")
     by_visits = ["graph=", "rules.budget=", "paths.objective=heaviest", "cohesion.min_weight=0"]
-    assert run(product, "itinerary", *by_visits)["list_count"] == 3
+    assert run(product, "itinerary", *toronto, *by_visits)["list_count"] == 3
 
 
 def test_topic_flows_in_cora(product):
     product("import", "items", shared_file("cora/papers.csv"), "--dataset", "papers")
     product("import", "edges", shared_file("cora/citations.csv.gz"), "--dataset", "papers")
-    assert run(product, "topic-flows")["list_count"] == 5
+    assert run(product, "topic-flows", "source.dataset=papers")["list_count"] == 5

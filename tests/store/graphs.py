@@ -1,7 +1,7 @@
 import numpy as np
 import pyarrow as pa
 
-from recommender.lists.item_graph import ItemGraph
+from recommender.paths.item_graph import ItemGraph
 from recommender.store.graphs import save_graph
 from recommender.store.runs import live_run
 

@@ -1,1 +1,1 @@
-"""Lists out: `writing.export`, in the formats that `options.ExportFormat` names."""
+"""Lists out: `writing.export`, in the formats that `writing.FORMATS` names."""

@@ -8,7 +8,7 @@ from typing import Any, TextIO
 
 from recommender.formats.export.json_file import list_figures, list_key, step_fields
 from recommender.formats.playlist import Playlist
-from recommender.formats.terminal import spell_out_controls
+from recommender.formats.text import spell_out_controls
 
 _COLUMNS = (
     *("job", "run_id", "seed_item", "user_key", "rank"),

@@ -2,7 +2,7 @@
 
 from recommender.formats.locations import as_uri
 from recommender.formats.playlist import Playlist, Step
-from recommender.formats.terminal import printable
+from recommender.formats.text import printable
 
 _UNKNOWN_DURATION = -1
 

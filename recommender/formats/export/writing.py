@@ -1,10 +1,9 @@
 """Lists into a file or a folder, one at a time, so that any number of them fits in memory."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
 
 from recommender.errors import InputError
 from recommender.formats.export.csv_file import write_csv
@@ -18,17 +17,40 @@ from recommender.formats.export.destinations import (
 from recommender.formats.export.geojson import write_geojson
 from recommender.formats.export.json_file import write_json
 from recommender.formats.export.m3u8 import m3u8_text
-from recommender.formats.export.options import ExportFormat
 from recommender.formats.export.xspf import xspf_text
 from recommender.formats.playlist import Playlist
 
-_ONE_FILE_EACH = {"m3u8": m3u8_text, "xspf": xspf_text}
-_PLAYLIST_SUFFIXES = (".m3u8", ".m3u", ".xspf")
+
+@dataclass(frozen=True)
+class Combined:
+    """A format that holds all lists in one file. One that `has_places` also takes `names`."""
+
+    write: Callable[..., None]
+    encoding: str = "utf-8"
+    has_places: bool = False
+
+
+@dataclass(frozen=True)
+class Separate:
+    """A format that holds one list in each file."""
+
+    text: Callable[[Playlist], str]
+    suffixes: tuple[str, ...]
+
+
+# The writers use the standard library alone, so `--help` can afford to list them from here.
+FORMATS: dict[str, Combined | Separate] = {
+    "csv": Combined(write_csv, "utf-8-sig"),  # without the mark, Excel assumes a code page
+    "json": Combined(write_json),
+    "m3u8": Separate(m3u8_text, (".m3u8", ".m3u")),
+    "xspf": Separate(xspf_text, (".xspf",)),
+    "geojson": Combined(write_geojson, has_places=True),
+}
 
 
 def export(
     playlists: Iterable[Playlist],
-    format: ExportFormat,
+    format: str,
     out: Path,
     coordinates: Sequence[str] | None = None,
 ) -> int:
@@ -37,12 +59,7 @@ def export(
     M3U8 and XSPF hold one list each: for them `out` is a folder, unless it has such a suffix.
     `coordinates` names the attributes that GeoJSON takes, if not `lat` and `lon`.
     """
-    all_in_one_file: dict[str, Callable[[Iterable[Playlist], TextIO], None]] = {
-        "csv": write_csv,
-        "json": write_json,
-        "geojson": partial(write_geojson, names=coordinates or ("lat", "lon")),
-    }
-    count = 0
+    chosen, count = FORMATS[format], 0
 
     def counted() -> Iterator[Playlist]:
         nonlocal count
@@ -51,36 +68,37 @@ def export(
             yield playlist
 
     with explaining_failure(out):
-        if format in all_in_one_file:
-            # Without a byte-order mark, Excel reads a CSV file in the local code page.
-            with replacing_file(out, "utf-8-sig" if format == "csv" else "utf-8") as stream:
-                all_in_one_file[format](counted(), stream)
+        if isinstance(chosen, Combined):
+            places = {"names": coordinates or ("lat", "lon")} if chosen.has_places else {}
+            with replacing_file(out, chosen.encoding) as stream:
+                chosen.write(counted(), stream, **places)
         elif _names_one_file(out):
-            _write_single(counted(), format, out)
+            _write_single(counted(), format, chosen, out)
         else:
-            _write_folder(counted(), format, out)
+            _write_folder(counted(), chosen, out)
     return count
 
 
 def _names_one_file(out: Path) -> bool:
-    is_playlist = out.suffix.lower() in _PLAYLIST_SUFFIXES and not out.is_dir()
+    suffixes = [s for each in FORMATS.values() if isinstance(each, Separate) for s in each.suffixes]
+    is_playlist = out.suffix.lower() in suffixes and not out.is_dir()
     return is_playlist or str(out) == STANDARD_OUTPUT
 
 
-def _write_single(playlists: Iterator[Playlist], format: ExportFormat, out: Path) -> None:
+def _write_single(playlists: Iterator[Playlist], name: str, format: Separate, out: Path) -> None:
     first = list(islice(playlists, 2))
     if len(first) != 1:
         raise InputError(
-            f"An {format} file holds one list, but there are {'several' if first else 'none'}. "
+            f"An {name} file holds one list, but there are {'several' if first else 'none'}. "
             "Give a folder as --out."
         )
     with replacing_file(out) as stream:
-        stream.write(_ONE_FILE_EACH[format](first[0]))
+        stream.write(format.text(first[0]))
 
 
-def _write_folder(playlists: Iterator[Playlist], format: ExportFormat, out: Path) -> None:
+def _write_folder(playlists: Iterator[Playlist], format: Separate, out: Path) -> None:
     names = FileNames()
     with filling_folder(out) as folder:
         for playlist in playlists:
-            file = folder / f"{names.new(playlist.subject, playlist.rank)}.{format}"
-            file.write_text(_ONE_FILE_EACH[format](playlist), encoding="utf-8", newline="")
+            file = folder / f"{names.new(playlist.subject, playlist.rank)}{format.suffixes[0]}"
+            file.write_text(format.text(playlist), encoding="utf-8", newline="")

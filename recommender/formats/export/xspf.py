@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from recommender.formats.locations import as_uri, is_uri
 from recommender.formats.playlist import Playlist, Step
-from recommender.formats.terminal import spell_out_controls
+from recommender.formats.text import spell_out_controls
 
 
 def xspf_text(playlist: Playlist) -> str:

@@ -7,8 +7,7 @@ from recommender.formats.read.reading import Batch, Reading
 from recommender.formats.read.roles.columns import Columns
 from recommender.formats.read.roles.item_columns import guess_item_and_title
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.values.attributes import Attributes
-from recommender.formats.read.values.json_text import json_objects
+from recommender.formats.read.values.attributes import Attributes, json_objects
 
 
 def read_items(path: Path | str, options: ReadOptions) -> Reading:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from recommender.errors import InputError
-from recommender.formats.terminal import printable
+from recommender.formats.text import printable
 
 EXAMPLES = 10
 _NOTES = 40

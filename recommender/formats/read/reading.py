@@ -13,7 +13,7 @@ from recommender.formats.read.files.archives import unpack
 from recommender.formats.read.files.sources import STANDARD_INPUT, Source, open_sources
 from recommender.formats.read.log import FileLog, Skipped
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.detection import choose_reader
+from recommender.formats.read.parsers.registry import choose_reader, data_files
 from recommender.formats.read.rows import Rows
 
 
@@ -62,8 +62,9 @@ class Reading:
     def __iter__(self) -> Iterator[Batch]:
         is_empty = True
         try:
-            with closing(open_sources(self._path, self._log)) as files:
-                for source in (each for file in files for each in unpack(file, self._log)):
+            with closing(open_sources(self._path, data_files, self._log)) as files:
+                unpacked = (unpack(file, data_files, self._log) for file in files)
+                for source in chain.from_iterable(unpacked):
                     for batch in self._batches(source):
                         is_empty = False
                         yield batch

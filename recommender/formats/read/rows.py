@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from recommender.formats.read import limits
 from recommender.formats.read.arrays import Mask, bytes_of, map_where, null_where, to_mask
 from recommender.formats.read.log import EXAMPLES, FileLog
-from recommender.formats.spelling import regular_text
+from recommender.formats.text import regular_text
 
 CHUNK_ROWS = 100_000  # for formats that are read record by record
 PADDING = " \t\n\r\0\xa0\u3000\ufeff"

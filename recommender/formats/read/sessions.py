@@ -13,8 +13,7 @@ from recommender.formats.read.roles.session_columns import (
     item_attribute_columns,
 )
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.values.attributes import Attributes
-from recommender.formats.read.values.json_text import json_objects
+from recommender.formats.read.values.attributes import Attributes, json_objects
 from recommender.formats.read.values.numbers import Numbers
 from recommender.formats.read.values.times import Times
 

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from recommender.formats.figures import compact
 from recommender.formats.report.bins import Histogram, degree_histogram
 from recommender.formats.report.contents import GraphShape
 from recommender.formats.report.drawing import ACCENT, MUTED, RULE, WARM, canvas, inline_svg
-from recommender.formats.report.numbers import compact
 
 _HEIGHT = 200
 _MARGINS = (14, 10, 32, 34)

@@ -10,13 +10,11 @@ from markupsafe import Markup
 
 from recommender.formats import figures
 from recommender.formats.playlist import Playlist
-from recommender.formats.report import numbers
 from recommender.formats.report.bins import RATIO_BANDS, median_degree
 from recommender.formats.report.charts import degree_chart, weight_chart
-from recommender.formats.report.contents import Report
+from recommender.formats.report.contents import Report, terms_of
 from recommender.formats.report.route import route_drawing
-from recommender.formats.report.terms import terms_of
-from recommender.formats.terminal import printable
+from recommender.formats.text import printable
 from recommender.wording import counted
 
 _SHOWN_STEPS = 60
@@ -63,12 +61,12 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         bound_figure=figures.bound_figure,
-        column=numbers.column,
+        column=figures.column,
         counted=counted,
-        duration=numbers.duration,
+        duration=figures.duration,
         figure=figures.figure,
         guarantee=figures.guarantee,
-        share=numbers.share,
+        share=figures.share,
         degree_chart=degree_chart,
         median_degree=median_degree,
         weight_chart=weight_chart,

@@ -12,12 +12,12 @@ import numpy as np
 from scipy import sparse
 
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.material import Material
+from recommender.lists.inputs import Inputs
+from recommender.lists.personalised.profile import Profile
+from recommender.lists.personalised.similarity import Nodes, Similarity
 from recommender.lists.settings import ListSettings
-from recommender.lists.tailored.similarity import Nodes, Similarity
-from recommender.lists.tailored.taste import Taste
 
-Recommender = Callable[[Taste], list[int]]
+Recommender = Callable[[Profile], list[int]]
 Scores = sparse.csr_array[np.float64]
 
 _BY_DISTANCE = tuple(1 / distance for distance in range(1, 11))
@@ -43,42 +43,42 @@ class Baselines:
     size: int
 
     @classmethod
-    def of(cls, material: Material, settings: ListSettings) -> Self:
-        most_played = np.argsort(-material.popularity, kind="stable").astype(np.int32)
-        return cls(Similarity(material.graph), most_played, settings.paths.item_count)
+    def of(cls, inputs: Inputs, settings: ListSettings) -> Self:
+        most_played = np.argsort(-inputs.popularity, kind="stable").astype(np.int32)
+        return cls(Similarity(inputs.graph), most_played, settings.paths.item_count)
 
-    def popularity(self, taste: Taste) -> list[int]:
-        return self.first_of((), taste)
+    def popularity(self, profile: Profile) -> list[int]:
+        return self.first_of((), profile)
 
-    def nearest_neighbours(self, taste: Taste) -> list[int]:
-        return self.first_of(taste.near, taste)
+    def nearest_neighbours(self, profile: Profile) -> list[int]:
+        return self.first_of(profile.near, profile)
 
-    def greedy_chain(self, taste: Taste) -> list[int]:
+    def greedy_chain(self, profile: Profile) -> list[int]:
         """From the seed or the closest item, always take the heaviest edge that is allowed."""
-        listed = _Listing(taste)
-        ranked = taste.near
+        listed = _Listing(profile)
+        ranked = profile.near
         while len(listed.items) < self.size:
             if listed.items:
                 neighbours, weights = self.similarity.neighbours(listed.items[-1])
                 ranked = neighbours[np.argsort(-weights, kind="stable")]
             if not any(listed.offer(int(item)) for item in ranked):
                 break
-        return self.first_of(listed.items, taste)
+        return self.first_of(listed.items, profile)
 
     def after_latest(self, scores: Scores) -> Recommender:
         """By the row of the seed, or of the user's latest item. Ties go to the more played."""
         fame_rank = np.argsort(self.most_played)
 
-        def recommend(taste: Taste) -> list[int]:
-            latest = taste.known[:1] if taste.seed is None else [taste.seed]
+        def recommend(profile: Profile) -> list[int]:
+            latest = profile.known[:1] if profile.seed is None else [profile.seed]
             row = slice(*scores.indptr[latest[0] : latest[0] + 2]) if len(latest) else slice(0)
             items = scores.indices[row]
-            return self.first_of(items[np.lexsort((fame_rank[items], -scores.data[row]))], taste)
+            return self.first_of(items[np.lexsort((fame_rank[items], -scores.data[row]))], profile)
 
         return recommend
 
-    def first_of(self, ranked: Iterable[int], taste: Taste) -> list[int]:
-        listed = _Listing(taste)
+    def first_of(self, ranked: Iterable[int], profile: Profile) -> list[int]:
+        listed = _Listing(profile)
         for item in chain(ranked, self.most_played):
             if len(listed.items) == self.size:
                 break
@@ -89,10 +89,10 @@ class Baselines:
 class _Listing:
     """A list under way. For a user, it keeps the same share new as the job's lists do."""
 
-    def __init__(self, taste: Taste) -> None:
-        self.items = [] if taste.seed is None else [taste.seed]
-        self._excluded, self._known = set(taste.excluded.tolist()), set(taste.known.tolist())
-        self._room_for_known = taste.most_known
+    def __init__(self, profile: Profile) -> None:
+        self.items = [] if profile.seed is None else [profile.seed]
+        self._excluded, self._known = set(profile.excluded.tolist()), set(profile.known.tolist())
+        self._room_for_known = profile.most_known
 
     def offer(self, item: int) -> bool:
         is_known = item in self._known

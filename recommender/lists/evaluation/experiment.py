@@ -6,27 +6,25 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 
+from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import InputError
-from recommender.lists.catalogue import Catalogue
 from recommender.lists.evaluation.baselines import Baselines, Recommender, sequential_rules
-from recommender.lists.evaluation.judge import Answers, Judge, Scorecard
 from recommender.lists.evaluation.metrics import BackwardSteps, ClosePairs
-from recommender.lists.evaluation.options import Split
-from recommender.lists.evaluation.splits import Holdout, hold_out
-from recommender.lists.evaluation.trials import Trial, seed_trials, user_trials
-from recommender.lists.history import History, require_users
-from recommender.lists.item_graph import ItemGraph
-from recommender.lists.making import make_lists
-from recommender.lists.material import Material
+from recommender.lists.evaluation.scoring import Answers, Scorecard, Scorer
+from recommender.lists.evaluation.splits import Holdout, Trial, hold_out, seed_trials, user_trials
+from recommender.lists.generate import generate_lists
+from recommender.lists.inputs import History, Inputs, require_users
+from recommender.lists.options import Split
+from recommender.lists.personalised.batches import audience_of, in_batches
+from recommender.lists.personalised.profile import Profile
+from recommender.lists.personalised.similarity import Similarity
 from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import ListSettings
-from recommender.lists.tailored.batches import audience_of, in_batches
-from recommender.lists.tailored.similarity import Similarity
-from recommender.lists.tailored.taste import Taste
 from recommender.parallel import Progress, no_progress, processes
+from recommender.paths.item_graph import ItemGraph
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Experiment:
 
     known: History
     catalogue: Catalogue
-    judge: Judge
+    scorer: Scorer
 
     @classmethod
     def of(
@@ -64,7 +62,7 @@ class Experiment:
             replace(history, sessions=holdout.known),
             catalogue.aligned(history.item_keys),
         )
-        judge = Judge(
+        scorer = Scorer(
             _trials(known, holdout, settings, sample),
             settings.paths.item_count,
             skipped=0 if settings.paths.per == "user" else 1,
@@ -77,22 +75,22 @@ class Experiment:
             if catalogue.has("artist")
             else None,
         )
-        return cls(known, catalogue, judge)
+        return cls(known, catalogue, scorer)
 
     def with_first_trials(self, count: int) -> Self:
         """Trials come in random order of session or user, so these are a sample."""
-        return replace(self, judge=replace(self.judge, trials=self.judge.trials[:count]))
+        return replace(self, scorer=replace(self.scorer, trials=self.scorer.trials[:count]))
 
-    def material(self, cohesion: CohesionSettings) -> Material:
+    def inputs(self, cohesion: CohesionSettings) -> Inputs:
         known = self.known
         edges = cohesion_edges(known.sessions, cohesion)
         graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
-        owners = pa.array(sorted({trial.owner for trial in self.judge.trials}), pa.string())
-        material = Material(graph, self.catalogue, known, owners)
+        owners = pa.array(sorted({trial.owner for trial in self.scorer.trials}), pa.string())
+        inputs = Inputs(graph, self.catalogue, known, owners)
         times = known.sessions.times
         if times is None or np.isnat(times).all():
-            return material
-        return replace(material, now=np.nanmax(times))
+            return inputs
+        return replace(inputs, now=np.nanmax(times))
 
 
 def evaluate(
@@ -109,10 +107,10 @@ def evaluate(
     """Lists for everybody are also described as they are."""
     holdout = holdout_for(history, settings, split)
     experiment = Experiment.of(history, holdout, catalogue, settings, sample, is_ordered=is_ordered)
-    material, judge = experiment.material(cohesion), experiment.judge
-    job = job_answers(material, settings, progress)
+    inputs, scorer = experiment.inputs(cohesion), experiment.scorer
+    job = job_answers(inputs, settings, progress)
 
-    baselines = Baselines.of(material, settings)
+    baselines = Baselines.of(inputs, settings)
     methods: dict[str, Recommender] = {
         "popularity": baselines.popularity,
         "nearest neighbours": baselines.nearest_neighbours,
@@ -120,15 +118,15 @@ def evaluate(
     }
     if is_ordered:
         methods["sequential rules"] = baselines.after_latest(sequential_rules(holdout.known))
-    tastes = tastes_of(material, settings, baselines.similarity)
-    cards = [judge.score("job", job, job)]
+    profiles = profiles_of(inputs, settings, baselines.similarity)
+    cards = [scorer.score("job", job, job)]
     for name, recommend in methods.items():
-        cards.append(judge.score(name, {key: recommend(tastes[key]) for key in tastes}, job))
+        cards.append(scorer.score(name, {key: recommend(profiles[key]) for key in profiles}, job))
     if settings.paths.per is None:
-        overall = make_lists(material, settings, processes, progress).table["nodes"].to_pylist()
-        cards.append(judge.describe("job, without a seed", overall))
+        overall = generate_lists(inputs, settings, processes, progress).table["nodes"].to_pylist()
+        cards.append(scorer.describe("job, without a seed", overall))
     per = settings.paths.per or "item"
-    return Evaluation(split, holdout.method, per, len(judge.trials), cards)
+    return Evaluation(split, holdout.method, per, len(scorer.trials), cards)
 
 
 def holdout_for(history: History, settings: ListSettings, split: Split) -> Holdout:
@@ -138,25 +136,27 @@ def holdout_for(history: History, settings: ListSettings, split: Split) -> Holdo
 
 
 def job_answers(
-    material: Material, settings: ListSettings, progress: Progress = no_progress
+    inputs: Inputs, settings: ListSettings, progress: Progress = no_progress
 ) -> Answers:
-    table = make_lists(material, _tailored(settings), processes, progress, blames=False).table
+    table = generate_lists(
+        inputs, _personalised(settings), processes, progress, diagnose=False
+    ).table
     owners = table["user_key" if settings.paths.per == "user" else "seed_item"]
     return dict(zip(owners.to_pylist(), table["nodes"].to_pylist(), strict=True))
 
 
-def tastes_of(
-    material: Material, settings: ListSettings, similarity: Similarity
-) -> dict[str, Taste]:
+def profiles_of(
+    inputs: Inputs, settings: ListSettings, similarity: Similarity
+) -> dict[str, Profile]:
     """For each trial's owner, under no `[rules]`."""
-    enough = _tailored(settings).changed({"paths.candidates": settings.paths.item_count})
-    audience, tastes = audience_of(material, enough, Rulebook()), {}
+    enough = _personalised(settings).changed({"paths.candidates": settings.paths.item_count})
+    audience, profiles = audience_of(inputs, enough, Rulebook()), {}
     for members in in_batches(range(len(audience.keys))):
-        for member, taste in zip(members, audience.tastes(members, similarity), strict=True):
+        for member, profile in zip(members, audience.profiles(members, similarity), strict=True):
             # Where the graph has nothing to say, popularity still does.
-            usable = taste if isinstance(taste, Taste) else audience.bare_taste(member)
-            tastes[audience.keys[member]] = usable
-    return tastes
+            usable = profile if isinstance(profile, Profile) else audience.bare_profile(member)
+            profiles[audience.keys[member]] = usable
+    return profiles
 
 
 def _trials(known: History, holdout: Holdout, settings: ListSettings, sample: int) -> list[Trial]:
@@ -169,7 +169,7 @@ def _trials(known: History, holdout: Holdout, settings: ListSettings, sample: in
     return trials
 
 
-def _tailored(settings: ListSettings) -> ListSettings:
+def _personalised(settings: ListSettings) -> ListSettings:
     """The best list for each trial's owner."""
     changes = {"top_k": 1, "seeds": None, "algorithm": "auto", "aggregate": "sum"}
     if settings.paths.per is None:

@@ -10,9 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.evaluation.options import Split
+from recommender.lists.inputs import History
+from recommender.lists.options import Split
 
 HELD_OUT_SHARE = 0.2
+
+SEEDS_PER_SESSION = 5
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,12 @@ def sampled(holdout: Holdout, most_plays: int, *, per_user: bool) -> Holdout:
     known, held_out = holdout.known, holdout.held_out
     if len(known.items) <= most_plays:
         return holdout
-    chance, share = np.random.default_rng(0), most_plays / len(known.items)
+    rng, share = np.random.default_rng(0), most_plays / len(known.items)
     if not per_user:
-        return replace(holdout, known=known.select(chance.random(len(known)) < share))
+        return replace(holdout, known=known.select(rng.random(len(known)) < share))
     assert known.users is not None
     assert held_out.users is not None
-    users = chance.permutation(np.unique(known.users))
+    users = rng.permutation(np.unique(known.users))
     users = users[: math.ceil(share * len(users))]
     is_known, is_held_out = np.isin(known.users, users), np.isin(held_out.users, users)
     return Holdout(known.select(is_known), held_out.select(is_held_out), holdout.method)
@@ -71,3 +74,40 @@ def _last_plays_of_each_user(sessions: Sessions) -> Holdout:
     is_held_out &= users >= 0
     method += " of each user's plays"
     return Holdout(sessions.keep_plays(~is_held_out), sessions.keep_plays(is_held_out), method)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Make a list for `owner`, a seed's or a user's key; `truth` is what was really played.
+
+    Trials with the same `cluster` come from one session, so they are not independent.
+    """
+
+    owner: str
+    truth: frozenset[int]
+    cluster: int
+
+
+def seed_trials(known: History, held_out: Sessions, following: int, sample: int) -> list[Trial]:
+    """Plays of known items in held-out sessions, each with the next `following` other items."""
+    rng = np.random.default_rng(0)
+    trials = []
+    for session in rng.permutation(len(held_out))[:sample].tolist():
+        played = held_out.items[held_out.offsets[session] : held_out.offsets[session + 1]]
+        # In a session too short for a whole list, the first play has the most to go by.
+        places = np.arange(max(len(played) - following, 1))
+        places = places[known.sessions.popularity[played[places]] > 0]
+        for place in rng.permutation(places)[:SEEDS_PER_SESSION]:
+            seed, *after = list(dict.fromkeys(played[place:].tolist()))[: following + 1]
+            if after:
+                trials.append(Trial(known.item_keys[seed].as_py(), frozenset(after), session))
+    return trials
+
+
+def user_trials(known: History, held_out: History, sample: int) -> list[Trial]:
+    assert held_out.sessions.users is not None
+    users = np.random.default_rng(0).permutation(np.unique(held_out.sessions.users))[:sample]
+    return [
+        Trial(known.user_keys[user].as_py(), frozenset(held_out.plays_of(user)[0].tolist()), user)
+        for user in users.tolist()
+    ]

@@ -13,14 +13,14 @@ from itertools import chain, islice, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from recommender.lists.fallback.kinship import Kinship
-from recommender.lists.material import Material
-from recommender.lists.posing import anchors
+from recommender.lists.fallback.content import ContentSimilarity
+from recommender.lists.inputs import Inputs
+from recommender.lists.personalised.profile import Profile
+from recommender.lists.personalised.similarity import Nodes, Similarity
+from recommender.lists.problem import anchors
 from recommender.lists.rules.index import RuleIndex
-from recommender.lists.tailored.similarity import Nodes, Similarity
-from recommender.lists.tailored.taste import Taste
-from recommender.paths.auto.prepared import Focus, PreparedSearch
-from recommender.paths.auto.report import aggregated
+from recommender.paths.auto.batch import BatchSearch, Query
+from recommender.paths.auto.ranking import aggregated
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 from recommender.paths.result import RankedPath
@@ -28,28 +28,30 @@ from recommender.paths.rules import Rules
 
 ALGORITHM = "fallback"
 LATEST_PLAYS = 10
-KIN_TO_FOLLOW = 5
+ALIKE_TO_FOLLOW = 5
 MOST_SPARE_ITEMS = 200
 # Enough popular items of each capped group are kept for this many lists: a user may know some.
 _LISTS_PER_GROUP = 20
 
 
 class Fallback:
-    def __init__(self, material: Material, problem: Problem) -> None:
-        self._problem, self._is_directed = problem, material.graph.directed
-        self._index = index = RuleIndex(problem.rules or Rules(), len(material.catalogue))
-        order = np.argsort(-material.popularity, kind="stable").astype(np.int32)
+    def __init__(self, inputs: Inputs, problem: Problem) -> None:
+        self._problem, self._is_directed = problem, inputs.graph.directed
+        self._index = index = RuleIndex(problem.rules or Rules(), len(inputs.catalogue))
+        order = np.argsort(-inputs.popularity, kind="stable").astype(np.int32)
         self._allowed = allowed = order[index.allowed[order]]
-        self._kinship = Kinship(material.catalogue, allowed)
+        self._content = ContentSimilarity(inputs.catalogue, allowed)
         self._popular = self._thinned(allowed)
         self._cheapest = [
             self._thinned(allowed[np.argsort(budget.costs[allowed], kind="stable")])
             for budget in index.rules.budgets
         ]
 
-    def lists(self, taste: Taste, similarity: Similarity) -> tuple[RankedPath, ...]:
+    def lists(self, profile: Profile, similarity: Similarity) -> tuple[RankedPath, ...]:
         """None only if the rules, or too small a catalogue, leave no list among the items tried."""
-        problem = self._problem if taste.seed is None else replace(self._problem, start=taste.seed)
+        problem = (
+            self._problem if profile.seed is None else replace(self._problem, start=profile.seed)
+        )
         ends = anchors(problem)
         if (
             min(ends, default=0) < 0
@@ -57,16 +59,16 @@ class Fallback:
             or not self._index.allowed[ends].all()
         ):
             return ()
-        liked = np.array([*ends, *taste.known[:LATEST_PLAYS]], np.int32)
+        liked = np.array([*ends, *profile.known[:LATEST_PLAYS]], np.int32)
         count = problem.length + 1 + min(problem.length * (problem.top_k - 1), MOST_SPARE_ITEMS)
-        best = self._pick(self._ranked(liked, similarity), ends, taste, count)
-        if paths := self._search(best, problem, taste, similarity):
+        best = self._pick(self._ranked(liked, similarity), ends, profile, count)
+        if paths := self._search(best, problem, profile, similarity):
             return paths
         # Budgets, or items in several groups, can rule out all lists of the best.
-        cheap = (self._pick(order, ends, taste, count) for order in self._cheapest)
+        cheap = (self._pick(order, ends, profile, count) for order in self._cheapest)
         spread = self._allowed[:: len(self._allowed) // MOST_SPARE_ITEMS + 1]
-        wider = chain(best, *cheap, np.setdiff1d(spread, taste.excluded))
-        return self._search(list(dict.fromkeys(map(int, wider))), problem, taste, similarity)
+        wider = chain(best, *cheap, np.setdiff1d(spread, profile.excluded))
+        return self._search(list(dict.fromkeys(map(int, wider))), problem, profile, similarity)
 
     def _thinned(self, order: Nodes) -> Nodes:
         lists = _LISTS_PER_GROUP * self._problem.top_k
@@ -74,17 +76,19 @@ class Fallback:
 
     def _ranked(self, liked: Nodes, similarity: Similarity) -> Iterator[int]:
         yield from _following(liked, similarity)
-        kin = self._kinship.alike(liked)
-        yield from kin
-        yield from _following(kin[:KIN_TO_FOLLOW], similarity)
+        alike = self._content.alike(liked)
+        yield from alike
+        yield from _following(alike[:ALIKE_TO_FOLLOW], similarity)
         yield from self._popular
 
-    def _pick(self, ranked: Iterable[int], ends: list[int], taste: Taste, count: int) -> list[int]:
+    def _pick(
+        self, ranked: Iterable[int], ends: list[int], profile: Profile, count: int
+    ) -> list[int]:
         """The ends, and the first items that may join them."""
-        lists, known = self._problem.top_k, set(taste.known.tolist())
+        lists, known = self._problem.top_k, set(profile.known.tolist())
 
         def usable() -> Iterator[int]:
-            seen, room_for_known = {*ends, *taste.excluded.tolist()}, taste.most_known * lists
+            seen, room_for_known = {*ends, *profile.excluded.tolist()}, profile.most_known * lists
             yield from ends
             for node in map(int, ranked):
                 if node in seen or not self._index.allowed[node]:
@@ -98,7 +102,7 @@ class Fallback:
         return list(dict.fromkeys([*ends, *picked]))
 
     def _search(
-        self, ranked: list[int], problem: Problem, taste: Taste, similarity: Similarity
+        self, ranked: list[int], problem: Problem, profile: Profile, similarity: Similarity
     ) -> tuple[RankedPath, ...]:
         if len(ranked) <= problem.length:
             return ()
@@ -116,9 +120,9 @@ class Fallback:
         # A rank is worth two edges, so that flow decides the order and seldom the items.
         rules = replace(rules, scores=2 * unit * np.arange(len(nodes), 0, -1, dtype=np.float64))
         small = Problem(problem.length, problem.top_k, start=start, end=end, rules=rules)
-        known = places[np.isin(nodes, taste.known)]
-        focus = Focus(capped=known, cap=taste.most_known, candidates=places)
-        found = PreparedSearch(graph, small).search(focus).paths
+        known = places[np.isin(nodes, profile.known)]
+        query = Query(capped=known, cap=profile.most_known, candidates=places)
+        found = BatchSearch(graph, small).search(query).paths
         return tuple(self._unproven(path.nodes, nodes, weights) for path in found)
 
     def _unproven(

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from recommender.catalogue import Catalogue
 from recommender.columnar import map_distinct
-from recommender.lists.catalogue import Catalogue
 from recommender.lists.rules.matching import (
     guest_names,
     match_key,
@@ -21,7 +21,7 @@ from recommender.lists.rules.matching import (
 )
 from recommender.paths.rules import Caps
 
-Numbers = NDArray[np.int64]
+Longs = NDArray[np.int64]
 
 _TEXTS = pa.list_(pa.string())
 _TITLE_NAME = re.compile(r"title|name|(?:track|song|album)(?:[ _-]?(?:title|name))?")
@@ -98,11 +98,11 @@ def _members(lists: pa.Array) -> pa.Table:
     return pa.table({"node": pc.list_parent_indices(lists), "text": lists.flatten()})
 
 
-def _numbered(texts: pa.ChunkedArray) -> Numbers:
+def _numbered(texts: pa.ChunkedArray) -> Longs:
     return np.array(texts.combine_chunks().dictionary_encode().indices, np.int64)
 
 
-def _caps(nodes: Numbers, groups: Numbers, limit: int) -> Caps:
+def _caps(nodes: Longs, groups: Longs, limit: int) -> Caps:
     """Of the groups that are large enough to pass the limit."""
     groups, nodes = np.divmod(np.unique(groups << 32 | nodes), 1 << 32)
     is_binding = np.bincount(groups) > limit

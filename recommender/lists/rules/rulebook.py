@@ -1,4 +1,4 @@
-"""A job's rules in numbers, each under its name, so that one can be set aside and blamed."""
+"""A job's rules in numbers, each under its name, so that one can be left out or reported."""
 
 import math
 from dataclasses import dataclass, field
@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from recommender.catalogue import Catalogue
 from recommender.errors import InputError
-from recommender.lists.catalogue import Catalogue
 from recommender.lists.rules.groups import cap_duplicates, cap_per_value
 from recommender.lists.rules.settings import TRAVEL, RuleSettings
 from recommender.lists.rules.where import passing

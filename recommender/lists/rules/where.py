@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from recommender.lists.catalogue import Catalogue, as_number
+from recommender.catalogue import Catalogue, as_number
 from recommender.lists.rules.matching import match_key, tidy, values_of
 from recommender.lists.rules.settings import Value
 

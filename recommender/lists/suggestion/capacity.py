@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
+from recommender.lists.personalised.similarity import Similarity
 from recommender.lists.rules.index import RuleIndex
-from recommender.lists.tailored.similarity import Similarity
 from recommender.paths.graph import Graph
 
 MOST_STARTS = 400
@@ -18,7 +18,7 @@ def disjoint_lists(graph: Graph, index: RuleIndex, size: int, most: int) -> int:
     for ends in (graph.sources,) if graph.directed else (graph.sources, graph.targets):
         np.maximum.at(heaviest, ends, graph.weights)
     starts = np.argsort(-heaviest, kind="stable")[: np.count_nonzero(heaviest)]
-    search = _Search(Similarity(graph), index, size)
+    search = _DepthFirst(Similarity(graph), index, size)
     found = 0
     for start in starts[:MOST_STARTS].tolist():
         found += search.takes_a_list_from(start)
@@ -27,7 +27,7 @@ def disjoint_lists(graph: Graph, index: RuleIndex, size: int, most: int) -> int:
     return found
 
 
-class _Search:
+class _DepthFirst:
     def __init__(self, similarity: Similarity, index: RuleIndex, size: int) -> None:
         self._similarity, self._index, self._size = similarity, index, size
         self._used: set[int] = set()

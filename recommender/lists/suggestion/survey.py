@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from recommender.catalogue import Catalogue
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.catalogue import Catalogue
 from recommender.lists.evaluation.metrics import sessions_in_order
-from recommender.lists.history import History
+from recommender.lists.inputs import History
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,18 +11,21 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from recommender.catalogue import Catalogue
 from recommender.cohesion.settings import CohesionSettings
-from recommender.lists.catalogue import Catalogue
 from recommender.lists.evaluation.baselines import Baselines
-from recommender.lists.evaluation.estimate import Estimate
-from recommender.lists.evaluation.experiment import Experiment, holdout_for, job_answers, tastes_of
-from recommender.lists.evaluation.judge import Answers, Scorecard
+from recommender.lists.evaluation.experiment import (
+    Experiment,
+    holdout_for,
+    job_answers,
+    profiles_of,
+)
+from recommender.lists.evaluation.scoring import Answers, Estimate, Scorecard
 from recommender.lists.evaluation.splits import sampled
-from recommender.lists.history import History
-from recommender.lists.making import make_lists
-from recommender.lists.material import Material
+from recommender.lists.generate import generate_lists
+from recommender.lists.inputs import History, Inputs
 from recommender.lists.settings import WeighedListSettings
-from recommender.lists.suggestion.ladders import Changes, first_move, ladders, next_rungs
+from recommender.lists.suggestion.grids import Overrides, first_move, grids, next_values
 from recommender.lists.suggestion.survey import Survey
 from recommender.parallel import Progress, no_progress, processes
 from recommender.settings import as_written
@@ -81,19 +84,19 @@ def tune(
     most = int(TRIALS_PER_SECOND * scale)
     experiment = Experiment.of(history, holdout, catalogue, settings, most, is_ordered=is_ordered)
     experiment = experiment.with_first_trials(most)
-    judge, survey = experiment.judge, Survey(experiment.known, experiment.catalogue, is_ordered)
+    scorer, survey = experiment.scorer, Survey(experiment.known, experiment.catalogue, is_ordered)
 
-    search = _Search(experiment, survey, settings, started, seconds, progress)
+    search = _CoordinateAscent(experiment, survey, settings, started, seconds, progress)
     is_complete = False
     with suppress(_OutOfTimeError):
-        search.climb()
+        search.run()
         is_complete = True
     first, best = search.first, search.best
-    gain = judge.gain(best.answers, first.answers, comparisons=max(search.tries, 1))
+    gain = scorer.gain(best.answers, first.answers, comparisons=max(search.tries, 1))
     return Tuning(
         holdout.method,
         settings.paths.per or "item",
-        len(judge.trials),
+        len(scorer.trials),
         len(holdout.known.items) / len(whole.known.items),
         search.tries,
         is_complete,
@@ -120,7 +123,7 @@ class _OutOfTimeError(Exception):
     pass
 
 
-class _Search:
+class _CoordinateAscent:
     def __init__(
         self,
         experiment: Experiment,
@@ -130,9 +133,9 @@ class _Search:
         seconds: float,
         progress: Progress,
     ) -> None:
-        self._experiment, self._judge, self._survey = experiment, experiment.judge, survey
+        self._experiment, self._scorer, self._survey = experiment, experiment.scorer, survey
         self._started, self._seconds, self._progress = started, seconds, progress
-        self._built: tuple[CohesionSettings, Material] | None = None
+        self._built: tuple[CohesionSettings, Inputs] | None = None
         self._seen = {settings.model_dump_json()}
         self._last_seconds = {"screening": 0.0, "judging": 0.0}
         self.tries = 0
@@ -141,24 +144,24 @@ class _Search:
         with self._timed("judging"):
             self.first = self.best = self._outcome(settings, nearest)
         logger.info(
-            "%s", f"As it is: precision {self._judge.precision(self.best.answers).value:.4f}"
+            "%s", f"As it is: precision {self._scorer.precision(self.best.answers).value:.4f}"
         )
 
-    def climb(self) -> None:
+    def run(self) -> None:
         self._accepts(first_move(self.best.settings, self._survey))
         before = None
         while before is not self.best:
             before = self.best
-            for key, ladder in ladders(before.settings, self._survey).items():
-                for direction in next_rungs(ladder.values, self.best.settings.value_of(key)):
-                    at_outset = self.best
+            for key, grid in grids(before.settings, self._survey).items():
+                for direction in next_values(grid.values, self.best.settings.value_of(key)):
+                    at_first = self.best
                     for value in direction:
-                        if not self._accepts({key: value}, screens=ladder.changes_ranking):
+                        if not self._accepts({key: value}, screens=grid.changes_ranking):
                             break
-                    if self.best is not at_outset:
+                    if self.best is not at_first:
                         break
 
-    def _accepts(self, changes: Changes, *, screens: bool = True) -> bool:
+    def _accepts(self, changes: Overrides, *, screens: bool = True) -> bool:
         """Try changes to the best settings, and keep them if they gain and flow as well."""
         settings = self.best.settings.changed(changes)
         if (spelling := settings.model_dump_json()) in self._seen:
@@ -174,7 +177,7 @@ class _Search:
             return False
         with self._timed("judging"):
             outcome = self._outcome(settings, nearest)
-        gain = self._judge.gain(outcome.answers, self.best.answers)
+        gain = self._scorer.gain(outcome.answers, self.best.answers)
         if gain.value <= LEAST_GAIN * (gain.margin or 0):
             self._report(changes, "no gain")
             return False
@@ -185,7 +188,9 @@ class _Search:
             is_new_graph = screens and bool(settings.paths.per)
             return is_new_graph and self._accepts(changes | smoother, screens=False)
         self.best = outcome
-        self._report(changes, f"kept, precision {self._judge.precision(outcome.answers).value:.4f}")
+        self._report(
+            changes, f"kept, precision {self._scorer.precision(outcome.answers).value:.4f}"
+        )
         return True
 
     def _flows(self, outcome: _Outcome) -> bool:
@@ -202,30 +207,30 @@ class _Search:
             ]
         return max(losses) <= FLOW_TOLERANCE
 
-    def _material(self, cohesion: CohesionSettings) -> Material:
+    def _inputs(self, cohesion: CohesionSettings) -> Inputs:
         if self._built is None or self._built[0] != cohesion:
             self._built = None  # before the next is built
-            self._built = cohesion, self._experiment.material(cohesion)
+            self._built = cohesion, self._experiment.inputs(cohesion)
         return self._built[1]
 
     def _nearest_precision(self, settings: WeighedListSettings) -> float:
-        material = self._material(settings.cohesion)
-        baselines = Baselines.of(material, settings)
-        tastes = tastes_of(material, settings, baselines.similarity)
-        answers = {key: baselines.nearest_neighbours(taste) for key, taste in tastes.items()}
-        return self._judge.precision(answers).value
+        inputs = self._inputs(settings.cohesion)
+        baselines = Baselines.of(inputs, settings)
+        profiles = profiles_of(inputs, settings, baselines.similarity)
+        answers = {key: baselines.nearest_neighbours(profile) for key, profile in profiles.items()}
+        return self._scorer.precision(answers).value
 
     def _outcome(self, settings: WeighedListSettings, nearest: float) -> _Outcome:
-        material, overall = self._material(settings.cohesion), None
-        answers = job_answers(material, settings)
+        inputs, overall = self._inputs(settings.cohesion), None
+        answers = job_answers(inputs, settings)
         if settings.paths.per is None:
             brief = {"paths.time_limit": min(settings.paths.time_limit, OVERALL_SECONDS)}
-            own = make_lists(
-                material, settings.changed(brief), processes, no_progress, blames=False
+            own = generate_lists(
+                inputs, settings.changed(brief), processes, no_progress, diagnose=False
             )
-            described = self._judge.describe("", own.table["nodes"].to_pylist())
+            described = self._scorer.describe("", own.table["nodes"].to_pylist())
             overall = described, len(own.table) - own.fallback_count
-        card = self._judge.score("", answers, answers)
+        card = self._scorer.score("", answers, answers)
         return _Outcome(settings, nearest, answers, card, overall)
 
     @contextmanager
@@ -235,7 +240,7 @@ class _Search:
         self._last_seconds[step] = time.monotonic() - began
         self._progress((time.monotonic() - self._started) / self._seconds)
 
-    def _report(self, changes: Changes, verdict: str) -> None:
+    def _report(self, changes: Overrides, verdict: str) -> None:
         tried = ", ".join(f"{key} = {as_written(value)}" for key, value in changes.items())
         logger.info("%s", f"{time.monotonic() - self._started:4.0f} s  {tried}: {verdict}")
 

@@ -3,14 +3,13 @@
 from time import perf_counter
 
 from recommender.jit.kernels import load_kernels
-from recommender.paths.auto.gains import Scale
-from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.lanes import race
-from recommender.paths.auto.pool import merge
-from recommender.paths.auto.progress import Progress
-from recommender.paths.auto.ranks import rank
-from recommender.paths.auto.report import report
-from recommender.paths.auto.skim import skim
+from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.model.objective import Scale
+from recommender.paths.auto.model.pool import merge
+from recommender.paths.auto.model.state import SearchState
+from recommender.paths.auto.portfolio import run_portfolio
+from recommender.paths.auto.presolve import presolve
+from recommender.paths.auto.ranking import rank, report
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult
@@ -27,13 +26,13 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
     reporting = min(problem.top_k * REPORTING_SECONDS_PER_PATH, limits.time_limit / 2)
     deadline = started + limits.time_limit - reporting
     scale = Scale.of(problem, graph.weights)
-    relevant, skimmed = skim(graph, problem, scale)
+    relevant, incumbents = presolve(graph, problem, scale)
     instance = Instance.of(relevant, problem, scale)
     last_call = max(deadline, perf_counter()) + GRACE_SECONDS
 
-    def solve(progress: Progress, searches_left: int) -> Progress:
-        if skimmed is not None:
-            merge(progress.pool, skimmed)
+    def solve(state: SearchState, searches_left: int) -> SearchState:
+        if incumbents is not None:
+            merge(state.pool, incumbents)
         now = perf_counter()
         # Early ranks get more than an even share: they matter most, and later ones inherit bounds.
         turn_ends = now + (deadline - now) * 1.5 / (searches_left + 0.5)
@@ -41,7 +40,7 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
         def is_late(has_path: bool) -> bool:
             return perf_counter() > (turn_ends if has_path else last_call)
 
-        return progress if progress.is_proven or now > last_call else race(progress, is_late)
+        return state if state.is_proven or now > last_call else run_portfolio(state, is_late)
 
     result = report(rank(instance, problem, solve), instance, problem, scale)
     result.stats.edge_reads = graph.edge_count

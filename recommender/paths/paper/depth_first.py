@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from recommender.paths.access import EdgeAccess
+from recommender.paths.paper.context import Context
 from recommender.paths.paper.path import Path
-from recommender.paths.paper.run import Run
 from recommender.paths.paper.scoring import NOTHING
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult
 
 
 def depth_first(access: EdgeAccess, problem: Problem, limits: Limits) -> SearchResult:
-    run = Run(access, problem, limits)
-    growth = run.growth
+    context = Context(access, problem, limits)
+    growth = context.growth
 
     def children(path: Path) -> Iterator[Path]:
         for step in growth.steps(path, growth.forward):
@@ -20,13 +20,13 @@ def depth_first(access: EdgeAccess, problem: Problem, limits: Limits) -> SearchR
 
     stack = [growth.first_nodes()]
     while stack:
-        if run.seconds_left() <= 0:
-            return run.result("dfs")
+        if context.seconds_left() <= 0:
+            return context.result("dfs")
         path = next(stack[-1], None)
         if path is None:
             stack.pop()
         elif path.length == problem.length:
-            run.top.offer(growth.canonical(path))
+            context.top.offer(growth.canonical(path))
         else:
             stack.append(children(path))
-    return run.result("dfs", unseen=NOTHING)
+    return context.result("dfs", unseen=NOTHING)

@@ -9,9 +9,9 @@ from heapq import nlargest
 from operator import itemgetter
 
 from recommender.paths.access import EdgeAccess, Neighbour
+from recommender.paths.paper.context import Context
 from recommender.paths.paper.growth import Side
 from recommender.paths.paper.path import Path, footprint
-from recommender.paths.paper.run import Run
 from recommender.paths.paper.scoring import NOTHING, Score
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult
@@ -21,26 +21,26 @@ _Completions = list[tuple[Score, tuple[Neighbour, ...]]]
 
 
 def dynamic_program(access: EdgeAccess, problem: Problem, limits: Limits) -> SearchResult:
-    run = Run(access, problem, limits)
-    growth, table = run.growth, _Table(run)
+    context = Context(access, problem, limits)
+    growth, table = context.growth, _Table(context)
     for root in growth.first_nodes():
         for score, steps in table.completions(root):
-            if score > run.top.score_to_beat:
+            if score > context.top.score_to_beat:
                 nodes, weights = zip(*steps, strict=True)
                 path = Path(score, root.nodes + nodes, weights)
-                run.top.offer(
+                context.top.offer(
                     growth.canonical(path) if growth.forward is Side.RIGHT else path.reversed()
                 )
-        if run.seconds_left() <= 0:
-            return run.result("dp")
-    return run.result("dp", unseen=NOTHING)
+        if context.seconds_left() <= 0:
+            return context.result("dp")
+    return context.result("dp", unseen=NOTHING)
 
 
 class _Table:
     """Once it holds `max_buffered` completions, further states are worked out but not stored."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._known: dict[tuple[int, ...], _Completions] = {}
         self._held = 0
 
@@ -62,8 +62,8 @@ class _Table:
 
     def _recurrence(self, path: Path) -> Generator[Path, _Completions, _Completions]:
         """Yields a path to ask for its completions. Out of time, it returns what it has."""
-        run, growth, scoring = self._run, self._run.growth, self._run.scoring
-        if path.length == run.problem.length:
+        context, growth, scoring = self._context, self._context.growth, self._context.scoring
+        if path.length == context.problem.length:
             return [(scoring.of_no_edges, ())]
         state = (path.nodes[0 if growth.forward is Side.LEFT else -1], *sorted(path.nodes))
         if state in self._known:
@@ -73,12 +73,12 @@ class _Table:
             rests = yield growth.extended(path, growth.forward, step)
             edge = scoring.of_edge(step.weight)
             best += [(scoring.join(edge, score), (step, *steps)) for score, steps in rests]
-            if len(best) > 2 * run.problem.top_k:
-                best = nlargest(run.problem.top_k, best, key=itemgetter(0))
-            if run.seconds_left() <= 0:
+            if len(best) > 2 * context.problem.top_k:
+                best = nlargest(context.problem.top_k, best, key=itemgetter(0))
+            if context.seconds_left() <= 0:
                 break
-        best = nlargest(run.problem.top_k, best, key=itemgetter(0))
-        if self._held < run.limits.max_buffered:
+        best = nlargest(context.problem.top_k, best, key=itemgetter(0))
+        if self._held < context.limits.max_buffered:
             self._known[state] = best
-            self._held += max(1, len(best)) * footprint(run.problem.length)
+            self._held += max(1, len(best)) * footprint(context.problem.length)
         return best

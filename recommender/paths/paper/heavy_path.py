@@ -5,10 +5,10 @@ from itertools import accumulate
 
 from recommender.paths.access import EdgeAccess
 from recommender.paths.paper.buffers import Buffers
+from recommender.paths.paper.context import Context, collector_paused
 from recommender.paths.paper.growth import Side
 from recommender.paths.paper.heuristic import complete_greedily, piecewise_bound
 from recommender.paths.paper.path import Path
-from recommender.paths.paper.run import Run, collector_paused
 from recommender.paths.paper.scoring import NOTHING, Score
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult
@@ -29,17 +29,17 @@ def heavy_path(
 
     `strategy` is the random access strategy (Fact 1), and `lazy` is lazy random access.
     """
-    run = Run(access, problem, limits)
-    search = _HeavyPath(run, strategy=strategy, lazy=lazy)  # Lines 1 to 3
-    while not run.top.is_full and (path := search.next_heavy_path()):  # Line 5
-        run.top.offer(path)  # Line 6
+    context = Context(access, problem, limits)
+    search = _HeavyPath(context, strategy=strategy, lazy=lazy)  # Lines 1 to 3
+    while not context.top.is_full and (path := search.next_heavy_path()):  # Line 5
+        context.top.offer(path)  # Line 6
     unseen = search.bound_on_the_rest()
-    if run.top.is_full or unseen == NOTHING:
-        return run.result("heavypath", unseen=min(unseen, run.top.score_to_beat))
+    if context.top.is_full or unseen == NOTHING:
+        return context.result("heavypath", unseen=min(unseen, context.top.score_to_beat))
 
-    proven = len(run.top.best_first())
-    saw_every_path = complete_greedily(run, search.buffers, search.heaviest)
-    result = run.result("heuristic", unseen=NOTHING if saw_every_path else unseen)
+    proven = len(context.top.best_first())
+    saw_every_path = complete_greedily(context, search.buffers, search.heaviest)
+    result = context.result("heuristic", unseen=NOTHING if saw_every_path else unseen)
     exact = tuple(replace(path, algorithm="heavypath") for path in result.paths[:proven])
     return replace(result, paths=exact + result.paths[proven:])
 
@@ -58,19 +58,19 @@ def _end_edges_tie(path: Path) -> bool:
 class _HeavyPath:
     """`thresholds[l]` bounds every path of length l that is yet to enter its buffer."""
 
-    def __init__(self, run: Run, *, strategy: bool, lazy: bool) -> None:
-        self._run = run
-        self._length = run.problem.length
-        self._chain = run.scoring.chain
+    def __init__(self, context: Context, *, strategy: bool, lazy: bool) -> None:
+        self._context = context
+        self._length = context.problem.length
+        self._chain = context.scoring.chain
         # With a fixed end each path has one parent, so the strategy has nothing to prevent.
-        self._strategy = strategy and not run.growth.is_anchored
-        self._edges = run.growth.first_edges()
-        (self._w_max,) = run.best_edges(1)
-        has_twin = _end_edges_tie if self._strategy else run.growth.has_two_parents
+        self._strategy = strategy and not context.growth.is_anchored
+        self._edges = context.growth.first_edges()
+        (self._w_max,) = context.best_edges(1)
+        has_twin = _end_edges_tie if self._strategy else context.growth.has_two_parents
         self.buffers = Buffers(self._length, lazy=lazy, has_twin=has_twin)
         self.thresholds = [NOTHING, *accumulate([self._w_max] * self._length, self._chain)]
         self.heaviest: dict[int, Path] = {}
-        run.trace(self.thresholds[-1])
+        context.trace(self.thresholds[-1])
 
     def next_heavy_path(self) -> Path | None:
         """The next heaviest path of full length; None if there is none or a limit is reached.
@@ -102,12 +102,12 @@ class _HeavyPath:
         for length in range(2, self._length + 1):
             self._lower_threshold(length)
         bound = self._ceiling(self._length)
-        if self._run.growth.is_anchored:
+        if self._context.growth.is_anchored:
             return bound  # The best paths from an anchor say nothing of pieces that lie elsewhere.
         upper = {length: path.score for length, path in self.heaviest.items()}
         if (first_unknown := len(upper) + 1) <= self._length:
             upper[first_unknown] = self._ceiling(first_unknown)
-        return min(bound, piecewise_bound(self._run, upper))
+        return min(bound, piecewise_bound(self._context, upper))
 
     def _read_edge(self) -> Path | None:
         edge = next(self._edges, None)
@@ -115,27 +115,27 @@ class _HeavyPath:
         return edge
 
     def _extend(self, path: Path) -> None:
-        for side in self._run.growth.sides:
+        for side in self._context.growth.sides:
             # A new edge heavier than the one at the far end would make a path that is built
             # from its other parent. An equal edge must pass, or neither parent would build it.
             far_edge = path.weights[-1 if side is Side.LEFT else 0]
             cap = far_edge if self._strategy else None
-            self.buffers.add(self._run.growth.extensions(path, side, cap))
+            self.buffers.add(self._context.growth.extensions(path, side, cap))
 
     def _lower_threshold(self, length: int) -> None:
         parent = self._ceiling(length - 1)
-        both_edges_unread = length == 2 and not self._run.growth.is_anchored
+        both_edges_unread = length == 2 and not self._context.growth.is_anchored
         self.thresholds[length] = self._chain(parent, parent if both_edges_unread else self._w_max)
         if length == self._length:
-            self._run.trace(self.thresholds[length])
+            self._context.trace(self.thresholds[length])
 
     def _ceiling(self, length: int) -> Score:
         """A bound on every path of this length that has not yet been taken from its buffer."""
         return max(self.buffers.top_score(length), self.thresholds[length])
 
     def _is_within_limits(self) -> bool:
-        limits = self._run.limits
+        limits = self._context.limits
         return (
             self.buffers.held <= limits.max_buffered
-            and self._run.seconds_left() > _HEURISTIC_SHARE_OF_TIME * limits.time_limit
+            and self._context.seconds_left() > _HEURISTIC_SHARE_OF_TIME * limits.time_limit
         )

@@ -25,7 +25,7 @@ _KILLED_WORKERS = "Several Dask workers died on the same work: are they out of m
 
 
 @dataclass(frozen=True)
-class Connection:
+class ClusterConnection:
     client: Client
     address: str
 
@@ -75,7 +75,7 @@ class Connection:
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Connection]:
+def connect(address: str) -> Iterator[ClusterConnection]:
     for name in ("distributed", "distributed.client"):  # they would log what is recovered from
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
@@ -85,7 +85,7 @@ def connect(address: str) -> Iterator[Connection]:
     # On the way out of a failure, asyncio would print the tracebacks of Dask's unfinished tasks.
     client.loop.asyncio_loop.set_exception_handler(lambda _loop, _context: None)
     try:
-        yield Connection(client, address)
+        yield ClusterConnection(client, address)
     finally:
         with suppress(OSError):
             client.close()

@@ -17,7 +17,7 @@ from distributed import WorkerPlugin, get_worker
 from recommender.bundled import DISTRIBUTION
 from recommender.errors import RecommenderError
 from recommender.parallel import Result, Task, Workers
-from recommender.pipeline.cluster.connection import Connection, connect
+from recommender.pipeline.cluster.connection import ClusterConnection, connect
 
 _PLUGIN_PREFIX = "recommender "
 
@@ -41,7 +41,7 @@ def dask_workers(address: str) -> Iterator[Workers]:
 
 
 def _map(
-    connection: Connection, work: Callable[[Task], Result], tasks: Sequence[Task]
+    connection: ClusterConnection, work: Callable[[Task], Result], tasks: Sequence[Task]
 ) -> Iterator[Result]:
     client = connection.client
     plugin = f"{_PLUGIN_PREFIX}{client.id} {uuid.uuid4().hex}"
@@ -53,7 +53,7 @@ def _map(
         _remove_work(connection, plugin)
 
 
-def _require_our_version(connection: Connection) -> None:
+def _require_our_version(connection: ClusterConnection) -> None:
     """Results are identical only if the code is."""
     ours = version(DISTRIBUTION)
     answers = connection.call(connection.client.run, version, DISTRIBUTION, on_error="return")
@@ -62,7 +62,7 @@ def _require_our_version(connection: Connection) -> None:
             raise RecommenderError(f"The Dask worker {worker} needs {DISTRIBUTION} {ours}.")
 
 
-def _remove_abandoned_work(connection: Connection) -> None:
+def _remove_abandoned_work(connection: ClusterConnection) -> None:
     """A failed or killed run leaves its plugin, and all its data, on the cluster."""
     plugins, clients = connection.call(
         connection.client.run_on_scheduler,
@@ -73,6 +73,6 @@ def _remove_abandoned_work(connection: Connection) -> None:
             _remove_work(connection, name)
 
 
-def _remove_work(connection: Connection, plugin: str) -> None:
+def _remove_work(connection: ClusterConnection, plugin: str) -> None:
     with suppress(ValueError):  # another run, or an earlier try, was first
         connection.broadcast(connection.client.unregister_worker_plugin, plugin)

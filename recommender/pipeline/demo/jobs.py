@@ -1,7 +1,7 @@
 """Load the sample, and name the demo's jobs so that they replace none of the user's."""
 
 from recommender.bundled import bundled
-from recommender.pipeline.demo.sample import generate_sample
+from recommender.pipeline.demo.sample import Sample, city, music, papers
 from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.job.settings import Job
 from recommender.store.database import Database
@@ -17,10 +17,16 @@ _OVERRIDES: dict[str, dict[str, int | None]] = {
 
 
 def import_sample(database: Database) -> Merged:
-    items, plays = generate_sample()
-    with staging(database, DATASET) as staged:
-        staged.add("items", items)
-        staged.add("sessions", plays)
+    """Data for every job in jobs/. Returns what was written of the music."""
+    _import(database, "demo-city", city())
+    _import(database, "demo-papers", papers())
+    return _import(database, DATASET, music())
+
+
+def _import(database: Database, dataset: str, sample: Sample) -> Merged:
+    with staging(database, dataset) as staged:
+        for contents, rows in sample.items():
+            staged.add(contents, rows)
         return staged.merge()
 
 

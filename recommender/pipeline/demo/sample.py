@@ -1,8 +1,4 @@
-"""Invented bands, songs and playlists, shaped like real ones.
-
-Genres lie on a circle and each song has a place on it. A playlist stays around one place, favours
-popular songs, and now and then runs on into the next track of an album.
-"""
+"""Invented data, shaped like real data and the same every time: songs, sights and papers."""
 
 import json
 import random
@@ -10,6 +6,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import pyarrow as pa
+
+from recommender.store.datasets import Contents
 
 PLAYLIST_COUNT = 3_000
 _BANDS_PER_GENRE = 6
@@ -28,6 +26,17 @@ _SONG_WORDS = (
     "Avenue Bridges Daylight Echoes Embers Garden Highway Letters Motel Parade Postcards Radio"
     " Rain River Signals Streets Tide Train",
 )
+_THEMES = {
+    "Park": "nature", "Gardens": "nature", "Museum": "culture", "Theatre": "culture",
+    "Market": "food", "Gate": "history", "Tower": "history",
+}  # fmt: skip
+_TOPICS = [
+    "algorithms", "complexity", "cryptography", "networks", "systems", "compilers", "databases",
+    "retrieval", "language", "learning", "vision", "robotics", "planning", "logic", "verification",
+    "geometry",
+]  # fmt: skip
+
+Sample = dict[Contents, pa.Table]
 
 
 @dataclass(frozen=True)
@@ -41,60 +50,96 @@ class _Song:
     popularity: float
 
 
-def generate_sample() -> tuple[pa.Table, pa.Table]:
-    """Items and plays, the same every time."""
-    chance = random.Random(1)
-    songs = _songs(chance)
+def music() -> Sample:
+    """Genres lie on a circle, and each song has a place on it.
+
+    A playlist stays around one place, favours popular songs, and now and then runs on into the
+    next track of an album.
+    """
+    rng = random.Random(1)
+    songs = _songs(rng)
     items = [
-        {
-            "item": song.key,
-            "title": song.title,
-            "attributes": json.dumps(
-                {"artist": song.artist, "genre": song.genre, "duration": song.duration}
-            ),
-        }
+        _item(song.key, song.title, artist=song.artist, genre=song.genre, duration=song.duration)
         for song in songs
     ]
     plays = [
         {"session": f"p{number}", "user": f"u{number % 200}", "position": position, "item": key}
         for number in range(PLAYLIST_COUNT)
-        for position, key in enumerate(_playlist(songs, number % 200 / 200, chance), start=1)
+        for position, key in enumerate(_playlist(songs, number % 200 / 200, rng), start=1)
     ]
     untimed = pa.Table.from_pylist(plays).append_column("time", pa.nulls(len(plays)))
-    return pa.Table.from_pylist(items), untimed
+    return {"items": pa.Table.from_pylist(items), "sessions": untimed}
 
 
-def _songs(chance: random.Random) -> list[_Song]:
+def city() -> Sample:
+    """Sights within about two kilometres of a harbour, which is far out at sea."""
+    rng = random.Random(2)
+    names = ["Old Harbour", *_names((_BAND_WORDS[0], " ".join(_THEMES)), 39, rng)]
+    sights = [
+        _item(
+            f"c{number + 1:02}",
+            name,
+            lat=round(45 + rng.gauss(0, 0.008), 5),
+            lon=round(-30 + rng.gauss(0, 0.011), 5),
+            theme=_THEMES.get(name.split()[1], "history"),
+            minutes=rng.choice([15, 30, 45, 60]),
+        )
+        for number, name in enumerate(names)
+    ]
+    return {"items": pa.Table.from_pylist(sights)}
+
+
+def papers() -> Sample:
+    """A paper cites those of its own topic most, then those of the topics listed beside it."""
+    rng, count = random.Random(3), 20 * len(_TOPICS)
+    items = [
+        _item(f"d{paper:03}", f"Paper {paper + 1}", topic=_TOPICS[paper // 20])
+        for paper in range(count)
+    ]
+    pairs = {(paper, round(rng.gauss(paper, 30)) % count) for paper in [*range(count)] * 6}
+    citations = [
+        {"source": f"d{citing:03}", "target": f"d{cited:03}", "weight": 1.0}
+        for citing, cited in sorted(pairs)
+        if citing < cited
+    ]
+    return {"items": pa.Table.from_pylist(items), "edges": pa.Table.from_pylist(citations)}
+
+
+def _item(key: str, title: str, **attributes: object) -> dict[str, str]:
+    return {"item": key, "title": title, "attributes": json.dumps(attributes)}
+
+
+def _songs(rng: random.Random) -> list[_Song]:
     band_count = len(_GENRES) * _BANDS_PER_GENRE
-    titles = iter(_names(_SONG_WORDS, band_count * _SONGS_PER_BAND, chance))
+    titles = iter(_names(_SONG_WORDS, band_count * _SONGS_PER_BAND, rng))
     return [
         _Song(
             key=f"s{band * _SONGS_PER_BAND + track + 1:03}",
             title=next(titles),
             artist=f"The {name}",
             genre=_GENRES[band // _BANDS_PER_GENRE],
-            duration=chance.randint(150, 330),
-            place=band / band_count + chance.gauss(0, 0.01),
-            popularity=chance.lognormvariate(0, 0.7),
+            duration=rng.randint(150, 330),
+            place=band / band_count + rng.gauss(0, 0.01),
+            popularity=rng.lognormvariate(0, 0.7),
         )
-        for band, name in enumerate(_names(_BAND_WORDS, band_count, chance))
+        for band, name in enumerate(_names(_BAND_WORDS, band_count, rng))
         for track in range(_SONGS_PER_BAND)
     ]
 
 
-def _names(words: tuple[str, str], count: int, chance: random.Random) -> list[str]:
-    return chance.sample([" ".join(pair) for pair in product(*map(str.split, words))], count)
+def _names(words: tuple[str, str], count: int, rng: random.Random) -> list[str]:
+    return rng.sample([" ".join(pair) for pair in product(*map(str.split, words))], count)
 
 
-def _playlist(songs: list[_Song], taste: float, chance: random.Random) -> list[str]:
-    centre = taste + chance.gauss(0, 0.03)
+def _playlist(songs: list[_Song], taste: float, rng: random.Random) -> list[str]:
+    centre = taste + rng.gauss(0, 0.03)
     distances = (abs((song.place - centre + 0.5) % 1 - 0.5) for song in songs)
     appeal = [
         song.popularity * 0.5 ** (d / 0.025) for song, d in zip(songs, distances, strict=True)
     ]
     keys = []
-    for index in chance.choices(range(len(songs)), appeal, k=chance.randint(6, 16)):
+    for index in rng.choices(range(len(songs)), appeal, k=rng.randint(6, 16)):
         keys.append(songs[index].key)
-        if (index + 1) % _SONGS_PER_BAND and chance.random() < 0.2:
+        if (index + 1) % _SONGS_PER_BAND and rng.random() < 0.2:
             keys.append(songs[index + 1].key)
     return list(dict.fromkeys(keys))

@@ -4,14 +4,15 @@ import json
 import os
 import tomllib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from recommender.errors import InputError, did_you_mean
-from recommender.formats.read.files.text import read_text
+from recommender.errors import InputError, describe_failure, did_you_mean
+from recommender.formats.read.files.decoding import read_text
 from recommender.pipeline.job.names import job_files, job_name, job_path
 from recommender.pipeline.job.overrides import apply_overrides
 from recommender.pipeline.job.settings import Job, JobSettings
@@ -69,3 +70,21 @@ def _describe(problem: ErrorDetails) -> str:
             hint = did_you_mean(given, options) if isinstance(given, str) else ""
             expected = problem["msg"].removeprefix("Input ")
             return f"{key} {expected}, not {given!r:.60}{hint and '.' + hint}"
+
+
+@dataclass(frozen=True)
+class JobFolder:
+    """`broken` maps the name of each unusable job to what is wrong with its file."""
+
+    jobs: dict[str, Job]
+    broken: dict[str, str]
+
+
+def read_folder(folder: Path) -> JobFolder:
+    jobs, broken = {}, {}
+    for path in job_files(folder):
+        try:
+            jobs[path.stem] = load_job(path)
+        except Exception as error:  # whatever one file does, the others must go on
+            broken[path.stem] = describe_failure(error)
+    return JobFolder(jobs, broken)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from recommender.errors import InputError
-from recommender.formats.spelling import regular_text
+from recommender.formats.text import regular_text
 from recommender.pipeline.job.settings import JobSettings
 
 # Setting one key of a group unsets the others.

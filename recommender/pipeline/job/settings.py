@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
+from recommender.cohesion.settings import GraphSettings
 from recommender.errors import did_you_mean
-from recommender.lists.graphs.settings import GraphSettings
 from recommender.lists.rules.settings import TRAVEL
 from recommender.lists.settings import WeighedListSettings
 from recommender.pipeline.job.cron import Cron

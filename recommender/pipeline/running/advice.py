@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
+from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.edges import Edges
-from recommender.lists.item_graph import ItemGraph
-from recommender.lists.making import make_lists
-from recommender.lists.material import Material
+from recommender.lists.generate import generate_lists
+from recommender.lists.inputs import Inputs
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import no_progress, threads
+from recommender.paths.item_graph import ItemGraph
 from recommender.pipeline.job.settings import Job, JobSettings
 from recommender.pipeline.running.job_graph import JobGraph
-from recommender.pipeline.running.searching import load_material, node_catalogue
+from recommender.pipeline.running.searching import load_inputs
 from recommender.store.database import Database
 from recommender.store.source.reading import SourceData
 from recommender.wording import counted
@@ -31,7 +32,12 @@ _LOOSEST = {"cohesion.min_weight": 0, "cohesion.min_support": 1, "cohesion.min_u
 
 
 def advice(
-    database: Database, job: Job, source: SourceData, graph: JobGraph, lists: Recommendations
+    database: Database,
+    job: Job,
+    source: SourceData,
+    graph: JobGraph,
+    nodes: Catalogue,
+    lists: Recommendations,
 ) -> list[str]:
     settings = job.settings
     is_from_sessions = source.edges is None and not (
@@ -45,11 +51,11 @@ def advice(
         looser = ", or a lower cohesion.min_support or min_weight" * is_from_sessions
         return [f"Try a smaller {size_key}{looser}."]
 
-    material = load_material(database, job, source, graph, node_catalogue(job, source, graph.keys))
-    remedies = _looser_graph(material, settings) if is_from_sessions and plays else []
-    remedies += _smaller_size(material, settings)
+    inputs = load_inputs(database, job, source, graph, nodes)
+    remedies = _looser_graph(inputs, settings) if is_from_sessions and plays else []
+    remedies += _smaller_size(inputs, settings)
     may_fall_back = settings.paths.objective == "heaviest" and not settings.paths.fallback
-    if may_fall_back and _gives_a_list(material, settings, {"paths.fallback": True}):
+    if may_fall_back and _gives_a_list(inputs, settings, {"paths.fallback": True}):
         remedies.append("paths.fallback = true")
     return [f"There would be a list with {', or with '.join(remedies)}."] if remedies else []
 
@@ -75,10 +81,10 @@ def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings)
     ]
 
 
-def _looser_graph(material: Material, settings: JobSettings) -> list[str]:
+def _looser_graph(inputs: Inputs, settings: JobSettings) -> list[str]:
     """Each threshold whose removal is enough or, failing that, all of them."""
-    assert material.history is not None
-    sessions = material.history.sessions
+    assert inputs.history is not None
+    sessions = inputs.history.sessions
     loosest = {key: value for key, value in _LOOSEST.items() if settings.value_of(key) != value}
 
     def is_enough(changes: dict[str, int]) -> bool:
@@ -86,8 +92,8 @@ def _looser_graph(material: Material, settings: JobSettings) -> list[str]:
         most = {"cohesion.max_neighbours": settings.cohesion.max_neighbours or _TRIAL_NEIGHBOURS}
         cohesion = settings.changed(changes | most).cohesion
         edges = cohesion_edges(sessions, cohesion)
-        built = ItemGraph.from_edges(material.catalogue.keys, edges, directed=cohesion.is_directed)
-        return _gives_a_list(replace(material, graph=built.graph), settings, {})
+        built = ItemGraph.from_edges(inputs.catalogue.keys, edges, directed=cohesion.is_directed)
+        return _gives_a_list(replace(inputs, graph=built.graph), settings, {})
 
     enough = [{key: value} for key, value in loosest.items() if is_enough({key: value})]
     if not enough and len(loosest) > 1 and is_enough(loosest):
@@ -95,12 +101,12 @@ def _looser_graph(material: Material, settings: JobSettings) -> list[str]:
     return [" and ".join(f"{key} = {value}" for key, value in each.items()) for each in enough]
 
 
-def _smaller_size(material: Material, settings: JobSettings) -> list[str]:
+def _smaller_size(inputs: Inputs, settings: JobSettings) -> list[str]:
     """The largest that a bisection finds. Under some rules, a larger one may do too."""
     key = _size_key(settings)
     smaller = range(2 if key == "paths.size" else 1, settings.value_of(key))
     too_large = bisect_left(
-        smaller, True, key=lambda size: not _gives_a_list(material, settings, {key: size})
+        smaller, True, key=lambda size: not _gives_a_list(inputs, settings, {key: size})
     )
     return [f"{key} = {smaller[too_large - 1]}"] if too_large else []
 
@@ -109,7 +115,7 @@ def _size_key(settings: JobSettings) -> str:
     return "paths.length" if settings.paths.size is None else "paths.size"
 
 
-def _gives_a_list(material: Material, settings: JobSettings, changes: dict[str, Any]) -> bool:
+def _gives_a_list(inputs: Inputs, settings: JobSettings, changes: dict[str, Any]) -> bool:
     """Briefly, and for a few of the seeds or users."""
     paths = settings.paths
     brief = {
@@ -118,9 +124,9 @@ def _gives_a_list(material: Material, settings: JobSettings, changes: dict[str, 
         "paths.seeds": min(paths.seeds or _TRIAL_OWNERS, _TRIAL_OWNERS),
         "paths.fallback": False,
     }
-    if paths.per == "user" and material.history:
-        material = replace(material, audience=material.history.user_keys[:_TRIAL_OWNERS])
-    lists = make_lists(
-        material, settings.changed(brief | changes), threads, no_progress, blames=False
+    if paths.per == "user" and inputs.history:
+        inputs = replace(inputs, audience=inputs.history.user_keys[:_TRIAL_OWNERS])
+    lists = generate_lists(
+        inputs, settings.changed(brief | changes), threads, no_progress, diagnose=False
     )
     return bool(len(lists.table))

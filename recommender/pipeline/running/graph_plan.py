@@ -1,26 +1,31 @@
 """Decide what a job's graph is made from: sessions, ready-made edges, or coordinates."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from recommender.cohesion.build import cohesion_edges
+from recommender.cohesion.edges import Edges
 from recommender.cohesion.evidence import Evidence, oversized
+from recommender.cohesion.places import place_edges
+from recommender.cohesion.topics import group_edges
 from recommender.errors import InputError, RecommenderError
-from recommender.lists.graphs.places import place_graph
-from recommender.lists.graphs.topics import group_graph
-from recommender.lists.history import History
-from recommender.lists.item_graph import ItemGraph
+from recommender.lists.inputs import History
 from recommender.parallel import Workers
-from recommender.paths.keyed import keyed_graph
+from recommender.paths.item_graph import ItemGraph, keyed_graph
+from recommender.pipeline.files import dropped_edges
 from recommender.pipeline.job.settings import JobSettings
-from recommender.pipeline.reading_notes import dropped_edges
-from recommender.pipeline.running.fingerprint import fingerprint
 from recommender.store.source.reading import SourceData
 
 Note = Callable[[str], None]
+
+# Part of every fingerprint. Raise it when the same input and settings would give another graph.
+_METHOD = 1
 
 
 @dataclass(frozen=True)
@@ -36,13 +41,18 @@ def plan_graph(
     source: SourceData, settings: JobSettings, note: Note, workers: Workers
 ) -> GraphPlan:
     if settings.graph.coordinates:
-        places = place_graph(source.catalogue, settings.graph)
+        places = ItemGraph.from_edges(
+            *place_edges(source.catalogue, settings.graph), directed=False
+        )
         if unplaced := len(source.catalogue) - len(places.keys):
             note(f"Left out the items that have no coordinates: {unplaced:,}.")
         return _already_built(places)
     plan = _between_items(source, settings, note, workers)
     if settings.graph.group_by:
-        return _already_built(group_graph(plan.build(), source.catalogue, settings.graph.group_by))
+        built, items = plan.build(), source.catalogue.aligned(plan.keys)
+        directed = built.graph.directed
+        groups = group_edges(items, Edges(*built.edges), settings.graph.group_by, directed=directed)
+        return _already_built(ItemGraph.from_edges(*groups, directed=directed))
     return plan
 
 
@@ -94,14 +104,19 @@ def _from_edges(rows: pa.Table, settings: JobSettings, note: Note) -> GraphPlan:
         raise InputError(f"source.edges_query: {error}") from None
     if dropped := dropped_edges(keyed, settings.paths.objective):
         note(dropped)
-    no_support = np.zeros(keyed.graph.edge_count, np.int32)
-    return _already_built(ItemGraph(pa.array(keyed.keys, pa.string()), keyed.graph, no_support))
+    return _already_built(keyed)
 
 
 def _already_built(built: ItemGraph) -> GraphPlan:
     """For graphs that are quick to make, where only the writing is worth skipping."""
-    graph = built.graph
-    arrays = (graph.sources, graph.targets, graph.weights, built.supports)
-    return GraphPlan(
-        fingerprint(f"{graph.directed}", built.keys, *arrays), built.keys, lambda: built
-    )
+    digest = fingerprint(f"{built.graph.directed}", built.keys, *built.edges)
+    return GraphPlan(digest, built.keys, lambda: built)
+
+
+def fingerprint(description: str, keys: pa.Array, *arrays: NDArray[Any]) -> str:
+    digest = hashlib.sha256(f"{_METHOD} {description} {[len(a) for a in arrays]}".encode())
+    for start in range(0, len(keys), 100_000):
+        digest.update(("\0".join(keys[start : start + 100_000].to_pylist()) + "\0").encode())
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from recommender.cohesion.edges import Edges
 from recommender.errors import InputError
-from recommender.lists.item_graph import ItemGraph
 from recommender.paths.graph import Graph
+from recommender.paths.item_graph import ItemGraph
 from recommender.pipeline.running.graph_plan import GraphPlan
 from recommender.store.database import Database
 from recommender.store.graphs import (

@@ -43,9 +43,6 @@ class Journal:
         extra = self._context | {"stage": name, "seconds": seconds, "counts": counts}
         logger.info("%s", f"{name:8}{seconds:6.1f} s  {listed}".rstrip(), extra=extra)
 
-    def counts_of(self, stage: str) -> dict[str, int]:
-        return dict(next(each["counts"] for each in self.stages if each["name"] == stage))
-
     def note(self, *notes: str | None) -> None:
         for note in filter(None, notes):
             self.notes.append(note)

@@ -1,4 +1,4 @@
-"""One run of a job."""
+"""One run of a job: new, repeated or dry."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -6,13 +6,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from recommender.errors import RecommenderError, describe_failure
+from recommender.errors import InputError, RecommenderError, describe_failure
 from recommender.parallel import Progress
 from recommender.pipeline.cluster.choice import cluster_at
-from recommender.pipeline.job.loading import load_job
+from recommender.pipeline.job.loading import load_job, make_job
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.journal import Journal
-from recommender.pipeline.running.searching import node_catalogue
 from recommender.pipeline.running.stages import Stages
 from recommender.store.changes import Changes, compare_draft
 from recommender.store.connect import open_database
@@ -22,6 +21,8 @@ from recommender.store.replication import GRAPHS, LISTS, require_writable
 from recommender.store.retention import prune_after_failure
 from recommender.store.runs import Run, fail_run, get_run, live_run
 from recommender.store.schedules import Claim
+
+_SHAPES_THE_GRAPH = ("source", "graph", "cohesion")
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,8 @@ def execute(database: Database, request: Request, progress: Progress | None = No
     with recorded(database, request, progress) as stages:
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
-        lists = stages.search(source, graph)
-        stages.publish(lists, node_catalogue(request.job, source, graph.keys), force=request.force)
+        lists, catalogue = stages.search(source, graph)
+        stages.publish(lists, catalogue, force=request.force)
         stages.prune()
     assert stages.journal.run_id is not None
     return get_run(database, stages.journal.run_id)
@@ -79,9 +80,8 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
         stages = Stages(database, job, Journal(database, job.name, None, progress), cluster)
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
-        lists = stages.search(source, graph)
+        lists, catalogue = stages.search(source, graph)
     current = current_publication(database, job.name)
-    catalogue = node_catalogue(job, source, graph.keys)
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
     held_because = None if request.force else stages.reason_to_hold(lists)
     return DryRun(len(lists.table), changes, held_because, stages.journal.notes)
@@ -124,3 +124,23 @@ def recorded(database: Database, request: Request, progress: Progress | None) ->
                 journal.save()
             raise
         journal.save()
+
+
+def rerun_request(
+    database: Database,
+    run_id: int,
+    overrides: Mapping[str, Any],
+    *,
+    on_stored_graph: bool,
+    force: bool,
+) -> Request:
+    run = get_run(database, run_id)
+    job = make_job(run.job, run.settings, overrides, origin=f"Run {run_id}")
+    if not on_stored_graph:
+        return Request(job, force, rerun_of=run_id)
+    if run.graph_id is None:
+        raise InputError(f"Run {run_id} has no stored graph: it was pruned, or never built.")
+    for key in overrides:
+        if key.partition(".")[0] in _SHAPES_THE_GRAPH:
+            raise InputError(f"{key} shapes the graph, so it cannot be set with --stored-graph.")
+    return Request(job, force, rerun_of=run_id, stored_graph_id=run.graph_id)

@@ -7,11 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
-from recommender.lists.making import make_lists
-from recommender.lists.material import Material
-from recommender.lists.overall import as_recommendations
-from recommender.lists.posing import pose
+from recommender.catalogue import ITEM_SCHEMA, Catalogue
+from recommender.lists.generate import as_recommendations, generate_lists
+from recommender.lists.inputs import Inputs
+from recommender.lists.problem import build_problem
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import Progress, Workers
 from recommender.paths.search import ACCESS_ALGORITHMS, search_through
@@ -38,25 +37,26 @@ def search_graph(
     job: Job,
     source: SourceData,
     graph: JobGraph,
+    catalogue: Catalogue,
     workers: Workers,
     progress: Progress,
 ) -> Recommendations:
-    paths, catalogue = job.settings.paths, node_catalogue(job, source, graph.keys)
+    paths = job.settings.paths
     if graph.stored and paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS:
-        problem = pose(paths, catalogue)
+        problem = build_problem(paths, catalogue)
         with database_access(database, graph.stored, paths.objective) as access:
             result = search_through(access, problem, paths.algorithm, paths.limits)
         if result.paths or not paths.fallback:
             return as_recommendations(result, problem, paths)
-    material = load_material(database, job, source, graph, catalogue)
-    return make_lists(material, job.settings, workers, progress)
+    inputs = load_inputs(database, job, source, graph, catalogue)
+    return generate_lists(inputs, job.settings, workers, progress)
 
 
-def load_material(
+def load_inputs(
     database: Database, job: Job, source: SourceData, graph: JobGraph, catalogue: Catalogue
-) -> Material:
+) -> Inputs:
     history = None if job.settings.graph.group_by else source.history
-    return Material(
+    return Inputs(
         replace(graph.load(), node_count=len(catalogue)),
         catalogue,
         history=history.aligned(catalogue.keys) if history else None,

@@ -2,28 +2,28 @@
 
 from dataclasses import dataclass
 
+from recommender.catalogue import Catalogue
 from recommender.errors import RecommenderError
-from recommender.lists.catalogue import Catalogue
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import Workers, processes, threads
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.advice import advice
-from recommender.pipeline.running.graph_plan import plan_graph
-from recommender.pipeline.running.hold import reason_to_hold
-from recommender.pipeline.running.input_checks import (
+from recommender.pipeline.running.checks import (
     lost_catalogue,
+    reason_to_hold,
     require_storable_keys,
     sharp_falls,
     source_counts,
     unknown_items,
 )
+from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
 from recommender.pipeline.running.journal import Journal
 from recommender.pipeline.running.searching import node_catalogue, search_graph
 from recommender.store import retention
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication, finish_run
-from recommender.store.runs import published_run
+from recommender.store.runs import get_run, published_run, stage_counts
 from recommender.store.source.reading import SourceData, read_source
 
 
@@ -57,31 +57,30 @@ class Stages:
             self.journal.note("No pair of items passes cohesion.min_support and min_weight.")
         return graph
 
-    def search(self, source: SourceData, graph: JobGraph) -> Recommendations:
+    def search(self, source: SourceData, graph: JobGraph) -> tuple[Recommendations, Catalogue]:
+        """The lists, and the catalogue that their nodes are rows of."""
         with self.journal.stage("search") as counts:
+            nodes = node_catalogue(self.job, source, graph.keys)
             lists = search_graph(
                 self.database,
                 self.job,
                 source,
                 graph,
+                nodes,
                 self.cluster or processes,
                 self.journal.progress,
             )
-            lists.notes.extend(advice(self.database, self.job, source, graph, lists))
-            nodes = node_catalogue(self.job, source, graph.keys)
+            lists.notes.extend(advice(self.database, self.job, source, graph, nodes, lists))
             self.journal.note(unknown_items(nodes, lists, self.job.settings), *lists.notes)
             counts.update(lists=len(lists.table), **lists.counts)
             if lists.fallback_count:
                 counts.update(fallback_lists=lists.fallback_count)
-        return lists
+        return lists, nodes
 
     def reason_to_hold(self, lists: Recommendations) -> str | None:
         settings, current = self.job.settings, current_publication(self.database, self.job.name)
-        counts, earlier = (
-            self.journal.counts_of("read"),
-            published_run(self.database, self.job.name),
-        )
-        lost = lost_catalogue(counts, settings, earlier)
+        earlier = get_run(self.database, current.run_id) if current else None
+        lost = lost_catalogue(stage_counts(self.journal.stages, "read"), settings, earlier)
         return lost or reason_to_hold(lists, current, settings.publish.min_share)
 
     def publish(self, lists: Recommendations, catalogue: Catalogue, *, force: bool) -> None:

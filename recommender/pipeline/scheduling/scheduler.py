@@ -17,16 +17,15 @@ from apscheduler.triggers.base import BaseTrigger
 from recommender.errors import InputError, describe_failure
 from recommender.formats.logs import LogFormat
 from recommender.pipeline.job.cron import Cron
-from recommender.pipeline.job.settings import Job
+from recommender.pipeline.job.loading import read_folder
+from recommender.pipeline.job.settings import Job, SchedulerSettings
 from recommender.pipeline.running.run import Request
-from recommender.pipeline.scheduling.due import due_claim
-from recommender.pipeline.scheduling.folder import read_folder
 from recommender.pipeline.scheduling.supervisor import supervise
 from recommender.store.connect import open_database
 from recommender.store.database import Database
 from recommender.store.replication import SCHEDULES, require_writable
 from recommender.store.runs import fail_dead_runs
-from recommender.store.schedules import Claim, register_schedule, schedule_state
+from recommender.store.schedules import Claim, ScheduleState, register_schedule, schedule_state
 
 logger = logging.getLogger(__name__)
 
@@ -131,3 +130,21 @@ class Scheduler:
             arguments = (database, Request(job, claim=claim), self._log_format, self._stopping)
             self._supervisors[job.name] = threading.Thread(target=supervise, args=arguments)
             self._supervisors[job.name].start()
+
+
+def due_claim(cron: Cron, settings: SchedulerSettings, state: ScheduleState) -> Claim | None:
+    if state.status == "running":
+        return None  # slots that pass meanwhile are caught up, once, when it ends
+    last_settled = max(state.since, state.slot or state.since)
+    if slot := cron.latest_between(last_settled, state.now):
+        return Claim(slot, 1, settings.timeout)
+
+    # A held run is not retried: the same data would give the same lists.
+    has_failed = state.status == "failed" and not state.is_overtaken
+    if not (has_failed and state.slot and state.attempt and state.finished_at):
+        return None
+    back_off = settings.retry_delay.total_seconds() * 2 ** (state.attempt - 1)
+    waited = (state.now - state.finished_at).total_seconds()
+    if state.attempt <= settings.retries and waited >= back_off:
+        return Claim(state.slot, state.attempt + 1, settings.timeout)
+    return None

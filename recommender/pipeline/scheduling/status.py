@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from recommender.errors import InputError
-from recommender.pipeline.job.loading import make_job
+from recommender.pipeline.job.loading import JobFolder, make_job, read_folder
 from recommender.pipeline.job.settings import JobSettings
-from recommender.pipeline.scheduling.folder import JobFolder, read_folder
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication
 from recommender.store.runs import Run, fail_dead_runs, known_jobs, recent_runs

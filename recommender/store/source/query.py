@@ -43,7 +43,7 @@ class SourceQuery:
         if isinstance(query, str):
             query = SQL(query.strip().rstrip("; \t\n"))
         self.rows = SQL("(\n{}\n) as given").format(query)
-        with self._blame():
+        with self._diagnose():
             # A binary result takes the extended protocol, which refuses a second statement.
             columns = connection.execute(self._probe, binary=True).description or ()
         found = connection.execute(_SQL["type_names"], [[each.type_code for each in columns]])
@@ -101,13 +101,13 @@ class SourceQuery:
 
     def read(self, statement: SQL, schema: pa.Schema, **parts: Composable) -> pa.Table:
         """The statement may use `rows`, and any of `_KEY_COLUMNS` as text."""
-        with self._blame():
+        with self._diagnose():
             keys = {name: self.as_text(name) for name in _KEY_COLUMNS}
             query = statement.format(rows=self.rows, **keys, **parts)
             return read_table(self.connection, query, schema)
 
     @contextmanager
-    def _blame(self) -> Iterator[None]:
+    def _diagnose(self) -> Iterator[None]:
         try:
             yield
         except psycopg.errors.InsufficientPrivilege:

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from psycopg.sql import SQL, Composed, Literal
 
+from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.errors import InputError
-from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
-from recommender.lists.history import History
+from recommender.lists.inputs import History
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.datasets import require_dataset
 from recommender.store.source.query import SourceQuery

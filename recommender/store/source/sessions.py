@@ -15,7 +15,7 @@ from psycopg.sql import SQL, Composable, Literal
 
 from recommender.cohesion.sessions import Events, group_into_sessions
 from recommender.errors import InputError
-from recommender.lists.history import History
+from recommender.lists.inputs import History
 from recommender.store.source.query import FLOATS, INTEGERS, TIMES, SourceQuery
 from recommender.store.source.settings import SourceSettings
 from recommender.store.source.spellings import Spellings

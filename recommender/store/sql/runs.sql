@@ -51,8 +51,5 @@ where (%(id)s::bigint is null or id = %(id)s)
 order by id desc
 limit %(limit)s;
 
--- name: published
-select run_id from recommender.publications where job = %(job)s;
-
 -- name: jobs
 select job from recommender.runs union select job from recommender.schedules order by job;

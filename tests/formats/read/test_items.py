@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recommender.errors import InputError
-from recommender.formats.read.values.json_text import json_objects, json_strings
+from recommender.formats.read.values.attributes import json_objects, json_strings
 
 
 def test_usual_attributes_get_their_usual_names(read):

@@ -1,4 +1,4 @@
-from recommender.formats.report.numbers import column, duration
+from recommender.formats.figures import column, duration
 
 
 def test_a_column_lines_up_but_shows_no_small_value_as_zero():

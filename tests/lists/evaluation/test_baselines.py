@@ -2,10 +2,10 @@ import numpy as np
 from hypothesis import given
 
 from recommender.lists.evaluation.baselines import Baselines, sequential_rules
+from recommender.lists.personalised.profile import NO_NODES, Profile
 from recommender.lists.settings import ListSettings
-from recommender.lists.tailored.taste import NO_NODES, Taste
 from tests.cohesion.plays import ITEM_COUNT, Played, any_history, sessions_of
-from tests.lists.materials import material_of, nodes_of, spelt
+from tests.lists.inputs import material_of, nodes_of, spelt
 
 
 @given(any_history)
@@ -20,12 +20,12 @@ def test_sequential_rules_equal_their_definition(history):
 
 
 def test_short_lists_are_filled_with_the_most_played():
-    material = material_of({"ab": 1}, [{}] * 5, {"ann": "ed", "bob": "e", "cy": "ac"})
-    baselines = Baselines.of(material, ListSettings(paths={"size": 4}))
+    inputs = material_of({"ab": 1}, [{}] * 5, {"ann": "ed", "bob": "e", "cy": "ac"})
+    baselines = Baselines.of(inputs, ListSettings(paths={"size": 4}))
     rules = baselines.after_latest(sequential_rules(sessions_of([Played(0, [0, 3], [1, 1])])))
-    seed = Taste(NO_NODES, seed=0, near=nodes_of("b"))
+    seed = Profile(NO_NODES, seed=0, near=nodes_of("b"))
     assert (
         spelt(baselines.nearest_neighbours(seed)) == spelt(baselines.greedy_chain(seed)) == "abec"
     )
     assert spelt(rules(seed)) == "adec"
-    assert spelt(rules(Taste(NO_NODES, known=nodes_of("ae")))) == "dcb"
+    assert spelt(rules(Profile(NO_NODES, known=nodes_of("ae")))) == "dcb"

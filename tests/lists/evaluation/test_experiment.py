@@ -40,8 +40,8 @@ def test_lists_for_everybody_are_tried_from_seeds_and_described(product):
 
 
 def test_users_are_judged_on_their_own_later_plays(product):
-    tastes = ["abcdefghij", "klmnopqrst"]
-    rows = [f"u{n},{item}\n" for n in range(40) for item in tastes[n % 2]]
+    profiles = ["abcdefghij", "klmnopqrst"]
+    rows = [f"u{n},{item}\n" for n in range(40) for item in profiles[n % 2]]
     product.load("sessions", "user,item\n" + "".join(rows))
     product.job(JOB)
     found = precisions(

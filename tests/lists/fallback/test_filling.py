@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.lists.materials import by_owner, make, material_of, spelt
+from tests.lists.inputs import by_owner, make, material_of, spelt
 from tests.lists.test_making import ITEMS, RESTING, RULES, any_item, obeys
 
 few_edges = st.dictionaries(
@@ -31,10 +31,10 @@ def steps_of(listed, edges):
 )
 def test_there_is_a_list_whenever_the_rules_allow_one(per, edges, items, rules, size, top_k):
     resting = dict.fromkeys(["", *ITEMS], RESTING if "rest_runs" in rules else "")
-    material = material_of(edges, items, resting=resting)
+    inputs = material_of(edges, items, resting=resting)
     paths = {"size": size, "top_k": top_k, "per": per}
-    rows = make(material, paths=paths | {"fallback": True}, rules=rules).table.to_pylist()
-    searched = make(material, paths=paths, rules=rules).table.to_pylist()
+    rows = make(inputs, paths=paths | {"fallback": True}, rules=rules).table.to_pylist()
+    searched = make(inputs, paths=paths, rules=rules).table.to_pylist()
     assert [row for row in rows if not row["is_fallback"]] == searched
 
     for seed in ITEMS if per else [None]:
@@ -60,8 +60,8 @@ def test_an_unplayed_item_leads_to_its_artist_and_what_follows_them_before_any_h
     items = [{"artist": name, "genre": "pop"} for name in "xyz"]
     items += [{"artist": name, "genre": "folk"} for name in "vw"] + [{"artist": "v"}]
     plays = {"ann": "abc", "bob": "abc", "cy": "de"}
-    material = material_of({"ab": 1, "bc": 1, "de": 0.1}, items, plays)
-    lists = make(material, paths=PER_ITEM)
+    inputs = material_of({"ab": 1, "bc": 1, "de": 0.1}, items, plays)
+    lists = make(inputs, paths=PER_ITEM)
     assert by_owner(lists)["f"] == "fde"
     assert "4 of 6 seeds got a fallback list" in lists.notes[0]
 
@@ -69,14 +69,14 @@ def test_an_unplayed_item_leads_to_its_artist_and_what_follows_them_before_any_h
 def test_a_rare_value_counts_for_more_than_a_common_one_and_a_duration_for_nothing():
     items = [{"genre": "pop", "secs": 200}] * 3 + [{"label": "tiny"}]
     items += [{"genre": "pop", "label": "tiny", "secs": 200}, {"secs": 7}, {"secs": 7}]
-    material = material_of({}, items, {"ann": "abc", "bob": "b"})
-    lists = by_owner(make(material, paths=PER_ITEM | {"size": 2}))
+    inputs = material_of({}, items, {"ann": "abc", "bob": "b"})
+    lists = by_owner(make(inputs, paths=PER_ITEM | {"size": 2}))
     assert (lists["e"], lists["f"]) == ("ed", "fb")
 
 
 def test_a_user_whose_plays_lead_nowhere_gets_popular_items_that_are_new_to_them():
-    material = material_of({}, [{}] * 6, {"ann": "ab", "bob": "abcd", "cy": "abcde"})
-    lists = make(material, paths=PER_ITEM | {"per": "user"}, personal={"new_share": 1})
+    inputs = material_of({}, [{}] * 6, {"ann": "ab", "bob": "abcd", "cy": "abcde"})
+    lists = make(inputs, paths=PER_ITEM | {"per": "user"}, personal={"new_share": 1})
     assert {user: set(items) for user, items in by_owner(lists).items()} == {"ann": set("cde")}
     assert "2 of 3 users got no list" in lists.notes[1]
 

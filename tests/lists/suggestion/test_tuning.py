@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.evaluation.splits import hold_out
-from recommender.lists.history import History
+from recommender.lists.inputs import History
 from recommender.lists.settings import WeighedListSettings
 from recommender.lists.suggestion import tuning
 from recommender.parallel import no_progress
@@ -31,8 +31,8 @@ per = "item"
 
 def ring_walks(count):
     """Sessions that go one way round a ring, and sometimes skip an item."""
-    chance = random.Random(0)
-    steps = ([chance.randrange(ITEMS), *chance.choices([1, 1, 1, 2], k=11)] for _ in range(count))
+    rng = random.Random(0)
+    steps = ([rng.randrange(ITEMS), *rng.choices([1, 1, 1, 2], k=11)] for _ in range(count))
     return [(np.cumsum(each) % ITEMS).tolist() for each in steps]
 
 

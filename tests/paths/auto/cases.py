@@ -6,11 +6,10 @@ from itertools import combinations, permutations
 import numpy as np
 from hypothesis import strategies as st
 
-from recommender.paths.auto.gains import Scale
-from recommender.paths.auto.instance import Instance
-from recommender.paths.auto.progress import Progress
-from recommender.paths.auto.ranks import rank
-from recommender.paths.auto.report import report
+from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.model.objective import Scale
+from recommender.paths.auto.model.state import SearchState
+from recommender.paths.auto.ranking import rank, report
 from recommender.paths.rules import Budget, Caps, Rules
 from tests.paths.brute_force import make_graph
 from tests.paths.strategies import instances
@@ -18,25 +17,25 @@ from tests.paths.strategies import instances
 RULES = ("allowed", "scores", "caps", "budgets", "max_shared")
 
 
-def random_rules(dice, graph, problem, names):
+def random_rules(rng, graph, problem, names):
     count, size = graph.node_count, problem.length + 1
 
     def caps():
-        entries = dice.integers(2, count + 3)
-        limits = dice.choice([0, 1, 2, 3], 3, p=[0.05, 0.3, 0.45, 0.2])
-        return Caps(dice.integers(0, count, entries), dice.integers(0, 3, entries), limits)
+        entries = rng.integers(2, count + 3)
+        limits = rng.choice([0, 1, 2, 3], 3, p=[0.05, 0.3, 0.45, 0.2])
+        return Caps(rng.integers(0, count, entries), rng.integers(0, 3, entries), limits)
 
     def budget():
-        costs, counts_edges = dice.choice([0, 0.1, 0.2, 0.3, 1], count), bool(dice.integers(2))
+        costs, counts_edges = rng.choice([0, 0.1, 0.2, 0.3, 1], count), bool(rng.integers(2))
         travel = np.median(graph.weights) if counts_edges and graph.edge_count else 0
-        return Budget(costs, round(size * (0.3 + travel) * dice.uniform(0.6, 1.3), 1), counts_edges)
+        return Budget(costs, round(size * (0.3 + travel) * rng.uniform(0.6, 1.3), 1), counts_edges)
 
     rules = {
-        "allowed": dice.random(count) < 0.85,
-        "scores": dice.choice([-1, 0, 0, 0.25, 0.7, 3], count),
-        "caps": tuple(caps() for _ in range(dice.integers(1, 3))),
-        "budgets": tuple(budget() for _ in range(dice.integers(1, 3))),
-        "max_shared": int(dice.integers(0, size + 1)),
+        "allowed": rng.random(count) < 0.85,
+        "scores": rng.choice([-1, 0, 0, 0.25, 0.7, 3], count),
+        "caps": tuple(caps() for _ in range(rng.integers(1, 3))),
+        "budgets": tuple(budget() for _ in range(rng.integers(1, 3))),
+        "max_shared": int(rng.integers(0, size + 1)),
     }
     return Rules(**{name: rules[name] for name in names})
 
@@ -49,33 +48,33 @@ def ruled(draw, names=None, aggregates=None, among=RULES, **graph_options):
         names = draw(st.sets(st.sampled_from(among)))
     aggregate = draw(st.sampled_from(aggregates)) if aggregates else problem.aggregate
     aggregate = "sum" if "scores" in names else aggregate
-    dice = np.random.default_rng(draw(st.integers(0, 2**32)))
-    rules = random_rules(dice, graph, problem, names)
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    rules = random_rules(rng, graph, problem, names)
     return graph, replace(problem, aggregate=aggregate, rules=rules)
 
 
 def solved_by(solve, graph, problem):
-    """The result of a search whose only stage is `solve(progress)`."""
+    """The result of a search whose only stage is `solve(state)`."""
 
-    def solver(progress, _searches_left):
-        return solve(progress) or progress
+    def solver(state, _searches_left):
+        return solve(state) or state
 
     scale = Scale.of(problem, graph.weights)
     instance = Instance.of(graph, problem, scale)
     return report(rank(instance, problem, solver), instance, problem, scale)
 
 
-def at_outset(graph, problem):
+def initial(graph, problem):
     instance = Instance.of(graph, problem, Scale.of(problem, graph.weights))
-    return Progress.at_outset(instance, problem.top_k)
+    return SearchState.initial(instance, problem.top_k)
 
 
 def clustered_graph(seed, *, clusters=8, size=6, directed=False):
     """Cliques of tied edges joined by lighter ones, as in co-listening: hard on walk bounds."""
-    dice, count = np.random.default_rng(seed), clusters * size
+    rng, count = np.random.default_rng(seed), clusters * size
     triples = [
-        (a, b, dice.choice([0.8, 0.9, 1.0] if a // size == b // size else [0.2, 0.3, 0.4]))
+        (a, b, rng.choice([0.8, 0.9, 1.0] if a // size == b // size else [0.2, 0.3, 0.4]))
         for a, b in (permutations if directed else combinations)(range(count), 2)
-        if a // size == b // size or dice.random() < 2 / count
+        if a // size == b // size or rng.random() < 2 / count
     ]
     return make_graph(triples, directed=directed, node_count=count)

@@ -107,7 +107,7 @@ def _ctrl_c():
 
 
 @pytest.mark.usefixtures("_ctrl_c")
-def test_ctrl_c_stops_both_lanes():
+def test_ctrl_c_stops_both_workers():
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt):

@@ -5,7 +5,7 @@ import pytest
 
 from recommender.pipeline.job.cron import Cron
 from recommender.pipeline.job.settings import SchedulerSettings
-from recommender.pipeline.scheduling.due import due_claim
+from recommender.pipeline.scheduling.scheduler import due_claim
 from recommender.store.schedules import ScheduleState
 
 SLOT = datetime(2027, 1, 10, 3, tzinfo=UTC)

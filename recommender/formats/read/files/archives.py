@@ -16,8 +16,8 @@ from recommender.formats.read import limits
 from recommender.formats.read.files.sources import (
     HEAD_BYTES,
     PACKED_SUFFIXES,
+    Chooser,
     Source,
-    data_files,
     seekable,
 )
 from recommender.formats.read.log import FileLog
@@ -33,7 +33,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _ZIP_DAMAGE = (*_DAMAGE, RuntimeError, ValueError)
 
 
-def unpack(source: Source, log: FileLog, depth: int = 0) -> Iterator[Source]:
+def unpack(source: Source, choose: Chooser, log: FileLog, depth: int = 0) -> Iterator[Source]:
     """The plain files inside `source`, which may be one itself. A workbook counts as plain."""
     log = replace(log, name=source.name)
     if depth > limits.ARCHIVE_NESTING:
@@ -43,11 +43,11 @@ def unpack(source: Source, log: FileLog, depth: int = 0) -> Iterator[Source]:
             path = source.path.with_suffix("") if source.suffix in PACKED_SUFFIXES else source.path
             with decompress(source.stream) as stream:
                 inner = _guarded(replace(source, path=path), stream, log)
-                yield from unpack(inner, log, depth + 1)
+                yield from unpack(inner, choose, log, depth + 1)
             return
     if source.head.startswith(ZIP_MAGIC):
         with seekable(source.stream) as stream:
-            yield from _unzip(replace(source, stream=stream), log, depth)
+            yield from _unzip(replace(source, stream=stream), choose, log, depth)
     else:
         yield source
 
@@ -60,7 +60,7 @@ def check_unpacked_size(size: int, source: Source, log: FileLog) -> None:
         )
 
 
-def _unzip(source: Source, log: FileLog, depth: int) -> Iterator[Source]:
+def _unzip(source: Source, choose: Chooser, log: FileLog, depth: int) -> Iterator[Source]:
     try:
         archive = zipfile.ZipFile(source.stream)
     except _ZIP_DAMAGE as error:
@@ -70,14 +70,14 @@ def _unzip(source: Source, log: FileLog, depth: int) -> Iterator[Source]:
     if "xl/workbook.xml" in names:
         yield source
         return
-    for name in data_files(names, log):
+    for name in choose(names, log):
         member = replace(source, name=f"{source.name}/{name}", path=PurePosixPath(name))
         try:
             stream = archive.open(name)
         except _ZIP_DAMAGE as error:
             raise log.error(f"{name} cannot be unpacked ({error}).") from None
         with stream:
-            yield from unpack(_guarded(member, stream, log), log, depth + 1)
+            yield from unpack(_guarded(member, stream, log), choose, log, depth + 1)
 
 
 def _guarded(source: Source, stream: IO[bytes], log: FileLog) -> Source:

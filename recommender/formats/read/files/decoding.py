@@ -3,10 +3,13 @@
 import codecs
 import io
 from collections.abc import Iterable, Iterator
+from contextlib import closing
+from pathlib import Path
 
 from recommender.formats.read import limits
-from recommender.formats.read.files.sources import Source
+from recommender.formats.read.files.sources import Source, open_sources
 from recommender.formats.read.log import FileLog, quoted
+from recommender.formats.text import regular_text
 
 BLOCK_BYTES = 4 * limits.MB
 _MARKS = (  # UTF-32's marks come first, since one of them begins with UTF-16's
@@ -113,3 +116,19 @@ def _undecodable(error: UnicodeDecodeError, encoding: str, has_flag: bool) -> st
         for page, region in _CODE_PAGES.items()
     )
     return f"{found}. If the file is in a code page, name it: {readings}; and so on."
+
+
+def read_text(path: Path | str) -> str:
+    """The file's text with LF line ends, in the same regular form as imported keys."""
+    log = FileLog(str(path))
+    try:
+        if Path(path).is_dir():
+            raise log.error("it is a folder, not a file.")
+        with closing(open_sources(Path(path), lambda _names, _log: [], log)) as sources:
+            pieces = decode(next(sources), None, log, has_flag=False)
+            text = whole_text(pieces, limits.JOB_FILE_CHARACTERS, log)
+    except OSError as error:
+        raise log.error(f"it cannot be read: {error.strerror}.") from None
+    if "\0" in text:
+        raise log.error("it holds a NUL character.", text.count("\n", 0, text.index("\0")) + 1)
+    return regular_text(text)

@@ -1,1 +1,1 @@
-"""From a file in any format to `Rows`. `detection` picks the parser."""
+"""From a file in any format to `Rows`. `registry` picks the parser."""

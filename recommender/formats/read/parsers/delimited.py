@@ -21,7 +21,7 @@ from recommender.formats.read.parsers.header import Header, find_header
 from recommender.formats.read.parsers.splitting import WHITESPACE, split
 from recommender.formats.read.rows import Rows
 
-Blocks = Iterator[tuple[int, str]]
+TextBlocks = Iterator[tuple[int, str]]
 
 
 def read_delimited(
@@ -38,7 +38,7 @@ def read_delimited(
             raise log.error("a quote opens a field and is never closed.", line)
 
 
-def _after(last_line: int, blocks: Iterable[tuple[int, str]]) -> Blocks:
+def _after(last_line: int, blocks: Iterable[tuple[int, str]]) -> TextBlocks:
     for line, text in blocks:
         unwanted = max(last_line + 1 - line, 0)
         if rest := text.split("\n", min(unwanted, len(text)))[-1]:
@@ -46,7 +46,7 @@ def _after(last_line: int, blocks: Iterable[tuple[int, str]]) -> Blocks:
 
 
 def _body(
-    blocks: Blocks, header: Header, delimiter: str, comments: bool, log: FileLog
+    blocks: TextBlocks, header: Header, delimiter: str, comments: bool, log: FileLog
 ) -> Iterator[Rows]:
     rest, comment_lines = "", 0
     following = next(blocks, None)

@@ -7,8 +7,7 @@ from recommender.formats.read.files.decoding import decode, numbered_lines
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.playlist_entries import entry
-from recommender.formats.read.parsers.records import Placed, gather
+from recommender.formats.read.parsers.records import Placed, entry, gather
 from recommender.formats.read.rows import Rows
 
 # Seconds (-1 or 0 if unknown), any key="value" pairs, then "Artist - Title".

@@ -18,7 +18,7 @@ _NETWORKX_DATA = re.compile(r"""\s\{(?:.*['"]weight['"]: *([^,}]+))?.*\}\s*$""")
 
 
 @dataclass
-class Split:
+class Fields:
     records: list[Record] = field(default_factory=list)
     unclosed: list[int] = field(default_factory=list)  # lines where a quote is never closed
     comments: int = 0
@@ -33,9 +33,9 @@ class _UnfinishedError(Exception):
     """The text ends inside a quoted field."""
 
 
-def split(text: str, line: int, delimiter: str, *, comments: bool, is_last: bool = True) -> Split:
+def split(text: str, line: int, delimiter: str, *, comments: bool, is_last: bool = True) -> Fields:
     """The records in `text`, which starts on `line` and ends with a line end."""
-    result, start = Split(), 0
+    result, start = Fields(), 0
     while start < len(text):
         end = text.index("\n", start)
         content, lines = text[start:end], 1

@@ -15,8 +15,7 @@ from recommender.formats.read.files.decoding import decode, whole_text
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions, is_encoding
-from recommender.formats.read.parsers.playlist_entries import entry
-from recommender.formats.read.parsers.records import Placed, gather
+from recommender.formats.read.parsers.records import Placed, entry, gather
 from recommender.formats.read.rows import Rows
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")

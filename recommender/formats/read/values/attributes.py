@@ -1,20 +1,19 @@
 """An item's other columns as a JSON object, the usual ones under names that rules rely on."""
 
+import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import matches, null_where, share_matching, to_mask
+from recommender.formats.read.arrays import map_where, matches, null_where, share_matching, to_mask
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.roles.columns import is_unnamed
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.values.artists import artists_json
-from recommender.formats.read.values.json_text import json_lists, json_strings
 from recommender.formats.read.values.numbers import (
     NUMBER,
     Floats,
@@ -35,6 +34,9 @@ _RANGES = {"duration": (0, 1e15), "lat": (-90, 90), "lon": (-180, 360)}
 _SAMPLE = 10_000
 _MISSING = r"(?i:na|#?n/a|nan|null|none|-|\\N)"
 _MINUTES = r"(?:(?P<h>\d{1,6}):)?(?P<m>\d{1,6}):(?P<s>[0-5]\d(?:\.\d+)?)"
+
+_SEVERAL = ("artistnames", "artists")
+_ESCAPED_COMMA, _STAND_IN = "\\,", "\x1f"
 
 
 def canonical_columns(rows: Rows, candidates: Sequence[str]) -> dict[str, str]:
@@ -151,3 +153,52 @@ def _local_decimal(rows: Rows, column: str, options: ReadOptions) -> str | None:
         rows.log.note(f"{column} holds numbers, with {mark!r} as the decimal mark.")
         return mark
     return None
+
+
+def artists_json(rows: Rows, column: str) -> pa.Array:
+    """A name, or an array of names.
+
+    Semicolons always separate. A comma may be part of a name ("Tyler, The Creator"), so commas
+    separate only where that gives as many names as the row has artist ids.
+    """
+    text = rows.text(column)
+    if names.plain(column) not in _SEVERAL:
+        return json_strings(text)
+    plain = pc.replace_substring(text, _ESCAPED_COMMA, ",")
+    artists = pc.split_pattern(plain, ";")
+    if ids := names.find(rows.names, names.ARTIST_KEYS):
+        expected = pc.add(pc.count_substring(rows.text(ids), ","), 1)
+        split = pc.split_pattern(pc.replace_substring(text, _ESCAPED_COMMA, _STAND_IN), ",")
+        restored = pc.replace_substring(split.values, _STAND_IN, ",")
+        fits = pc.equal(pc.list_value_length(split), expected).fill_null(False)
+        artists = pc.if_else(fits, pa.ListArray.from_arrays(split.offsets, restored), artists)
+    return json_lists(artists)
+
+
+def json_strings(values: pa.Array) -> pa.Array:
+    """Each value as a JSON string. Nulls stay null."""
+    needs_escapes = to_mask(pc.match_substring_regex(values, r'["\\\x00-\x1f]'))
+    escaped = map_where(values, needs_escapes, lambda text: _dumps(text)[1:-1])
+    return pc.binary_join_element_wise('"', escaped, '"', "")
+
+
+def json_lists(lists: pa.Array) -> pa.Array:
+    """Each list of strings as a JSON array, or as a string if it has just one."""
+    strings = json_strings(pc.utf8_trim_whitespace(lists.values)).fill_null("null")
+    joined = pc.binary_join(pa.ListArray.from_arrays(lists.offsets, strings), ",")
+    is_single = pc.equal(pc.list_value_length(lists), 1)
+    return pc.if_else(is_single, joined, pc.binary_join_element_wise("[", joined, "]", ""))
+
+
+def json_objects(values: Mapping[str, pa.Array], count: int) -> pa.Array:
+    """`count` objects from columns of JSON values. A null leaves its member out."""
+    members = [
+        pc.binary_join_element_wise(f",{_dumps(name)}:", column, "").fill_null("")
+        for name, column in values.items()
+    ]
+    joined = pc.binary_join_element_wise(pa.repeat("", count), *members, "")
+    return pc.binary_join_element_wise("{", pc.utf8_ltrim(joined, ","), "}", "")
+
+
+def _dumps(text: str) -> str:
+    return json.dumps(text.replace("\0", ""), ensure_ascii=False)

@@ -1,1 +1,1 @@
-"""Branch and cut over a linear programme: the bound that knows that a node is used only once."""
+"""Branch, cut and price over a linear programme: the bound that knows a node is used only once."""

@@ -1,4 +1,4 @@
-"""The inequalities that the programme gains as it goes."""
+"""The cut pool: sparse rows over nodes, whose coefficients on edges are implicit."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 import pytest
 
 from recommender.errors import InputError
-from recommender.formats.read.files.text import read_text
+from recommender.formats.read.files.decoding import read_text
 from recommender.formats.read.options import ReadOptions
 
 JOB = '[source]\ndataset = "Café"\n'

@@ -1,0 +1,101 @@
+"""The commands that read a job's lists."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from recommender.cli.options import LARGEST_NUMBER, AsJson, DatabaseUrl, JobArgument, Seed, User
+from recommender.cli.output import print_json
+from recommender.cli.playlists import print_playlist
+from recommender.formats.export import writing
+from recommender.formats.export.json_file import playlist_object
+from recommender.wording import counted
+
+logger = logging.getLogger(__name__)
+
+_SCREENFUL = 20
+ExportFormat: Any = Literal[tuple(writing.FORMATS)]
+
+
+def show(
+    job: JobArgument,
+    seed: Seed = None,
+    user: User = None,
+    run: Annotated[
+        int | None,
+        typer.Option(
+            metavar="RUN_ID", min=1, max=LARGEST_NUMBER, help="An earlier or held run's lists."
+        ),
+    ] = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=LARGEST_NUMBER, help=f"Default: {_SCREENFUL} lists, or all with --json."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Print a job's lists, with the weight and the evidence of each step."""
+    from recommender.pipeline.job.names import job_name
+    from recommender.pipeline.results import requested_playlists
+    from recommender.store.connect import open_database
+
+    database, name = open_database(database_url), job_name(job)
+    limit = limit or (None if as_json else _SCREENFUL)
+    one_more = limit and limit + 1
+    found = list(
+        requested_playlists(database, name, run_id=run, seed=seed, user=user, limit=one_more)
+    )
+
+    if as_json:
+        print_json([playlist_object(playlist) for playlist in found[:limit]])
+    else:
+        for playlist in found[:limit]:
+            print_playlist(playlist)
+    if limit and len(found) > limit:
+        logger.info("There are more lists. See them with --limit, --seed or --user.")
+
+
+def export(
+    job: JobArgument,
+    file_format: Annotated[ExportFormat, typer.Option("--format", help="What to write.")],
+    out: Annotated[
+        Path, typer.Option(help="A file, - for standard output, or a folder for playlists.")
+    ],
+    seed: Seed = None,
+    user: User = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Write a job's lists to files."""
+    from recommender.pipeline.job.names import job_name
+    from recommender.pipeline.results import requested_playlists, require_publication
+    from recommender.store.connect import open_database
+    from recommender.store.runs import get_run
+
+    database, name = open_database(database_url), job_name(job)
+    settings = get_run(database, require_publication(database, name).run_id).settings
+    lists = requested_playlists(database, name, seed=seed, user=user)
+    count = writing.export(lists, file_format, out, settings.get("graph", {}).get("coordinates"))
+    logger.info("Wrote %s to %s.", counted(count, "list"), out)
+
+
+def report(
+    job: JobArgument,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE.html", help="The page, or - for standard output.")
+    ],
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Write one HTML page on a job's lists, their changes, its graph and its runs."""
+    from recommender.formats.report.writing import require_libraries, write_report
+    from recommender.pipeline.job.names import job_name
+    from recommender.pipeline.reporting import gather_report
+    from recommender.store.connect import open_database
+
+    require_libraries()
+    contents = gather_report(open_database(database_url), job_name(job))
+    write_report(contents, out)
+    logger.info("Wrote the report on run %d to %s.", contents.run.id, out)

@@ -1,0 +1,152 @@
+"""The commands that choose a job's settings and judge them."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Overrides
+from recommender.cli.output import print_json, print_line, print_table, progress_bar
+from recommender.errors import InputError
+from recommender.lists.options import DEFAULT_SAMPLE, DEFAULT_TUNING_SECONDS, Split, Use
+from recommender.wording import counted
+
+if TYPE_CHECKING:
+    from recommender.lists.suggestion.tuning import Tuning
+
+_LONGEST = 7 * 86_400
+
+if TYPE_CHECKING:
+    from recommender.lists.evaluation.scoring import Estimate, Scorecard
+
+
+def init(
+    name: Annotated[str, typer.Argument(help="The new job's name.")],
+    dataset: Annotated[str | None, typer.Option(help="The dataset to read. Default: NAME.")] = None,
+    sessions_query: Annotated[
+        str | None, typer.Option(metavar="SQL", help="Read plays from your own tables instead.")
+    ] = None,
+    items_query: Annotated[
+        str | None, typer.Option(metavar="SQL", help="Titles and attributes from your own tables.")
+    ] = None,
+    use: Annotated[
+        Use, typer.Option("--for", help="Lists for everybody, for each item, or for each user.")
+    ] = "playlists",
+    jobs_dir: JobsDir = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Look at the plays, and write a job that suits them, with a reason for each setting."""
+    from recommender.pipeline.starting import start_job
+
+    path, summary = start_job(
+        name,
+        use,
+        dataset=dataset,
+        sessions_query=sessions_query,
+        items_query=items_query,
+        jobs_dir=jobs_dir,
+        database_url=database_url,
+    )
+    print_line(f"Wrote {path}.")
+    print_line(f"{summary} Run it with `recommender run {shlex.quote(str(path))}`.")
+
+
+def tune(
+    job: JobArgument,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="A longer one also takes larger samples.")
+    ] = DEFAULT_TUNING_SECONDS,
+    write: Annotated[
+        bool, typer.Option("--write", help="Put the changes in the job file.")
+    ] = False,
+    as_json: AsJson = False,
+    jobs_dir: JobsDir = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Search for better settings on the validation split."""
+    from recommender.pipeline.evaluating import tune_job
+    from recommender.pipeline.job.loading import load_job
+    from recommender.pipeline.job.names import job_path
+    from recommender.pipeline.job.writing import edit_job
+    from recommender.store.connect import open_database
+
+    if not 0 < time_limit <= _LONGEST:
+        raise InputError(f"--time-limit takes seconds, above 0 and up to {_LONGEST:,}.")
+    settings, path = load_job(job, jobs_dir).settings, job_path(job, jobs_dir)
+    with progress_bar("Tuning") as progress:
+        result = tune_job(open_database(database_url), settings, time_limit, progress)
+    # Printed first, so that a file that cannot be written does not cost the result.
+    (print_json if as_json else _print)(result)
+    if result.changes and write:
+        edit_job(path, {key: (each.before, each.after) for key, each in result.changes.items()})
+    if result.changes and not as_json:
+        print_line(f"Wrote {path}." if write else "With --write, these go into the job file.")
+
+
+def _print(result: "Tuning") -> None:
+    trials = counted(result.trials, "user" if result.per == "user" else "seed")
+    print_line(f"Held out {result.held_out} (validation split): {trials}, 95% intervals.")
+    if result.sampled_share < 1:
+        print_line(f"Learnt from a sample: {result.sampled_share:.1%} of the other plays.")
+    ending = "" if result.is_complete else ", until the time limit"
+    print_line(f"Tried {counted(result.tries, 'change')}{ending}.")
+    if not result.changes:
+        print_scorecards([result.before])
+        print_line("None gave more precision with steps as smooth, so the settings stay.")
+        return
+    print_scorecards([result.before, result.after])
+    print_line()
+    changes = ([key, each.before, each.after] for key, each in result.changes.items())
+    print_table(["setting", "before", "after"], changes)
+    print_line()
+    verdict = "is within noise" if result.is_within_noise else "is more than noise"
+    print_line(f"The gain in precision, {figure(result.gain, 4)}, {verdict}.")
+
+
+def evaluate(
+    job: JobArgument,
+    split: Annotated[
+        Split, typer.Option(help="Choose settings on validation; report on test.")
+    ] = "test",
+    sample: Annotated[
+        int, typer.Option(min=1, help="The most held-out sessions, or users, to try.")
+    ] = DEFAULT_SAMPLE,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+    jobs_dir: JobsDir = None,
+    database_url: DatabaseUrl = None,
+) -> None:
+    """Hold sessions out, and compare the job with simple baselines on them."""
+    from recommender.pipeline.evaluating import evaluate_job
+    from recommender.pipeline.job.loading import load_job
+    from recommender.pipeline.job.overrides import parse_overrides
+    from recommender.store.connect import open_database
+
+    settings = load_job(job, jobs_dir, parse_overrides(overrides or [])).settings
+    with progress_bar("Evaluating") as progress:
+        result = evaluate_job(open_database(database_url), settings, split, sample, progress)
+    if as_json:
+        print_json(result)
+        return
+    trials = counted(result.trials, "user" if result.per == "user" else "seed")
+    print_line(f"Held out {result.held_out} ({split} split): {trials}, 95% intervals.")
+    if settings.paths.per is None:
+        print_line('The column "job" is its graph and rules with per = "item", and so with a sum.')
+    print_scorecards(result.scorecards)
+
+
+def print_scorecards(cards: Sequence["Scorecard"]) -> None:
+    _, *metrics = (field.name for field in fields(cards[0]))
+    rows = (
+        [name.replace("_", " "), *(figure(getattr(c, name)) for c in cards)] for name in metrics
+    )
+    print_table(["", *(card.method for card in cards)], (row for row in rows if any(row[1:])))
+
+
+def figure(estimate: "Estimate | None", digits: int = 3) -> str | None:
+    if estimate is None:
+        return None
+    margin = "" if estimate.margin is None else f" ±{estimate.margin:.{digits}f}"
+    return f"{estimate.value:.{digits}f}{margin}"

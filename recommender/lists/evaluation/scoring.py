@@ -1,0 +1,139 @@
+"""Score one method's lists, with 95% confidence intervals."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+from scipy import stats
+
+from recommender.lists.evaluation import metrics
+from recommender.lists.evaluation.metrics import BackwardSteps, ClosePairs, Items
+from recommender.lists.evaluation.splits import Trial
+
+Answers = Mapping[str, Items]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`margin` is the interval's half-width, or None where one observation gives none."""
+
+    value: float
+    margin: float | None
+
+
+def mean(values: Sequence[float], clusters: Sequence[int], comparisons: int = 1) -> Estimate | None:
+    """With the cluster-robust standard error of Liang and Zeger (1986), and Student's t.
+
+    For the best of several `comparisons`, Bonferroni's correction widens the interval.
+    """
+    if not values:
+        return None
+    value = float(np.mean(values))
+    _, cluster_of = np.unique(clusters, return_inverse=True)
+    residuals = np.bincount(cluster_of, np.array(values) - value)
+    if (count := len(residuals)) < 2:
+        return Estimate(value, None)
+    error = np.sqrt(count / (count - 1) * np.sum(residuals**2)) / len(values)
+    return Estimate(value, float(stats.t.ppf(1 - 0.025 / comparisons, count - 1) * error))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scorecard:
+    """`behind_job` is the job's precision less this method's, trial by trial."""
+
+    method: str
+    precision: Estimate | None = None
+    behind_job: Estimate | None = None
+    recall: Estimate | None = None
+    ndcg: Estimate | None = None
+    served: Estimate | None = None
+    close_pairs: Estimate | None = None
+    backward_steps: Estimate | None = None
+    coverage: Estimate | None = None
+    artist_variety: Estimate | None = None
+    overlap: Estimate | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer:
+    """`skipped` is 1 where lists open with their seed, which is no recommendation.
+
+    The sets of steps are None where plays have no order, and `artists` where items have none.
+    """
+
+    trials: Sequence[Trial]
+    size: int
+    skipped: int
+    close_pairs: ClosePairs | None
+    backward_steps: BackwardSteps | None
+    catalogue_size: int
+    artists: pa.Array | None
+
+    def score(self, method: str, answers: Answers, job: Answers) -> Scorecard:
+        places = self.size - self.skipped
+        lists = [answers.get(trial.owner, ()) for trial in self.trials]
+        return Scorecard(
+            method=method,
+            precision=self.precision(answers),
+            behind_job=None if answers is job else self.gain(job, answers),
+            recall=self._over_trials(self._accuracy(metrics.recall, answers)),
+            ndcg=self._over_trials(self._accuracy(partial(metrics.ndcg, places=places), answers)),
+            served=self._over_trials([float(len(items) == self.size) for items in lists]),
+            close_pairs=self._over_trials(self._shares(self.close_pairs, lists)),
+            backward_steps=self._over_trials(self._shares(self.backward_steps, lists)),
+            **self._spread([items[self.skipped :] for items in answers.values()]),
+        )
+
+    def describe(self, method: str, lists: Sequence[Items]) -> Scorecard:
+        """For lists that answer no trial, because they are for everybody."""
+        return Scorecard(
+            method=method,
+            close_pairs=_mean(self._shares(self.close_pairs, lists)),
+            backward_steps=_mean(self._shares(self.backward_steps, lists)),
+            **self._spread(lists),
+        )
+
+    def precision(self, answers: Answers) -> Estimate:
+        return self.gain(answers, {})
+
+    def gain(self, better: Answers, worse: Answers, comparisons: int = 1) -> Estimate:
+        """In precision, trial by trial."""
+        places = self.size - self.skipped
+        ours, theirs = (
+            self._accuracy(partial(metrics.precision, places=places), answers)
+            for answers in (better, worse)
+        )
+        gains = [first - second for first, second in zip(ours, theirs, strict=True)]
+        estimate = self._over_trials(gains, comparisons)
+        assert estimate is not None
+        return estimate
+
+    def _accuracy(
+        self, metric: Callable[[Items, frozenset[int]], float], answers: Answers
+    ) -> list[float]:
+        return [metric(answers.get(t.owner, ())[self.skipped :], t.truth) for t in self.trials]
+
+    def _over_trials(self, values: list[float], comparisons: int = 1) -> Estimate | None:
+        return mean(values, [trial.cluster for trial in self.trials], comparisons)
+
+    def _shares(
+        self, steps: ClosePairs | BackwardSteps | None, lists: Sequence[Items]
+    ) -> list[float]:
+        return [steps.share(items, self.size - 1) for items in lists] if steps else []
+
+    def _spread(self, lists: Sequence[Items]) -> dict[str, Estimate | None]:
+        lists = [items for items in lists if items]
+        varieties = []
+        if self.artists is not None:
+            varieties = [metrics.variety(items, self.artists) for items in lists]
+        return {
+            "coverage": _mean(metrics.coverage(lists, self.catalogue_size)),
+            "artist_variety": _mean(varieties),
+            "overlap": _mean(metrics.overlap(lists)),
+        }
+
+
+def _mean(values: list[float]) -> Estimate | None:
+    return mean(values, range(len(values)))

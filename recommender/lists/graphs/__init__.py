@@ -1,1 +1,0 @@
-"""Graphs that come from something other than sessions: places, and groups of items."""

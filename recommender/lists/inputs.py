@@ -1,0 +1,74 @@
+"""What lists are made from: a graph, a catalogue, and the history of plays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from recommender.catalogue import Catalogue
+from recommender.cohesion.sessions import Sessions
+from recommender.errors import InputError
+from recommender.paths.graph import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Both arrays of keys are in ascending code-point order, and sessions are in user order."""
+
+    sessions: Sessions
+    item_keys: pa.Array
+    user_keys: pa.Array
+
+    def plays_of(self, user: int) -> tuple[NDArray[np.int32], NDArray[np.datetime64] | None]:
+        """A user's items and their times, oldest first as far as is known."""
+        sessions = self.sessions
+        assert sessions.users is not None
+        own = np.searchsorted(sessions.users, np.array([user, user + 1], np.int32))
+        plays = slice(*sessions.offsets[own])
+        if sessions.times is None:
+            return sessions.items[plays], None
+        order = np.argsort(sessions.times[plays].view(np.int64), kind="stable")  # unknown first
+        return sessions.items[plays][order], sessions.times[plays][order]
+
+    def aligned(self, keys: pa.Array) -> "History":
+        """The same sessions with items numbered as in `keys`, less the plays of other items."""
+        if keys.equals(self.item_keys):
+            return self
+        numbers = pc.index_in(self.item_keys, keys).fill_null(-1).to_numpy()
+        items = numbers[self.sessions.items]
+        renumbered = replace(self.sessions, item_count=len(keys), items=items)
+        return History(renumbered.keep_plays(items >= 0), keys, self.user_keys)
+
+
+def require_users(history: History | None) -> History:
+    if history is None or history.sessions.users is None:
+        raise InputError('paths.per = "user" needs plays with users, and these have none.')
+    return history
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The catalogue and the history number items as the graph does.
+
+    `audience` names the seed items or users to make lists for, if not all.
+    `resting` holds the items that `rest_runs` leaves out, under the key of the seed or user whose
+    lists had them, or under "" for everybody's lists. `now` is what "recent" counts back from.
+    """
+
+    graph: Graph
+    catalogue: Catalogue
+    history: History | None = None
+    audience: pa.Array | None = None
+    resting: Mapping[str, NDArray[np.int32]] = field(default_factory=dict)
+    now: np.datetime64 = field(default_factory=lambda: np.datetime64("now"))
+
+    @property
+    def popularity(self) -> NDArray[np.int64]:
+        """Each item's number of sessions or, where there are none, of edges."""
+        if self.history:
+            return self.history.sessions.popularity
+        ends = np.concatenate([self.graph.sources, self.graph.targets])
+        return np.bincount(ends, minlength=self.graph.node_count)

@@ -1,0 +1,61 @@
+"""A job's `[paths]` and `[scores]` as a problem over numbered items."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recommender.catalogue import Catalogue
+from recommender.errors import InputError
+from recommender.lists.inputs import Inputs
+from recommender.lists.rules.rulebook import Rulebook
+from recommender.lists.settings import PathSettings, ScoreSettings
+from recommender.paths.problem import Problem
+
+
+def build_problem(paths: PathSettings, catalogue: Catalogue) -> Problem:
+    start, end = (
+        None if key is None else catalogue.node_of(key, asked_by=f"paths.{name}")
+        for name, key in (("start", paths.start), ("end", paths.end))
+    )
+    if start is not None and start == end:
+        raise InputError(f"paths.start and paths.end are both the item {catalogue.key(start)!r}.")
+    return Problem(paths.edge_count, paths.top_k, paths.objective, paths.aggregate, start, end)
+
+
+def anchors(problem: Problem) -> list[int]:
+    return [node for node in (problem.start, problem.end) if node is not None]
+
+
+def all_but(excluded: NDArray[np.int32], problem: Problem, item_count: int) -> NDArray[np.bool_]:
+    """The items that stay allowed. A fixed start or end always does."""
+    allowed = np.ones(item_count, np.bool_)
+    allowed[excluded] = False
+    allowed[anchors(problem)] = True
+    return allowed
+
+
+def require_allowed_ends(problem: Problem, book: Rulebook, catalogue: Catalogue) -> None:
+    for node in anchors(problem):
+        if rule := book.rule_against(node):
+            key = catalogue.key(node)
+            raise InputError(f"{rule} leaves out {key!r}, where the lists must start or end.")
+
+
+def item_scores(inputs: Inputs, settings: ScoreSettings) -> NDArray[np.float64] | None:
+    """Each attribute times its factor (0 where missing), plus popularity from 0 to 1 times its."""
+    if not settings.scores_every_list:
+        return None
+    scores = attribute_scores(inputs.catalogue, settings)
+    if settings.popularity:
+        fame = np.log1p(inputs.popularity)  # or a few hits would leave all others at 0
+        scores += settings.popularity * fame / (fame.max(initial=0) or 1)
+    return scores
+
+
+def attribute_scores(catalogue: Catalogue, settings: ScoreSettings) -> NDArray[np.float64]:
+    scores = np.zeros(len(catalogue))
+    for name, factor in settings.attributes.items():
+        values = np.nan_to_num(catalogue.numbers(name, asked_by="scores.attributes"))
+        if float(np.abs(values).max(initial=0)) * abs(factor) > 1e100:
+            raise InputError(f"scores.attributes: {name} times {factor:g} is too large to add up.")
+        scores += factor * values
+    return scores

@@ -1,0 +1,77 @@
+"""The settings that `tune` searches, and the values that it tries for each."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from recommender.lists.settings import WeighedListSettings
+from recommender.lists.suggestion.choices import weighing_for
+from recommender.lists.suggestion.survey import Survey
+
+Overrides = dict[str, Any]
+
+
+class Grid(NamedTuple):
+    """Ascending. `changes_ranking`: whether the value decides which items are nearest."""
+
+    values: Sequence[Any]
+    changes_ranking: bool = True
+
+
+_WINDOW = Grid([3, 5, 10, 20, 40])
+_DAMPING = Grid([0, 0.1, 0.2, 0.3])
+_TRANSITION = {
+    "cohesion.reverse": Grid([0, 0.1, 0.3, 0.5, 0.7, 1]),
+    "cohesion.smoothing": Grid([0, 2, 5, 10, 20, 50]),
+    "cohesion.decay": Grid([0.7, 0.8, 0.9, 0.95, 1]),
+    "cohesion.window": _WINDOW,
+    "cohesion.damping": _DAMPING,
+    "cohesion.shrink": Grid([0, 20, 50, 150], changes_ranking=False),
+}
+_SLIM = {
+    "cohesion.shrink": Grid([0, 20, 50, 100, 200, 400, 800]),
+    "cohesion.damping": _DAMPING,
+    "cohesion.max_neighbours": Grid([100, 200, 400]),
+    "cohesion.min_support": Grid([1, 2, 3]),
+}
+_OVERLAP = {"cohesion.shrink": Grid([0, 5, 20, 50, 150, 400]), "cohesion.window": _WINDOW}
+_PERSONAL = {
+    "personal.decay": Grid([0.7, 0.8, 0.9, 0.95, 0.98, 1]),
+    "personal.memory": Grid([20, 50, 200]),
+}
+_CLOSENESS = {"scores.closeness": Grid([1, 2, 4, 6, 10, 16, 32], changes_ranking=False)}
+
+
+def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
+    """Rules, sizes and the share of new items are what the user wants, and are left alone."""
+    per, measure = settings.paths.per, settings.cohesion.measure
+    found = dict({"transition": _TRANSITION, "slim": _SLIM}.get(measure, _OVERLAP))
+    if not survey.has_playing_order:
+        found.pop("cohesion.window", None)
+    if (days := survey.span.days) >= 32:
+        half_lives = [timedelta(days=days // part) for part in (32, 16, 8, 4, 2, 1)]
+        found["cohesion.half_life"] = Grid(half_lives)
+    if per is None:  # judged by seeds, which would favour the rare items that shrink keeps out
+        del found["cohesion.shrink"]
+        return found
+    return (_PERSONAL if per == "user" else {}) | found | _CLOSENESS
+
+
+def first_move(settings: WeighedListSettings, survey: Survey) -> Overrides:
+    """To the measure that `init` would choose, which no change of one key would reach."""
+    if settings.paths.per is None:
+        return {}
+    choices = weighing_for(survey, "radio" if settings.paths.per == "item" else "mixes")
+    if choices["cohesion.measure"].value == settings.cohesion.measure:
+        return {}
+    return {key: choice.value for key, choice in choices.items()}
+
+
+def next_values(values: Sequence[Any], current: Any) -> list[list[Any]]:
+    """The values upwards, and those downwards. From an unset key, both start in the middle."""
+    if current is None:
+        return [
+            list(reversed(values[: len(values) // 2 + 1])),
+            list(values[len(values) // 2 + 1 :]),
+        ]
+    return [[v for v in values if v > current], [v for v in reversed(values) if v < current]]

@@ -1,0 +1,1 @@
+"""Combinatorial bounds, and the reduction and the exact search that rest on them."""

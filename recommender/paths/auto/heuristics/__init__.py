@@ -1,0 +1,1 @@
+"""Primal heuristics. They find good paths, and prove nothing."""

@@ -1,0 +1,186 @@
+"""Branch and cut: best bound first, branching on nodes and then on edges."""
+
+import heapq
+import statistics
+from collections import deque
+from collections.abc import Generator, Iterator
+from itertools import count
+
+import numpy as np
+
+from recommender.jit.kernels import Floats, Longs
+from recommender.paths.auto.lp.column_generation import Pricing, price
+from recommender.paths.auto.lp.restricted_programme import (
+    INTEGRALITY,
+    Fixings,
+    Point,
+    RestrictedProgramme,
+)
+from recommender.paths.auto.lp.separation import budget_cuts, violated_cuts
+from recommender.paths.auto.model.adjacency import arcs_along
+from recommender.paths.auto.model.instance import ANYWHERE
+from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.model.partial_path import PartialPath
+from recommender.paths.auto.model.pool import submit
+from recommender.paths.auto.model.state import SearchState
+from recommender.paths.auto.rounds import search_subgraph
+from recommender.paths.auto.runtime.radix_sort import descending
+from recommender.paths.auto.runtime.work_units import SPENT, charge
+
+# A branch is closed if it cannot beat the cutoff by this share of that path's median step.
+TOLERANCE = 1e-10
+COLUMNS_PER_ROUND = 100
+# Cuts have stalled when so many rounds of them close less than this share of the gap.
+STALL_ROUNDS, STALL_SHARE = 3, 0.07
+EXPLORING_SHARE = 0.15
+RESTART_SHARE = 0.7
+
+ARCS_PER_NODE = 4
+
+
+def branch_and_cut(state: SearchState, counter: Longs) -> Iterator[None]:
+    """Yield after each solve, and restart when the core has shrunk by much."""
+    while True:
+        size = state.core.size
+        for _ in Tree(state, counter).search():
+            yield
+            if state.core.size < RESTART_SHARE * size:
+                break
+        else:
+            return
+
+
+class Tree:
+    """Best bound first. A branch that HiGHS cannot solve is left open for good, at its bound."""
+
+    def __init__(self, state: SearchState, counter: Longs) -> None:
+        self.state, self.counter = state, counter
+        self.model = initial_model(state, counter)
+        self._branches: list[tuple[float, int, Fixings]] = [(-state.bound, 0, ())]
+        self._age = count(1)
+        self._abandoned = IMPOSSIBLE
+        self._explored_at = int(counter[SPENT])
+        self._cutoff, self._slack = IMPOSSIBLE, 0.0
+
+    def search(self) -> Iterator[None]:
+        while self._branches and not self._is_pruned(-self._branches[0][0]):
+            loss, _, fixings = heapq.heappop(self._branches)
+            self.model.fix(fixings)
+            bound, values = yield from self._price_and_cut(-loss)
+            if values is not None:
+                self._branch(fixings, bound, values)
+        self.state.limit(self._abandoned)
+
+    def _price_and_cut(self, bound: float) -> Generator[None, None, tuple[float, Floats | None]]:
+        """Add columns and cuts while they help. Returns no values if the branch is done with.
+
+        They take turns: new columns keep a solution feasible and new cuts keep it optimal, and
+        HiGHS needs far fewer pivots when it can rely on one or the other.
+        """
+        model, recent = self.model, deque[float](maxlen=STALL_ROUNDS + 1)
+        just_priced = False
+        while solution := model.solve(self.counter, still_feasible=just_priced):
+            pricing, values = price(model, solution, self.counter), solution.values
+            bound = min(bound, pricing.bound)
+            waiting = -self._branches[0][0] if self._branches else IMPOSSIBLE
+            self.state.limit(max(bound, waiting, self._abandoned))
+            yield
+            if self._is_pruned(bound):
+                return bound, None
+            if values is not None and (just_priced or pricing.is_complete):
+                recent.append(bound)
+                self._explore_near(values)
+                if pricing.is_complete and self._has_stalled(recent, values):
+                    return bound, values
+                if cuts := violated_cuts(model.instance, Point.of(model, values), self.counter):
+                    model.drop_idle_cuts(solution.duals)
+                    model.add_cuts(cuts)
+                    just_priced = False
+                    continue
+                if pricing.is_complete:
+                    return bound, values
+            if pricing.is_complete:
+                break  # HiGHS calls the branch infeasible, but its ray does not prove it.
+            self._add_columns(pricing)
+            just_priced = values is not None
+        self._abandoned = max(self._abandoned, bound)
+        return bound, None
+
+    def _add_columns(self, pricing: Pricing) -> None:
+        if len(pricing.arcs):
+            self.model.add_arcs(pricing.arcs[:COLUMNS_PER_ROUND])
+        else:
+            self.model.add_nodes(pricing.nodes[:COLUMNS_PER_ROUND])
+
+    def _has_stalled(self, recent: deque[float], values: Floats) -> bool:
+        """Whether splitting is possible, and promises more than further cuts."""
+        gap = recent[-1] - self.state.cutoff
+        is_slow = len(recent) > STALL_ROUNDS and recent[0] - recent[-1] < STALL_SHARE * gap
+        return is_slow and self._branching_column(values) is not None
+
+    def _branching_column(self, values: Floats) -> int | None:
+        """The most fractional node, which also decides where the path lies; else an edge."""
+        for columns in (self.model.node_column, self.model.arc_column):
+            fractionality = np.minimum(values[columns], 1 - values[columns])
+            if fractionality.max() > INTEGRALITY:
+                return int(columns[fractionality.argmax()])
+        return None
+
+    def _branch(self, fixings: Fixings, bound: float, values: Floats) -> None:
+        model, instance = self.model, self.model.instance
+        column = self._branching_column(values)
+        if column is not None:
+            self._open(bound, (*fixings, (column, 0)))
+            self._open(bound, (*fixings, (column, 1)))
+            return
+        path = Point.of(model, values).as_path(instance)
+        submit(instance, PartialPath.on(instance), self.state.pool, path)
+        # Every other path in this branch lacks a first one of this path's edges.
+        for column in model.arc_column[values[model.arc_column] > 0.5].tolist():
+            if (column, 1) not in fixings:
+                self._open(bound, (*fixings, (column, 0)))
+                fixings = (*fixings, (column, 1))
+
+    def _open(self, bound: float, fixings: Fixings) -> None:
+        heapq.heappush(self._branches, (-bound, -next(self._age), fixings))
+
+    def _explore_near(self, values: Floats) -> None:
+        """Search the subgraph that the fractional solution visits, as RENS does."""
+        model, now = self.model, int(self.counter[SPENT])
+        work = int(EXPLORING_SHARE * (now - self._explored_at))
+        if work > 200_000 * model.instance.length:
+            visited = model.nodes[values[model.node_column] > INTEGRALITY]
+            part = model.instance.among(np.sort(visited).astype(np.int32))
+            search_subgraph(self.state, part, self.counter, work)
+            self._explored_at = int(self.counter[SPENT])
+
+    def _is_pruned(self, bound: float) -> bool:
+        state, whole = self.state, self.state.whole
+        if state.cutoff != self._cutoff:
+            path = whole.locate(state.pool.path[state.pool.heap[0]])
+            steps = whole.out.gain[arcs_along(whole.out, path)] + whole.score[path[1:]]
+            self._cutoff = state.cutoff
+            self._slack = TOLERANCE * statistics.median_low(np.abs(steps).tolist())
+        return bound <= self._cutoff + self._slack
+
+
+def initial_model(state: SearchState, counter: Longs) -> RestrictedProgramme:
+    """The initial restricted programme: the best arcs of the best nodes, and the incumbent."""
+    core, out = state.core, state.core.out
+    charge(counter, 1_000_000 + 60 * core.node_count)
+    degrees = np.diff(out.first)
+    nodes = np.flatnonzero(degrees)
+    bound = out.gain[out.first[nodes]] + core.score[nodes]
+    best = descending(bound)[: 2 * core.length + 10]
+    ranks = np.arange(ARCS_PER_NODE)
+    arcs = (out.first[nodes[best], None] + ranks)[ranks < degrees[nodes[best], None]]
+    for row in state.pool.best_first()[:1]:
+        steps = arcs_along(out, core.locate(state.pool.path[row]))
+        arcs = np.concatenate([arcs, steps[steps >= 0]])
+
+    typical_step = np.median(np.abs(bound[best])) or np.abs(out.gain).max() or 1.0
+    model = RestrictedProgramme(core, float(typical_step))
+    model.add_cuts(budget_cuts(core))
+    model.add_nodes(np.array([end for end in (core.start, core.end) if end != ANYWHERE], np.int64))
+    model.add_arcs(arcs)
+    return model

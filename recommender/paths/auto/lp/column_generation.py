@@ -1,0 +1,196 @@
+"""Column generation: price the absent columns, and turn any duals into a safe bound.
+
+For any multipliers p of the equations and s >= 0 of the cuts, every path v has
+
+    value(v) <= p . b + s . limit + sum(r[j] * v[j]),   with reduced gains r = gain - p A - s C.
+
+The sum is at most that of the positive r over the present columns, plus the best `length` absent
+arcs and two absent ends. All of it is computed here from the graph (as by Neumaier and Shcherbina),
+so HiGHS's tolerances can make the bound looser, but never false.
+
+With the gains left out, the right side is at least zero for every path. A dual ray that makes it
+negative proves infeasibility (Farkas).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.jit.kernels import Flags, FloatGrid, Floats, Longs, inlined, kernel
+from recommender.paths.auto.lp.cuts import Enclosures, enclosing
+from recommender.paths.auto.lp.restricted_programme import (
+    ABSENT,
+    IN,
+    OUT,
+    SIZE_ROW,
+    RestrictedProgramme,
+    Solution,
+)
+from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.runtime.radix_sort import descending
+from recommender.paths.auto.runtime.work_units import charge
+
+NEGLIGIBLE = 1e-13
+UNIT_ROUNDOFF = 2.0**-53
+
+
+class Prices(NamedTuple):
+    """What an edge pays: at its two ports, to the cuts around it, and per unit of its weight."""
+
+    gain_factor: float
+    leaving: Floats
+    entering: Floats
+    cut: Floats
+    per_weight: float
+    enclosures: Enclosures
+    scratch: Longs
+
+
+class Pricing(NamedTuple):
+    """`arcs` and `nodes` are absent from the programme and would loosen it, the worst first."""
+
+    bound: float
+    arcs: Longs
+    nodes: Longs
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.arcs) == len(self.nodes) == 0
+
+
+def price(model: RestrictedProgramme, solution: Solution, counter: Longs) -> Pricing:
+    instance, cuts, duals = model.instance, model.cuts, solution.duals
+    count, share = instance.node_count, 2 / model.ports
+    gain_factor = float(solution.values is not None)
+    cut_price = np.maximum(duals[model.cut_row], 0)
+    end_price = duals[1 : 1 + model.ports]
+    visit_gain = gain_factor * instance.score - duals[SIZE_ROW]
+    visit_gain -= np.bincount(cuts.node, cut_price[cuts.cut] * cuts.coefficient, count)
+    # An absent node has no rows. Its ports get the price at which a visit breaks even.
+    port_price = np.tile(visit_gain / -2, (model.ports, 1))
+    port_price[:, model.nodes] = duals[model.port_row]
+    end_gain = -port_price - end_price[:, None]
+
+    prices = Prices(
+        gain_factor,
+        port_price[OUT],
+        port_price[IN],
+        cut_price,
+        float(cut_price @ cuts.edge_rate),
+        cuts.enclosures(count, cut_price > 0),
+        np.empty(len(cuts), np.int64),
+    )
+    arc_gain, best_absent = np.empty(len(model.arcs)), np.zeros(count)
+    absent_arc = np.empty(count, np.int64)
+    work = _price_arcs(
+        instance, prices, model.arcs, model.tails, arc_gain, model.has_edge, best_absent, absent_arc
+    )
+    charge(counter, 200_000 + 40 * count + 10 * len(cuts.cut) + work)
+
+    reduced = np.empty(len(model.lower))
+    reduced[model.arc_column] = arc_gain
+    reduced[model.node_column] = visit_gain[model.nodes] + share * port_price[:, model.nodes].sum(0)
+    for port in range(model.ports):
+        reduced[model.node_column + 1 + port] = end_gain[port, model.nodes]
+    absent_end = np.where(model.place == ABSENT, end_gain.max(axis=0), 0)
+    noise = NEGLIGIBLE * (model.unit if gain_factor else 1.0)
+    # A path leaves each node once, and has two ends.
+    tails, ends = _gainful(best_absent), _gainful(absent_end)
+    terms = np.concatenate(
+        [
+            [duals[SIZE_ROW] * (instance.length + 1)],
+            end_price * share,
+            cut_price * cuts.limit,
+            reduced * np.where(reduced > 0, model.upper, model.lower),
+            best_absent[tails[: instance.length]],
+            absent_end[ends[:2]],
+        ]
+    )
+    bound = math.fsum(terms[terms != 0].tolist())
+    bound += _rounding_margin(model, duals, port_price, cut_price, terms)
+    if not gain_factor:
+        bound = IMPOSSIBLE if bound < 0 else np.inf
+    wanted_arcs = absent_arc[tails[best_absent[tails] > noise]]
+    return Pricing(float(bound), wanted_arcs, ends[absent_end[ends] > noise])
+
+
+def _rounding_margin(
+    model: RestrictedProgramme,
+    duals: Floats,
+    port_price: FloatGrid,
+    cut_price: Floats,
+    terms: Floats,
+) -> float:
+    """How far the computed bound can lie below the exact one: 3 g (sum|terms| + size * A).
+
+    If no node is in more than k priced cuts, a reduced gain r takes at most k + 8 roundings,
+    those of the cuts' coefficients included. Let g = (k + 8) 2^-53, and let A be the most that the
+    prices at one node add up to in magnitude. No partial result exceeds |r| plus the prices still
+    to be taken off, so r errs by g (|r| + A) for a visit or an end, and by g (|r| + 2 A) for an
+    arc. Only the columns that a path uses count: `size` visits, `size` - 1 arcs and two ends,
+    which makes 3 g size A. The parts g |r| cannot turn a negative r positive, so they matter only
+    in `terms`. So do the price of a budget's edges, and the rounding of the terms and their sum:
+    each is within g sum|terms|.
+    """
+    cuts, count = model.cuts, model.instance.node_count
+    entry_price = cut_price[cuts.cut]
+    roundings = 8 + np.bincount(cuts.node[entry_price > 0]).max(initial=0)
+    # Above this price, each arc of an absent node loses more than the node's rounding can hide.
+    prohibitive = 2 * (max(model.best_gain, 0) + max(-port_price.min(), 0))
+    ports = np.where(model.place == ABSENT, np.minimum(port_price, prohibitive), port_price)
+    at_node = 2 / model.ports * np.abs(ports).sum(axis=0)
+    at_node += np.bincount(cuts.node, entry_price * np.maximum(np.abs(cuts.coefficient), 1), count)
+    largest = at_node.max() + np.abs(duals[: 1 + model.ports]).sum()
+    magnitude = np.abs(terms).sum() + (model.instance.length + 1) * largest
+    return float(3 * roundings * UNIT_ROUNDOFF * magnitude)
+
+
+def _gainful(gains: Floats) -> Longs:
+    """Where `gains` is positive, the largest first."""
+    positive = np.flatnonzero(gains > 0)
+    return positive[descending(gains[positive])]
+
+
+@inlined
+def _reduced_gain(instance: Instance, prices: Prices, tail: int, arc: int) -> float:
+    out = instance.out
+    head = out.head[arc]
+    gain: float = prices.gain_factor * out.gain[arc] - prices.leaving[tail] - prices.entering[head]
+    if prices.per_weight > 0:
+        gain -= prices.per_weight * instance.constraints.weight[out.edge[arc]]
+    for entry in range(enclosing(prices.enclosures, tail, head, prices.scratch, 0)):
+        gain -= prices.cut[prices.scratch[entry]]
+    return gain
+
+
+@kernel
+def _price_arcs(
+    instance: Instance,
+    prices: Prices,
+    arcs: Longs,
+    tails: Longs,
+    arc_gain: Floats,
+    has_edge: Flags,
+    best_absent: Floats,
+    absent_arc: Longs,
+) -> int:
+    """Reduced gains of the present `arcs`, and of each node's best absent arc if it is positive."""
+    out, cheapest_entry, work = instance.out, np.inf, 40 * len(arcs)
+    for index in range(len(arcs)):
+        arc_gain[index] = _reduced_gain(instance, prices, tails[index], arcs[index])
+    for entering in prices.entering:
+        cheapest_entry = min(cheapest_entry, entering)
+    for tail in range(len(best_absent)):
+        for arc in range(out.first[tail], out.first[tail + 1]):
+            margin = prices.gain_factor * out.gain[arc] - prices.leaving[tail] - best_absent[tail]
+            if margin <= cheapest_entry:
+                break
+            work += 3
+            if margin > prices.entering[out.head[arc]] and not has_edge[out.edge[arc]]:
+                work += 30
+                gain = _reduced_gain(instance, prices, tail, arc)
+                if gain > best_absent[tail]:
+                    best_absent[tail], absent_arc[tail] = gain, arc
+    return work

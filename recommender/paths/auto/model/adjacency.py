@@ -1,0 +1,119 @@
+"""Compressed sparse rows, each sorted best arc first, so that a scan can stop early."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, kernel
+from recommender.paths.auto.runtime.radix_sort import ascending, descending
+from recommender.paths.graph import Graph
+
+EVERY_EDGE = np.zeros(0, np.bool_)
+
+
+class Adjacency(NamedTuple):
+    """The arcs of node `v` are `first[v] .. first[v + 1] - 1`. `edge` indexes the user's graph."""
+
+    first: Longs
+    head: Ints
+    gain: Floats
+    edge: Ints
+
+
+def adjacencies(graph: Graph, gains: Floats) -> tuple[Adjacency, Adjacency]:
+    """The arcs out of each node and into it. Undirected, they are one object."""
+    order = _best_first(graph, gains)
+    sources, targets = (
+        np.asarray(ends, np.int32)[order] for ends in (graph.sources, graph.targets)
+    )
+    gains = gains[order]
+
+    def adjacency(tails: Ints, heads: Ints) -> Adjacency:
+        arcs = _empty(graph.node_count + 1, len(order) * (1 if graph.directed else 2))
+        _distribute(tails, heads, gains, order, not graph.directed, arcs)
+        return arcs._replace(first=arcs.first[:-1])
+
+    out = adjacency(sources, targets)
+    return out, adjacency(targets, sources) if graph.directed else out
+
+
+def induced(arcs: Adjacency, nodes: Ints, position: Ints, kept_edges: Flags) -> Adjacency:
+    """The kept edges among `nodes`, renumbered by `position`, which is -1 for all others."""
+    degrees = arcs.first[nodes + 1] - arcs.first[nodes]
+    part = _empty(len(nodes), min(int(degrees.sum()), len(nodes) ** 2))
+    count = _copy_arcs(arcs, nodes, position, kept_edges, part)
+    return Adjacency(part.first, part.head[:count], part.gain[:count], part.edge[:count])
+
+
+def arcs_along(arcs: Adjacency, path: Ints) -> Longs:
+    """The arc of each step of a path, or -1 where there is none."""
+    steps = np.empty(len(path[1:]), np.int64)
+    _find_steps(arcs, path, steps)
+    return steps
+
+
+@inlined
+def find_arc(arcs: Adjacency, tail: int, head: int, least_gain: float) -> int:
+    """The arc from `tail` to `head`, or -1 if there is none that gains at least `least_gain`."""
+    for arc in range(arcs.first[tail], arcs.first[tail + 1]):
+        if arcs.gain[arc] < least_gain:
+            break
+        if arcs.head[arc] == head:
+            return arc
+    return -1
+
+
+def _empty(node_count: int, arc_count: int) -> Adjacency:
+    heads, edges = np.empty(arc_count, np.int32), np.empty(arc_count, np.int32)
+    return Adjacency(np.zeros(node_count + 1, np.int64), heads, np.empty(arc_count), edges)
+
+
+def _best_first(graph: Graph, gains: Floats) -> Longs:
+    """Edges by falling gain, then by their ends, so that the order of the input is immaterial."""
+    ends = graph.sources.astype(np.int64) * graph.node_count + graph.targets
+    if (ends[1:] > ends[:-1]).all():
+        return descending(gains)
+    by_ends = ascending(ends)
+    return by_ends[descending(gains[by_ends])]
+
+
+@kernel
+def _distribute(
+    tails: Ints, heads: Ints, gains: Floats, edges: Longs, both_ways: bool, arcs: Adjacency
+) -> None:
+    """A counting sort by tail. `first[v + 1]` is node v's write cursor, and ends as its end."""
+    for index in range(len(edges)):
+        arcs.first[tails[index] + 2] += 1
+        arcs.first[heads[index] + 2] += both_ways
+    for node in range(1, len(arcs.first)):
+        arcs.first[node] += arcs.first[node - 1]
+    for index in range(len(edges)):
+        tail, head = tails[index], heads[index]
+        for _ in range(1 + both_ways):
+            arc = arcs.first[tail + 1]
+            arcs.first[tail + 1] += 1
+            arcs.head[arc], arcs.gain[arc], arcs.edge[arc] = head, gains[index], edges[index]
+            tail, head = head, tail
+
+
+@kernel
+def _copy_arcs(
+    arcs: Adjacency, nodes: Ints, position: Ints, kept_edges: Flags, part: Adjacency
+) -> int:
+    count = 0
+    for index in range(len(nodes)):
+        for arc in range(arcs.first[nodes[index]], arcs.first[nodes[index] + 1]):
+            head = position[arcs.head[arc]]
+            if head >= 0 and (len(kept_edges) == 0 or kept_edges[arcs.edge[arc]]):
+                part.head[count] = head
+                part.gain[count] = arcs.gain[arc]
+                part.edge[count] = arcs.edge[arc]
+                count += 1
+        part.first[index + 1] = count
+    return count
+
+
+@kernel
+def _find_steps(arcs: Adjacency, path: Ints, steps: Longs) -> None:
+    for step in range(len(steps)):
+        steps[step] = find_arc(arcs, path[step], path[step + 1], -np.inf)

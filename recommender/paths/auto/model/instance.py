@@ -1,0 +1,134 @@
+"""A graph and a problem in the form that the kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recommender.errors import InputError
+from recommender.jit.kernels import Flags, Floats, Ints
+from recommender.paths.auto.model.adjacency import EVERY_EDGE, Adjacency, adjacencies, induced
+from recommender.paths.auto.model.constraints import Constraints
+from recommender.paths.auto.model.objective import Scale
+from recommender.paths.graph import Graph
+from recommender.paths.problem import Problem
+from recommender.paths.rules import Caps, Rules
+
+ANYWHERE = -1
+
+
+class Instance(NamedTuple):
+    """A path's value is the fold of its arcs' gains plus its nodes' scores. More is better.
+
+    Searches work on ever smaller parts of the graph, so `label`, which ascends, gives each
+    node's number in the user's graph. A `mirrored` instance has its paths back to front.
+    """
+
+    out: Adjacency
+    into: Adjacency
+    score: Floats
+    label: Ints
+    constraints: Constraints
+    length: int
+    start: int
+    end: int
+    fold: int
+    directed: bool
+    mirrored: bool
+
+    @classmethod
+    def of(cls, graph: Graph, problem: Problem, scale: Scale) -> "Instance | None":
+        """The graph under every rule but `max_shared`, or None if it plainly holds no path."""
+        rules, count = problem.rules or Rules(), graph.node_count
+        if rules.scores is not None:
+            check_scores_fit(problem)
+        ends_meet = problem.start is not None and problem.start == problem.end
+        if ends_meet or problem.length >= min(count, graph.edge_count + 1):
+            return None
+        weights = np.require(graph.weights, np.float64, ["C", "W"])
+        instance = cls(
+            *adjacencies(graph, scale.gains(weights)),
+            score=np.zeros(count) if rules.scores is None else np.array(rules.scores, np.float64),
+            label=np.arange(count, dtype=np.int32),
+            constraints=Constraints.of(rules, count, weights, problem.length),
+            length=int(problem.length),
+            start=ANYWHERE if problem.start is None else int(problem.start),
+            end=ANYWHERE if problem.end is None else int(problem.end),
+            fold=scale.fold,
+            directed=bool(graph.directed),
+            mirrored=False,
+        )
+        usable = (np.diff(instance.out.first) > 0) | (np.diff(instance.into.first) > 0)
+        if rules.allowed is not None:
+            usable &= rules.allowed
+        elif 2 * np.count_nonzero(usable) > count:
+            return instance  # A few nodes without edges cost less than a copy.
+        return instance.among(instance.label[usable])
+
+    @property
+    def node_count(self) -> int:
+        return len(self.label)
+
+    @property
+    def size(self) -> int:
+        """Nodes and arcs: what one pass over the instance costs."""
+        return len(self.label) + len(self.out.head)
+
+    @property
+    def is_reversible(self) -> bool:
+        """Whether every path is as good back to front."""
+        return not self.directed and self.start == self.end == ANYWHERE
+
+    def mirror(self) -> "Instance":
+        return self._replace(
+            out=self.into, into=self.out, start=self.end, end=self.start, mirrored=not self.mirrored
+        )
+
+    def find(self, labels: NDArray[np.integer]) -> tuple[Ints, Flags]:
+        """The node that carries each label, and whether there is one."""
+        # With labels of another type, NumPy would convert all of ours.
+        nodes = self.label[:-1].searchsorted(labels.astype(np.int32)).astype(np.int32)
+        return nodes, self.label[nodes] == labels
+
+    def locate(self, labels: NDArray[np.integer]) -> Ints:
+        """The nodes that carry these labels, in order. Labels that are not here are skipped."""
+        nodes, present = self.find(labels)
+        return nodes[present]
+
+    def with_cap(self, labels: NDArray[np.integer], limit: int) -> "Instance":
+        """This instance, with at most `limit` of the labelled nodes on a path."""
+        nodes = self.locate(labels)
+        caps = Caps(nodes, np.zeros_like(nodes), np.array([limit]))
+        return self._replace(constraints=self.constraints.with_caps(caps))
+
+    def among(
+        self, nodes: Ints, kept_edges: Flags = EVERY_EDGE, position: Ints | None = None
+    ) -> "Instance | None":
+        """The part on the ascending `nodes`, or None if it plainly holds no path.
+
+        `position` is scratch space, all -1, for a caller who cannot afford a pass over all nodes.
+        """
+        if position is None:
+            position = np.full(self.node_count, -1, np.int32)
+        position[nodes] = np.arange(len(nodes))
+        out = induced(self.out, nodes, position, kept_edges)
+        into = induced(self.into, nodes, position, kept_edges) if self.directed else out
+        start, end = (end if end < 0 else int(position[end]) for end in (self.start, self.end))
+        position[nodes] = -1
+        lost_an_end = start < 0 <= self.start or end < 0 <= self.end
+        if lost_an_end or len(nodes) <= self.length or len(out.head) < self.length:
+            return None
+        return self._replace(
+            out=out,
+            into=into,
+            score=self.score[nodes],
+            label=self.label[nodes],
+            constraints=self.constraints.among(nodes),
+            start=start,
+            end=end,
+        )
+
+
+def check_scores_fit(problem: Problem) -> None:
+    if problem.aggregate != "sum":
+        raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")

@@ -1,0 +1,101 @@
+"""A partial path. Every stage extends one through `fits`, which checks all constraints."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.jit.kernels import Flags, FloatGrid, Floats, Ints, Longs, inlined, inner
+from recommender.paths.auto.model.adjacency import find_arc
+from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.model.objective import IMPOSSIBLE
+
+NO_ARC = -1
+
+
+class PartialPath(NamedTuple):
+    """By position: the node, the arc that led to it, the value so far and the budgets spent
+    before it. By node and by group: how much of each is in use. Kernels leave it empty."""
+
+    node: Ints
+    arc: Longs
+    value: Floats
+    spent: FloatGrid
+    on_path: Flags
+    used: Longs
+
+    @classmethod
+    def on(cls, instance: Instance) -> "PartialPath":
+        size, constraints = instance.length + 1, instance.constraints
+        return cls(
+            node=np.zeros(size, np.int32),
+            arc=np.zeros(size, np.int64),
+            value=np.zeros(size),
+            spent=np.zeros((size + 1, len(constraints.edge_rate))),
+            on_path=np.zeros(instance.node_count, np.bool_),
+            used=np.zeros(len(constraints.cap), np.int64),
+        )
+
+
+@inlined
+def _step_cost(instance: Instance, node: int, arc: int, budget: int) -> float:
+    constraints = instance.constraints
+    weight = 0.0 if arc == NO_ARC else constraints.weight[instance.out.edge[arc]]
+    cost: float = constraints.cost[node, budget] + constraints.edge_rate[budget] * weight
+    return cost
+
+
+@inlined
+def fits(instance: Instance, partial: PartialPath, position: int, node: int, arc: int) -> bool:
+    """Whether `node`, reached by `arc`, may stand at `position`."""
+    constraints = instance.constraints
+    if partial.on_path[node] or (node == instance.end and position < instance.length):
+        return False
+    if len(constraints.cap):
+        for entry in range(constraints.first[node], constraints.first[node + 1]):
+            if partial.used[constraints.group[entry]] >= constraints.cap[constraints.group[entry]]:
+                return False
+    for budget in range(len(constraints.edge_rate)):
+        spent = partial.spent[position, budget] + _step_cost(instance, node, arc, budget)
+        if spent > constraints.allowance[position, budget]:
+            return False
+    return True
+
+
+@inlined
+def _count(instance: Instance, partial: PartialPath, node: int, change: int) -> None:
+    constraints = instance.constraints
+    partial.on_path[node] = change > 0
+    if len(constraints.cap):
+        for entry in range(constraints.first[node], constraints.first[node + 1]):
+            partial.used[constraints.group[entry]] += change
+
+
+@inlined
+def push(instance: Instance, partial: PartialPath, position: int, node: int, arc: int) -> None:
+    partial.node[position], partial.arc[position] = node, arc
+    _count(instance, partial, node, 1)
+    for budget in range(partial.spent.shape[1]):
+        cost = _step_cost(instance, node, arc, budget)
+        partial.spent[position + 1, budget] = partial.spent[position, budget] + cost
+
+
+@inlined
+def pop(instance: Instance, partial: PartialPath, first: int, last: int) -> None:
+    """Take back the positions from `first` to `last`."""
+    for position in range(first, last + 1):
+        _count(instance, partial, partial.node[position], -1)
+
+
+@inner
+def push_all(instance: Instance, partial: PartialPath, nodes: Ints) -> int:
+    """Push `nodes` for as long as they are adjacent and fit. Returns how many that is."""
+    arc = NO_ARC
+    for position in range(len(nodes)):
+        if position > 0:
+            arc = find_arc(instance.out, nodes[position - 1], nodes[position], IMPOSSIBLE)
+            if arc == NO_ARC:
+                return position
+        if not fits(instance, partial, position, nodes[position], arc):
+            return position
+        push(instance, partial, position, nodes[position], arc)
+    return len(nodes)

@@ -1,0 +1,146 @@
+"""The solution pool: the best k paths so far. The k-th value is the cutoff for all pruning."""
+
+from copy import deepcopy
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.jit.kernels import Floats, IntGrid, Ints, Longs, inner, kernel
+from recommender.paths.auto.model.instance import ANYWHERE, Instance
+from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
+from recommender.paths.auto.model.partial_path import PartialPath, pop, push_all
+from recommender.paths.auto.runtime.random_numbers import splitmix
+
+# Summing in another order changes a value by at most this share of it for each term.
+ROUNDING = 2.0**-51
+NO_ROW = -1
+
+
+class Pool(NamedTuple):
+    """Paths as labels, in no order; an empty row is worth IMPOSSIBLE.
+
+    `cutoff[0]` is the worst value plus rounding error, so that ties are not explored. `heap`
+    holds the rows, the worst on top. `bucket` and `chain` are a hash table of the paths.
+    """
+
+    path: IntGrid
+    value: Floats
+    cutoff: Floats
+    heap: Longs
+    bucket: Longs
+    chain: Longs
+    scratch: Ints
+
+    @classmethod
+    def empty(cls, top_k: int, length: int) -> "Pool":
+        return cls(
+            path=np.zeros((top_k, length + 1), np.int32),
+            value=np.full(top_k, IMPOSSIBLE),
+            cutoff=np.full(1, IMPOSSIBLE),
+            heap=np.arange(top_k),
+            bucket=np.full(top_k, NO_ROW),
+            chain=np.empty(top_k, np.int64),
+            scratch=np.empty(length + 1, np.int32),
+        )
+
+    def copy(self) -> "Pool":
+        return deepcopy(self)
+
+    def best_first(self) -> Longs:
+        """The rows that hold a path."""
+        rows = np.argsort(-self.value, kind="stable")
+        return rows[self.value[rows] > IMPOSSIBLE]
+
+
+@inner
+def _admit(pool: Pool, path: Ints, value: float) -> None:
+    """Let `path` replace the worst one, unless it is here already."""
+    bucket = _bucket_of(pool, path)
+    row = pool.bucket[bucket]
+    while row != NO_ROW:
+        if _same(pool.path[row], path):
+            return
+        row = pool.chain[row]
+    row = pool.heap[0]
+    if pool.value[row] > IMPOSSIBLE:
+        _unchain(pool, row)
+    for position in range(len(path)):
+        pool.path[row, position] = path[position]
+    pool.value[row], pool.chain[row], pool.bucket[bucket] = value, pool.bucket[bucket], row
+    _sift_down(pool.heap, pool.value)
+    worst = pool.value[pool.heap[0]]
+    if worst > IMPOSSIBLE:
+        pool.cutoff[0] = worst + abs(worst) * len(path) * ROUNDING
+
+
+@inner
+def _bucket_of(pool: Pool, path: Ints) -> int:
+    key = 0
+    for label in path:
+        key = splitmix(key ^ label)
+    return key % len(pool.bucket)
+
+
+@inner
+def _unchain(pool: Pool, row: int) -> None:
+    links, index = pool.bucket, _bucket_of(pool, pool.path[row])
+    while links[index] != row:
+        links, index = pool.chain, links[index]
+    links[index] = pool.chain[row]
+
+
+@inner
+def _sift_down(heap: Longs, value: Floats) -> None:
+    parent, child = 0, 1
+    while child < len(heap):
+        if child + 1 < len(heap) and value[heap[child + 1]] < value[heap[child]]:
+            child += 1
+        if value[heap[parent]] <= value[heap[child]]:
+            return
+        heap[parent], heap[child] = heap[child], heap[parent]
+        parent, child = child, 2 * child + 1
+
+
+@inner
+def _same(first: Ints, second: Ints) -> bool:
+    differences = 0
+    for position in range(len(first)):
+        differences += first[position] != second[position]
+    return differences == 0
+
+
+@inner
+def offer(instance: Instance, partial: PartialPath, pool: Pool) -> int:
+    """Pool the completed partial path, if it is good enough. Returns the work this took."""
+    length, first, last = instance.length, partial.node[0], partial.node[instance.length]
+    value = neutral(instance.fold) + instance.score[first]
+    for position in range(1, length + 1):
+        step = instance.out.gain[partial.arc[position]] + instance.score[partial.node[position]]
+        value = combine(instance.fold, value, step)
+    misplaced = ANYWHERE < instance.start != first or ANYWHERE < instance.end != last
+    if value <= pool.cutoff[0] or misplaced:
+        return 2 * length
+    reversible = not instance.directed and instance.start == instance.end
+    backwards = first > last if reversible else instance.mirrored
+    for position in range(length + 1):
+        node = partial.node[length - position if backwards else position]
+        pool.scratch[position] = instance.label[node]
+    _admit(pool, pool.scratch, value)
+    return 100 + 15 * length
+
+
+@kernel
+def submit(instance: Instance, partial: PartialPath, pool: Pool, nodes: Ints) -> bool:
+    """Offer any sequence of `length + 1` nodes. False if it is no path, or is infeasible."""
+    pushed = push_all(instance, partial, nodes)
+    if pushed > instance.length:
+        offer(instance, partial, pool)
+    pop(instance, partial, 0, pushed - 1)
+    return pushed > instance.length
+
+
+@kernel
+def merge(pool: Pool, other: Pool) -> None:
+    for row in range(len(other.value)):
+        if other.value[row] > pool.cutoff[0]:
+            _admit(pool, other.path[row], other.value[row])

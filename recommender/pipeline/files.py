@@ -1,0 +1,45 @@
+"""Files on their way in: what to tell the user of them, and an edge file as a graph."""
+
+import logging
+from pathlib import Path
+
+import pyarrow as pa
+
+from recommender.formats.read.edges import read_edges
+from recommender.formats.read.options import ReadOptions
+from recommender.formats.read.reading import Reading
+from recommender.paths.item_graph import ItemGraph, keyed_graph
+from recommender.paths.options import Objective
+from recommender.wording import counted
+
+logger = logging.getLogger(__name__)
+
+
+def log_reading(reading: Reading) -> None:
+    for note in reading.notes:
+        logger.info("%s", note)
+    for example in reading.skipped.examples:
+        logger.warning("skipped %s", example)
+    if more := reading.skipped.count - len(reading.skipped.examples):
+        logger.warning("skipped %s more bad rows", f"{more:,}")
+
+
+def dropped_edges(keyed: ItemGraph, objective: Objective) -> str | None:
+    dropped = []
+    if keyed.self_loops:
+        dropped.append(counted(keyed.self_loops, "self-loop"))
+    if keyed.repeated_edges:
+        dropped.append(f"{counted(keyed.repeated_edges, 'repeated edge')}, keeping the {objective}")
+    return f"Dropped {' and '.join(dropped)}." if dropped else None
+
+
+def read_graph(
+    path: Path, options: ReadOptions, *, directed: bool, objective: Objective
+) -> ItemGraph:
+    reading = read_edges(path, options)
+    rows = pa.concat_tables(batch.rows for batch in reading)
+    log_reading(reading)
+    keyed = keyed_graph(*rows.columns, directed=directed, objective=objective)
+    if note := dropped_edges(keyed, objective):
+        logger.info("%s", note)
+    return keyed

@@ -1,0 +1,177 @@
+"""Job settings in, lists out, against brute force over the rules as the docs state them."""
+
+from collections import Counter
+from itertools import combinations, pairwise, permutations
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from recommender.errors import InputError
+from tests.lists.inputs import make, material_of, spelt
+
+ITEMS = "abcdef"
+
+any_edges = st.fixed_dictionaries(
+    {a + b: st.sampled_from([None, 0, 1, 1, 2, 2.5, 4]) for a, b in combinations(ITEMS, 2)}
+).map(lambda edges: {pair: weight for pair, weight in edges.items() if weight is not None})
+any_item = st.fixed_dictionaries(
+    {
+        "artist": st.sampled_from([None, ["x"], ["y"], ["z"], ["x", "y"]]),
+        "song": st.sampled_from([None, "one", "two", "three"]),
+        "secs": st.sampled_from([1, 1, 2, 3, 0, None]),
+        "hidden": st.sampled_from([False, False, False, True]),
+        "stars": st.sampled_from([None, -1, 0.5, 3]),
+    }
+)
+RULES = {
+    "max_overlap": st.sampled_from([0, 0.34, 0.5, 0.75]),
+    "max_per": st.fixed_dictionaries({"artist": st.integers(1, 2)}),
+    "distinct_by": st.sampled_from([["song"], ["artist", "song"]]),
+    "budget": st.sampled_from([{"secs": 4}, {"secs": 9}, {"travel": 4}, {"secs": 6, "travel": 6}]),
+    "exclude": st.lists(st.sampled_from(ITEMS), min_size=1, max_size=2),
+    "where": st.just({"hidden": False}),
+    "rest_runs": st.just(1),
+}
+any_paths = st.fixed_dictionaries(
+    {
+        "size": st.integers(2, 4),
+        "top_k": st.integers(1, 3),
+        "objective": st.sampled_from(["heaviest", "lightest"]),
+    }
+)
+RESTING = "b"
+
+
+def obeys(listed, steps, items, rules, seed):
+    own = [items[ITEMS.index(item)] for item in listed]
+    artists = Counter(artist for item in own for artist in item["artist"] or [])
+    songs = Counter(
+        (artist, item["song"])
+        for item in own
+        if item["song"] and "distinct_by" in rules
+        for artist in ((item["artist"] or []) if "artist" in rules["distinct_by"] else [""])
+    )
+    budget, seconds = rules.get("budget", {}), [item["secs"] for item in own]
+    travel = sum(steps) if rules.get("travel_counts_in") else 0
+    return not (
+        max(artists.values(), default=0) > rules.get("max_per", {}).get("artist", 99)
+        or max(songs.values(), default=0) > 1
+        or sum(steps) > budget.get("travel", 99)
+        or ("secs" in budget and (None in seconds or sum(seconds) + travel > budget["secs"]))
+        or set(listed) & set(rules.get("exclude", []))
+        or ("where" in rules and any(item["hidden"] for item in own))
+        or ("rest_runs" in rules and RESTING in listed and seed != RESTING)
+    )
+
+
+def valid_lists(edges, items, job, seed):
+    """{list: score}, an undirected list under both its spellings."""
+    weights = edges | {pair[::-1]: weight for pair, weight in edges.items()}
+    heaviest, factor = job["paths"]["objective"] == "heaviest", job["scores"]["attributes"]
+    found = {}
+    for listed in map("".join, permutations(ITEMS, job["paths"]["size"])):
+        steps = [weights.get(a + b) for a, b in pairwise(listed)]
+        if None in steps or seed not in (None, listed[0]):
+            continue
+        if obeys(listed, steps, items, job["rules"], seed):
+            stars = sum(items[ITEMS.index(item)]["stars"] or 0 for item in listed)
+            bonus = factor.get("stars", 0) * stars
+            if seed and heaviest:
+                bonus += job["scores"]["closeness"] * sum(weights.get(seed + i, 0) for i in listed)
+            found[listed] = sum(steps) + (bonus if heaviest else -bonus)
+    return found
+
+
+def check_ranking(rows, left, job):
+    paths, best = job["paths"], max if job["paths"]["objective"] == "heaviest" else min
+    most_shared = job["rules"].get("max_overlap", 1) * paths["size"]
+    for row in rows:
+        listed = spelt(row["nodes"])
+        assert row["score"] == left[listed] == best(left.values()) == row["bound"]
+        assert (row["is_exact"], row["ratio"]) == (True, 1)
+        left = {
+            other: score
+            for other, score in left.items()
+            if other not in (listed, listed[::-1]) and len(set(other) & set(listed)) <= most_shared
+        }
+    assert len(rows) == paths["top_k"] or not left
+
+
+@pytest.mark.parametrize("per", [None, "item"])
+@pytest.mark.parametrize("alone", [*RULES, None])
+@settings(max_examples=30)
+@given(any_edges, st.tuples(*[any_item] * len(ITEMS)), any_paths, st.data())
+def test_every_rule_alone_and_combined(per, alone, edges, items, paths, data):
+    required = {alone: RULES[alone]} if alone else {}
+    rules = data.draw(st.fixed_dictionaries(required, optional=None if alone else RULES))
+    if "secs" in rules.get("budget", {}) and data.draw(st.booleans()):
+        rules["travel_counts_in"] = "secs"
+    scores = {"closeness": 2, "attributes": data.draw(st.sampled_from([{}, {"stars": 2}]))}
+    # With fewer candidates than steps, per-item lists are sought in the whole graph.
+    whole_graph = {"per": per, "candidates": 2, "size": 4} if per else {}
+    job = {"paths": paths | whole_graph, "rules": rules, "scores": scores}
+    if per:
+        scores["closeness"] = 0
+
+    resting = dict.fromkeys(["", *ITEMS], RESTING if "rest_runs" in rules else "")
+    rows = make(material_of(edges, items, resting=resting), **job).table.to_pylist()
+    for seed in ITEMS if per else [None]:
+        own = [row for row in rows if row["seed_item"] == seed]
+        check_ranking(own, valid_lists(edges, items, job, seed), job)
+
+
+@given(any_edges, st.tuples(*[any_item] * len(ITEMS)), st.integers(2, 4))
+def test_a_seeds_list_is_the_best_among_its_neighbours_if_they_give_one(edges, items, size):
+    job = {
+        "paths": {"size": size, "top_k": 1, "objective": "heaviest", "per": "item"},
+        "rules": {"max_per": {"artist": 2}},
+        "scores": {"closeness": 2, "attributes": {}},
+    }
+    rows = make(material_of(edges, items), **job).table.to_pylist()
+    for seed in ITEMS:
+        anywhere = valid_lists(edges, items, job, seed)
+        near = set("".join(pair for pair in edges if seed in pair))
+        nearby = {listed: score for listed, score in anywhere.items() if near >= set(listed)}
+        check_ranking([row for row in rows if row["seed_item"] == seed], nearby or anywhere, job)
+
+
+CHAIN = {"ab": 1, "bc": 1, "cd": 1}
+ONE_ARTIST = [{"artist": "x", "secs": 1, "title": title} for title in ("A", "B", "C", "C")]
+
+
+@pytest.mark.parametrize("per", [{}, {"per": "item"}])
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ({"max_per": {"artist": 2}, "budget": {"secs": 9}}, "without rules.max_per.artist."),
+        (
+            {"max_per": {"artist": 2}, "budget": {"secs": 2}},
+            "together: rules.max_per.artist, rules",
+        ),
+    ],
+)
+def test_rules_that_leave_no_list_are_named(per, rules, message):
+    lists = make(material_of(CHAIN, ONE_ARTIST), paths={"size": 3} | per, rules=rules)
+    assert not len(lists.table)
+    assert message in lists.notes[1]
+
+
+def test_no_rule_is_blamed_for_a_graph_that_is_too_small():
+    lists = make(material_of(CHAIN), paths={"size": 5}, rules={"exclude": ["a"]})
+    assert lists.notes == ["No list of size 5 exists."]
+
+
+def test_a_start_may_be_named_by_its_title_and_must_be_allowed():
+    inputs = material_of(CHAIN, ONE_ARTIST)
+    assert make(inputs, paths={"size": 3, "start": "B"}).table["nodes"].to_pylist() == [[1, 2, 3]]
+    with pytest.raises(InputError, match="2 items are titled 'C'"):
+        make(inputs, paths={"size": 3, "start": "C"})
+    with pytest.raises(InputError, match=r"rules\.exclude leaves out 'b'"):
+        make(inputs, paths={"size": 3, "start": "B"}, rules={"exclude": "b"})
+
+
+def test_popularity_can_be_scored():
+    inputs = material_of(CHAIN, plays={"u": "cd", "v": "cd", "w": "a"})
+    (row,) = make(inputs, paths={"size": 2}, scores={"popularity": 3}).table.to_pylist()
+    assert (spelt(row["nodes"]), row["weight"], row["score"]) == ("cd", 1, 7)
