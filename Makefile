@@ -3,16 +3,26 @@ VENV ?= .venv
 LOWEST := $(VENV)/lowest
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PARALLEL := --numprocesses=2 --dist=worksteal
 
-.PHONY: demo install test test-lowest lint format benchmark
+.PHONY: demo install check test explore docs test-lowest lint format benchmark
 
 demo: install
 	$(BIN)/recommender demo
 
 install: $(VENV)/.installed
 
-test: lint
-	$(BIN)/pytest --numprocesses=2 --dist=worksteal
+check: lint
+	$(BIN)/pytest $(PARALLEL) -m 'not slow'
+
+test: lint docs
+	$(BIN)/pytest $(PARALLEL)
+
+explore: $(VENV)/.installed-dev
+	$(BIN)/pytest $(PARALLEL) -m hypothesis --hypothesis-profile=explore
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
 
 # Each dependency at its declared lower bound, in an environment of its own. The tests that start
 # further servers or build wheels are left out.
@@ -21,7 +31,7 @@ test-lowest:
 	grep -oE '"[a-z][]a-z0-9[-]*>=[0-9.]+' pyproject.toml \
 		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt --editable '.[test]'
-	$(LOWEST)/bin/pytest --numprocesses=2 --dist=worksteal --ignore=tests/faults --ignore=tests/test_install.py \
+	$(LOWEST)/bin/pytest $(PARALLEL) --ignore=tests/faults --ignore=tests/test_install.py \
 		-W ignore::DeprecationWarning
 
 lint: $(VENV)/.installed-dev

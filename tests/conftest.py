@@ -17,7 +17,10 @@ settings.register_profile(
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("seeded")
+settings.register_profile(
+    "explore", settings.get_profile("seeded"), derandomize=False, print_blob=True
+)
+settings.load_profile("seeded")  # unless --hypothesis-profile names the other
 
 TEST_SERVER_URL = os.environ.get("RECOMMENDER_TEST_DATABASE_URL")
 

@@ -16,7 +16,7 @@ from recommender.settings import Settings, format_duration
 from tests.shared_data import ROOT
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
 
 
 def read(page):
@@ -112,10 +112,12 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("guide", ["own-tables", "sql-recipes", "lists"])
+@pytest.mark.parametrize(
+    "guide", ["guides/own-tables", "guides/sql-recipes", "guides/lists", "tutorial"]
+)
 def test_a_guide_can_be_followed(product, guide):
     shutil.copytree(ROOT / "jobs", product.folder / "jobs")
-    blocks = re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", read(f"guides/{guide}.md"), re.DOTALL)
+    blocks = re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", read(f"{guide}.md"), re.DOTALL)
     assert len(blocks) >= 4
     for lead_in, language, text in blocks:
         if language == "sh":
@@ -125,5 +127,23 @@ def test_a_guide_can_be_followed(product, guide):
             assert product.sql(text) not in ([], [(None,)]), text
         elif lead_in.startswith("Write"):
             product.write(code(lead_in)[0], text)
-        else:
+        elif language != "console":
             make_job(guide, tomllib.loads(text), None, origin=guide)
+
+
+def test_the_export_guide_names_jobs_that_exist():
+    named = re.findall(
+        r"^recommender (?:run|export|report) (\S+)",
+        read("guides/export-and-report.md"),
+        re.MULTILINE,
+    )
+    assert named
+    assert set(named) <= {job.stem for job in ROOT.glob("jobs/*.toml")}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_the_source_files_that_a_page_names_exist(page):
+    folders = ("recommender", "tests", "benchmarks")
+    sources = [file.as_posix() for folder in folders for file in (ROOT / folder).rglob("*.py")]
+    for name in re.findall(r"`([a-z_/]+\.py)`", page.read_text("utf-8")):
+        assert any(source.endswith(f"/{name}") for source in sources), name
