@@ -1,16 +1,18 @@
-"""Real data that lies beside the checkout, for the tests that use it."""
+"""Real data from the benchmarks' folder, for the tests that use it."""
 
 from pathlib import Path
 
 import pytest
 
+from benchmarks.data import DATA, PAGE
+
 ROOT = Path(__file__).resolve().parents[1]
-SHARED_DATA = ROOT.parent / "shared" / "data"
+SHARED_DATA = DATA  # fixed at import, before any test clears the RECOMMENDER_* variables
 
 
 def shared_file(name):
     """The path of a shared data file; skips the calling test where it is absent."""
     path = SHARED_DATA / name
     if not path.exists():
-        pytest.skip(f"needs ../shared/data/{name}")
+        pytest.skip(f"needs {name} in {SHARED_DATA}: see {PAGE}")
     return path

@@ -2,6 +2,7 @@
 
 import argparse
 
+from benchmarks.data import require
 from benchmarks.night import look_ups, measures, per_item, scale, self_join
 
 BENCHMARKS = {
@@ -12,6 +13,11 @@ BENCHMARKS = {
     "million": scale.measure_million,
     "look-ups": look_ups.measure,
 }
+FILES = {
+    "self-join": ["radio/plays.csv.gz"],
+    "measures": ["radio/plays.csv.gz"],
+    "per-item": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
+}
 
 
 def main() -> None:
@@ -20,6 +26,7 @@ def main() -> None:
     names = parser.parse_args().names or list(BENCHMARKS)
     if unknown := set(names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {min(unknown)!r}")
+    require(file for name in names for file in FILES.get(name, []))
     for name in names:
         print(f"## {name}\n\n{BENCHMARKS[name]()}\n", flush=True)
 

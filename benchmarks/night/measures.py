@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from benchmarks.bench import Bench, fresh_bench
+from benchmarks.data import DATA
 from benchmarks.night.synthetic import RADIO, write_playlists
-from benchmarks.search.instances import DATA
 from benchmarks.search.section import table
 
 # The search is the cheapest there is, and reads through the indexes, so the graph is the peak.

@@ -5,7 +5,7 @@ import logging
 from distributed import LocalCluster
 
 from benchmarks.bench import Bench, fresh_bench
-from benchmarks.search.instances import DATA
+from benchmarks.data import DATA
 from benchmarks.search.section import table
 from recommender.bundled import bundled
 

@@ -3,7 +3,7 @@
 import time
 
 from benchmarks.bench import Bench, fresh_bench
-from benchmarks.search.instances import DATA
+from benchmarks.data import DATA
 from benchmarks.search.section import table
 from recommender.bundled import bundled
 from recommender.store.database import set_local

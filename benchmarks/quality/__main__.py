@@ -4,9 +4,9 @@ import argparse
 from typing import Any
 
 from benchmarks.bench import Bench, fresh_bench
+from benchmarks.data import DATA, require
 from benchmarks.quality import peers
 from benchmarks.quality.contest import Contest
-from benchmarks.search.instances import DATA
 from benchmarks.search.section import table
 from recommender.lists.evaluation.scoring import Estimate, Scorecard
 from recommender.pipeline.job.loading import load_job, make_job
@@ -60,6 +60,8 @@ def main() -> None:
     cases = parser.parse_args().cases or CASES
     if unknown := set(cases) - set(CASES):
         parser.error(f"there is no case {min(unknown)!r}")
+    datasets = [case.split(":")[1] for case in cases]
+    require(f"{name}/{f}" for name in datasets for files in FILES[name].values() for f in files)
     for case in cases:
         use, dataset = case.split(":")
         with fresh_bench() as bench:

@@ -1,7 +1,7 @@
 """Measure the searches side by side, check their answers, and write the tables and plots.
 
 Outcomes are kept in the scratch folder, so an interrupted run resumes. Exit status 1 means a
-wrong answer. A missed target is only reported.
+wrong answer. The folder of the graphs is described in docs/benchmarks/data.md.
 """
 
 import argparse
@@ -9,8 +9,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.data import DATA, VARIABLE, require
 from benchmarks.search import auto_sections, paper_sections
-from benchmarks.search.instances import DATA
+from benchmarks.search.instances import FILES
 from benchmarks.search.lab import Lab, NotMeasuredError
 from benchmarks.search.page import faults, write_page
 
@@ -31,6 +32,7 @@ PARTS = {
 
 def main() -> int:
     options = _options()
+    require((file for graph, file in FILES.items() if graph != "six_songs"), options.data)
     lab = Lab(options.data, options.scratch, scale=options.scale, again=options.again)
     for name in options.only:
         PARTS[name](lab)
@@ -60,7 +62,7 @@ def _options() -> argparse.Namespace:
     )
     add("--again", action="store_true", help="measure anew what the scratch folder already has")
     add("--scale", type=float, default=1.0, help="multiplies every time limit, for a quick look")
-    add("--data", type=Path, default=DATA, help="the folder with reference.csv and the graphs")
+    add("--data", type=Path, default=DATA, help=f"the data folder, instead of {VARIABLE}")
     add(
         "--scratch", type=Path, default=Path(tempfile.gettempdir()) / "recommender-search-benchmark"
     )
@@ -68,8 +70,6 @@ def _options() -> argparse.Namespace:
     options = parser.parse_args()
     if not options.scale > 0:
         parser.error("--scale must be above 0")
-    if not (options.data / "reference.csv").is_file():
-        parser.error(f"there is no reference.csv in {options.data}; name its folder with --data")
     return options
 
 

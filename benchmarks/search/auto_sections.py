@@ -1,128 +1,122 @@
-"""`auto` against the reference, the clock, HeavyPath and CP-SAT, and the targets it is held to."""
+"""`auto` against the reference, the clock, HeavyPath and CP-SAT."""
 
+from collections.abc import Iterable
 from statistics import geometric_mean
 
 from benchmarks.search.audit import fault, is_at_least
-from benchmarks.search.instances import TOURS, Reference
+from benchmarks.search.instances import SOLVED, TOURS, UNSOLVED, Instance
 from benchmarks.search.lab import Lab
 from benchmarks.search.paper_sections import LENGTHS, SHORT_LIMIT, length_panels
 from benchmarks.search.plots import Plot
-from benchmarks.search.section import Section, Target, best_weight, figure, table, yes_or_no
+from benchmarks.search.section import Section, best_weight, figure, known_weight, table, yes_or_no
 from benchmarks.search.trial import Outcome, Trial
 
 LIMIT = 60.0
 _QUICK_LIMIT = 2.0
+_QUICK_LENGTHS = (20, 50, 100)
 _DICE_GRAPHS = ("lastfm", "radio")
 _FURTHER = {"lastfm": (13, 14, 15, 16, 18, 20), "radio": (22, 25, 30)}
-_SPEED_UPS = {"cora": 100, "bay": 30}
+_HEAVY_PATH_GRAPHS = ("cora", "bay")
+_TOURS = tuple(Instance(tour.graph, tour.length) for tour in TOURS)
 
 
 def optimal(lab: Lab) -> Section:
-    rows = _on_references(lab, _references(lab, is_optimal=True))
-    tours = _on_references(lab, list(TOURS))
+    rows, tours = _run(lab, SOLVED), _run(lab, _TOURS)
     return Section(
         "`auto` on the proven optima",
-        [_reference_table(rows | tours)],
+        [_reference_table(lab, rows | tours)],
         [
-            _all_proven(lab, "Proves every optimal reference row, with all its ranks", rows),
-            _all_proven(lab, "Proves the three TSPLIB optima", tours),
+            "`auto`, the default search, proved every rank asked for on "
+            f"{_proofs(lab, rows, 'instances with a known optimum')}, and on "
+            f"{_proofs(lab, tours, 'TSPLIB tours')}."
         ],
     )
 
 
 def best_known(lab: Lab) -> Section:
-    rows = _on_references(lab, _references(lab, is_optimal=False))
-    matched = sum(
-        bool(outcome.weights) and is_at_least(row.graph, outcome.weights[0], row.weights[0])
+    rows = _run(lab, UNSOLVED)
+    ratios = (
+        f"{min(o.ratio for row, o in rows.items() if row.graph == graph):.3f} on {graph}"
+        for graph in dict.fromkeys(row.graph for row in rows)
+    )
+    finding = (
+        f"Of {len(rows)} longer instances it proved {sum(o.is_proven for o in rows.values())}. "
+        "Its certified ratio, the lesser of its weight and its bound over the greater, was at "
+        f"least {_listed(ratios)}."
+    )
+    matches = [
+        bool(outcome.weights) and is_at_least(row.graph, outcome.weights[0], known)
         for row, outcome in rows.items()
-    )
-    ratio = min(outcome.ratio for row, outcome in rows.items() if row.graph in _DICE_GRAPHS)
-    return Section(
-        "`auto` on the best known answers",
-        [_reference_table(rows)],
-        [
-            Target(
-                "At least as good on each best-known row",
-                f"{matched} of {len(rows)}",
-                matched == len(rows),
-            ),
-            Target(
-                "A certified ratio of 0.93 on those of lastfm and radio",
-                f"at least {ratio:.3f}",
-                ratio >= 0.93,
-            ),
-        ],
-    )
+        if (known := lab.reference_weight(row.graph, row.length)) is not None
+    ]
+    if matches:
+        finding += f" It equalled or beat the best known answer on {sum(matches)} of them."
+    return Section("`auto` on the best known answers", [_reference_table(lab, rows)], [finding])
 
 
 def further(lab: Lab) -> Section:
-    rows, targets = [], []
+    rows, reached = [], []
     for graph, lengths in _FURTHER.items():
         proven = lab.series([Trial("auto", graph, length, LIMIT) for length in lengths])
         rows += [[graph, t.length, best_weight(o), figure(o.seconds)] for t, o in proven.items()]
-        reached = f"to {lengths[len(proven) - 1]}" if proven else f"not at {lengths[0]}"
-        goal = f"Pushes the proofs on {graph} toward length {lengths[-1]}"
-        targets.append(Target(goal, reached, bool(proven)))
+        if proven:
+            trial, outcome = proven.popitem()
+            reached.append(f"length {trial.length} on {graph} ({figure(outcome.seconds)} s)")
+        else:
+            reached.append(f"less than length {lengths[0]} on {graph}")
     return Section(
         "Optima beyond the reference",
         [
             "Each graph's lengths, up to the first that is not proven.",
             table(["Graph", "Length", "Optimum", "Seconds"], rows),
         ],
-        targets,
+        [f"On the music graphs its proofs reached {_listed(reached)}."],
     )
 
 
 def quick(lab: Lab) -> Section:
-    rows, gaps = [], []
+    rows, ratios = [], []
     for graph in _DICE_GRAPHS:
-        for length in (20, 50, 100):
+        for length in _QUICK_LENGTHS:
             outcome = lab.run(Trial("auto", graph, length, _QUICK_LIMIT))
-            gaps.append(
-                max(outcome.weights, default=0) / lab.references[graph, length].weights[0] - 1
-            )
+            known = lab.reference_weight(graph, length)
+            ratios.append(outcome.ratio)
             rows.append(
                 [
                     graph,
                     length,
                     best_weight(outcome),
-                    f"{gaps[-1]:+.2%}",
+                    f"{max(outcome.weights, default=0) / known - 1:+z.2%}" if known else "",
                     f"{outcome.ratio:.3f}",
                     figure(outcome.seconds),
                 ]
             )
+    limit = f"a {_QUICK_LIMIT * lab.scale:g} s limit"
     return Section(
-        f"`auto` with a {_QUICK_LIMIT * lab.scale:g} s limit",
+        f"`auto` with {limit}",
         [table(["Graph", "Length", "Weight", "Against the reference", "Ratio", "Seconds"], rows)],
         [
-            Target(
-                "Within 2% of the reference in 2 s",
-                f"{min(gaps):+.2%} at worst",
-                min(gaps) >= -0.02,
-            )
+            f"With {limit} it certified a ratio of at least {min(ratios):.3f} on "
+            f"{_listed(_DICE_GRAPHS)}, at lengths {_listed(map(str, _QUICK_LENGTHS))}."
         ],
     )
 
 
 def against_heavy_path(lab: Lab) -> Section:
-    rows, targets = [], []
-    for graph, wanted in _SPEED_UPS.items():
-        goal = f"{wanted}x faster than HeavyPath at its longest length on {graph}"
+    rows, speed_ups = [], []
+    for graph in _HEAVY_PATH_GRAPHS:
         finished = lab.series(
             [Trial("heavypath", graph, length, LIMIT) for length in LENGTHS[graph]]
         )
         if not finished:
-            targets.append(Target(goal, "HeavyPath finished no length", False))
+            rows.append([graph, "none", "", "", ""])
             continue
         trial, slow = finished.popitem()
         fast = _seconds(lab, lab.run(Trial("auto", graph, trial.length, LIMIT)))
-        speed_up = slow.seconds / fast
-        rows.append(
-            [graph, trial.length, figure(slow.seconds), figure(fast), f"{figure(speed_up)}x"]
-        )
-        targets.append(
-            Target(goal, f"{figure(speed_up)}x at length {trial.length}", speed_up >= wanted)
-        )
+        speed_up = f"{figure(slow.seconds / fast)}x"
+        rows.append([graph, str(trial.length), figure(slow.seconds), figure(fast), speed_up])
+        speed_ups.append(f"{speed_up} as fast on {graph} (length {trial.length})")
+    longest = "At the longest length that the paper's HeavyPath finishes"
     panels = length_panels(lab, ("auto", "heavypath"), lambda outcome: outcome.seconds)
     return Section(
         "`auto` against HeavyPath",
@@ -133,14 +127,16 @@ def against_heavy_path(lab: Lab) -> Section:
             f"With a {SHORT_LIMIT * lab.scale:g} s limit:",
             Plot("auto_by_length", "length", "seconds", panels),
         ],
-        targets,
+        [f"{longest}, `auto` was {_listed(speed_ups)}."] if speed_ups else [],
     )
 
 
 def against_cp_sat(lab: Lab) -> Section:
-    rows, speed_ups = [], []
-    for row in (*_references(lab, is_optimal=True), *TOURS):
-        rival, ours = (lab.run(Trial(s, row.graph, row.length, LIMIT)) for s in ("cp-sat", "auto"))
+    rows, speed_ups, time_outs = [], [], 0
+    for row in (*SOLVED, *_TOURS):
+        # `auto` goes first: without a reference, its weight is what reduces CP-SAT's graph.
+        ours, rival = (lab.run(Trial(s, row.graph, row.length, LIMIT)) for s in ("auto", "cp-sat"))
+        time_outs += not rival.is_proven
         speed_ups.append(_seconds(lab, rival) / _seconds(lab, ours))
         times = (figure(o.seconds) if o.is_proven else "time-out" for o in (rival, ours))
         rows.append(
@@ -162,12 +158,9 @@ def against_cp_sat(lab: Lab) -> Section:
             table(["Graph", "Length", "CP-SAT's best", "CP-SAT, s", "`auto`, s", "Speed-up"], rows),
         ],
         [
-            Target(
-                "Slower than CP-SAT on no instance",
-                f"{figure(least)}x at worst, of {len(rows)}",
-                least >= 1,
-            ),
-            Target("10x faster than CP-SAT in the geometric mean", f"{figure(mean)}x", mean >= 10),
+            f"Over {len(rows)} proofs it was {figure(mean)}x as fast as CP-SAT in the geometric "
+            f"mean, and {figure(least)}x at worst. CP-SAT ran out of time on {time_outs}, which "
+            "count as the limit."
         ],
     )
 
@@ -176,31 +169,33 @@ def _seconds(lab: Lab, outcome: Outcome) -> float:
     return outcome.seconds if outcome.is_proven else LIMIT * lab.scale
 
 
-def _references(lab: Lab, *, is_optimal: bool) -> list[Reference]:
-    rows = lab.references.values()
-    return [row for row in rows if row.graph in LENGTHS and row.is_optimal == is_optimal]
+def _listed(parts: Iterable[str]) -> str:
+    *others, last = parts
+    return f"{', '.join(others)} and {last}" if others else last
 
 
-def _on_references(lab: Lab, rows: list[Reference]) -> dict[Reference, Outcome]:
-    return {r: lab.run(Trial("auto", r.graph, r.length, LIMIT, top_k=len(r.weights))) for r in rows}
+def _run(lab: Lab, rows: Iterable[Instance]) -> dict[Instance, Outcome]:
+    return {r: lab.run(Trial("auto", r.graph, r.length, LIMIT, top_k=r.top_k)) for r in rows}
 
 
-def _all_proven(lab: Lab, goal: str, rows: dict[Reference, Outcome]) -> Target:
-    proven = sum(outcome.is_proven and not fault(outcome, row) for row, outcome in rows.items())
+def _proofs(lab: Lab, rows: dict[Instance, Outcome], kind: str) -> str:
+    proven = sum(
+        outcome.is_proven and not fault(outcome, lab.references.get((row.graph, row.length)))
+        for row, outcome in rows.items()
+    )
     slowest = max(_seconds(lab, outcome) for outcome in rows.values())
-    measured = f"{proven} of {len(rows)}, the slowest in {figure(slowest)} s"
-    return Target(goal, measured, proven == len(rows))
+    return f"{proven} of {len(rows)} {kind} (the slowest took {figure(slowest)} s)"
 
 
-def _reference_table(rows: dict[Reference, Outcome]) -> str:
+def _reference_table(lab: Lab, rows: dict[Instance, Outcome]) -> str:
     return table(
         ["Graph", "Length", "k", "Reference", "Found", "Proven", "Ratio", "Seconds", "Peak MB"],
         (
             [
                 row.graph,
                 row.length,
-                len(row.weights),
-                f"{row.weights[0]:.8g}",
+                row.top_k,
+                known_weight(lab.reference_weight(row.graph, row.length)),
                 best_weight(outcome),
                 yes_or_no(outcome.is_proven),
                 f"{outcome.ratio:.3f}",

@@ -1,14 +1,15 @@
-"""The reference graphs and their known answers, read in place from the shared data."""
+"""The reference graphs and their known answers, read in place from the data folder."""
 
 import csv
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from benchmarks.data import DATA
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.sessions import Events, group_into_sessions
 from recommender.cohesion.settings import CohesionSettings
@@ -16,8 +17,6 @@ from recommender.formats.read.edges import read_edges
 from recommender.formats.read.options import ReadOptions
 from recommender.paths.item_graph import ItemGraph, keyed_graph
 from recommender.paths.options import Objective
-
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 
 FILES = {
     "six_songs": "paper/six_songs.csv",
@@ -29,6 +28,32 @@ FILES = {
     "bays29": "tsplib/bays29.csv",
     "berlin52": "tsplib/berlin52.csv",
 }
+
+
+class Instance(NamedTuple):
+    graph: str
+    length: int
+    top_k: int = 1
+
+
+def _instances(
+    graph: str, *, top_ten: tuple[int, ...] = (), best: tuple[int, ...]
+) -> list[Instance]:
+    return [*(Instance(graph, n, 10) for n in top_ten), *(Instance(graph, n) for n in best)]
+
+
+# Those for which reference.csv has a proven optimum, and those for which it has a best known path.
+SOLVED = (
+    *_instances("cora", top_ten=(2, 3, 4, 5, 6, 8, 10, 12, 16), best=(20, 25, 30, 40, 50, 69)),
+    *_instances("bay", top_ten=(5, 10, 20, 36, 50), best=(75, 100)),
+    *_instances("lastfm", top_ten=(4, 7, 10), best=(12,)),
+    *_instances("radio", best=(8, 10, 12, 15, 20)),
+)
+UNSOLVED = (
+    *_instances("bay", best=(150,)),
+    *_instances("lastfm", best=(15, 20, 30, 50, 100)),
+    *_instances("radio", best=(30, 50, 100)),
+)
 
 
 @dataclass(frozen=True)
@@ -60,18 +85,18 @@ def objective_of(graph: str) -> Objective:
 
 
 def load_references(data: Path = DATA) -> dict[tuple[str, int], Reference]:
-    """The rows of reference.csv and the tours, by graph and length."""
-    with (data / "reference.csv").open(newline="") as file:
-        rows = [
-            Reference(
-                graph=row["graph"],
-                length=int(row["length"]),
-                is_optimal=row["status"] == "optimal",
-                weights=tuple(map(float, row["weights"].split())),
-                bound=float(row["bound"]) if row["bound"] else None,
-            )
-            for row in csv.DictReader(file)
-        ]
+    """The tours and, where the folder has it, the rows of reference.csv, by graph and length."""
+    path = data / "reference.csv"
+    rows = [
+        Reference(
+            graph=row["graph"],
+            length=int(row["length"]),
+            is_optimal=row["status"] == "optimal",
+            weights=tuple(map(float, row["weights"].split())),
+            bound=float(row["bound"]) if row["bound"] else None,
+        )
+        for row in csv.DictReader(path.read_text().splitlines() if path.exists() else [])
+    ]
     return {(row.graph, row.length): row for row in (*rows, *TOURS)}
 
 

@@ -62,6 +62,10 @@ class Lab:
             outcomes[trial] = outcome
         return outcomes
 
+    def reference_weight(self, graph: str, length: int) -> float | None:
+        reference = self.references.get((graph, length))
+        return reference.weights[0] if reference else None
+
     def graph_file(self, graph: str) -> Path:
         """The graph as arrays, which a worker loads in a moment."""
         path = self._scratch / f"{graph}.npz"
@@ -106,13 +110,19 @@ class Lab:
         if is_tour(trial.graph):
             with np.load(graph_file) as arrays:
                 problem["start"], problem["end"] = map(arrays["keys"].tolist().index, TOUR_ENDS)
-        reference = self.references.get((trial.graph, trial.length))
         return {
             "trial": asdict(trial),
             "problem": problem,
             "graph_file": str(graph_file.resolve()),
-            "known_weight": reference.weights[0] if reference else None,
+            "known_weight": self._known_weight(trial),
         }
+
+    def _known_weight(self, trial: Trial) -> float | None:
+        """What CP-SAT's graph is reduced with: the reference, or else what `auto` has found."""
+        if (weight := self.reference_weight(trial.graph, trial.length)) is not None:
+            return weight
+        ours = self._outcomes.get(replace(trial, solver="auto"))
+        return ours.weights[0] if ours and ours.weights else None
 
     def _record(self, trial: Trial, outcome: Outcome) -> None:
         self._outcomes[trial] = outcome

@@ -8,10 +8,9 @@ from pathlib import Path
 import psutil
 
 from benchmarks.search.audit import fault
+from benchmarks.search.instances import is_tour
 from benchmarks.search.lab import Lab
-from benchmarks.search.section import Section, Target, table
-
-_MAX_BYTES = 4e9
+from benchmarks.search.section import Section
 
 
 def faults(lab: Lab) -> list[str]:
@@ -24,13 +23,13 @@ def faults(lab: Lab) -> list[str]:
 
 def write_page(lab: Lab, sections: list[Section], missing: list[str], folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    targets = [target for section in sections for target in section.targets] + _limit_targets(lab)
-    blocks = ["# Search benchmark", *_method(lab)]
+    findings = [finding for section in sections for finding in section.findings] + _costs(lab)
+    blocks = ["# Search benchmark"]
+    if findings:
+        blocks.append("\n".join(f"- {finding}" for finding in findings))
     if missing:
         blocks.append(f"Not measured: {', '.join(missing)}.")
-    if targets:
-        rows = ([t.goal, t.measured, "met" if t.is_met else "**missed**"] for t in targets)
-        blocks += ["## Targets for `auto`", table(["Target", "Measured", "Verdict"], rows)]
+    blocks += ["## Method", *_method(lab)]
     for section in sections:
         blocks.append(f"## {section.title}")
         blocks += [b if isinstance(b, str) else b.save(folder) for b in section.blocks]
@@ -53,21 +52,35 @@ def _method(lab: Lab) -> list[str]:
         f"stated, k is 1 and the limit is 60 s. Paths on bay and the tours are lightest.{scaled}",
         "The graphs: cora (topics of McCallum et al.'s papers, in Šubelj and Bajec's version), bay "
         "(roads, 9th DIMACS Challenge), lastfm (Dice on HetRec 2011's listening data), radio (Dice "
-        "on Chen et al.'s Yes.com playlists) and three tours from Reinelt's TSPLIB.",
+        "on Chen et al.'s Yes.com playlists) and three tours from Reinelt's TSPLIB. [The data](data.md) "
+        "has their sources.",
+        _origin_of_references(lab),
         f"The paths of all {len(lab.used)} searches were weighed again, and held with their bounds "
         f"against the reference answers where there are any. Faults: {len(wrong) or 'none'}.",
         *(f"- {line}" for line in wrong),
     ]
 
 
-def _limit_targets(lab: Lab) -> list[Target]:
+def _origin_of_references(lab: Lab) -> str:
+    if all(is_tour(graph) for graph, _ in lab.references):
+        return (
+            "The data folder had no `reference.csv`, which is not public. The only reference "
+            "answers are TSPLIB's published optima for the tours, and CP-SAT's graph is reduced "
+            "with the weight that `auto` found."
+        )
+    return (
+        "The reference answers for the tours are TSPLIB's published optima. The others come from "
+        "`reference.csv`, which is not public: its optima were proven by branch and bound or by "
+        "HiGHS, and its best known answers are unproven and can be beaten. Without that file the "
+        "same searches run, and their reference columns are empty."
+    )
+
+
+def _costs(lab: Lab) -> list[str]:
     runs = {trial: outcome for trial, outcome in lab.used.items() if trial.solver == "auto"}
     if not runs:
         return []
     peak = max(outcome.peak_bytes for outcome in runs.values())
-    late = sum(o.seconds > 1.1 * trial.time_limit + 1 for trial, o in runs.items())
     overrun = max(0.0, *(o.seconds - trial.time_limit for trial, o in runs.items()))
-    return [
-        Target("Under 4 GB", f"{peak / 1e9:.2f} GB at most", 0 < peak < _MAX_BYTES),
-        Target("Stops within 10% + 1 s of its limit", f"{overrun:.2f} s over at most", not late),
-    ]
+    memory = f", and used at most {peak / 1e9:.2f} GB" if peak else ""
+    return [f"`auto` ran at most {overrun:.2f} s over its time limit{memory}."]

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.search.lab import Lab
 from benchmarks.search.plots import Lines, Plot
-from benchmarks.search.section import Section, best_weight, figure, table
+from benchmarks.search.section import Section, best_weight, figure, known_weight, table
 from benchmarks.search.trial import Outcome, Trial
 
 SHORT_LIMIT = 3.0
@@ -143,7 +143,7 @@ def ratios(lab: Lab) -> Section:
 
     solvers = ("heuristic", "greedy")
     rows = [
-        [graph, length, f"{lab.references[graph, length].weights[0]:.8g}"]
+        [graph, length, known_weight(lab.reference_weight(graph, length))]
         + [
             cell
             for outcome in (run(solver, graph, length) for solver in solvers)

@@ -2,25 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from benchmarks.search.plots import Plot
 from benchmarks.search.trial import Outcome
 
 
-class Target(NamedTuple):
-    goal: str
-    measured: str
-    is_met: bool
-
-
 @dataclass(frozen=True)
 class Section:
-    """`blocks` are paragraphs, tables and plots, in order."""
+    """`blocks` are paragraphs, tables and plots, in order. `findings` open the page."""
 
     title: str
     blocks: list[str | Plot]
-    targets: list[Target] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -35,6 +28,10 @@ def figure(value: float) -> str:
 
 def best_weight(outcome: Outcome) -> str:
     return f"{outcome.weights[0]:.8g}" if outcome.weights else "none"
+
+
+def known_weight(weight: float | None) -> str:
+    return "" if weight is None else f"{weight:.8g}"
 
 
 def yes_or_no(answer: bool) -> str:

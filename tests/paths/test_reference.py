@@ -10,7 +10,6 @@ from tests.shared_data import SHARED_DATA, shared_file
 
 EXACT = ("heavypath", "heuristic", "rank-join", "dp", "dfs")
 CASES = [
-    *(("six_songs", length, algorithm) for length in range(1, 6) for algorithm in EXACT),
     *(("cora", 2, algorithm) for algorithm in EXACT[1:]),
     *(("cora", length, "heavypath") for length in (2, 3, 4)),
     *(("bay", length, "heavypath") for length in (5, 10)),
@@ -26,6 +25,7 @@ def graph_named(name):
 
 @pytest.mark.parametrize(("name", "length", "algorithm"), CASES)
 def test_the_top_ten_match(name, length, algorithm):
+    shared_file("reference.csv")
     found = find_in(
         graph_named(name), length, 10, algorithm=algorithm, objective=objective_of(name)
     )

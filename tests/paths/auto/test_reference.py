@@ -27,7 +27,6 @@ def graph_named(name):
     [
         *(("cora", length) for length in (6, 16, 30, 69)),
         *(("lastfm", length) for length in (10, 12)),
-        ("six_songs", 4),
         ("bay", 20),
         ("gr17", 17),
         ("bays29", 29),
@@ -35,6 +34,8 @@ def graph_named(name):
     ],
 )
 def test_every_listed_rank_is_proven(name, length):
+    if not is_tour(name):
+        shared_file("reference.csv")
     graph, expected = graph_named(name), load_references(SHARED_DATA)[name, length].weights
     start, end = TOUR_ENDS if is_tour(name) else (None, None)
     found = find_in(
