@@ -89,7 +89,7 @@ class Catalogue:
 
         `title` counts as an attribute. The function is called once for each distinct value.
         """
-        self._require(name, asked_by)
+        self.require(name, asked_by=asked_by)
         if name.casefold() == "title":
             titles = self.table["title"].combine_chunks()
             return map_distinct(titles.fill_null(""), lambda text: function(text or None), to)
@@ -112,7 +112,7 @@ class Catalogue:
             )
         return np.array(numbers)
 
-    def _require(self, name: str, asked_by: str) -> None:
+    def require(self, name: str, *, asked_by: str) -> None:
         if not self.has(name):
             known = (self.whole or self)._spellings
             listed = f" Items have: {', '.join(sorted(known))}." if known else " Items have none."

@@ -38,7 +38,7 @@ class Contest:
         self.method, self._sessions = holdout.method, holdout.known
         inputs = self._experiment.inputs(settings.cohesion)
         self._baselines = Baselines.of(inputs, settings)
-        self._profiles = profiles_of(inputs, settings, self._baselines.similarity)
+        self._profiles = profiles_of(inputs, settings)
 
         sessions, rows = holdout.known, holdout.known.session_of_play
         if settings.paths.per == "user":
@@ -66,9 +66,7 @@ class Contest:
 
     def best_setting(self, peer: Peer) -> Setting | None:
         """None if the peer does not fit this data."""
-        found = {
-            setting: self.scorer.precision(answers).value for setting, answers in self._all(peer)
-        }
+        found = {setting: self.scorer.worth(answers).value for setting, answers in self._all(peer)}
         return max(found, key=found.__getitem__, default=None)
 
     def peer(self, peer: Peer, setting: Setting) -> Answers | None:

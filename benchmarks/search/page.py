@@ -3,6 +3,7 @@
 import os
 import platform
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
@@ -38,8 +39,11 @@ def write_page(lab: Lab, sections: list[Section], missing: list[str], folder: Pa
     return page
 
 
+_PACKAGES = ("numba", "highspy", "ortools")
+
+
 def _method(lab: Lab) -> list[str]:
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "highspy", "ortools"))
+    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES if find_spec(name))
     scaled = "" if lab.scale == 1 else f" **Every time limit was multiplied by {lab.scale:g}.**"
     wrong = faults(lab)
     return [
@@ -52,8 +56,8 @@ def _method(lab: Lab) -> list[str]:
         f"stated, k is 1 and the limit is 60 s. Paths on bay and the tours are lightest.{scaled}",
         "The graphs: cora (topics of McCallum et al.'s papers, in Šubelj and Bajec's version), bay "
         "(roads, 9th DIMACS Challenge), lastfm (Dice on HetRec 2011's listening data), radio (Dice "
-        "on Chen et al.'s Yes.com playlists) and three tours from Reinelt's TSPLIB. [The data](data.md) "
-        "has their sources.",
+        "on Chen et al.'s Yes.com playlists) and three tours from Reinelt's TSPLIB. "
+        "[The data](data.md) has their sources.",
         _origin_of_references(lab),
         f"The paths of all {len(lab.used)} searches were weighed again, and held with their bounds "
         f"against the reference answers where there are any. Faults: {len(wrong) or 'none'}.",

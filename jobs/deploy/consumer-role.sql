@@ -1,5 +1,6 @@
--- What an application needs to read the current lists. Run this with psql, as whoever ran
--- job-role.sql, after `recommender db upgrade`. Then: grant recommender_consumer to your_application;
+-- What an application needs to read the current lists and to call next_items. Run this with psql, as
+-- whoever ran job-role.sql, after `recommender db upgrade`.
+-- Then: grant recommender_consumer to your_application;
 
 \set ON_ERROR_STOP on
 begin;
@@ -21,5 +22,6 @@ $$;
 grant usage on schema recommender to recommender_consumer;
 grant select on recommender.recommended_paths, recommender.recommended_path_items
     to recommender_consumer;
+grant execute on function recommender.next_items to recommender_consumer;
 
 commit;

@@ -43,3 +43,5 @@ Force = Annotated[bool, typer.Option("--force", help="Publish even none, or far 
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")]
 Seed = Annotated[str | None, typer.Option(metavar="KEY", help="Only this item's lists.")]
 User = Annotated[str | None, typer.Option(metavar="KEY", help="Only this user's lists.")]
+Session = Annotated[str | None, typer.Option(metavar="KEY", help="Only this session's lists.")]
+Group = Annotated[str | None, typer.Option(metavar="VALUE", help="Only this group's lists.")]

@@ -7,9 +7,7 @@ from recommender.paths.found import FoundPath
 
 
 def print_playlist(playlist: Playlist) -> None:
-    owner = ""
-    if playlist.seed_item is not None or playlist.user_key is not None:
-        owner = f" for {playlist.seed_item or playlist.user_key}"
+    owner = playlist.owner and f" for {playlist.owner}"
     score = "" if playlist.score == playlist.weight else f", score {playlist.score:.6g}"
     proof = "no proof" if playlist.is_fallback else certificate(playlist)
     heading = f"#{playlist.rank}{owner}: weight {playlist.weight:.6g}{score}, {proof}"

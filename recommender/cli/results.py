@@ -6,7 +6,16 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from recommender.cli.options import LARGEST_NUMBER, AsJson, DatabaseUrl, JobArgument, Seed, User
+from recommender.cli.options import (
+    LARGEST_NUMBER,
+    AsJson,
+    DatabaseUrl,
+    Group,
+    JobArgument,
+    Seed,
+    Session,
+    User,
+)
 from recommender.cli.output import print_json
 from recommender.cli.playlists import print_playlist
 from recommender.formats.export import writing
@@ -23,6 +32,8 @@ def show(
     job: JobArgument,
     seed: Seed = None,
     user: User = None,
+    session: Session = None,
+    group: Group = None,
     run: Annotated[
         int | None,
         typer.Option(
@@ -46,9 +57,8 @@ def show(
     database, name = open_database(database_url), job_name(job)
     limit = limit or (None if as_json else _SCREENFUL)
     one_more = limit and limit + 1
-    found = list(
-        requested_playlists(database, name, run_id=run, seed=seed, user=user, limit=one_more)
-    )
+    owner = _owner(seed, user, session, group)
+    found = list(requested_playlists(database, name, owner, run_id=run, limit=one_more))
 
     if as_json:
         print_json([playlist_object(playlist) for playlist in found[:limit]])
@@ -56,7 +66,7 @@ def show(
         for playlist in found[:limit]:
             print_playlist(playlist)
     if limit and len(found) > limit:
-        logger.info("There are more lists. See them with --limit, --seed or --user.")
+        logger.info("There are more lists. See them with --limit, or choose whose: see --help.")
 
 
 def export(
@@ -67,6 +77,8 @@ def export(
     ],
     seed: Seed = None,
     user: User = None,
+    session: Session = None,
+    group: Group = None,
     database_url: DatabaseUrl = None,
 ) -> None:
     """Write a job's lists to files."""
@@ -77,7 +89,7 @@ def export(
 
     database, name = open_database(database_url), job_name(job)
     settings = get_run(database, require_publication(database, name).run_id).settings
-    lists = requested_playlists(database, name, seed=seed, user=user)
+    lists = requested_playlists(database, name, _owner(seed, user, session, group))
     count = writing.export(lists, file_format, out, settings.get("graph", {}).get("coordinates"))
     logger.info("Wrote %s to %s.", counted(count, "list"), out)
 
@@ -99,3 +111,9 @@ def report(
     contents = gather_report(open_database(database_url), job_name(job))
     write_report(contents, out)
     logger.info("Wrote the report on run %d to %s.", contents.run.id, out)
+
+
+def _owner(*keys: str | None) -> dict[str, str | None]:
+    from recommender.lists.recommendations import OWNER_COLUMNS
+
+    return dict(zip(OWNER_COLUMNS, keys, strict=True))

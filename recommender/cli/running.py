@@ -66,6 +66,7 @@ def perform(database: "Database", request: "Request", as_json: bool) -> None:
     require_published(record)
     if not as_json:
         lists = counted(record.list_count or 0, "list")
+        lists = "its graph, for next_items," if record.is_for_next_items else lists
         print_line(f"Run {record.id} of {record.job} published {lists} in {record.seconds:.1f} s.")
 
 
@@ -78,6 +79,8 @@ def rehearse(database: "Database", request: "Request", as_json: bool) -> None:
         print_json(outcome)
     elif outcome.held_because:
         print_line(f"Dry run: it would be held back. {outcome.held_because}")
+    elif request.job.settings.paths.per == "request":
+        print_line("Dry run: it would publish its graph, for next_items.")
     else:
         lists = counted(outcome.list_count, "list")
         print_line(f"Dry run: it would publish {lists} ({outcome.changes}).")

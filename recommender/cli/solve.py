@@ -35,6 +35,7 @@ def solve(
     start: Annotated[str | None, typer.Option(metavar="KEY", help="The first item.")] = None,
     end: Annotated[str | None, typer.Option(metavar="KEY", help="The last item.")] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds of search.")] = DEFAULT_TIME_LIMIT,
+    gap: Annotated[float, typer.Option(help="Stop once the ratio reaches 1 - GAP.")] = 0.0,
     max_buffered: Annotated[
         int, typer.Option(min=1, help="Paths that HeavyPath may buffer.")
     ] = DEFAULT_MAX_BUFFERED,
@@ -57,6 +58,7 @@ def solve(
         end=end and regular_text(end),
         time_limit=time_limit,
         max_buffered=max_buffered,
+        gap=gap,
     )
     if found.note:
         logger.warning("%s", found.note)

@@ -14,12 +14,11 @@ from recommender.lists.options import DEFAULT_SAMPLE, DEFAULT_TUNING_SECONDS, Sp
 from recommender.wording import counted
 
 if TYPE_CHECKING:
+    from recommender.lists.evaluation.scoring import Estimate, Scorecard
     from recommender.lists.suggestion.tuning import Tuning
 
 _LONGEST = 7 * 86_400
-
-if TYPE_CHECKING:
-    from recommender.lists.evaluation.scoring import Estimate, Scorecard
+_TRIAL = {"item": "seed", "user": "user", "session": "session", "request": "play"}
 
 
 def init(
@@ -32,7 +31,8 @@ def init(
         str | None, typer.Option(metavar="SQL", help="Titles and attributes from your own tables.")
     ] = None,
     use: Annotated[
-        Use, typer.Option("--for", help="Lists for everybody, for each item, or for each user.")
+        Use,
+        typer.Option("--for", help="Lists for everybody, each item or each user; or next_items."),
     ] = "playlists",
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,
@@ -86,7 +86,7 @@ def tune(
 
 
 def _print(result: "Tuning") -> None:
-    trials = counted(result.trials, "user" if result.per == "user" else "seed")
+    trials = counted(result.trials, _TRIAL[result.per])
     print_line(f"Held out {result.held_out} (validation split): {trials}, 95% intervals.")
     if result.sampled_share < 1:
         print_line(f"Learnt from a sample: {result.sampled_share:.1%} of the other plays.")
@@ -94,7 +94,8 @@ def _print(result: "Tuning") -> None:
     print_line(f"Tried {counted(result.tries, 'change')}{ending}.")
     if not result.changes:
         print_scorecards([result.before])
-        print_line("None gave more precision with steps as smooth, so the settings stay.")
+        smooth = "" if result.per == "request" else " with steps as smooth"
+        print_line(f"None gave more {result.objective}{smooth}, so the settings stay.")
         return
     print_scorecards([result.before, result.after])
     print_line()
@@ -102,7 +103,7 @@ def _print(result: "Tuning") -> None:
     print_table(["setting", "before", "after"], changes)
     print_line()
     verdict = "is within noise" if result.is_within_noise else "is more than noise"
-    print_line(f"The gain in precision, {figure(result.gain, 4)}, {verdict}.")
+    print_line(f"The gain in {result.objective}, {figure(result.gain, 4)}, {verdict}.")
 
 
 def evaluate(
@@ -130,9 +131,11 @@ def evaluate(
     if as_json:
         print_json(result)
         return
-    trials = counted(result.trials, "user" if result.per == "user" else "seed")
+    trials = counted(result.trials, _TRIAL[result.per])
     print_line(f"Held out {result.held_out} ({split} split): {trials}, 95% intervals.")
-    if settings.paths.per is None:
+    if result.per == "request":
+        print_line('Hit rate and MRR are at 20, with repeats => true. "Behind" is in their sum.')
+    if settings.paths.per in (None, "group"):
         print_line('The column "job" is its graph and rules with per = "item", and so with a sum.')
     print_scorecards(result.scorecards)
 

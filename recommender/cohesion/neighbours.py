@@ -22,6 +22,7 @@ from recommender.jit.kernels import (
     kernel,
     load_kernels,
 )
+from recommender.jit.selection import select_heaviest
 
 # The accumulator's columns. The first three hold the latest of each that has met the item, from 1.
 _SCAN, _SESSION, _OWNER, _SUPPORT, _USERS = range(5)
@@ -197,7 +198,7 @@ def _find(
             row.slot_of[row.items[slot]] = -1
             by_target = weighing.by_target[row.items[slot]] if len(weighing.by_target) else 1.0
             row.weight[slot] *= weighing.by_source[item] * by_target
-        for slot in row.best[: _select(row, met, most)]:
+        for slot in row.best[: select_heaviest(row.weight, row.items, met, most, row.best)]:
             if row.weight[slot] > 0 and row.weight[slot] >= weighing.min_weight:
                 found.sources[size], found.targets[size] = item, row.items[slot]
                 found.weights[size] = row.weight[slot]
@@ -254,41 +255,3 @@ def _borrow(steps: SparseRows, amount: float, item: int, row: _Accumulator, met:
 def _meet(row: _Accumulator, item: int, met: int) -> int:
     row.slot_of[item], row.items[met], row.weight[met] = met, item, 0.0
     return met + 1
-
-
-@inner
-def _select(row: _Accumulator, met: int, most: int) -> int:
-    """Put the slots of the `most` heaviest in `row.best`, as a heap with the lightest on top."""
-    size = min(met, most)
-    for slot in range(size):
-        row.best[slot] = slot
-    if met > most:
-        for place in range(size // 2 - 1, -1, -1):
-            _sift_down(row, place, size)
-        least = row.weight[row.best[0]]
-        for slot in range(size, met):
-            if row.weight[slot] >= least and _is_lighter(row, row.best[0], slot):
-                row.best[0] = slot
-                _sift_down(row, 0, size)
-                least = row.weight[row.best[0]]
-    return size
-
-
-@inlined
-def _sift_down(row: _Accumulator, place: int, size: int) -> None:
-    heap = row.best
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and _is_lighter(row, heap[child + 1], heap[child]):
-            child += 1
-        if not _is_lighter(row, heap[child], heap[place]):
-            break
-        heap[place], heap[child] = heap[child], heap[place]
-        place = child
-
-
-@inlined
-def _is_lighter(row: _Accumulator, first: int, second: int) -> bool:
-    if row.weight[first] == row.weight[second]:
-        return bool(row.items[first] > row.items[second])
-    return bool(row.weight[first] < row.weight[second])

@@ -19,7 +19,8 @@ class Sessions:
     """Session `s` played `items[offsets[s]:offsets[s + 1]]`, in that order.
 
     `users` has one entry per session (-1 for nobody's) and `times` one per play (NaT if unknown).
-    A user's sessions are adjacent.
+    `keys` numbers the key that the source gave each session, with -1 for none. A user's sessions
+    are adjacent, and so are the parts of one that pauses have split.
     """
 
     item_count: int
@@ -27,6 +28,7 @@ class Sessions:
     offsets: NDArray[np.int64]
     users: NDArray[np.int32] | None = None
     times: NDArray[np.datetime64] | None = None
+    keys: NDArray[np.int32] | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -56,6 +58,14 @@ class Sessions:
         """For each item, the number of sessions that have it."""
         return np.bincount(self.membership.indices, minlength=self.item_count)
 
+    def plays_from(
+        self, firsts: NDArray[np.integer], stops: NDArray[np.integer]
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """For each play of the sessions `firsts[i]:stops[i]`, that i and the play's number."""
+        begins, sizes = self.offsets[firsts], self.offsets[stops] - self.offsets[firsts]
+        owners = np.arange(len(sizes)).repeat(sizes)
+        return owners, np.arange(len(owners)) + (begins - np.cumsum(sizes) + sizes)[owners]
+
     def select(self, chosen: NDArray[np.bool_]) -> Self:
         """The sessions for which `chosen` is true."""
         if chosen.all():
@@ -67,6 +77,7 @@ class Sessions:
             np.concatenate([[0], np.cumsum(self.sizes[chosen])]),
             None if self.users is None else self.users[chosen],
             None if self.times is None else self.times[plays],
+            None if self.keys is None else self.keys[chosen],
         )
 
     def keep_plays(self, chosen: NDArray[np.bool_]) -> Self:
@@ -114,7 +125,8 @@ def group_into_sessions(events: Events, gap: timedelta | None) -> Sessions:
         opens_session[1:] |= pauses
 
     starts = np.flatnonzero(opens_session)
-    users = None if events.users is None else events.users[order[starts]]
-    return Sessions(
-        events.item_count, events.items[order], np.append(starts, len(order)), users, times
+    users, keys = (
+        None if key is None else key[order[starts]] for key in (events.users, events.sessions)
     )
+    offsets = np.append(starts, len(order))
+    return Sessions(events.item_count, events.items[order], offsets, users, times, keys)

@@ -61,11 +61,19 @@ class Playlist:
     algorithm: str
     steps: Sequence[Step]
     is_fallback: bool = False
+    session_key: str | None = None
+    group_key: str | None = None
+
+    @property
+    def owner(self) -> str:
+        """The keys of whom the list is for. Empty if it is for everybody."""
+        keys = (self.user_key, self.seed_item, self.session_key, self.group_key)
+        return " ".join(filter(None, keys))
 
     @property
     def subject(self) -> str:
-        """What the list is for: the job, and its user or seed if it has one."""
-        return " ".join(part for part in (self.job, self.user_key, self.seed_item) if part)
+        """What the list is for: the job, and its owner if it has one."""
+        return f"{self.job} {self.owner}" if self.owner else self.job
 
     @property
     def name(self) -> str:

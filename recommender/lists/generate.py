@@ -1,15 +1,23 @@
-"""The one way from a graph to a job's lists. Those for everybody are made here."""
+"""The one way from a graph to a job's lists. Those for everybody, or a group, are made here."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from recommender.lists.diagnosis import diagnose_rules
+from recommender.lists.groups import Groups
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.profile import NO_NODES, Profile
 from recommender.lists.personalised.similarity import Similarity
-from recommender.lists.problem import all_but, build_problem, item_scores, require_allowed_ends
-from recommender.lists.recommendations import OwnerLists, Recommendations, tabulate
+from recommender.lists.problem import (
+    all_but,
+    anchors,
+    build_problem,
+    item_scores,
+    require_allowed_ends,
+)
+from recommender.lists.recommendations import Recommendations, spooled, tabulate
 from recommender.lists.rules.rulebook import compile_rules
 from recommender.lists.settings import ListSettings, PathSettings
 from recommender.parallel import Progress, Workers
@@ -17,6 +25,8 @@ from recommender.paths.problem import Problem
 from recommender.paths.result import RankedPath, SearchResult
 from recommender.paths.search import search, shortfall
 from recommender.wording import counted
+
+LEAST_SECONDS_PER_GROUP = 0.2
 
 
 def generate_lists(
@@ -30,10 +40,11 @@ def generate_lists(
     """With `diagnose`, further searches find out which rules are the cause of missing lists."""
     if settings.paths.per is None:
         return overall_lists(inputs, settings, diagnose=diagnose)
+    if settings.paths.per == "group":
+        return group_lists(inputs, settings, progress, diagnose=diagnose)
 
-    from recommender.lists.personalised.batches import (
-        personalised_lists,  # only now is Numba needed
-    )
+    # Only now is Numba needed.
+    from recommender.lists.personalised.batches import personalised_lists
 
     return personalised_lists(inputs, settings, workers, progress, diagnose=diagnose)
 
@@ -47,7 +58,7 @@ def overall_lists(
     require_allowed_ends(problem, book, inputs.catalogue)
     if settings.rules.rest_runs:
         resting = inputs.resting.get("", np.zeros(0, np.int32))
-        book.allowed["rules.rest_runs"] = all_but(resting, problem, len(inputs.catalogue))
+        book.allowed["rules.rest_runs"] = all_but(resting, problem, book, len(inputs.catalogue))
 
     scores = item_scores(inputs, settings.scores)
     if book.names or scores is not None:
@@ -57,14 +68,67 @@ def overall_lists(
     if diagnose and len(result.paths) < paths.top_k:
         lists.notes.extend(diagnose_rules(inputs.graph, problem, book, found=len(result.paths)))
     if paths.fallback and not result.paths and (filled := _fallback_lists(inputs, problem)):
-        lists = replace(lists, table=tabulate([OwnerLists(filled, is_fallback=True)]))
+        lists = replace(lists, table=tabulate(filled, is_fallback=True))
         lists.notes.append(f"paths.fallback made {counted(len(filled), 'list')} instead.")
     lists.notes.extend(book.notes)
     return lists
 
 
+def group_lists(
+    inputs: Inputs, settings: ListSettings, progress: Progress, *, diagnose: bool
+) -> Recommendations:
+    """The groups share the time limit. The smallest go first, and leave what they do not need."""
+    paths, catalogue = settings.paths, inputs.catalogue
+    assert paths.group is not None
+    book, problem = (
+        compile_rules(settings.rules, catalogue, paths.item_count),
+        build_problem(paths, catalogue),
+    )
+    require_allowed_ends(problem, book, catalogue)
+    groups, needed = Groups(inputs, paths.group), [*anchors(problem), *book.required]
+    # By key, since a title that names one item of the whole may be another's key in a group.
+    ends = {
+        f"paths.{name}": catalogue.key(node)
+        for name in ("start", "end")
+        if (node := getattr(problem, name)) is not None
+    }
+    settings = settings.changed(
+        ends | {"rules.include": [catalogue.key(node) for node in book.required]}
+    )
+    seconds_left, counts = paths.time_limit, dict[str, int]()
+
+    def tables() -> Iterator[pa.Table]:
+        nonlocal seconds_left
+        for done, (key, nodes) in enumerate(groups.smallest_first()):
+            counts[key] = 0
+            if len(nodes) >= paths.item_count and np.isin(needed, nodes).all():
+                seconds = max(seconds_left / (len(groups) - done), LEAST_SECONDS_PER_GROUP)
+                own = settings.changed({"paths.time_limit": seconds})
+                lists = overall_lists(groups.inputs_of(key, nodes), own, diagnose=False)
+                seconds_left -= lists.search_seconds
+                counts[key] = len(lists.table)
+                yield groups.in_whole(lists.table, key, nodes)
+            progress((done + 1) / len(groups))
+
+    table = spooled(tables())
+    unserved = sorted(key for key, count in counts.items() if not count)
+    notes = [] if counts else [f"No item in the graph has a {paths.group}."]
+    if unserved:
+        share = f"{len(unserved):,} of {counted(len(counts), 'group')}"
+        notes.append(f"{share} got no list, such as {unserved[0]!r:.80}.")
+    if short := sum(0 < count < paths.top_k for count in counts.values()):
+        notes.append(f"{short:,} of the groups got fewer than {paths.top_k} lists.")
+    if diagnose and counts and not len(table):
+        largest = groups.mask_of(list(counts)[-1])
+        grouped = replace(book, allowed=book.allowed | {"paths.group": largest})
+        notes += diagnose_rules(inputs.graph, problem, grouped, found=0)
+    figures = {"groups": len(counts), "groups_without_a_list": len(unserved)}
+    return Recommendations(table, None, figures, notes + book.notes)
+
+
 def _fallback_lists(inputs: Inputs, problem: Problem) -> tuple[RankedPath, ...]:
     from recommender.lists.fallback.filling import Fallback  # only now is Numba needed
+    from recommender.lists.personalised.profile import NO_NODES, Profile
 
     return Fallback(inputs, problem).lists(Profile(NO_NODES), Similarity(inputs.graph))
 
@@ -75,5 +139,7 @@ def as_recommendations(
     note = shortfall(result, problem, paths.algorithm, by_size=paths.size is not None)
     work = {"edge_reads": result.stats.edge_reads, "paths_built": result.stats.paths_built}
     counts = {name: count for name, count in work.items() if count}  # `auto` counts neither
-    table = tabulate([OwnerLists(result.paths)])
-    return Recommendations(table, paths.top_k, counts, [note] if note else [])
+    table = tabulate(result.paths)
+    return Recommendations(
+        table, paths.top_k, counts, [note] if note else [], result.stats.search_seconds
+    )

@@ -13,14 +13,17 @@ from recommender.cohesion.sessions import Sessions
 from recommender.errors import InputError
 from recommender.paths.graph import Graph
 
+OWNER_SEPARATOR = "\x1f"
+
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Both arrays of keys are in ascending code-point order, and sessions are in user order."""
+    """The arrays of keys are in ascending code-point order, and sessions are in user order."""
 
     sessions: Sessions
     item_keys: pa.Array
     user_keys: pa.Array
+    session_keys: pa.Array = field(default_factory=lambda: pa.array([], pa.string()))
 
     def plays_of(self, user: int) -> tuple[NDArray[np.int32], NDArray[np.datetime64] | None]:
         """A user's items and their times, oldest first as far as is known."""
@@ -40,7 +43,7 @@ class History:
         numbers = pc.index_in(self.item_keys, keys).fill_null(-1).to_numpy()
         items = numbers[self.sessions.items]
         renumbered = replace(self.sessions, item_count=len(keys), items=items)
-        return History(renumbered.keep_plays(items >= 0), keys, self.user_keys)
+        return replace(self, sessions=renumbered.keep_plays(items >= 0), item_keys=keys)
 
 
 def require_users(history: History | None) -> History:
@@ -49,13 +52,24 @@ def require_users(history: History | None) -> History:
     return history
 
 
+def require_session_keys(history: History | None) -> History:
+    if history is None or history.sessions.keys is None:
+        raise InputError('paths.per = "session" needs plays with sessions, and these have none.')
+    return history
+
+
+def owner_key(*keys: str | None) -> str:
+    """One text for whom lists are for, from those of their seed, user, session and group."""
+    return OWNER_SEPARATOR.join(key for key in keys if key is not None)
+
+
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """The catalogue and the history number items as the graph does.
 
-    `audience` names the seed items or users to make lists for, if not all.
-    `resting` holds the items that `rest_runs` leaves out, under the key of the seed or user whose
-    lists had them, or under "" for everybody's lists. `now` is what "recent" counts back from.
+    `audience` names the seed items or users to make lists for, if not all, and `playlists` has the
+    sessions to continue, if not the history's. `resting` holds the items that `rest_runs` leaves
+    out, under the `owner_key` of the lists that had them. `now` is what "recent" counts back from.
     """
 
     graph: Graph
@@ -64,10 +78,14 @@ class Inputs:
     audience: pa.Array | None = None
     resting: Mapping[str, NDArray[np.int32]] = field(default_factory=dict)
     now: np.datetime64 = field(default_factory=lambda: np.datetime64("now"))
+    playlists: History | None = None
+    given_popularity: NDArray[np.int64] | None = None
 
     @property
     def popularity(self) -> NDArray[np.int64]:
         """Each item's number of sessions or, where there are none, of edges."""
+        if self.given_popularity is not None:
+            return self.given_popularity
         if self.history:
             return self.history.sessions.popularity
         ends = np.concatenate([self.graph.sources, self.graph.targets])

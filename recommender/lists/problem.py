@@ -25,11 +25,13 @@ def anchors(problem: Problem) -> list[int]:
     return [node for node in (problem.start, problem.end) if node is not None]
 
 
-def all_but(excluded: NDArray[np.int32], problem: Problem, item_count: int) -> NDArray[np.bool_]:
-    """The items that stay allowed. A fixed start or end always does."""
+def all_but(
+    excluded: NDArray[np.int32], problem: Problem, book: Rulebook, item_count: int
+) -> NDArray[np.bool_]:
+    """The items that stay allowed. A fixed start or end and the included items always do."""
     allowed = np.ones(item_count, np.bool_)
     allowed[excluded] = False
-    allowed[anchors(problem)] = True
+    allowed[[*anchors(problem), *book.required]] = True
     return allowed
 
 
@@ -38,6 +40,11 @@ def require_allowed_ends(problem: Problem, book: Rulebook, catalogue: Catalogue)
         if rule := book.rule_against(node):
             key = catalogue.key(node)
             raise InputError(f"{rule} leaves out {key!r}, where the lists must start or end.")
+    for node in book.required:
+        if rule := book.rule_against(node):
+            raise InputError(
+                f"{rule} leaves out {catalogue.key(node)!r}, which rules.include names."
+            )
 
 
 def item_scores(inputs: Inputs, settings: ScoreSettings) -> NDArray[np.float64] | None:

@@ -1,17 +1,23 @@
 """A run's lists, held as one Arrow table because there may be millions."""
 
-from collections.abc import Iterable
+import mmap
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from recommender.errors import RecommenderError
 from recommender.paths.result import RankedPath
 
+# Whom a list is for. A session's lists name its user too.
+OWNER_COLUMNS = ("seed_item", "user_key", "session_key", "group_key")
 LIST_SCHEMA = pa.schema(
-    {
-        "seed_item": pa.string(),
-        "user_key": pa.string(),
+    dict.fromkeys(OWNER_COLUMNS, pa.string())
+    | {
         "rank": pa.int32(),
         "nodes": pa.list_(pa.int32()),
         "weight": pa.float64(),
@@ -24,16 +30,7 @@ LIST_SCHEMA = pa.schema(
         "is_fallback": pa.bool_(),
     }
 )
-
-
-@dataclass(frozen=True)
-class OwnerLists:
-    """The lists for one seed item, for one user, or for everybody, best first."""
-
-    paths: tuple[RankedPath, ...]
-    seed_item: str | None = None
-    user_key: str | None = None
-    is_fallback: bool = False
+MOST_BYTES_IN_MEMORY = 32 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +41,60 @@ class Recommendations:
     asked_for: int | None
     counts: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    search_seconds: float = 0.0
 
     @property
     def fallback_count(self) -> int:
         return int(pc.sum(self.table["is_fallback"], min_count=0).as_py())
 
 
-def tabulate(rankings: Iterable[OwnerLists]) -> pa.Table:
+def tabulate(
+    paths: Sequence[RankedPath],
+    owner: Mapping[str, str | None] | None = None,
+    *,
+    is_fallback: bool = False,
+) -> pa.Table:
+    """One owner's lists, best first."""
+    shared = {**(owner or {}), "is_fallback": is_fallback}
     rows = [
-        vars(path)
-        | {"seed_item": owner.seed_item, "user_key": owner.user_key}
-        | {"rank": rank, "ratio": path.ratio, "is_fallback": owner.is_fallback}
-        for owner in rankings
-        for rank, path in enumerate(owner.paths, start=1)
+        vars(path) | shared | {"rank": rank, "ratio": path.ratio}
+        for rank, path in enumerate(paths, start=1)
     ]
     return pa.Table.from_pylist(rows, LIST_SCHEMA)
+
+
+def from_columns(columns: Mapping[str, Any], count: int) -> pa.Table:
+    """A column may be one value for all rows, or missing for null. A grid is a list per row."""
+
+    def column(field: pa.Field) -> pa.Array:
+        values = columns.get(field.name)
+        if isinstance(values, np.ndarray) and values.ndim == 2:
+            offsets = np.arange(count + 1, dtype=np.int32) * np.int32(values.shape[1])
+            return pa.ListArray.from_arrays(offsets, values.ravel())
+        if isinstance(values, np.ndarray | pa.Array):
+            return pa.array(values).cast(field.type)
+        return pa.repeat(pa.scalar(values, field.type), count)
+
+    return pa.Table.from_arrays(list(map(column, LIST_SCHEMA)), schema=LIST_SCHEMA)
+
+
+def spooled(batches: Iterable[pa.Table]) -> pa.Table:
+    """All the batches as one table, which is mapped from a temporary file once it is large.
+
+    So memory does not grow with the lists, and no transaction stays open while they are made.
+    """
+    with tempfile.SpooledTemporaryFile(MOST_BYTES_IN_MEMORY) as file:
+        file.write(LIST_SCHEMA.serialize())
+        for table in batches:
+            try:
+                for batch in table.combine_chunks().to_batches():
+                    file.write(batch.serialize())
+                file.flush()
+            except OSError as error:
+                raise RecommenderError(
+                    f"Cannot keep the lists in a temporary file: {error.strerror}. Set TMPDIR."
+                ) from None
+        is_small = file.tell() <= MOST_BYTES_IN_MEMORY
+        file.seek(0)
+        data = file.read() if is_small else mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return pa.ipc.open_stream(pa.py_buffer(data)).read_all()

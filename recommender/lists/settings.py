@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from recommender.cohesion.settings import CohesionSettings
-from recommender.lists.rules.settings import RuleSettings
+from recommender.lists.rules.settings import FILTERS, RuleSettings
 from recommender.paths.options import (
     DEFAULT_MAX_BUFFERED,
     DEFAULT_TIME_LIMIT,
@@ -18,6 +18,8 @@ from recommender.paths.options import (
 from recommender.paths.problem import Limits
 from recommender.settings import Duration, Key, Settings
 
+Per = Literal["item", "user", "session", "group", "request"]
+
 
 class PathSettings(Settings):
     length: int | None = Field(default=None, ge=1, le=MAX_LENGTH)
@@ -28,10 +30,12 @@ class PathSettings(Settings):
     algorithm: Algorithm = "auto"
     access: Literal["database", "memory"] = "database"
     time_limit: float = Field(default=DEFAULT_TIME_LIMIT, gt=0, le=7 * 86_400)
+    gap: float = Field(default=0, ge=0, lt=1)
     max_buffered: int = Field(default=DEFAULT_MAX_BUFFERED, ge=1, le=10**10)
     start: Key | None = None
     end: Key | None = None
-    per: Literal["item", "user"] | None = None
+    per: Per | None = None
+    group: str | None = None
     seeds: int | None = Field(default=None, ge=1, le=10**9)
     candidates: int = Field(default=100, ge=2, le=100_000)
     effort: float = Field(default=1, gt=0, le=10**6)
@@ -39,12 +43,16 @@ class PathSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.length is None) == (self.size is None):
+        if (self.length is None) == (self.size is None) and self.per != "request":
             raise ValueError("set either length (the number of edges) or size (of items)")
         if self.start is not None and self.start == self.end:
             raise ValueError("start and end must differ, because a list has no item twice")
         if self.per == "item" and self.start is not None:
             raise ValueError('per = "item" starts each list at its seed, so start cannot be set')
+        if self.per == "session" and self.start is not None:
+            raise ValueError('per = "session" goes on from each playlist, so start cannot be set')
+        if (self.per == "group") != (self.group is not None):
+            raise ValueError('per = "group" and group, the attribute to group by, need each other')
         if self.seeds and self.per != "item":
             raise ValueError('seeds needs per = "item"')
         if self.fallback and self.objective != "heaviest":
@@ -53,15 +61,20 @@ class PathSettings(Settings):
 
     @property
     def edge_count(self) -> int:
-        return self.length or (self.size or 0) - 1
+        return self.length or (self.size or 2) - 1
 
     @property
     def item_count(self) -> int:
         return self.edge_count + 1
 
     @property
+    def is_personalised(self) -> bool:
+        """Whether the lists come from many small searches, each near a seed or some plays."""
+        return self.per in ("item", "user", "session")
+
+    @property
     def limits(self) -> Limits:
-        return Limits(self.time_limit, self.max_buffered)
+        return Limits(self.time_limit, self.max_buffered, self.gap)
 
 
 class ScoreSettings(Settings):
@@ -84,11 +97,21 @@ class PersonalSettings(Settings):
     decay: float = Field(default=1, gt=0, le=1)
 
 
+class NextSettings(Settings):
+    """How `next_items` weighs a history. The function holds the same defaults, for older runs."""
+
+    memory: int = Field(default=10, ge=1, le=100)
+    decay: float = Field(default=0.7, gt=0, le=1)
+    neighbours: int = Field(default=100, ge=1, le=1_000)
+    repeat_bonus: float = Field(default=0.05, ge=0, le=10**6)
+
+
 class ListSettings(Settings):
     paths: PathSettings
     rules: RuleSettings = RuleSettings()
     scores: ScoreSettings = ScoreSettings()
     personal: PersonalSettings = PersonalSettings()
+    next: NextSettings = NextSettings()
 
     @model_validator(mode="after")
     def _servable(self) -> Self:
@@ -97,8 +120,16 @@ class ListSettings(Settings):
         extras += ["[scores]"] * self.scores.scores_every_list + ["paths.per"] * bool(paths.per)
         if extras and paths.algorithm != "auto":
             raise ValueError(f'{extras[0]} needs algorithm = "auto", not {paths.algorithm!r}')
-        if paths.aggregate != "sum" and (paths.per or self.scores.scores_every_list):
+        if paths.aggregate != "sum" and (paths.is_personalised or self.scores.scores_every_list):
             raise ValueError('paths.per and [scores] add item scores, so need aggregate = "sum"')
+        if paths.per == "request":
+            unused = [f"rules.{key}" for key in self.rules.keys_in_force if key not in FILTERS]
+            if unused:
+                raise ValueError(
+                    f'{unused[0]} is about lists, and paths.per = "request" makes none'
+                )
+        elif len(set(self.rules.include)) > paths.item_count:
+            raise ValueError(f"rules.include names more items than a list has: {paths.item_count}")
         return self
 
 

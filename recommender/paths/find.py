@@ -37,18 +37,20 @@ def find_paths(
     end: Hashable | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     max_buffered: int = DEFAULT_MAX_BUFFERED,
+    gap: float = 0.0,
 ) -> FoundPaths:
     """Find the `top_k` best simple paths of `length` edges.
 
     `edges` is a DataFrame, an iterable of (source, target, weight), a SciPy sparse matrix or a
     NetworkX graph. It is undirected unless `directed` or the NetworkX graph says otherwise.
+    `auto` stops once every ratio has reached 1 - `gap`.
     Raises `InputError`, a `ValueError`, for a bad argument or edge.
 
     >>> find_paths([("a", "b", 2), ("b", "c", 1), ("a", "c", 0.5)], length=2)[0].items
     ('a', 'b', 'c')
     """
     problem = _checked_problem(length, top_k, algorithm, objective, aggregate)
-    limits = _checked_limits(time_limit, max_buffered)
+    limits = _checked_limits(time_limit, max_buffered, gap)
     if directed not in (None, True, False):
         raise InputError(f"directed must be True, False or None, not {directed!r}.")
     graph, labels = labelled_graph(edges, directed=directed, objective=objective)
@@ -67,10 +69,11 @@ def find_in(
     end: str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     max_buffered: int = DEFAULT_MAX_BUFFERED,
+    gap: float = 0.0,
 ) -> FoundPaths:
     """As `find_paths`, on a graph that was built for the same `objective`."""
     problem = _checked_problem(length, top_k, algorithm, objective, aggregate)
-    limits = _checked_limits(time_limit, max_buffered)
+    limits = _checked_limits(time_limit, max_buffered, gap)
     keys = keyed.keys.to_pylist()
     return _find(keyed.graph, keys, _with_ends(problem, keys, start, end), algorithm, limits)
 
@@ -124,11 +127,13 @@ def _checked_problem(
     )
 
 
-def _checked_limits(time_limit: object, max_buffered: int) -> Limits:
+def _checked_limits(time_limit: object, max_buffered: int, gap: object) -> Limits:
     seconds = float(time_limit) if isinstance(time_limit, Real) else math.nan
     if isinstance(time_limit, bool) or not 0 < seconds < math.inf:
         raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit!r}.")
-    return Limits(seconds, _count("max_buffered", max_buffered))
+    if not isinstance(gap, Real) or not 0 <= float(gap) < 1:
+        raise InputError(f"gap must be a number from 0 to below 1, such as 0.02, not {gap!r}.")
+    return Limits(seconds, _count("max_buffered", max_buffered), float(gap))
 
 
 def _count(name: str, value: object, most: int | None = None) -> int:

@@ -1,6 +1,6 @@
 """A weighted graph as three parallel arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,3 +23,15 @@ class Graph:
     @property
     def edge_count(self) -> int:
         return len(self.weights)
+
+    @property
+    def has_edge_out(self) -> NDArray[np.bool_]:
+        found = np.zeros(self.node_count, np.bool_)
+        for ends in (self.sources,) if self.directed else (self.sources, self.targets):
+            found[ends] = True
+        return found
+
+    def with_edges(self, kept: NDArray[np.bool_]) -> "Graph":
+        edges = np.flatnonzero(kept)
+        sources, targets = self.sources[edges], self.targets[edges]
+        return replace(self, sources=sources, targets=targets, weights=self.weights[edges])

@@ -26,7 +26,11 @@ class Problem:
 
 @dataclass(frozen=True)
 class Limits:
-    """`max_buffered` is the paper's C: how many paths all buffers together may hold."""
+    """`max_buffered` is the paper's C: how many paths all buffers together may hold.
+
+    `auto` stops once every rank's ratio has reached 1 - `gap`.
+    """
 
     time_limit: float = DEFAULT_TIME_LIMIT
     max_buffered: int = DEFAULT_MAX_BUFFERED
+    gap: float = 0.0

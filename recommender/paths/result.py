@@ -22,8 +22,12 @@ class RankedPath:
     @property
     def ratio(self) -> float:
         """How near to optimal the path is proven to be, from 0 to 1."""
-        low, high = sorted((self.score, self.bound))
-        return 1.0 if low == high else max(low, 0.0) / high if high > 0 else 0.0
+        return proven_ratio(self.score, self.bound)
+
+
+def proven_ratio(score: float, bound: float) -> float:
+    low, high = sorted((score, bound))
+    return 1.0 if low == high else max(low, 0.0) / high if high > 0 else 0.0
 
 
 @dataclass

@@ -14,11 +14,13 @@ class Caps:
     """A path holds at most `limits[g]` nodes of group `g`.
 
     Node `nodes[i]` is in group `groups[i]`. A node may be in several groups, or in none.
+    With `gaps`, at least `gaps[g]` other nodes lie between any two of the group's.
     """
 
     nodes: NDArray[np.integer]
     groups: NDArray[np.integer]
     limits: NDArray[np.integer]
+    gaps: NDArray[np.integer] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ class Rules:
     `scores` (finite, of either sign; for the sum aggregate only) are added to a heaviest
     path's weight and subtracted from a lightest path's cost. With `max_shared`, each rank is
     the best path that has at most that many nodes in common with every better one.
+    A path has all the `required` nodes, and its nodes all have the same entry in `classes`.
     """
 
     allowed: NDArray[np.bool_] | None = None
@@ -47,3 +50,5 @@ class Rules:
     caps: tuple[Caps, ...] = ()
     budgets: tuple[Budget, ...] = ()
     max_shared: int | None = None
+    required: tuple[int, ...] = ()
+    classes: NDArray[np.integer] | None = None

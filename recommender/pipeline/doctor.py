@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from recommender.errors import RecommenderError
-from recommender.lists.inputs import require_users
+from recommender.lists.inputs import require_session_keys, require_users
 from recommender.lists.problem import attribute_scores, build_problem, require_allowed_ends
 from recommender.lists.rules.rulebook import compile_rules
 from recommender.parallel import threads
@@ -130,8 +130,13 @@ def _check_settings(
     require_storable_keys(database, job, source, keys)
     if settings.paths.per == "user":
         require_users(source.history)
+    if settings.paths.per == "session":
+        require_session_keys(source.history)
     nodes = node_catalogue(job, source, keys)
-    book = compile_rules(settings.rules, nodes, settings.paths.item_count)
+    if settings.paths.group:
+        nodes.require(settings.paths.group, asked_by="paths.group")
+    rules = settings.rules if is_whole else settings.rules.changed({"include": []})
+    book = compile_rules(rules, nodes, settings.paths.item_count)
     if is_whole:
         require_allowed_ends(build_problem(settings.paths, nodes), book, nodes)
     notes += book.notes

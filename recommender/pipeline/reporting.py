@@ -49,11 +49,9 @@ def _record(run: Run) -> RunRecord:
 
 def _sample(database: Database, run: Run, previous: Run | None) -> list[ShownList]:
     shown = []
-    for seed, user, ranks in statistics.sample_owners(database, run.id, SHOWN_LISTS):
-        before = (
-            statistics.items_at_ranks(database, previous.id, seed, user, ranks) if previous else {}
-        )
-        own = playlists(database, run.job, run_id=run.id, seed=seed, user=user, limit=ranks)
+    for owner, ranks in statistics.sample_owners(database, run.id, SHOWN_LISTS):
+        before = statistics.items_at_ranks(database, previous.id, owner, ranks) if previous else {}
+        own = playlists(database, run.job, run_id=run.id, owner=owner, limit=ranks)
         shown += [ShownList(playlist, before.get(playlist.rank)) for playlist in own]
     return shown
 

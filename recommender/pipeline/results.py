@@ -1,6 +1,6 @@
 """A job's stored lists: read as playlists, or published again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -32,19 +32,23 @@ def playlists(database: Database, job: str, **filters: Any) -> Iterator[Playlist
 def requested_playlists(
     database: Database,
     job: str,
+    owner: Mapping[str, str | None],
     *,
-    seed: str | None,
-    user: str | None,
     run_id: int | None = None,
     limit: int | None = None,
 ) -> Iterator[Playlist]:
-    """Asking for a job, seed, user or run that has no lists is a mistake, not an empty answer."""
-    if run_id is None:
-        require_publication(database, job)
-    asked = {"the seed": seed, "the user": user, "run": run_id}
-    named = [f"{what} {value!r}" for what, value in asked.items() if value is not None]
-    for keys in product(*([None] if key is None else spellings(key) for key in (seed, user))):
-        filters: dict[str, Any] = {"run_id": run_id, "seed": keys[0], "user": keys[1]}
+    """Asking for a job, owner or run that has no lists is a mistake, not an empty answer.
+
+    `owner` has the keys that were asked for, by column.
+    """
+    shown = require_publication(database, job).run_id if run_id is None else None
+    if shown and get_run(database, shown).is_for_next_items:
+        raise InputError(f"The job {job!r} makes no lists. Call recommender.next_items in SQL.")
+    asked = {column: key for column, key in owner.items() if key is not None}
+    named = [f"the {column.partition('_')[0]} {key!r}" for column, key in asked.items()]
+    named += [] if run_id is None else [f"run {run_id}"]
+    for keys in product(*map(spellings, asked.values())):
+        filters: dict[str, Any] = {"run_id": run_id, "owner": dict(zip(asked, keys, strict=True))}
         if not named or list(playlists(database, job, **filters, limit=1)):
             return playlists(database, job, **filters, limit=limit)
     raise InputError(f"The job {job!r} has no lists for {' and '.join(named)}.")
@@ -69,6 +73,8 @@ def roll_back(database: Database, job: str, to_run: int | None, *, dry_run: bool
         raise InputError(f"The job {job!r} has no earlier run to roll back to.")
     if target.job != job or target.list_count is None:
         raise InputError(f"Run {target.id} has no stored lists of the job {job!r}.")
+    if target.is_for_next_items and target.graph_id is None:
+        raise InputError(f"The graph of run {target.id} has been pruned: see retention.graphs.")
     changes = compare_runs(database, from_run, target.id)
     if not dry_run:
         republish(database, job, target.id)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 from psycopg.sql import SQL, Composable, Identifier
 from pyarrow import csv
@@ -79,6 +80,16 @@ def write_table(connection: Connection, table: Identifier, rows: pa.Table) -> No
             text = io.BytesIO()
             csv.write_csv(batch, text, csv.WriteOptions(include_header=False))
             copy.write(text.getvalue())
+
+
+def array_literals(offsets: pa.Array, elements: pa.Array) -> pa.Array:
+    """Arrays of text or numbers as PostgreSQL spells them. None is empty, or has a null."""
+    quote = '"' if pa.types.is_string(elements.type) else ""
+    texts = elements.cast(pa.string())
+    for special in ("\\", '"') if quote else ():
+        texts = pc.replace_substring(texts, special, f"\\{special}")
+    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, texts), f"{quote},{quote}")
+    return pc.binary_join_element_wise("{" + quote, joined, quote + "}", "")
 
 
 def fill_new_table(

@@ -1,20 +1,20 @@
-"""Write a run's lists, and the details of their items, to the history."""
+"""Write a run's lists, the details of their items, and its filters to the history."""
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from psycopg.sql import Identifier
 
 from recommender.catalogue import Catalogue
-from recommender.store.bulk import write_table
+from recommender.lists.next_items import ItemFilters
+from recommender.store.bulk import array_literals, write_table
 from recommender.store.database import Connection
 from recommender.store.statements import load_statements
 
 HISTORY = Identifier("recommender", "path_history")
 
 _SQL = load_statements("history")
-_COPY_TYPES = (
-    "text int8 text[] int4 text text int4 float8 float8 float8 float8 bool text float8[] bool"
-)
+_LISTS_AT_ONCE = 20_000
 
 
 def store_lists(
@@ -33,6 +33,16 @@ def store_lists(
     write_table(connection, Identifier("recommender", "run_items"), pa.table(items))
 
 
+def store_filters(
+    connection: Connection, run_id: int, filters: ItemFilters, catalogue: Catalogue
+) -> None:
+    bits = (
+        None if filters.allowed.all() else np.packbits(filters.allowed, bitorder="little").tobytes()
+    )
+    popular = catalogue.keys.take(filters.popular).to_pylist()
+    connection.execute(_SQL["store_filters"], [run_id, bits, popular])
+
+
 def copy_lists(
     connection: Connection,
     table: Identifier,
@@ -41,13 +51,14 @@ def copy_lists(
     lists: pa.Table,
     catalogue: Catalogue,
 ) -> None:
-    with connection.cursor().copy(_SQL["copy_lists"].format(table=table)) as copy:
-        copy.set_types(_COPY_TYPES.split())
-        for batch in lists.to_batches(10_000):
-            nodes = batch["nodes"]
-            items = pa.ListArray.from_arrays(
-                pc.subtract(nodes.offsets, nodes.offsets[0]), catalogue.keys.take(nodes.flatten())
-            )
-            others = (column.to_pylist() for column in batch.drop_columns("nodes").columns)
-            for listed, *row in zip(items.to_pylist(), *others, strict=True):
-                copy.write_row((job, run_id, listed, len(listed) - 1, *row))
+    for start in range(0, len(lists), _LISTS_AT_ONCE):
+        part = lists.slice(start, _LISTS_AT_ONCE)
+        nodes, steps = (pa.concat_arrays(part[name].chunks) for name in ("nodes", "step_weights"))
+        columns = {name: part[name] for name in part.column_names if name != "nodes"} | {
+            "job": pa.repeat(job, len(part)),
+            "run_id": pa.repeat(run_id, len(part)),
+            "items": array_literals(nodes.offsets, catalogue.keys.take(nodes.values)),
+            "length": pc.list_value_length(steps),
+            "step_weights": array_literals(steps.offsets, steps.values),
+        }
+        write_table(connection, table, pa.table(columns))

@@ -8,8 +8,9 @@ from psycopg.rows import class_row
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError, RecommenderError
+from recommender.lists.next_items import ItemFilters
 from recommender.store.database import Connection, Database, end_if_stalled
-from recommender.store.history import store_lists
+from recommender.store.history import store_filters, store_lists
 from recommender.store.replication import LISTS, require_writable
 from recommender.store.statements import load_statements
 
@@ -39,10 +40,13 @@ def finish_run(
     lists: pa.Table,
     catalogue: Catalogue,
     held_because: str | None,
+    filters: ItemFilters | None = None,
 ) -> None:
     """Store a run's lists and, unless it is held, publish them: all of it or none."""
     with database.transaction() as connection:
         store_lists(connection, job, run_id, lists, catalogue)
+        if filters:
+            store_filters(connection, run_id, filters, catalogue)
         end_if_stalled(connection)
         outcome = {"status": "held" if held_because else "succeeded", "error": held_because}
         finished = connection.execute(

@@ -20,7 +20,7 @@ _SQL = load_statements("replication")
 
 # What each kind of work writes to. The names of datasets and jobs come back after a delete.
 IMPORTED = ("datasets", "items", "sessions", "session_items", "dataset_edges")
-LISTS = ("runs", "publications", "recommended_paths", "path_history", "run_items")
+LISTS = ("runs", "publications", "recommended_paths", "path_history", "run_items", "run_filters")
 GRAPHS = ("graphs", "graph_edges")
 SCHEDULES = ("schedules",)
 _UPDATED = ("datasets", "items", "runs", "publications", "schedules")

@@ -50,6 +50,11 @@ class Run:
     def seconds(self) -> float | None:
         return (self.finished_at - self.started_at).total_seconds() if self.finished_at else None
 
+    @property
+    def is_for_next_items(self) -> bool:
+        """Whether its job publishes a graph, and no lists."""
+        return bool(self.settings.get("paths", {}).get("per") == "request")
+
     def counts_of(self, stage: str) -> dict[str, int]:
         return stage_counts(self.stages, stage)
 

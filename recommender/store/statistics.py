@@ -6,8 +6,10 @@ from typing import Any
 from psycopg.rows import dict_row
 from psycopg.sql import SQL, Composed
 
+from recommender.lists.recommendations import OWNER_COLUMNS
 from recommender.store.database import Database
 from recommender.store.graphs import partition
+from recommender.store.results import Owner, of_owner
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("statistics")
@@ -22,18 +24,17 @@ def ratio_counts(database: Database, run_id: int, limits: Sequence[float]) -> li
     return _buckets(database, _SQL["ratio_counts"], limits, run_id=run_id)
 
 
-def sample_owners(
-    database: Database, run_id: int, size: int
-) -> list[tuple[str | None, str | None, int]]:
-    """A sample of `size` lists, best ranks first, as (seed, user, how many of their lists)."""
-    return _rows(database, _SQL["sample"], run_id=run_id, size=size)
+def sample_owners(database: Database, run_id: int, size: int) -> list[tuple[Owner, int]]:
+    """A sample of `size` lists, best ranks first, as each owner and how many of their lists."""
+    rows = _rows(database, _SQL["sample"], run_id=run_id, size=size)
+    return [(dict(zip(OWNER_COLUMNS, keys, strict=True)), count) for *keys, count in rows]
 
 
 def items_at_ranks(
-    database: Database, run_id: int, seed: str | None, user: str | None, ranks: int
+    database: Database, run_id: int, owner: Owner, ranks: int
 ) -> dict[int, list[str]]:
-    query = _SQL["items_at_ranks"]
-    return dict(_rows(database, query, run_id=run_id, seed=seed, user=user, ranks=ranks))
+    query = _SQL["items_at_ranks"].format(of_owner=of_owner(owner))
+    return dict(_rows(database, query, run_id=run_id, ranks=ranks, **owner))
 
 
 def items_only_in(

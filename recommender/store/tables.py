@@ -63,6 +63,22 @@ def _list_columns() -> list[sa.Column[Any]]:
             server_default=sa.false(),
         ),
         _row_id("path_id"),
+        _optional("session_key", Text, "The session the list continues, in per-session jobs."),
+        _optional("group_key", Text, "The attribute's value the list is for, in per-group jobs."),
+    ]
+
+
+def _by_session_and_group(table: str, within: str) -> list[sa.Index]:
+    """Partial, so that other jobs' lists pay nothing for them."""
+    return [
+        sa.Index(
+            f"{table}_by_{owner}",
+            within,
+            f"{owner}_key",
+            "rank",
+            postgresql_where=sa.text(f"{owner}_key is not null"),
+        )
+        for owner in ("session", "group")
     ]
 
 
@@ -201,6 +217,7 @@ _table(
     sa.PrimaryKeyConstraint("job", "path_id"),
     sa.Index("recommended_paths_by_seed", "job", "seed_item", "rank"),
     sa.Index("recommended_paths_by_user", "job", "user_key", "rank"),
+    *_by_session_and_group("recommended_paths", within="job"),
 )
 _table(
     "path_history",
@@ -208,6 +225,7 @@ _table(
     *_list_columns(),
     sa.PrimaryKeyConstraint("run_id", "path_id"),
     sa.Index("path_history_by_run", "run_id", "seed_item", "user_key", "rank"),
+    *_by_session_and_group("path_history", within="run_id"),
 )
 _table(
     "run_items",
@@ -216,4 +234,13 @@ _table(
     *_item_columns(),
     _required("node", Integer, "The item's number in the run's graph."),
     sa.PrimaryKeyConstraint("run_id", "item"),
+)
+_table(
+    "run_filters",
+    "What next_items needs of a run, besides its graph.",
+    _required("run_id", BigInteger, "The run's id.", primary_key=True, autoincrement=False),
+    _optional(
+        "allowed", sa.LargeBinary, "A bit for each node that passes the filters; null if all do."
+    ),
+    _required("popular", ARRAY(Text), "The most played items that pass them, most played first."),
 )

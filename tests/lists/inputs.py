@@ -16,7 +16,7 @@ def nodes_of(letters):
     return np.array([ord(letter) - ord("a") for letter in letters], np.int32)
 
 
-def material_of(edges, items=None, plays=None, resting=None, **others):
+def inputs_of(edges, items=None, plays=None, resting=None, **others):
     """From {"ab": weight}, a dict of attributes per item, and each user's items: one a day."""
     sources, targets = (nodes_of(pair[end] for pair in edges) for end in (0, 1))
     items = items or [{}] * (int(targets.max()) + 1)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recommender.errors import InputError
-from tests.lists.inputs import make, material_of, spelt
+from tests.lists.inputs import inputs_of, make, spelt
 
 ITEMS = "abcdef"
 
@@ -32,6 +32,8 @@ RULES = {
     "exclude": st.lists(st.sampled_from(ITEMS), min_size=1, max_size=2),
     "where": st.just({"hidden": False}),
     "rest_runs": st.just(1),
+    "spacing": st.fixed_dictionaries({"artist": st.integers(1, 2)}),
+    "same": st.sampled_from([["hidden"], ["song"], ["hidden", "artist"]]),
 }
 any_paths = st.fixed_dictionaries(
     {
@@ -54,8 +56,14 @@ def obeys(listed, steps, items, rules, seed):
     )
     budget, seconds = rules.get("budget", {}), [item["secs"] for item in own]
     travel = sum(steps) if rules.get("travel_counts_in") else 0
+    gap = rules.get("spacing", {}).get("artist", 0)
+    close = [(a, b) for (i, a), (j, b) in combinations(enumerate(own), 2) if j - i <= gap]
+    shared = [[item[name] for item in own] for name in rules.get("same", [])]
     return not (
-        max(artists.values(), default=0) > rules.get("max_per", {}).get("artist", 99)
+        any(set(a["artist"] or []) & set(b["artist"] or []) for a, b in close)
+        or any(None in values or values.count(values[0]) < len(values) for values in shared)
+        or not set(rules.get("include", [])) <= set(listed)
+        or max(artists.values(), default=0) > rules.get("max_per", {}).get("artist", 99)
         or max(songs.values(), default=0) > 1
         or sum(steps) > budget.get("travel", 99)
         or ("secs" in budget and (None in seconds or sum(seconds) + travel > budget["secs"]))
@@ -115,7 +123,7 @@ def test_every_rule_alone_and_combined(per, alone, edges, items, paths, data):
         scores["closeness"] = 0
 
     resting = dict.fromkeys(["", *ITEMS], RESTING if "rest_runs" in rules else "")
-    rows = make(material_of(edges, items, resting=resting), **job).table.to_pylist()
+    rows = make(inputs_of(edges, items, resting=resting), **job).table.to_pylist()
     for seed in ITEMS if per else [None]:
         own = [row for row in rows if row["seed_item"] == seed]
         check_ranking(own, valid_lists(edges, items, job, seed), job)
@@ -128,12 +136,55 @@ def test_a_seeds_list_is_the_best_among_its_neighbours_if_they_give_one(edges, i
         "rules": {"max_per": {"artist": 2}},
         "scores": {"closeness": 2, "attributes": {}},
     }
-    rows = make(material_of(edges, items), **job).table.to_pylist()
+    rows = make(inputs_of(edges, items), **job).table.to_pylist()
     for seed in ITEMS:
         anywhere = valid_lists(edges, items, job, seed)
         near = set("".join(pair for pair in edges if seed in pair))
         nearby = {listed: score for listed, score in anywhere.items() if near >= set(listed)}
         check_ranking([row for row in rows if row["seed_item"] == seed], nearby or anywhere, job)
+
+
+@pytest.mark.parametrize("per", [None, "item"])
+@settings(max_examples=60)
+@given(any_edges, st.tuples(*[any_item] * len(ITEMS)), any_paths, st.data())
+def test_included_items_are_in_every_list(per, edges, items, paths, data):
+    others = {name: RULES[name] for name in ("max_per", "spacing", "max_overlap", "rest_runs")}
+    include = st.lists(st.sampled_from("acd"), min_size=1, max_size=2, unique=True)
+    rules = data.draw(st.fixed_dictionaries({"include": include}, optional=others))
+    whole_graph = {"per": per, "candidates": 2, "size": 4} if per else {}
+    job = {
+        "paths": paths | whole_graph,
+        "rules": rules,
+        "scores": {"closeness": 0, "attributes": {}},
+    }
+    resting = dict.fromkeys(
+        ["", *ITEMS], RESTING + rules["include"][0] if "rest_runs" in rules else ""
+    )
+    rows = make(inputs_of(edges, items, resting=resting), **job).table.to_pylist()
+    for seed in ITEMS if per else [None]:
+        own = [row for row in rows if row["seed_item"] == seed]
+        check_ranking(own, valid_lists(edges, items, job, seed), job)
+
+
+@settings(max_examples=100)
+@given(
+    any_edges,
+    st.tuples(*[any_item] * len(ITEMS)),
+    any_paths,
+    st.fixed_dictionaries({}, optional=RULES),
+)
+def test_each_group_gets_the_best_lists_of_its_own_items(edges, items, paths, rules):
+    job = {"paths": paths, "rules": rules, "scores": {"closeness": 0, "attributes": {"stars": 2}}}
+    resting = dict.fromkeys("xyz", RESTING if "rest_runs" in rules else "")
+    grouped = job | {"paths": paths | {"per": "group", "group": "artist"}}
+    rows = make(inputs_of(edges, items, resting=resting), **grouped).table.to_pylist()
+    for group in "xyz":
+        members = {
+            key for key, item in zip(ITEMS, items, strict=True) if group in (item["artist"] or [])
+        }
+        valid = valid_lists(edges, items, job, None)
+        own = {listed: score for listed, score in valid.items() if set(listed) <= members}
+        check_ranking([row for row in rows if row["group_key"] == group], own, job)
 
 
 CHAIN = {"ab": 1, "bc": 1, "cd": 1}
@@ -152,18 +203,18 @@ ONE_ARTIST = [{"artist": "x", "secs": 1, "title": title} for title in ("A", "B",
     ],
 )
 def test_rules_that_leave_no_list_are_named(per, rules, message):
-    lists = make(material_of(CHAIN, ONE_ARTIST), paths={"size": 3} | per, rules=rules)
+    lists = make(inputs_of(CHAIN, ONE_ARTIST), paths={"size": 3} | per, rules=rules)
     assert not len(lists.table)
     assert message in lists.notes[1]
 
 
 def test_no_rule_is_blamed_for_a_graph_that_is_too_small():
-    lists = make(material_of(CHAIN), paths={"size": 5}, rules={"exclude": ["a"]})
+    lists = make(inputs_of(CHAIN), paths={"size": 5}, rules={"exclude": ["a"]})
     assert lists.notes == ["No list of size 5 exists."]
 
 
 def test_a_start_may_be_named_by_its_title_and_must_be_allowed():
-    inputs = material_of(CHAIN, ONE_ARTIST)
+    inputs = inputs_of(CHAIN, ONE_ARTIST)
     assert make(inputs, paths={"size": 3, "start": "B"}).table["nodes"].to_pylist() == [[1, 2, 3]]
     with pytest.raises(InputError, match="2 items are titled 'C'"):
         make(inputs, paths={"size": 3, "start": "C"})
@@ -172,6 +223,54 @@ def test_a_start_may_be_named_by_its_title_and_must_be_allowed():
 
 
 def test_popularity_can_be_scored():
-    inputs = material_of(CHAIN, plays={"u": "cd", "v": "cd", "w": "a"})
+    inputs = inputs_of(CHAIN, plays={"u": "cd", "v": "cd", "w": "a"})
     (row,) = make(inputs, paths={"size": 2}, scores={"popularity": 3}).table.to_pylist()
     assert (spelt(row["nodes"]), row["weight"], row["score"]) == ("cd", 1, 7)
+
+
+def test_groups_and_classes_tell_apart_values_that_differ_in_case():
+    items = [{"tenant": name} for name in ("acme", "acme", "ACME", "ACME", None)]
+    inputs = inputs_of({"ab": 1, "bc": 9, "cd": 2, "de": 9}, items)
+    rows = make(inputs, paths={"size": 2, "per": "group", "group": "tenant"}).table.to_pylist()
+    assert {row["group_key"]: spelt(row["nodes"]) for row in rows} == {"acme": "ab", "ACME": "cd"}
+    lists = make(inputs, paths={"size": 2, "top_k": 3}, rules={"same": "tenant"})
+    assert list(map(spelt, lists.table["nodes"].to_pylist())) == ["cd", "ab"]
+    assert "rules.same.tenant leaves out the items that have no tenant: 1." in lists.notes
+
+
+def test_a_group_without_a_list_is_named_and_may_fall_back():
+    inputs = inputs_of(
+        {"ab": 1}, [{"genre": name} for name in ("pop", "pop", "folk", "folk", "ska")]
+    )
+    paths = {"size": 2, "per": "group", "group": "genre"}
+    assert make(inputs, paths=paths).notes == ["2 of 3 groups got no list, such as 'folk'."]
+    rows = make(inputs, paths=paths | {"fallback": True}).table.to_pylist()
+    assert [(row["group_key"], set(spelt(row["nodes"])), row["is_fallback"]) for row in rows] == [
+        ("folk", set("cd"), True),
+        ("pop", set("ab"), False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ({"include": "zz"}, "rules.include: the graph has no item 'zz'"),
+        (
+            {"include": "B", "exclude": "b"},
+            "rules.exclude leaves out 'b', which rules.include names",
+        ),
+        ({"include": list("abcd")}, "more items than a list has: 3"),
+    ],
+)
+def test_an_item_that_cannot_be_included_is_named(rules, message):
+    with pytest.raises(ValueError, match=message):
+        make(inputs_of(CHAIN, ONE_ARTIST), paths={"size": 3}, rules=rules)
+
+
+@pytest.mark.parametrize(
+    ("rules", "name"),
+    [({"include": ["a", "d"]}, "include"), ({"spacing": {"artist": 1}}, "spacing.artist")],
+)
+def test_the_new_kinds_of_rule_are_named_as_the_cause(rules, name):
+    lists = make(inputs_of(CHAIN, ONE_ARTIST), paths={"size": 3}, rules=rules)
+    assert lists.notes[1] == f"There would be a list without rules.{name}."

@@ -33,6 +33,8 @@ def list_key(playlist: Playlist) -> dict[str, Any]:
         "run_id": playlist.run_id,
         "seed_item": playlist.seed_item,
         "user_key": playlist.user_key,
+        "session_key": playlist.session_key,
+        "group_key": playlist.group_key,
         "rank": playlist.rank,
     }
 

@@ -121,5 +121,7 @@ def terms_of(settings: Mapping[str, Any]) -> Terms:
     if "graph.coordinates" in settings and settings.get("paths.aggregate") != "product":
         weight, unit = ("time", "min") if "graph.speed_kmh" in settings else ("distance", "km")
     support = "link" if "graph.group_by" in settings else "session"
-    owner = {"item": "seed", "user": "user"}.get(settings.get("paths.per", ""))
+    owner = {"item": "seed", "user": "user", "session": "session", "group": "group"}.get(
+        settings.get("paths.per", "")
+    )
     return Terms(is_lightest, weight, unit, support, owner)

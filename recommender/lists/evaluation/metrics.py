@@ -36,6 +36,11 @@ def recall(recommended: Items, truth: frozenset[int]) -> float:
     return len(truth.intersection(recommended)) / len(truth)
 
 
+def reciprocal_rank(recommended: Items, truth: frozenset[int]) -> float:
+    """1 / the place of the first hit, or 0 without one."""
+    return next((1 / place for place, item in enumerate(recommended, 1) if item in truth), 0.0)
+
+
 def ndcg(recommended: Items, truth: frozenset[int], places: int) -> float:
     """A hit in the i-th place gains 1 / log2(i + 1). The sum, over the most that it could be."""
     gains = [1 / math.log2(place + 2) for place in range(places)]

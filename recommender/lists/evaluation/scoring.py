@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pyarrow as pa
@@ -41,9 +42,11 @@ def mean(values: Sequence[float], clusters: Sequence[int], comparisons: int = 1)
 
 @dataclass(frozen=True, kw_only=True)
 class Scorecard:
-    """`behind_job` is the job's precision less this method's, trial by trial."""
+    """`behind_job` is the job's figure less this method's, trial by trial, in what is tuned for."""
 
     method: str
+    hit_rate: Estimate | None = None
+    mrr: Estimate | None = None
     precision: Estimate | None = None
     behind_job: Estimate | None = None
     recall: Estimate | None = None
@@ -71,12 +74,14 @@ class Scorer:
     catalogue_size: int
     artists: pa.Array | None
 
+    objective: ClassVar[str] = "precision"
+
     def score(self, method: str, answers: Answers, job: Answers) -> Scorecard:
         places = self.size - self.skipped
         lists = [answers.get(trial.owner, ()) for trial in self.trials]
         return Scorecard(
             method=method,
-            precision=self.precision(answers),
+            precision=self.worth(answers),
             behind_job=None if answers is job else self.gain(job, answers),
             recall=self._over_trials(self._accuracy(metrics.recall, answers)),
             ndcg=self._over_trials(self._accuracy(partial(metrics.ndcg, places=places), answers)),
@@ -95,20 +100,20 @@ class Scorer:
             **self._spread(lists),
         )
 
-    def precision(self, answers: Answers) -> Estimate:
+    def worth(self, answers: Answers) -> Estimate:
+        """In the objective."""
         return self.gain(answers, {})
 
     def gain(self, better: Answers, worse: Answers, comparisons: int = 1) -> Estimate:
-        """In precision, trial by trial."""
-        places = self.size - self.skipped
-        ours, theirs = (
-            self._accuracy(partial(metrics.precision, places=places), answers)
-            for answers in (better, worse)
-        )
+        """In the objective, trial by trial."""
+        ours, theirs = (self._accuracy(self._worth, answers) for answers in (better, worse))
         gains = [first - second for first, second in zip(ours, theirs, strict=True)]
         estimate = self._over_trials(gains, comparisons)
         assert estimate is not None
         return estimate
+
+    def _worth(self, items: Items, truth: frozenset[int]) -> float:
+        return metrics.precision(items, truth, self.size - self.skipped)
 
     def _accuracy(
         self, metric: Callable[[Items, frozenset[int]], float], answers: Answers
@@ -133,6 +138,24 @@ class Scorer:
             "artist_variety": _mean(varieties),
             "overlap": _mean(metrics.overlap(lists)),
         }
+
+
+class NextItemScorer(Scorer):
+    """For trials whose truth is the one item played next."""
+
+    objective = "hit rate + MRR"
+
+    def score(self, method: str, answers: Answers, job: Answers) -> Scorecard:
+        return Scorecard(
+            method=method,
+            hit_rate=self._over_trials(self._accuracy(metrics.recall, answers)),
+            mrr=self._over_trials(self._accuracy(metrics.reciprocal_rank, answers)),
+            behind_job=None if answers is job else self.gain(job, answers),
+            coverage=_mean(metrics.coverage(list(answers.values()), self.catalogue_size)),
+        )
+
+    def _worth(self, items: Items, truth: frozenset[int]) -> float:
+        return metrics.recall(items, truth) + metrics.reciprocal_rank(items, truth)
 
 
 def _mean(values: list[float]) -> Estimate | None:

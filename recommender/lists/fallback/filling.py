@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 
 from recommender.lists.fallback.content import ContentSimilarity
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.profile import Profile
+from recommender.lists.personalised.profile import NO_START, Profile
 from recommender.lists.personalised.similarity import Nodes, Similarity
 from recommender.lists.problem import anchors
 from recommender.lists.rules.index import RuleIndex
-from recommender.paths.auto.batch import BatchSearch, Query
+from recommender.paths.auto.batch.queries import NodeLists, Queries
+from recommender.paths.auto.batch.search import BatchSearch
 from recommender.paths.auto.ranking import aggregated
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
@@ -53,14 +54,14 @@ class Fallback:
             self._problem if profile.seed is None else replace(self._problem, start=profile.seed)
         )
         ends = anchors(problem)
-        if (
-            min(ends, default=0) < 0
-            or len(set(ends)) < len(ends)
-            or not self._index.allowed[ends].all()
-        ):
+        if len(set(ends)) < len(ends) or not self._index.allowed[ends].all():
             return ()
         liked = np.array([*ends, *profile.known[:LATEST_PLAYS]], np.int32)
-        count = problem.length + 1 + min(problem.length * (problem.top_k - 1), MOST_SPARE_ITEMS)
+        required = np.setdiff1d(self._index.rules.required, profile.excluded).astype(int).tolist()
+        ends = list(dict.fromkeys([*ends, *required]))
+        # Items within the caps may still allow no order that keeps them apart.
+        lists = problem.top_k + bool(self._index.gaps.any())
+        count = problem.length + 1 + min(problem.length * (lists - 1), MOST_SPARE_ITEMS)
         best = self._pick(self._ranked(liked, similarity), ends, profile, count)
         if paths := self._search(best, problem, profile, similarity):
             return paths
@@ -84,14 +85,18 @@ class Fallback:
     def _pick(
         self, ranked: Iterable[int], ends: list[int], profile: Profile, count: int
     ) -> list[int]:
-        """The ends, and the first items that may join them."""
+        """The ends and included items, and the first that may join them."""
         lists, known = self._problem.top_k, set(profile.known.tolist())
 
         def usable() -> Iterator[int]:
             seen, room_for_known = {*ends, *profile.excluded.tolist()}, profile.most_known * lists
+            classes, first = self._index.rules.classes, next(iter(ends), None)
             yield from ends
             for node in map(int, ranked):
                 if node in seen or not self._index.allowed[node]:
+                    continue
+                first = node if first is None else first
+                if classes is not None and classes[node] != classes[first]:
                     continue
                 if node not in known or room_for_known > 0:
                     room_for_known -= node in known
@@ -120,17 +125,23 @@ class Fallback:
         # A rank is worth two edges, so that flow decides the order and seldom the items.
         rules = replace(rules, scores=2 * unit * np.arange(len(nodes), 0, -1, dtype=np.float64))
         small = Problem(problem.length, problem.top_k, start=start, end=end, rules=rules)
-        known = places[np.isin(nodes, profile.known)]
-        query = Query(capped=known, cap=profile.most_known, candidates=places)
-        found = BatchSearch(graph, small).search(query).paths
-        return tuple(self._unproven(path.nodes, nodes, weights) for path in found)
+        query = Queries(
+            start=np.full(1, NO_START, np.int32),
+            candidates=NodeLists.of([places]),
+            scores=np.zeros(len(places)),
+            excluded=NodeLists.empty(1),
+            capped=NodeLists.of([places[np.isin(nodes, profile.known)]]),
+            cap=profile.most_known,
+        )
+        found = BatchSearch(graph, small).search(query).nodes.tolist()
+        return tuple(self._unproven(path, nodes, weights) for path in found)
 
     def _unproven(
-        self, places: tuple[int, ...], nodes: Nodes, weights: NDArray[np.float64]
+        self, places: list[int], nodes: Nodes, weights: NDArray[np.float64]
     ) -> RankedPath:
         steps = tuple(float(weights[step]) for step in pairwise(places))
         weight = aggregated(list(steps), self._problem.aggregate)
-        listed = tuple(nodes[list(places)].tolist())
+        listed = tuple(nodes[places].tolist())
         return RankedPath(listed, steps, weight, weight, math.inf, False, ALGORITHM)
 
 

@@ -1,15 +1,22 @@
-"""What one seed item or user is close to, and what their lists must avoid."""
+"""What a seed item, a user or a session is close to, and what its lists must avoid."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from recommender.lists.personalised.similarity import Nodes, Similarity
+from recommender.lists.inputs import owner_key
+from recommender.lists.personalised.similarity import Nodes
+from recommender.paths.auto.batch.queries import NodeLists
 
 NO_NODES: Nodes = np.zeros(0, np.int32)
+NO_START = -1
+
+Members = NDArray[np.int64]
+Owners = dict[str, pa.Array]  # by column of the lists' table
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,29 +32,72 @@ class Profile:
     known: Nodes = field(default_factory=NO_NODES.copy)
     most_known: int = 0
     near: Nodes = field(default_factory=NO_NODES.copy)
-    closeness: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Profiles:
+    """The profiles of a batch, as flat arrays. Closeness is measured from the `liked` items.
+
+    A `start` is a seed or, if the audience `has_lead_in`, the item that a list goes on from.
+    `refusals` marks those that can have no list, under the reason.
+    """
+
+    start: Nodes
+    liked: NodeLists
+    known: NodeLists
+    excluded: NodeLists
+    most_known: int = 0
+    refusals: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+
+    def at(self, place: int, *, has_lead_in: bool) -> Profile:
+        seed = None if has_lead_in or self.start[place] == NO_START else int(self.start[place])
+        return Profile(self.excluded.at(place), seed, self.known.at(place), self.most_known)
+
+    def resting(
+        self, owners: Owners, items: Mapping[str, Nodes], spared: tuple[int, ...]
+    ) -> "Profiles":
+        """These, with each owner's resting items excluded too."""
+        if not items:
+            return self
+        keys = map(owner_key, *(column.to_pylist() for column in owners.values()))
+        rested = (np.setdiff1d(items.get(key, NO_NODES), spared) for key in keys)
+        joined = [np.union1d(self.excluded.at(place), own) for place, own in enumerate(rested)]
+        return replace(self, excluded=NodeLists.of(joined))
+
+
+@dataclass(frozen=True)
+class Taste:
+    """An item's closeness is the sum of its edges from the `memory` latest liked items.
+
+    The i-th latest, from 0, counts `decay`^i. The closest `new` and `known` ones are candidates.
+    If `is_scaled`, the closest is worth the liked items' mean best edge, so that
+    `scores.closeness` means the same after few plays and after many.
+    """
+
+    new: int
+    known: int = 0
+    memory: int = 1
+    decay: float = 1.0
+    is_scaled: bool = False
 
 
 class Audience(Protocol):
-    """The seed items, or the users, that a job makes lists for."""
+    """The seed items, users or sessions that a job makes lists for, numbered from 0."""
 
-    @property
-    def keys(self) -> Sequence[str]: ...
+    noun: str
+    has_lead_in: bool
+    taste: Taste
 
-    def bare_profile(self, member: int) -> Profile:
-        """What any list for `keys[member]` must obey, with nothing `near`."""
-        ...
+    def __len__(self) -> int: ...
 
-    def profiles(self, members: range, similarity: Similarity) -> Iterator[Profile | str]:
-        """For each of `keys[members]` its profile, or the reason why it can have no list."""
-        ...
+    def owners(self, members: Members) -> Owners: ...
+
+    def profiles(self, members: Members) -> Profiles: ...
 
 
-def strongest(
-    values: NDArray[np.float64], among: NDArray[np.bool_], count: int
-) -> NDArray[np.intp]:
-    """The places of the `count` largest values among those marked, largest first."""
-    places = np.flatnonzero(among)
-    if len(places) > count > 0:
-        places = places[values[places] >= np.partition(values[places], -count)[-count]]
-    return places[np.argsort(-values[places], kind="stable")[:count]]
+def latest_first(owners: NDArray[np.integer], items: Nodes, count: int) -> NodeLists:
+    """Each owner's distinct items, from plays that are in order of owner and then of time."""
+    pairs = owners[::-1].astype(np.int64) << 32 | items[::-1]
+    latest = np.sort(np.unique(pairs, return_index=True)[1])
+    pairs = pairs[latest[np.argsort(pairs[latest] >> 32, kind="stable")]]
+    return NodeLists.from_pairs(pairs >> 32, pairs & 0xFFFFFFFF, count)

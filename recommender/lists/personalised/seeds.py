@@ -1,55 +1,56 @@
 """Lists that start at an item and stay near it."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
 import numpy as np
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from recommender.jit.kernels import Flags
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.profile import NO_NODES, Profile, strongest
-from recommender.lists.personalised.similarity import Similarity
+from recommender.lists.personalised.profile import Members, Owners, Profiles, Taste
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import PathSettings
+from recommender.paths.auto.batch.queries import NodeLists
 
 
 class Seeds:
     """The items that `source.seeds_query` names, or all; cut to the `paths.seeds` most played."""
 
+    noun = "seeds"
+    has_lead_in = False
+
     def __init__(self, inputs: Inputs, paths: PathSettings, book: Rulebook) -> None:
-        keys = inputs.catalogue.keys if inputs.audience is None else inputs.audience
-        nodes = pc.index_in(keys, inputs.catalogue.keys).fill_null(-1).to_numpy()
+        keys, nodes = inputs.catalogue.keys, np.arange(len(inputs.catalogue), dtype=np.int32)
+        if inputs.audience is not None:
+            keys, nodes = (
+                inputs.audience,
+                pc.index_in(inputs.audience, keys).fill_null(-1).to_numpy(),
+            )
         if paths.seeds:
             popularity = np.append(inputs.popularity, -1)[nodes]
             chosen = np.sort(np.argsort(-popularity, kind="stable")[: paths.seeds])
             keys, nodes = keys.take(chosen), nodes[chosen]
-        self.keys: list[str] = keys.to_pylist()
-        self._nodes: NDArray[np.int32] = nodes
-        self._resting = inputs.resting
-        self._book = book
-        self._allowed = book.allowed_items(len(inputs.catalogue))
+        self._keys, self._nodes = keys, nodes
+        self._resting, self._book, self._has_edge = inputs.resting, book, inputs.graph.has_edge_out
         # A cost says nothing of closeness, and the lightest paths stay near by themselves.
-        self._candidates = paths.candidates if paths.objective == "heaviest" else 0
+        self.taste = Taste(new=paths.candidates if paths.objective == "heaviest" else 0)
 
-    def bare_profile(self, member: int) -> Profile:
-        return Profile(self._resting.get(self.keys[member], NO_NODES), int(self._nodes[member]))
+    def __len__(self) -> int:
+        return len(self._keys)
 
-    def profiles(self, members: range, similarity: Similarity) -> Iterator[Profile | str]:
-        return (self._profile(member, similarity) for member in members)
+    def owners(self, members: Members) -> Owners:
+        return {"seed_item": self._keys.take(members)}
 
-    def _profile(self, member: int, similarity: Similarity) -> Profile | str:
-        seed = int(self._nodes[member])
-        if seed < 0:
-            return "not in the graph"
-        if rule := self._book.rule_against(seed):
-            return f"left out by {rule}"
-        neighbours, weights = similarity.neighbours(seed)
-        if not len(neighbours):
-            return "without an edge"
-        bare = self.bare_profile(member)
-        usable = self._allowed[neighbours]
-        if len(bare.excluded):
-            usable &= ~np.isin(neighbours, bare.excluded)
-        best = strongest(weights, usable, self._candidates)
-        return replace(bare, near=neighbours[best], closeness=weights[best])
+    def profiles(self, members: Members) -> Profiles:
+        seeds, count = self._nodes[members], len(members)
+        known = np.flatnonzero(seeds >= 0)
+
+        def lacking(mask: Flags) -> Flags:
+            return np.isin(np.arange(count), known[~mask[seeds[known]]])
+
+        refusals = {"not in the graph": seeds < 0}
+        refusals |= {
+            f"left out by {rule}": lacking(mask) for rule, mask in self._book.allowed.items()
+        }
+        refusals["without an edge"] = lacking(self._has_edge)
+        liked, nothing = NodeLists.from_pairs(known, seeds[known], count), NodeLists.empty(count)
+        profiles = Profiles(seeds, liked, nothing, nothing, refusals=refusals)
+        return profiles.resting(self.owners(members), self._resting, self._book.required)

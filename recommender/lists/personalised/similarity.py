@@ -1,6 +1,4 @@
-"""A graph's edges by item, for finding what is close to a seed or to a user's plays."""
-
-from collections.abc import Iterator, Sequence
+"""A graph's edges by item, for code that looks at a few items at a time."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,23 +31,6 @@ class Similarity:
                 places = neighbours[:-1].searchsorted(nodes)
                 row[:] = np.where(neighbours[places] == nodes, weights[places], 0)
         return matrix
-
-    def affinities(
-        self, profiles: Sequence[Nodes], decay: float = 1
-    ) -> Iterator[tuple[Nodes, Weights]]:
-        """For each list of nodes, the nodes that its edges reach and the sum of those edges.
-
-        The edges of its i-th node, from 0, count `decay`^i.
-        """
-        offsets = np.cumsum([0, *map(len, profiles)], dtype=np.int32)
-        places = np.arange(offsets[-1]) - offsets[:-1].repeat(np.diff(offsets))
-        chosen: sparse.csr_array[np.float64] = sparse.csr_array(
-            (float(decay) ** places, np.concatenate(profiles), offsets),
-            shape=(len(profiles), self._halves[0].shape[0]),
-        )
-        first, *rest = (chosen @ half for half in self._halves)
-        sums = sum(rest, first).sorted_indices()
-        return (_row(sums, index) for index in range(len(profiles)))
 
 
 def _row(matrix: sparse.csr_array[np.float64], index: int) -> tuple[Nodes, Weights]:

@@ -1,33 +1,35 @@
-"""Search for the lists of a batch of seeds or users. It may be sent to another machine to do so."""
+"""Search for the lists of a batch of an audience. It may be sent to another machine to do so."""
 
 import threading
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+import numpy as np
 import pyarrow as pa
 
 from recommender.lists.fallback.filling import Fallback
-from recommender.lists.personalised.profile import Audience, Profile
+from recommender.lists.personalised.closeness import Closeness
+from recommender.lists.personalised.profile import Audience, Members
 from recommender.lists.personalised.similarity import Similarity
-from recommender.lists.recommendations import OwnerLists, tabulate
+from recommender.lists.recommendations import from_columns, tabulate
 from recommender.lists.settings import ListSettings
-from recommender.paths.auto.batch import DEFAULT_WORK, BatchSearch, Query
+from recommender.paths.auto.batch.queries import Queries
+from recommender.paths.auto.batch.search import BatchSearch
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
-from recommender.paths.result import RankedPath, SearchResult
 
 NONE_EXISTS = "for which no such list exists"
 NONE_FOUND = "with none found within paths.effort"
+LEADS_NOWHERE = "with plays that lead to no item that may be listed"
 
 _preparing = threading.Lock()
 
 
 @dataclass(frozen=True)
 class BatchResult:
-    """`unserved` says why each member that got no list did not. `short` counts those with few."""
+    """`unserved` has the members that got no list, by reason. `short` counts those with few."""
 
     lists: pa.Table
-    unserved: dict[int, str]
+    unserved: dict[str, Members]
     short: int
 
 
@@ -37,77 +39,66 @@ class BatchTask:
     problem: Problem
     audience: Audience
     settings: ListSettings
-    _indexes: tuple[BatchSearch, Similarity] | None = None
+    _search: BatchSearch | None = None
 
-    def __call__(self, members: range) -> BatchResult:
-        prepared, similarity = self._prepare()
-        rankings, unserved = [], {}
-        for member, profile in zip(
-            members, self.audience.profiles(members, similarity), strict=True
-        ):
-            if isinstance(profile, str):
-                unserved[member] = profile
-            elif (result := self._search(prepared, profile)).paths:
-                rankings.append(_ranking(result.paths, self.audience.keys[member], profile))
-            else:
-                unserved[member] = NONE_EXISTS if result.exhausted else NONE_FOUND
-        short = sum(len(ranking.paths) < self.problem.top_k for ranking in rankings)
-        return BatchResult(tabulate(rankings), unserved, short)
+    def __call__(self, batch: range) -> BatchResult:
+        search, members = self._prepare(), np.arange(batch.start, batch.stop)
+        profiles, taste = self.audience.profiles(members), self.audience.taste
+        rules = self.problem.rules
+        allowed = rules.allowed if rules else None
+        near, closeness = Closeness(search.arcs, allowed, taste).closest(profiles)
+        reasons = dict(profiles.refusals)
+        if taste.is_scaled:
+            reasons[LEADS_NOWHERE] = np.diff(near.first) == 0
+        is_refused = np.logical_or.reduce(list(reasons.values()))
 
-    def _prepare(self) -> tuple[BatchSearch, Similarity]:
-        """Once in each process that works, since the indexes are larger than the graph."""
-        with _preparing:
-            if self._indexes is None:
-                # In this order: building the first takes twice its size, and is a run's peak.
-                self._indexes = BatchSearch(self.graph, self.problem), Similarity(self.graph)
-            return self._indexes
-
-    def _search(self, prepared: BatchSearch, profile: Profile) -> SearchResult:
-        """Among the closest items or, where they give too few lists, in the whole graph."""
-        work = round(DEFAULT_WORK * self.settings.paths.effort)
-        query = Query(
-            start=profile.seed,
-            scored=profile.near,
-            scores=self.settings.scores.closeness * profile.closeness,
-            excluded=profile.excluded,
-            capped=profile.known,
-            cap=profile.most_known,
+        scores = self.settings.scores.closeness * closeness
+        queries = Queries(
+            profiles.start, near, scores, profiles.excluded, profiles.known, profiles.most_known
         )
-        if len(profile.near) < self.problem.length:
-            return prepared.search(query, work)
-        nearby = prepared.search(replace(query, candidates=profile.near), work)
-        if len(nearby.paths) == self.problem.top_k:
-            return nearby
-        # A tie goes to the whole graph, since only its search can prove that no more exist.
-        return max(prepared.search(query, work), nearby, key=lambda result: len(result.paths))
+        paths = search.search(queries, np.flatnonzero(~is_refused))
+        figures = {"rank": paths.rank, "ratio": paths.ratio, "is_exact": paths.bound == paths.score}
+        owners = self.audience.owners(members[paths.query])
+        columns = vars(paths) | figures | owners | {"algorithm": "auto", "is_fallback": False}
+
+        unserved, is_left = {}, paths.found == 0
+        for reason, applies in (
+            reasons | {NONE_EXISTS: paths.exhausted, NONE_FOUND: is_left}
+        ).items():
+            unserved[reason], is_left = members[is_left & applies], is_left & ~applies
+        short = np.count_nonzero((paths.found > 0) & (paths.found < self.problem.top_k))
+        return BatchResult(from_columns(columns, len(paths.query)), unserved, int(short))
+
+    def _prepare(self) -> BatchSearch:
+        """Once in each process that works, since the index is larger than the graph."""
+        with _preparing:
+            if self._search is None:
+                effort, has_lead_in = self.settings.paths.effort, self.audience.has_lead_in
+                self._search = BatchSearch(
+                    self.graph, self.problem, effort, has_lead_in=has_lead_in
+                )
+            return self._search
 
 
 @dataclass(eq=False)
 class FallbackTask:
-    """Gives fallback lists to a batch of members, and names those that still have none."""
+    """Gives fallback lists to a batch of members, and names those that got some."""
 
     graph: Graph
     fallback: Fallback
     audience: Audience
     _similarity: Similarity | None = None
 
-    def __call__(self, members: Sequence[int]) -> tuple[pa.Table, list[int]]:
+    def __call__(self, members: Members) -> tuple[pa.Table, list[int]]:
         with _preparing:
             similarity = self._similarity = self._similarity or Similarity(self.graph)
-        rankings, unserved = [], []
-        for member in members:
-            profile = self.audience.bare_profile(member)
+        profiles, owners = self.audience.profiles(members), pa.table(self.audience.owners(members))
+        tables, served = [tabulate([])], []
+        for place, owner in enumerate(owners.to_pylist()):
+            if owner.get("seed_item") is not None and profiles.start[place] < 0:
+                continue  # nothing is known of it
+            profile = profiles.at(place, has_lead_in=self.audience.has_lead_in)
             if paths := self.fallback.lists(profile, similarity):
-                ranking = _ranking(paths, self.audience.keys[member], profile)
-                rankings.append(replace(ranking, is_fallback=True))
-            else:
-                unserved.append(member)
-        return tabulate(rankings), unserved
-
-
-def _ranking(paths: tuple[RankedPath, ...], key: str, profile: Profile) -> OwnerLists:
-    return (
-        OwnerLists(paths, user_key=key)
-        if profile.seed is None
-        else OwnerLists(paths, seed_item=key)
-    )
+                tables.append(tabulate(paths, owner, is_fallback=True))
+                served.append(int(members[place]))
+        return pa.concat_tables(tables).combine_chunks(), served

@@ -1,7 +1,9 @@
-"""Which groups each item is in, for `max_per` and `distinct_by`."""
+"""Which groups each item is in, for `max_per`, `spacing`, `distinct_by` and `same`."""
 
+import json
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,7 @@ from recommender.lists.rules.matching import (
     split_title,
     tidy,
     values_of,
+    written_values,
 )
 from recommender.paths.rules import Caps
 
@@ -28,12 +31,30 @@ _TITLE_NAME = re.compile(r"title|name|(?:track|song|album)(?:[ _-]?(?:title|name
 _MOST_COMBINATIONS = 100
 
 
-def cap_per_value(catalogue: Catalogue, name: str, limit: int) -> Caps:
+def cap_per_value(
+    catalogue: Catalogue, name: str, limit: int, asked_by: str = "rules.max_per"
+) -> Caps:
     """A guest counts towards their own cap, whether credited in the artist or in the title."""
-    members = _members(identities(catalogue, name, asked_by="rules.max_per"))
+    members = _members(identities(catalogue, name, asked_by=asked_by))
     if names_artists(name):
         members = pa.concat_tables([members, _guests(catalogue, name, leads=members["text"])])
     return _caps(np.array(members["node"]), _numbered(members["text"]), limit)
+
+
+def space_values(catalogue: Catalogue, name: str, gap: int, size: int) -> Caps:
+    """The groups of `max_per`. With `gap` items between, ceil(size / (gap + 1)) of one fit."""
+    pairs = cap_per_value(catalogue, name, 1, asked_by="rules.spacing")
+    return replace(pairs, limits=pairs.limits * -(-size // (gap + 1)), gaps=pairs.limits * gap)
+
+
+def value_classes(catalogue: Catalogue, name: str) -> Longs:
+    """A number for each value as it is written, since tenants may differ in case; -1 for none."""
+
+    def spelling(value: Any) -> str | None:
+        return json.dumps(sorted(values)) if (values := written_values(value)) else None
+
+    texts = catalogue.mapped(name, spelling, pa.string(), asked_by="rules.same")
+    return np.array(texts.dictionary_encode().indices.fill_null(-1), np.int64)
 
 
 def cap_duplicates(catalogue: Catalogue, names: Sequence[str]) -> Caps:

@@ -11,12 +11,14 @@ from recommender.paths.rules import Budget, Caps, Rules
 
 
 class RuleIndex:
-    """The groups of all caps are numbered together: group `g` has the limit `limits[g]`."""
+    """The groups of all caps are numbered together: group `g` has `limits[g]` and `gaps[g]`."""
 
     def __init__(self, rules: Rules, item_count: int) -> None:
         self.rules = rules
         self.allowed = np.ones(item_count, np.bool_) if rules.allowed is None else rules.allowed
         self.limits = np.concatenate([np.zeros(0, np.int32), *(caps.limits for caps in rules.caps)])
+        gaps = (0 * caps.limits if caps.gaps is None else caps.gaps for caps in rules.caps)
+        self.gaps = np.concatenate([np.zeros(0, np.int32), *gaps])
         members = [sparse.csr_array((item_count, 0), dtype=np.bool_)] + [
             sparse.csr_array(
                 (np.ones(len(caps.nodes), np.bool_), (caps.nodes, caps.groups)),
@@ -40,15 +42,17 @@ class RuleIndex:
                 yield node
 
     def among(self, nodes: NDArray[np.int32]) -> Rules:
-        """The caps, budgets and overlap for allowed `nodes`, which are numbered by their place."""
+        """The rules for allowed `nodes`, which are numbered by their place."""
         members = [(place, g) for place, node in enumerate(nodes) for g in self.groups_of(node)]
         places, groups = np.array(members, np.int64).reshape(-1, 2).T
         kept, groups = np.unique(groups, return_inverse=True)
         return Rules(
-            caps=(Caps(places, groups, self.limits[kept]),) if members else (),
+            caps=(Caps(places, groups, self.limits[kept], self.gaps[kept]),) if members else (),
             budgets=tuple(
                 Budget(budget.costs[nodes], budget.limit, budget.counts_edges)
                 for budget in self.rules.budgets
             ),
             max_shared=self.rules.max_shared,
+            required=tuple(np.flatnonzero(np.isin(nodes, self.rules.required)).tolist()),
+            classes=None if self.rules.classes is None else self.rules.classes[nodes],
         )

@@ -3,6 +3,7 @@
 Wrongly merging two songs is worse than missing a match, so only well-known marks are read.
 """
 
+import json
 import re
 import unicodedata
 from collections.abc import Container
@@ -42,11 +43,18 @@ _LONGEST_NAME = 500  # anything longer is no name, and is compared as it is
 
 def values_of(value: Any) -> list[str]:
     """A JSON array has several values, and so has text with `|` or `;` between them."""
-    if isinstance(value, list):
-        parts = [part for part in value if part is not None]
-    else:
-        parts = re.split("[|;]", value) if isinstance(value, str) else [value]
-    return [text for part in parts if part is not None and (text := tidy(part))]
+    return [text for part in _parts(value) if (text := tidy(part))]
+
+
+def written_values(value: Any) -> set[str]:
+    """As `values_of`, but spelt as they are given."""
+    texts = (part.strip() if isinstance(part, str) else json.dumps(part) for part in _parts(value))
+    return set(filter(None, texts))
+
+
+def _parts(value: Any) -> list[Any]:
+    parts = re.split("[|;]", value) if isinstance(value, str) else value
+    return [part for part in (parts if isinstance(parts, list) else [parts]) if part is not None]
 
 
 def tidy(value: Any) -> str:

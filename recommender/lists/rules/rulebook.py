@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +11,12 @@ from numpy.typing import NDArray
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError
-from recommender.lists.rules.groups import cap_duplicates, cap_per_value
+from recommender.lists.rules.groups import (
+    cap_duplicates,
+    cap_per_value,
+    space_values,
+    value_classes,
+)
 from recommender.lists.rules.settings import TRAVEL, RuleSettings
 from recommender.lists.rules.where import passing
 from recommender.paths.rules import Budget, Caps, Rules
@@ -22,26 +28,32 @@ class Rulebook:
     caps: dict[str, Caps] = field(default_factory=dict)
     budgets: dict[str, Budget] = field(default_factory=dict)
     max_shared: int | None = None
+    required: tuple[int, ...] = ()
+    classes: dict[str, NDArray[np.int64]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
         overlap = ["rules.max_overlap"] if self.max_shared is not None else []
-        return list(dict.fromkeys([*self.allowed, *self.caps, *self.budgets, *overlap]))
+        include = ["rules.include"] if self.required else []
+        named = (*self.allowed, *self.caps, *self.budgets, *self.classes, *include, *overlap)
+        return list(dict.fromkeys(named))
 
     def rules(self, scores: NDArray[np.float64] | None, *, without: str | None = None) -> Rules:
         masks = [mask for name, mask in self.allowed.items() if name != without]
+        classes = [each for name, each in self.classes.items() if name != without]
         return Rules(
             allowed=np.logical_and.reduce(masks) if masks else None,
             scores=scores,
             caps=tuple(caps for name, caps in self.caps.items() if name != without),
             budgets=tuple(budget for name, budget in self.budgets.items() if name != without),
             max_shared=None if without == "rules.max_overlap" else self.max_shared,
+            required=() if without == "rules.include" else self.required,
+            classes=reduce(_combined, classes) if classes else None,
         )
 
     def allowed_items(self, item_count: int) -> NDArray[np.bool_]:
-        allowed = self.rules(None).allowed
-        return np.ones(item_count, np.bool_) if allowed is None else allowed
+        return reduce(np.logical_and, self.allowed.values(), np.ones(item_count, np.bool_))
 
     def rule_against(self, node: int) -> str | None:
         """The first rule that leaves this item out of every list."""
@@ -62,6 +74,14 @@ def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Ru
         book.allowed[f"rules.where.{name}"] = passing(catalogue, name, wanted)
     for name, most in settings.max_per.items():
         book.caps[f"rules.max_per.{name}"] = cap_per_value(catalogue, name, most)
+    for name, gap in settings.spacing.items():
+        book.caps[f"rules.spacing.{name}"] = space_values(catalogue, name, gap, size)
+    for name in settings.same:
+        rule = f"rules.same.{name}"
+        book.classes[rule] = value_classes(catalogue, name)
+        _leave_out_unknown(book, rule, name, book.classes[rule] < 0)
+    included = (catalogue.node_of(key, asked_by="rules.include") for key in settings.include)
+    book.required = tuple(dict.fromkeys(included))
     if settings.distinct_by:
         book.caps["rules.distinct_by"] = cap_duplicates(catalogue, settings.distinct_by)
     for name, limit in settings.budget.items():
@@ -84,7 +104,17 @@ def _add_budget(
     costs = np.zeros(len(catalogue)) if name == TRAVEL else catalogue.numbers(name, asked_by=rule)
     if (negative := np.flatnonzero(costs < 0)).size:
         raise InputError(f"{rule}: item {catalogue.key(negative[0])!r} has a negative {name}.")
-    if (unknown := np.isnan(costs)).any():  # no sum that includes one could be promised
+    _leave_out_unknown(book, rule, name, np.isnan(costs))
+    book.budgets[rule] = Budget(np.nan_to_num(costs), limit, counts_edges)
+
+
+def _leave_out_unknown(book: Rulebook, rule: str, name: str, unknown: NDArray[np.bool_]) -> None:
+    """Nothing could be promised of a list with such an item."""
+    if unknown.any():
         book.allowed[rule] = ~unknown
         book.notes.append(f"{rule} leaves out the items that have no {name}: {unknown.sum():,}.")
-    book.budgets[rule] = Budget(np.nan_to_num(costs), limit, counts_edges)
+
+
+def _combined(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A class for each pair of classes."""
+    return np.unique((first + 1) << 32 | second + 1, return_inverse=True)[1]

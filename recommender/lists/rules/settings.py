@@ -6,6 +6,9 @@ from pydantic import Field, field_validator, model_validator
 
 from recommender.settings import Key, Settings
 
+# These judge each item by itself, so they also hold for `next_items`.
+FILTERS = ("exclude", "where", "known_only")
+
 # In `budget`, this name stands for the weights of the edges themselves.
 TRAVEL = "travel"
 
@@ -15,15 +18,18 @@ Value = bool | int | float | str
 class RuleSettings(Settings):
     max_overlap: float | None = Field(default=None, ge=0, le=1)
     max_per: dict[str, Annotated[int, Field(ge=1, le=10**9)]] = Field(default_factory=dict)
+    spacing: dict[str, Annotated[int, Field(ge=1, le=10**6)]] = Field(default_factory=dict)
     distinct_by: list[str] = Field(default_factory=list)
     budget: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
     travel_counts_in: str | None = None
     exclude: list[Key] = Field(default_factory=list)
+    include: list[Key] = Field(default_factory=list)
+    same: list[str] = Field(default_factory=list)
     where: dict[str, Value | list[Value]] = Field(default_factory=dict)
     known_only: bool = False
     rest_runs: int = Field(default=0, ge=0, le=1_000)
 
-    @field_validator("distinct_by", "exclude", mode="before")
+    @field_validator("distinct_by", "exclude", "include", "same", mode="before")
     @classmethod
     def _one_or_several(cls, given: object) -> object:
         return [given] if isinstance(given, str | int) else given

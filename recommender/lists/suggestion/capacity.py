@@ -1,7 +1,5 @@
 """How many lists a graph can fill, by a short depth-first search that needs no compiling."""
 
-from collections import Counter
-
 import numpy as np
 
 from recommender.lists.personalised.similarity import Similarity
@@ -13,7 +11,7 @@ STEPS_PER_START = 100
 
 
 def disjoint_lists(graph: Graph, index: RuleIndex, size: int, most: int) -> int:
-    """Up to `most` lists within the caps that share no item. There may be more than it finds."""
+    """Up to `most` lists within the caps and spacing that share no item. There may be more."""
     heaviest = np.zeros(graph.node_count)
     for ends in (graph.sources,) if graph.directed else (graph.sources, graph.targets):
         np.maximum.at(heaviest, ends, graph.weights)
@@ -37,20 +35,27 @@ class _DepthFirst:
 
     def takes_a_list_from(self, start: int) -> bool:
         self._steps_left, self._failed = STEPS_PER_START, {}
-        return self._extends(start, self._size, Counter())
+        return self._extends(start, self._size, {})
 
-    def _extends(self, node: int, places: int, taken: Counter[int]) -> bool:
+    def _extends(self, node: int, places: int, taken: dict[int, list[int]]) -> bool:
+        """`taken` has, for each group, how many places were left at each of its items."""
         if node in self._used or places >= self._failed.get(node, places + 1):
             return False
         groups = self._index.groups_of(node)
-        if any(taken[g] >= self._index.limits[g] for g in groups):
-            return False
+        for group in groups:
+            earlier, limit, gap = (
+                taken.get(group, []),
+                self._index.limits[group],
+                self._index.gaps[group],
+            )
+            if len(earlier) >= limit or (earlier and earlier[-1] - places <= gap):
+                return False
         self._used.add(node)
         self._steps_left -= 1
         if places == 1:
             return True
         neighbours, weights = self._similarity.neighbours(node)
-        taken = taken + Counter(groups)
+        taken = taken | {group: [*taken.get(group, []), places] for group in groups}
         for neighbour in neighbours[np.argsort(-weights, kind="stable")].tolist():
             if self._steps_left > 0 and self._extends(neighbour, places - 1, taken):
                 return True

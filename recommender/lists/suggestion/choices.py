@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from functools import cache
 from itertools import chain, islice, product
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ LONGEST_PLAYLIST = 20
 MOST_PLAYLISTS = 10
 SEVERAL_PLAYLISTS = 3
 PER_ARTIST = 2
+ARTIST_GAP = 3
 MANY_USERS = 100
 NEARLY_ALL = 0.9
 # Order agreement, where 0.5 is chance.
@@ -42,31 +43,35 @@ class Choice(NamedTuple):
 Choices = dict[str, Choice]
 
 _FALLBACK = {"paths.fallback": Choice(True, "where no list is found, fill one by other means")}
+_GAP = {"paths.gap": Choice(0.02, "stop once a list is proven within 2% of the best")}
 _NO_MIN_WEIGHT = {"cohesion.min_weight": Choice(0, "max_neighbours limits the graph instead")}
 _PER = {
     "radio": {"paths.per": Choice("item", "a list that starts at each item")},
     "mixes": {"paths.per": Choice("user", "a list for each user")},
+    "next": {"paths.per": Choice("request", "no lists: publish the graph, for next_items")},
 }
 
 
 def starting_choices(use: Use) -> Choices:
     """For plays that cannot be looked at: what needs no order, time or attribute."""
-    return {
+    graph = {
         "cohesion.shrink": Choice(20, "two chance meetings of rare items are not a strong bond"),
         **_NO_MIN_WEIGHT,
         "cohesion.max_neighbours": Choice(100, "each item keeps its heaviest edges"),
-        "paths.size": Choice(SIZE, "items per list"),
-        **_PER.get(use, {}),
-        **_FALLBACK,
     }
+    if use == "next":
+        return graph | _PER[use]
+    return graph | {"paths.size": Choice(SIZE, "items per list")} | _PER.get(use, _GAP) | _FALLBACK
 
 
 def choices_for(survey: Survey, use: Use) -> Choices:
     if use == "mixes" and not survey.user_count:
         raise InputError("--for mixes needs plays with users, and these have none.")
+    if use == "next":
+        return _PER[use] | weighing_for(survey, use) | _known_only(survey)
     rules, index = _rules(survey)
     if use == "playlists":
-        return _playlists(survey, index) | _FALLBACK | rules
+        return _playlists(survey, index) | _GAP | _FALLBACK | rules
     size = _room(index, SIZE)
     reason = "items per list" if size == SIZE else "all that the items played can fill"
     paths = {"paths.size": Choice(max(size, 2), reason), **_PER[use], **_FALLBACK}
@@ -74,20 +79,26 @@ def choices_for(survey: Survey, use: Use) -> Choices:
     return paths | weighing_for(survey, use) | wishes | rules
 
 
-def weighing_for(survey: Survey, use: Literal["radio", "mixes"]) -> Choices:
+def weighing_for(survey: Survey, use: Use) -> Choices:
     """How edges and closeness are weighed, which unlike rules and sizes is open to tuning."""
-    return _radio(survey) if use == "radio" else _mixes(survey)
+    return {"radio": _radio, "mixes": _mixes, "next": _next}[use](survey)
+
+
+def _known_only(survey: Survey) -> Choices:
+    # An imported file that describes only some of the items is no list of those on offer.
+    if survey.is_curated or survey.catalogue.is_described.mean() >= NEARLY_ALL:
+        return {"rules.known_only": Choice(True, "only items that the catalogue lists")}
+    return {}
 
 
 def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
-    catalogue, known = survey.catalogue, {}
-    # An imported file that describes only some of the items is no list of those on offer.
-    if survey.is_curated or catalogue.is_described.mean() >= NEARLY_ALL:
-        known["rules.known_only"] = Choice(True, "only items that the catalogue lists")
+    catalogue, known = survey.catalogue, _known_only(survey)
 
     def indexed(others: Choices) -> tuple[Choices, RuleIndex]:
         choices = known | others
-        book = compile_rules(RuleSettings(**_section(choices, "rules")), catalogue, SIZE)
+        book = compile_rules(
+            RuleSettings(**_section(choices, "rules")), catalogue, LONGEST_PLAYLIST
+        )
         return choices, RuleIndex(book.rules(None), len(catalogue))
 
     names = sorted(filter(names_artists, catalogue.attribute_names), key=len)
@@ -101,7 +112,14 @@ def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
     capped, index = indexed({"rules.max_per": cap} | distinct)
     # One or two bands' own songs must not be cut to a list of four.
     least = min(3 * PER_ARTIST, len(catalogue))
-    return (capped, index) if _room(index, least) == least else indexed(distinct)
+    if _room(index, least) < least:
+        return indexed(distinct)
+    # A gap of g takes g + 1 artists in turn, and some to spare.
+    artists = _room(index, 4 * ARTIST_GAP * PER_ARTIST) // PER_ARTIST
+    if not (gap := min(ARTIST_GAP, artists // 3)):
+        return capped, index
+    spacing = Choice({names[0]: gap}, "other items between two of one artist")
+    return indexed({"rules.max_per": cap, "rules.spacing": spacing} | distinct)
 
 
 def _room(index: RuleIndex, most: int) -> int:
@@ -116,6 +134,21 @@ def _radio(survey: Survey) -> Choices:
         reason = f"the plays span {days / 365:.0f} years, and tastes move on"
         choices["cohesion.half_life"] = Choice(timedelta(days=days // 4), reason)
     return choices
+
+
+def _next(survey: Survey) -> Choices:
+    choices, share = _from_a_seed(survey), survey.repeat_share_in_sessions
+    choices["cohesion.max_neighbours"] = Choice(100, "as many as next_items reads of each play")
+    if survey.has_playing_order:
+        choices["cohesion.decay"] = Choice(0.7, "the very next plays count most")
+        choices["cohesion.smoothing"] = Choice(20, "rare items borrow from their neighbours")
+        choices["cohesion.damping"] = Choice(0.2, "hits weigh less")
+    return choices | {
+        "next.decay": Choice(0.7, "each earlier play counts this much of the next"),
+        "next.repeat_bonus": Choice(
+            round(share, 2), f"{share:.0%} of plays repeat one of their session"
+        ),
+    }
 
 
 def _from_a_seed(survey: Survey) -> Choices:

@@ -4,11 +4,19 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from recommender.lists.options import Use
 from recommender.lists.settings import WeighedListSettings
 from recommender.lists.suggestion.choices import weighing_for
 from recommender.lists.suggestion.survey import Survey
 
 Overrides = dict[str, Any]
+
+_USES: dict[str | None, Use] = {
+    "item": "radio",
+    "session": "radio",
+    "user": "mixes",
+    "request": "next",
+}
 
 
 class Grid(NamedTuple):
@@ -23,7 +31,7 @@ _DAMPING = Grid([0, 0.1, 0.2, 0.3])
 _TRANSITION = {
     "cohesion.reverse": Grid([0, 0.1, 0.3, 0.5, 0.7, 1]),
     "cohesion.smoothing": Grid([0, 2, 5, 10, 20, 50]),
-    "cohesion.decay": Grid([0.7, 0.8, 0.9, 0.95, 1]),
+    "cohesion.decay": Grid([0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1]),
     "cohesion.window": _WINDOW,
     "cohesion.damping": _DAMPING,
     "cohesion.shrink": Grid([0, 20, 50, 150], changes_ranking=False),
@@ -39,6 +47,11 @@ _PERSONAL = {
     "personal.decay": Grid([0.7, 0.8, 0.9, 0.95, 0.98, 1]),
     "personal.memory": Grid([20, 50, 200]),
 }
+_NEXT = {
+    "next.repeat_bonus": Grid([0, 0.005, 0.01, 0.02, 0.04, 0.08, 0.15, 0.3, 0.6, 1.2]),
+    "next.decay": Grid([0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1]),
+    "next.memory": Grid([3, 5, 10, 20]),
+}
 _CLOSENESS = {"scores.closeness": Grid([1, 2, 4, 6, 10, 16, 32], changes_ranking=False)}
 
 
@@ -51,17 +64,21 @@ def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
     if (days := survey.span.days) >= 32:
         half_lives = [timedelta(days=days // part) for part in (32, 16, 8, 4, 2, 1)]
         found["cohesion.half_life"] = Grid(half_lives)
-    if per is None:  # judged by seeds, which would favour the rare items that shrink keeps out
+    if per == "request":
+        return _NEXT | found
+    if (
+        per is None or per == "group"
+    ):  # judged by seeds, which would favour the rare items that shrink keeps out
         del found["cohesion.shrink"]
         return found
-    return (_PERSONAL if per == "user" else {}) | found | _CLOSENESS
+    return (_PERSONAL if per != "item" else {}) | found | _CLOSENESS
 
 
 def first_move(settings: WeighedListSettings, survey: Survey) -> Overrides:
     """To the measure that `init` would choose, which no change of one key would reach."""
-    if settings.paths.per is None:
+    if (use := _USES.get(settings.paths.per)) is None:
         return {}
-    choices = weighing_for(survey, "radio" if settings.paths.per == "item" else "mixes")
+    choices = weighing_for(survey, use)
     if choices["cohesion.measure"].value == settings.cohesion.measure:
         return {}
     return {key: choice.value for key, choice in choices.items()}

@@ -99,6 +99,14 @@ class Survey:
         """The share of users' plays that are of an item which they had played before."""
         return float(1 - self._plays_by_user.nnz / self._plays_by_user.sum())
 
+    @property
+    def repeat_share_in_sessions(self) -> float:
+        """Of the plays after a session's first, the share whose item it has had already."""
+        sessions = self.sessions
+        return float(len(sessions.items) - sessions.membership.nnz) / max(
+            len(sessions.items) - len(sessions), 1
+        )
+
     @cached_property
     def _plays_by_user(self) -> sparse.csr_array[np.float64]:
         sessions = self.sessions

@@ -1,4 +1,4 @@
-"""Search a job's settings for precision on the validation split, by coordinate ascent.
+"""Search a job's settings on the validation split, by coordinate ascent.
 
 Making lists costs more than building a graph. So a change to the graph is first screened by the
 precision of its nearest neighbours, and only one that gains there is judged by its lists.
@@ -19,6 +19,7 @@ from recommender.lists.evaluation.experiment import (
     holdout_for,
     job_answers,
     profiles_of,
+    tried_per,
 )
 from recommender.lists.evaluation.scoring import Answers, Estimate, Scorecard
 from recommender.lists.evaluation.splits import sampled
@@ -49,7 +50,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`gain` is in precision. Its interval allows for being the best of several tries.
+    """`gain` is in the `objective`. Its interval allows for being the best of several tries.
 
     `sampled_share` of the plays were used. `is_complete`: no change was left to try.
     """
@@ -65,6 +66,7 @@ class Tuning:
     after: Scorecard
     gain: Estimate
     is_within_noise: bool
+    objective: str
 
 
 def tune(
@@ -95,7 +97,7 @@ def tune(
     gain = scorer.gain(best.answers, first.answers, comparisons=max(search.tries, 1))
     return Tuning(
         holdout.method,
-        settings.paths.per or "item",
+        tried_per(settings),
         len(scorer.trials),
         len(holdout.known.items) / len(whole.known.items),
         search.tries,
@@ -105,6 +107,7 @@ def tune(
         replace(best.card, method="after"),
         gain,
         is_within_noise=gain.margin is None or gain.value <= gain.margin,
+        objective=scorer.objective,
     )
 
 
@@ -143,9 +146,7 @@ class _CoordinateAscent:
             nearest = self._nearest_precision(settings)
         with self._timed("judging"):
             self.first = self.best = self._outcome(settings, nearest)
-        logger.info(
-            "%s", f"As it is: precision {self._scorer.precision(self.best.answers).value:.4f}"
-        )
+        logger.info("%s", f"As it is: {self._standing()}")
 
     def run(self) -> None:
         self._accepts(first_move(self.best.settings, self._survey))
@@ -172,7 +173,7 @@ class _CoordinateAscent:
         self.tries += 1
         with self._timed("screening"):
             nearest = self._nearest_precision(settings)
-        if screens and nearest <= self.best.nearest_precision:
+        if screens and settings.paths.per != "request" and nearest <= self.best.nearest_precision:
             self._report(changes, "no gain")
             return False
         with self._timed("judging"):
@@ -185,13 +186,14 @@ class _CoordinateAscent:
             self._report(changes, "gains, but flows worse")
             # A better graph can afford to give some of its gain back for smoother steps.
             smoother = {"scores.closeness": round(settings.scores.closeness * 2 / 3, 1)}
-            is_new_graph = screens and bool(settings.paths.per)
+            is_new_graph = screens and settings.paths.is_personalised
             return is_new_graph and self._accepts(changes | smoother, screens=False)
         self.best = outcome
-        self._report(
-            changes, f"kept, precision {self._scorer.precision(outcome.answers).value:.4f}"
-        )
+        self._report(changes, f"kept, {self._standing()}")
         return True
+
+    def _standing(self) -> str:
+        return f"{self._scorer.objective} {self._scorer.worth(self.best.answers).value:.4f}"
 
     def _flows(self, outcome: _Outcome) -> bool:
         """As well as the job did at first."""
@@ -215,15 +217,17 @@ class _CoordinateAscent:
 
     def _nearest_precision(self, settings: WeighedListSettings) -> float:
         inputs = self._inputs(settings.cohesion)
+        if settings.paths.per == "request":  # which is no dearer to judge in full
+            return 0.0
         baselines = Baselines.of(inputs, settings)
-        profiles = profiles_of(inputs, settings, baselines.similarity)
+        profiles = profiles_of(inputs, settings)
         answers = {key: baselines.nearest_neighbours(profile) for key, profile in profiles.items()}
-        return self._scorer.precision(answers).value
+        return self._scorer.worth(answers).value
 
     def _outcome(self, settings: WeighedListSettings, nearest: float) -> _Outcome:
         inputs, overall = self._inputs(settings.cohesion), None
         answers = job_answers(inputs, settings)
-        if settings.paths.per is None:
+        if settings.paths.per in (None, "group"):
             brief = {"paths.time_limit": min(settings.paths.time_limit, OVERALL_SECONDS)}
             own = generate_lists(
                 inputs, settings.changed(brief), processes, no_progress, diagnose=False
@@ -253,7 +257,7 @@ def _differences(before: WeighedListSettings, after: WeighedListSettings) -> dic
     old, new = (each.model_dump(mode="json") for each in (before, after))
     return {
         f"{section}.{key}": Change(*(_plain(each[section][key]) for each in (old, new)))
-        for section in ("cohesion", "scores", "personal")
+        for section in ("cohesion", "scores", "personal", "next")
         for key in new[section]
         if old[section][key] != new[section][key]
     }

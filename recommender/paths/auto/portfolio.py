@@ -2,7 +2,7 @@
 
 Each worker's clock is its work counter. At time t it reads only the other's snapshots from before
 t / 2, and waits if the other has not got that far. So what it learns, and when, depends on work
-alone. The proof that took the least work wins, whichever thread finished first.
+alone. The answer that took the least work wins, whichever thread finished first.
 """
 
 import math
@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from operator import attrgetter
 
 from recommender.jit.kernels import Longs
 from recommender.paths.auto.bottleneck import bisect_thresholds, prefer_heavy_steps
@@ -45,9 +46,10 @@ class Worker:
 
     state: SearchState
     counter: Longs
+    is_settled: Callable[[SearchState], bool]
     snapshots: deque[tuple[int, SearchState]] = field(default_factory=deque)
     reported_at: int = 0
-    proven_at: float = math.inf
+    settled_at: float = math.inf
     has_left: bool = False
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -58,20 +60,20 @@ class Worker:
     def run_alone(self, stages: Steps, until: int) -> None:
         with suppress(OutOfWorkError):
             for _ in stages:
-                if self.state.is_proven or self.counter[SPENT] > until:
+                if self.is_settled(self.state) or self.counter[SPENT] > until:
                     return
 
     def run_beside(self, other: "Worker", stages: Steps) -> None:
         try:
             with suppress(OutOfWorkError):
                 for _ in stages:
-                    if not self.state.is_proven:
+                    if not self.is_settled(self.state):
                         self._exchange(other)
-                    if self.state.is_proven:
+                    if self.is_settled(self.state):
                         break
-            if self.state.is_proven:
-                self.proven_at = int(self.counter[SPENT])
-                other.stop_at(self.proven_at)
+            if self.is_settled(self.state):
+                self.settled_at = int(self.counter[SPENT])
+                other.stop_at(self.settled_at)
         finally:
             self.has_left = True
 
@@ -92,16 +94,19 @@ class Worker:
 
 
 def run_portfolio(
-    state: SearchState, is_late: Callable[[bool], bool], work: int = UNLIMITED
+    state: SearchState,
+    is_late: Callable[[Sequence[SearchState]], bool],
+    work: int = UNLIMITED,
+    is_settled: Callable[[SearchState], bool] = attrgetter("is_proven"),
 ) -> SearchState:
-    """Search until there is a proof, each worker has spent `work`, or `is_late(has_path)`."""
-    first = Worker(state, new_counter(work))
+    """Search until a state `is_settled`, each worker has spent `work`, or `is_late(states)`."""
+    first = Worker(state, new_counter(work), is_settled)
     workers, stages = [first], rounds(state, first.counter)
     fold, head_start = state.whole.fold, _head_start(state.core)
     with ThreadPoolExecutor(2, "search") as threads:
         _supervise(threads, workers, [partial(first.run_alone, stages, head_start)], is_late)
-        if not state.is_proven and first.counter[SPENT] <= first.counter[LIMIT]:
-            second = Worker(state.copy(), new_counter(work))
+        if not is_settled(state) and first.counter[SPENT] <= first.counter[LIMIT]:
+            second = Worker(state.copy(), new_counter(work), is_settled)
             second.counter[SPENT] = first.counter[SPENT]
             workers.append(second)
             prove = branch_and_cut if fold == SUM else bisect_thresholds
@@ -111,8 +116,8 @@ def run_portfolio(
                 partial(second.run_beside, first, proving),
             ]
             _supervise(threads, workers, jobs, is_late)
-    best = min(workers, key=lambda worker: worker.proven_at).state
-    if not best.is_proven:
+    best = min(workers, key=lambda worker: worker.settled_at).state
+    if not is_settled(best):
         best.merge_from(workers[-1].state)
     if fold == MIN and len(best.pool.value) == 1 and best.has_path:
         prefer_heavy_steps(best)
@@ -132,14 +137,14 @@ def _supervise(
     threads: ThreadPoolExecutor,
     workers: list[Worker],
     jobs: Sequence[Callable[[], None]],
-    is_late: Callable[[bool], bool],
+    is_late: Callable[[Sequence[SearchState]], bool],
 ) -> None:
     """Wait in the calling thread, where Ctrl-C arrives, and stop the workers on the way out."""
     try:
         tasks = [threads.submit(job) for job in jobs]
         while wait(tasks, POLL_SECONDS).not_done:
             failed = any(task.done() and task.exception() for task in tasks)
-            if failed or is_late(any(worker.state.has_path for worker in workers)):
+            if failed or is_late([worker.state for worker in workers]):
                 _stop(workers)
         for task in tasks:
             task.result()

@@ -4,8 +4,6 @@ With k paths worth at least c, an edge matters only if gain + (the best length -
 + (the best scores) >= c. On a large graph, most edges then need not even be indexed.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from recommender.jit.kernels import Flags, Floats
@@ -25,7 +23,8 @@ PRESOLVE_WORK = 3_000_000
 def presolve(graph: Graph, problem: Problem, scale: Scale) -> tuple[Graph, Pool | None]:
     """Some good paths, and a graph that holds them and every better one."""
     has_ends = problem.start is not None or problem.end is not None
-    if has_ends or search_count(problem) > 1 or scale.fold == MAX:
+    is_tied = has_ends or bool(problem.rules and problem.rules.required)
+    if is_tied or search_count(problem) > 1 or scale.fold == MAX:
         return graph, None
     gains = scale.gains(graph.weights)
     for count in PRESOLVE_EDGES:
@@ -61,8 +60,4 @@ def _least_gain(value: float, best_gains: Floats, problem: Problem) -> float:
 
 def _only(graph: Graph, kept: Flags) -> Graph:
     """The graph of the kept edges; or all of it, if a copy would save little."""
-    if 2 * np.count_nonzero(kept) > len(kept):
-        return graph
-    edges = np.flatnonzero(kept)
-    sources, targets = graph.sources[edges], graph.targets[edges]
-    return replace(graph, sources=sources, targets=targets, weights=graph.weights[edges])
+    return graph if 2 * np.count_nonzero(kept) > len(kept) else graph.with_edges(kept)

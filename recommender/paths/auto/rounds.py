@@ -12,7 +12,7 @@ from recommender.paths.auto.bounds.branch_and_bound import branch_and_bound
 from recommender.paths.auto.bounds.completion import build_walks
 from recommender.paths.auto.bounds.edge_elimination import eliminate_edges, within_reach
 from recommender.paths.auto.bounds.lagrangian import lagrangian_walks
-from recommender.paths.auto.bounds.walk_relaxation import WalkTable
+from recommender.paths.auto.bounds.walk_relaxation import MOST_WALK_ENTRIES, WalkTable, deepest
 from recommender.paths.auto.heuristics.diving import dive
 from recommender.paths.auto.heuristics.iterated_local_search import (
     guided_beam,
@@ -32,7 +32,6 @@ from recommender.paths.auto.runtime.work_units import (
 LEAST_EFFORT = 150_000
 SMALL_EFFORT = 5_000_000  # Rounds below this are mostly Python, so there should be few of them.
 LEAST_ELIMINATION_EFFORT = 1_000_000  # Below this, the copy costs more than it saves.
-MOST_WALK_ENTRIES = 36_000_000  # At 20 bytes each; a table and its mirror's may both be held.
 LEAST_SUBGRADIENT_STEPS = 10
 OVERTIME = 8
 
@@ -41,7 +40,7 @@ def rounds(
     state: SearchState, counter: Longs, *, with_neighbourhoods: bool = True
 ) -> Iterator[None]:
     """Search for ever, pausing after each stage. The caller stops once `state` is proven."""
-    if not state.core.start == state.core.end == ANYWHERE:
+    if not state.core.start == state.core.end == ANYWHERE or len(state.core.constraints.required):
         state.narrow(within_reach(state.core))
         yield
     effort = max(LEAST_EFFORT, 2 * _layer_work(state.core))
@@ -112,7 +111,7 @@ def _layer_work(core: Instance) -> int:
 def _depth(core: Instance, effort: int) -> int:
     """A fixed end gets a full table at any price: nothing else would lead a beam there."""
     wanted = core.length if core.end != ANYWHERE else 2 * effort // _layer_work(core)
-    return max(1, min(wanted, core.length, MOST_WALK_ENTRIES // core.node_count))
+    return max(1, min(wanted, deepest(core)))
 
 
 def _can_afford_lagrangian(state: SearchState, effort: int) -> bool:

@@ -1,10 +1,12 @@
 """One search of a whole graph, on two cores, within a time limit."""
 
+import logging
+from collections.abc import Sequence
 from time import perf_counter
 
 from recommender.jit.kernels import load_kernels
 from recommender.paths.auto.model.instance import Instance
-from recommender.paths.auto.model.objective import Scale
+from recommender.paths.auto.model.objective import IMPOSSIBLE, Scale
 from recommender.paths.auto.model.pool import merge
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.portfolio import run_portfolio
@@ -12,11 +14,14 @@ from recommender.paths.auto.presolve import presolve
 from recommender.paths.auto.ranking import rank, report
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Limits, Problem
-from recommender.paths.result import SearchResult
+from recommender.paths.result import SearchResult, proven_ratio
+
+logger = logging.getLogger(__name__)
 
 # A search with no path at all may run this much over its limit, since any path beats none.
 GRACE_SECONDS = 0.4
 REPORTING_SECONDS_PER_PATH = 1e-4
+FIRST_REPORT_SECONDS = 2.0
 
 
 def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
@@ -29,6 +34,11 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
     relevant, incumbents = presolve(graph, problem, scale)
     instance = Instance.of(relevant, problem, scale)
     last_call = max(deadline, perf_counter()) + GRACE_SECONDS
+    closing = _ClosingGap(scale, started)
+
+    def is_settled(state: SearchState) -> bool:
+        # The margin keeps the ratio at 1 - gap when the bound is rounded outwards.
+        return state.bound <= scale.within(limits.gap * (1 - 1e-6), state.cutoff)
 
     def solve(state: SearchState, searches_left: int) -> SearchState:
         if incumbents is not None:
@@ -37,12 +47,36 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
         # Early ranks get more than an even share: they matter most, and later ones inherit bounds.
         turn_ends = now + (deadline - now) * 1.5 / (searches_left + 0.5)
 
-        def is_late(has_path: bool) -> bool:
+        def is_late(states: Sequence[SearchState]) -> bool:
+            closing.report(states)
+            has_path = any(each.has_path for each in states)
             return perf_counter() > (turn_ends if has_path else last_call)
 
-        return state if state.is_proven or now > last_call else run_portfolio(state, is_late)
+        if is_settled(state) or now > last_call:
+            return state
+        return run_portfolio(state, is_late, is_settled=is_settled)
 
     result = report(rank(instance, problem, solve), instance, problem, scale)
     result.stats.edge_reads = graph.edge_count
     result.stats.search_seconds = perf_counter() - started
     return result
+
+
+class _ClosingGap:
+    """Logs the best score and the bound of a long search, at intervals that grow by half."""
+
+    def __init__(self, scale: Scale, started: float) -> None:
+        self._scale, self._started, self._due = scale, started, FIRST_REPORT_SECONDS
+
+    def report(self, states: Sequence[SearchState]) -> None:
+        seconds = perf_counter() - self._started
+        best = max(float(state.pool.value.max()) for state in states)
+        if seconds < self._due or best == IMPOSSIBLE:
+            return
+        self._due = max(seconds * 1.5, seconds + FIRST_REPORT_SECONDS)
+        highest = max(best, min(state.bound for state in states))
+        score, bound = map(self._scale.in_user_units, (best, highest))
+        ratio = proven_ratio(score, bound)
+        logger.info(
+            "Searching for %.0f s: best %.6g, bound %.6g, ratio %.3f.", seconds, score, bound, ratio
+        )

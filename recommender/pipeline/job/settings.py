@@ -70,8 +70,8 @@ class JobSettings(WeighedListSettings):
             raise ValueError('graph.coordinates gives distances: set paths.objective = "lightest"')
         if graph.coordinates and self.cohesion.directed:
             raise ValueError("graph.coordinates gives distances, which cannot be directed")
-        if self.paths.per == "user" and self.paths.objective != "heaviest":
-            raise ValueError('paths.per = "user" needs paths.objective = "heaviest"')
+        if self.paths.per in ("user", "session", "request") and self.paths.objective != "heaviest":
+            raise ValueError(f'paths.per = "{self.paths.per}" needs paths.objective = "heaviest"')
         if graph.group_by and (needing := self._keys_that_need_items):
             raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
         if self.rules.known_only and not (source.dataset or source.items_query):
@@ -84,8 +84,10 @@ class JobSettings(WeighedListSettings):
     def _keys_that_need_items(self) -> list[str]:
         rules = self.rules
         is_set = {
-            'paths.per = "user"': self.paths.per == "user",
+            f'paths.per = "{self.paths.per}"': self.paths.per in ("user", "session", "group"),
             "rules.max_per": rules.max_per,
+            "rules.spacing": rules.spacing,
+            "rules.same": rules.same,
             "rules.distinct_by": rules.distinct_by,
             "rules.where": rules.where,
             "rules.known_only": rules.known_only,

@@ -16,7 +16,7 @@ from recommender.settings import as_written
 
 _COMMENT_COLUMN = 34
 _TUNED = re.compile(r" ?\(?tuned; was [^()]*\)?$")
-_SECTIONS = ("source", "cohesion", "paths", "scores", "personal", "rules")
+_SECTIONS = ("source", "cohesion", "paths", "scores", "personal", "next", "rules")
 # Written as comments, unless the key has a value.
 _HINTS = {
     "source.lookback": ("90d", "leave out older plays"),
@@ -27,6 +27,7 @@ _HINTS = {
     "rules.where": ({"hidden": False}, "values that items must have"),
     "rules.rest_runs": (3, "leave out what the last runs recommended"),
 }
+_ABOUT_LISTS = ("paths.top_k", "rules.max_per", "rules.budget", "rules.rest_runs")
 
 
 def require_new(path: Path) -> None:
@@ -40,8 +41,9 @@ def write_job(path: Path, heading: str, choices: Choices) -> None:
         "",
         _line("# schedule", "0 3 * * *", "cron, for `recommender schedule`"),
     ]
+    unused = _ABOUT_LISTS if choices.get("paths.per", [None])[0] == "request" else ()
+    hints = {key: hint for key, hint in _HINTS.items() if key not in {*choices, *unused}}
     for section in _SECTIONS:
-        hints = {key: hint for key, hint in _HINTS.items() if key not in choices}
         own = [
             _line(mark + key.partition(".")[2], *entry)
             for mark, entries in (("", choices), ("# ", hints))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
+import pyarrow as pa
 
 from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
@@ -40,6 +40,8 @@ def advice(
     lists: Recommendations,
 ) -> list[str]:
     settings = job.settings
+    if settings.paths.per == "request":
+        return []
     is_from_sessions = source.edges is None and not (
         settings.graph.coordinates or settings.graph.group_by
     )
@@ -61,15 +63,16 @@ def advice(
 
 
 def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings) -> list[str]:
-    searched = lists.table.filter(pc.invert(lists.table["is_fallback"]))
-    sample = searched.take(np.arange(0, len(searched), len(searched) // _SAMPLED_LISTS + 1))
+    searched = np.flatnonzero(~np.asarray(lists.table["is_fallback"]))
+    rows = searched[:: len(searched) // _SAMPLED_LISTS + 1].tolist()
+    sample = pa.concat_tables(lists.table.slice(row, 1) for row in rows)  # `take` would copy all
     nodes = np.array(sample["nodes"].to_pylist(), np.int32)
     ends = np.array([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
     sources, targets = ends if graph.is_directed else np.sort(ends, axis=0)
     weights = np.ravel(sample["step_weights"].to_pylist())
     supports = np.array(graph.supports(Edges(sources, targets, weights, np.zeros_like(sources))))
     # The lists of a whole catalogue are mostly for rare items, and that is no fault of the job.
-    few = FEW_SESSIONS if settings.paths.per is None else 1
+    few = 1 if settings.paths.is_personalised else FEW_SESSIONS
     if (share := np.mean(supports <= few)) <= 0.5:
         return []
     changes = f"raise cohesion.shrink (now {settings.cohesion.shrink:g}) or cohesion.min_support"
@@ -116,7 +119,7 @@ def _size_key(settings: JobSettings) -> str:
 
 
 def _gives_a_list(inputs: Inputs, settings: JobSettings, changes: dict[str, Any]) -> bool:
-    """Briefly, and for a few of the seeds or users."""
+    """Briefly, and for a few of the seeds, users or sessions."""
     paths = settings.paths
     brief = {
         "paths.top_k": 1,
@@ -126,6 +129,9 @@ def _gives_a_list(inputs: Inputs, settings: JobSettings, changes: dict[str, Any]
     }
     if paths.per == "user" and inputs.history:
         inputs = replace(inputs, audience=inputs.history.user_keys[:_TRIAL_OWNERS])
+    if paths.per == "session" and (history := inputs.history):
+        last = history.sessions.select(np.arange(len(history.sessions))[::-1] < _TRIAL_OWNERS)
+        inputs = replace(inputs, playlists=replace(history, sessions=last))
     lists = generate_lists(
         inputs, settings.changed(brief | changes), threads, no_progress, diagnose=False
     )

@@ -66,6 +66,20 @@ def lost_catalogue(counts: StageCounts, settings: JobSettings, published: Run | 
     return None
 
 
+def lost_edges(counts: StageCounts, published: Run | None, min_share: float) -> str | None:
+    """A reason to hold a run that publishes only its graph."""
+    earlier = published.counts_of("graph") if published else {}
+    now, before = (each.get("edges", each.get("edges_reused", 0)) for each in (counts, earlier))
+    if not now:
+        return "The graph has no edges."
+    if now < min_share * before:
+        return (
+            f"The graph has only {counted(now, 'edge')} where the published one has {before:,}"
+            f" (publish.min_share is {min_share:g})."
+        )
+    return None
+
+
 def lacking_items(nodes: Catalogue, settings: JobSettings) -> str | None:
     """A job with no catalogue at all is not told so every night."""
     unknown = np.flatnonzero(~nodes.is_described)
@@ -95,11 +109,15 @@ def require_storable_keys(
     paths, items = job.settings.paths, [nodes]
     if paths.fallback:
         items += [source.catalogue.keys, *([] if source.seeds is None else [source.seeds])]
-    users = [source.history.user_keys] if paths.per == "user" and source.history else []
-    for role, arrays in {"item": items, "user": users}.items():
+    roles, history = {"item": items}, source.history
+    if history and paths.per in ("user", "session"):
+        roles["user"] = [history.user_keys]
+    if history and paths.per == "session":
+        roles["session"] = [history.session_keys]
+    for role, arrays in roles.items():
         for keys in arrays:
             if key := first_unindexable(database, job.name if paths.per else "", keys):
-                which = f"the item {key[:40]!r}..." if role == "item" else "a user"
+                which = f"the item {key[:40]!r}..." if role == "item" else f"a {role}"
                 raise InputError(
                     f"The source gives {which} a key of {len(key.encode()):,} bytes, which is too"
                     " long for PostgreSQL to index. Leave it out, or select a hash of the key."

@@ -66,8 +66,8 @@ def execute(database: Database, request: Request, progress: Progress | None = No
     with recorded(database, request, progress) as stages:
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
-        lists, catalogue = stages.search(source, graph)
-        stages.publish(lists, catalogue, force=request.force)
+        searched = stages.search(source, graph)
+        stages.publish(searched, force=request.force)
         stages.prune()
     assert stages.journal.run_id is not None
     return get_run(database, stages.journal.run_id)
@@ -80,7 +80,8 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
         stages = Stages(database, job, Journal(database, job.name, None, progress), cluster)
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
-        lists, catalogue = stages.search(source, graph)
+        searched = stages.search(source, graph)
+    lists, catalogue = searched.lists, searched.catalogue
     current = current_publication(database, job.name)
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
     held_because = None if request.force else stages.reason_to_hold(lists)
@@ -94,7 +95,8 @@ class HeldError(RecommenderError):
 def require_published(run: Run) -> Run:
     if run.status == "held":
         # Forcing a run with no lists would only withdraw the earlier ones.
-        advice = " To publish it all the same, use --force." if run.list_count else ""
+        can_force = run.list_count or run.is_for_next_items
+        advice = " To publish it all the same, use --force." if can_force else ""
         raise HeldError(
             f"Run {run.id} was held back, and any earlier lists stay. {run.error}{advice}"
         )

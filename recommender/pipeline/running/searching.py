@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.generate import as_recommendations, generate_lists
 from recommender.lists.inputs import Inputs
+from recommender.lists.next_items import ItemFilters
 from recommender.lists.problem import build_problem
-from recommender.lists.recommendations import Recommendations
+from recommender.lists.recommendations import Recommendations, tabulate
 from recommender.parallel import Progress, Workers
 from recommender.paths.search import ACCESS_ALGORITHMS, search_through
 from recommender.pipeline.job.settings import Job
@@ -42,6 +43,8 @@ def search_graph(
     progress: Progress,
 ) -> Recommendations:
     paths = job.settings.paths
+    if paths.per == "request":
+        return Recommendations(tabulate([]), 0)
     if graph.stored and paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS:
         problem = build_problem(paths, catalogue)
         with database_access(database, graph.stored, paths.objective) as access:
@@ -63,6 +66,21 @@ def load_inputs(
         audience=source.seeds,
         resting=_resting(database, job, catalogue.keys),
     )
+
+
+def item_filters(
+    job: Job, source: SourceData, graph: JobGraph, catalogue: Catalogue
+) -> ItemFilters | None:
+    """For `next_items`. Where there are no plays, an item is as popular as it has edges."""
+    if job.settings.paths.objective != "heaviest":
+        return None
+    if source.history and not job.settings.graph.group_by:
+        history = source.history
+        counts = np.bincount(history.sessions.items, minlength=len(history.item_keys) + 1)
+        plays = counts[pc.index_in(graph.keys, history.item_keys).fill_null(-1).to_numpy()]
+    else:
+        plays = Inputs(graph.load(), catalogue).popularity
+    return ItemFilters.of(job.settings.rules, catalogue, plays)
 
 
 def _resting(database: Database, job: Job, keys: pa.Array) -> dict[str, NDArray[np.int32]]:

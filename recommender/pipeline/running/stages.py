@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 from recommender.catalogue import Catalogue
 from recommender.errors import RecommenderError
+from recommender.lists.next_items import ItemFilters
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import Workers, processes, threads
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.advice import advice
 from recommender.pipeline.running.checks import (
     lost_catalogue,
+    lost_edges,
     reason_to_hold,
     require_storable_keys,
     sharp_falls,
@@ -19,12 +21,21 @@ from recommender.pipeline.running.checks import (
 from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
 from recommender.pipeline.running.journal import Journal
-from recommender.pipeline.running.searching import node_catalogue, search_graph
+from recommender.pipeline.running.searching import item_filters, node_catalogue, search_graph
 from recommender.store import retention
 from recommender.store.database import Database
 from recommender.store.publishing import current_publication, finish_run
 from recommender.store.runs import get_run, published_run, stage_counts
 from recommender.store.source.reading import SourceData, read_source
+
+
+@dataclass(frozen=True)
+class Searched:
+    """The nodes of the lists and of the filters are rows of the catalogue."""
+
+    lists: Recommendations
+    catalogue: Catalogue
+    filters: ItemFilters | None
 
 
 @dataclass(frozen=True)
@@ -57,8 +68,7 @@ class Stages:
             self.journal.note("No pair of items passes cohesion.min_support and min_weight.")
         return graph
 
-    def search(self, source: SourceData, graph: JobGraph) -> tuple[Recommendations, Catalogue]:
-        """The lists, and the catalogue that their nodes are rows of."""
+    def search(self, source: SourceData, graph: JobGraph) -> Searched:
         with self.journal.stage("search") as counts:
             nodes = node_catalogue(self.job, source, graph.keys)
             lists = search_graph(
@@ -75,20 +85,24 @@ class Stages:
             counts.update(lists=len(lists.table), **lists.counts)
             if lists.fallback_count:
                 counts.update(fallback_lists=lists.fallback_count)
-        return lists, nodes
+            return Searched(lists, nodes, item_filters(self.job, source, graph, nodes))
 
     def reason_to_hold(self, lists: Recommendations) -> str | None:
         settings, current = self.job.settings, current_publication(self.database, self.job.name)
         earlier = get_run(self.database, current.run_id) if current else None
         lost = lost_catalogue(stage_counts(self.journal.stages, "read"), settings, earlier)
+        if settings.paths.per == "request":
+            edges = stage_counts(self.journal.stages, "graph")
+            return lost or lost_edges(edges, earlier, settings.publish.min_share)
         return lost or reason_to_hold(lists, current, settings.publish.min_share)
 
-    def publish(self, lists: Recommendations, catalogue: Catalogue, *, force: bool) -> None:
+    def publish(self, searched: Searched, *, force: bool) -> None:
         assert self.journal.run_id is not None
+        lists, catalogue, filters = searched.lists, searched.catalogue, searched.filters
         with self.journal.stage("publish") as counts:
             held_because = None if force else self.reason_to_hold(lists)
             name, run_id = self.job.name, self.journal.run_id
-            finish_run(self.database, name, run_id, lists.table, catalogue, held_because)
+            finish_run(self.database, name, run_id, lists.table, catalogue, held_because, filters)
             counts["held" if held_because else "lists"] = len(lists.table)
 
     def prune(self) -> None:

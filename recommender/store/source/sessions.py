@@ -57,19 +57,21 @@ def read_history(
         return _numbered(rows[name], partial(spellings.of, query=query, column=name))
 
     items, item_keys = numbered("item", item_spellings)
-    users, user_keys = (
-        numbered("user", Spellings()) if _has(rows, "user") else (None, item_keys[:0])
+    (users, user_keys), (sessions, session_keys) = (
+        numbered(name, Spellings()) if _has(rows, name) else (None, item_keys[:0])
+        for name in ("user", "session")
     )
     events = Events(
         item_count=len(item_keys),
         items=items,
-        sessions=numbered("session", Spellings())[0] if _has(rows, "session") else None,
+        sessions=sessions,
         users=users,
         positions=_in_order(rows["position"]) if _has(rows, "position") else None,
         times=rows["time"].to_numpy() if _has(rows, "time") else None,
     )
     rows = None  # sorting the events is the peak of the stage's memory
-    return History(group_into_sessions(events, settings.session_gap), item_keys, user_keys)
+    grouped = group_into_sessions(events, settings.session_gap)
+    return History(grouped, item_keys, user_keys, session_keys)
 
 
 def _position(query: SourceQuery) -> tuple[Composable, pa.DataType]:

@@ -12,7 +12,7 @@ select (select count(*) from sessions), (select count(*) from plays);
 lock table recommender.runs in share row exclusive mode;
 update recommender.runs
 set status = 'failed', finished_at = now(), error = 'A user''s data was erased during the run.'
-where status = 'running' and settings #>> '{paths,per}' = 'user';
+where status = 'running' and settings #>> '{paths,per}' in ('user', 'session');
 
 -- name: erase_lists
 with withdrawn as (delete from recommender.recommended_paths where user_key = any (%(keys)s))

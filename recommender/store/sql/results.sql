@@ -1,7 +1,7 @@
 -- name: lists
 -- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
 select path.job, path.run_id, seed_item, user_key, rank, weight, score, bound, ratio, is_exact,
-       algorithm, is_fallback, steps
+       algorithm, is_fallback, session_key, group_key, steps
 from {table} as path
 join recommender.runs on runs.id = path.run_id
 left join recommender.graphs on graphs.id = runs.graph_id
@@ -32,9 +32,8 @@ cross join lateral (
 ) as described
 where path.job = %(job)s
   and (%(run_id)s::bigint is null or path.run_id = %(run_id)s)
-  and (%(seed)s::text is null or seed_item = %(seed)s)
-  and (%(user)s::text is null or user_key = %(user)s)
-order by seed_item, user_key, rank
+  and {of_owner}
+order by seed_item, user_key, session_key, group_key, rank
 limit %(limit)s;
 
 -- name: has_unreadable_graphs
@@ -44,7 +43,8 @@ select pg_is_in_recovery() and exists (
 );
 
 -- name: items_of_recent_runs
-select distinct coalesce(seed_item, user_key, ''), unnest(items)
+-- By the owner_key of lists/inputs.py.
+select distinct concat_ws(chr(31), seed_item, user_key, session_key, group_key), unnest(items)
 from recommender.path_history
 where run_id in (
     select id from recommender.runs

@@ -13,7 +13,8 @@ with removed as (
     and id not in (select run_id from recommender.publications where run_id is not null)
     returning id
 ),
-lists as (delete from recommender.path_history where run_id in (select id from removed))
+lists as (delete from recommender.path_history where run_id in (select id from removed)),
+filters as (delete from recommender.run_filters where run_id in (select id from removed))
 delete from recommender.run_items where run_id in (select id from removed);
 
 -- name: lock_graphs

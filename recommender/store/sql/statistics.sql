@@ -1,6 +1,6 @@
 -- name: list_summary
 select count(*) as count,
-       count(distinct coalesce(seed_item, user_key)) as owners,
+       count(distinct nullif(concat_ws(chr(31), seed_item, user_key, session_key, group_key), '')) as owners,
        count(*) filter (where is_exact) as exact,
        min(ratio) filter (where not is_exact) as lowest_ratio,
        sum(weight / total) as mean_weight
@@ -16,23 +16,21 @@ where run_id = %(run_id)s and not is_exact
 group by 1;
 
 -- name: sample
--- Ordered by a hash, so that every night's sample has the same seeds or users.
-select seed_item, user_key, count(*)
+-- Ordered by a hash, so that every night's sample has the same owners.
+select seed_item, user_key, session_key, group_key, count(*)
 from (
-    select seed_item, user_key from recommender.path_history
+    select seed_item, user_key, session_key, group_key from recommender.path_history
     where run_id = %(run_id)s
-    order by rank, hashtextextended(coalesce(seed_item, user_key), 0)
+    order by rank, hashtextextended(concat_ws(chr(31), seed_item, user_key, session_key, group_key), 0)
     limit %(size)s
 ) as sample
-group by seed_item, user_key
-order by seed_item, user_key;
+group by 1, 2, 3, 4
+order by 1, 2, 3, 4;
 
 -- name: items_at_ranks
 select rank, items
 from recommender.path_history
-where run_id = %(run_id)s and rank <= %(ranks)s
-  and (%(seed)s::text is null and seed_item is null or seed_item = %(seed)s)
-  and (%(user)s::text is null and user_key is null or user_key = %(user)s);
+where run_id = %(run_id)s and rank <= %(ranks)s and {of_owner};
 
 -- name: items_only_in
 select coalesce(title, item), count(*) over ()

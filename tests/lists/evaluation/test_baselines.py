@@ -5,7 +5,7 @@ from recommender.lists.evaluation.baselines import Baselines, sequential_rules
 from recommender.lists.personalised.profile import NO_NODES, Profile
 from recommender.lists.settings import ListSettings
 from tests.cohesion.plays import ITEM_COUNT, Played, any_history, sessions_of
-from tests.lists.inputs import material_of, nodes_of, spelt
+from tests.lists.inputs import inputs_of, nodes_of, spelt
 
 
 @given(any_history)
@@ -20,7 +20,7 @@ def test_sequential_rules_equal_their_definition(history):
 
 
 def test_short_lists_are_filled_with_the_most_played():
-    inputs = material_of({"ab": 1}, [{}] * 5, {"ann": "ed", "bob": "e", "cy": "ac"})
+    inputs = inputs_of({"ab": 1}, [{}] * 5, {"ann": "ed", "bob": "e", "cy": "ac"})
     baselines = Baselines.of(inputs, ListSettings(paths={"size": 4}))
     rules = baselines.after_latest(sequential_rules(sessions_of([Played(0, [0, 3], [1, 1])])))
     seed = Profile(NO_NODES, seed=0, near=nodes_of("b"))

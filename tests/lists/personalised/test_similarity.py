@@ -19,10 +19,3 @@ def pairs(nodes, weights):
 )
 def test_neighbours_ascend_and_include_a_weight_of_zero(directed, expected):
     assert pairs(*similarity(directed).neighbours(1)) == expected
-
-
-@pytest.mark.parametrize(("directed", "expected"), [(False, [(1, 5), (2, 2)]), (True, [(1, 1)])])
-def test_affinities_add_up_the_edges_of_each_profile(directed, expected):
-    profiles = [np.array(nodes, np.int32) for nodes in ([3, 0], [], [4])]
-    found = similarity(directed).affinities(profiles)
-    assert [pairs(*row) for row in found] == [expected, [], []]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recommender.errors import InputError
-from tests.lists.inputs import by_owner, make, material_of, spelt
+from tests.lists.inputs import by_owner, inputs_of, make, spelt
 
 PER_USER = {"size": 3, "per": "user"}
 
@@ -18,7 +18,7 @@ TWO_TASTES = clique("abcde", 0.2) | clique("fghij", 0.9)
 
 
 def test_each_user_gets_their_own_taste_however_heavy_another_is():
-    inputs = material_of(TWO_TASTES, [{}] * 11, plays={"ann": "ab", "bob": "fg", "cy": "k"})
+    inputs = inputs_of(TWO_TASTES, [{}] * 11, plays={"ann": "ab", "bob": "fg", "cy": "k"})
     lists = make(inputs, paths=PER_USER, personal={"new_share": 1})
     assert {user: set(items) for user, items in by_owner(lists).items()} == {
         "ann": set("cde"),
@@ -30,7 +30,7 @@ def test_each_user_gets_their_own_taste_however_heavy_another_is():
 
 
 def test_taste_comes_from_the_latest_plays():
-    inputs = material_of(TWO_TASTES, plays={"ann": "fga"})
+    inputs = inputs_of(TWO_TASTES, plays={"ann": "fga"})
     assert set(by_owner(make(inputs, paths=PER_USER, personal={"memory": 1}))["ann"]) < set("bcde")
 
 
@@ -63,7 +63,7 @@ def test_against_brute_force(weights, played, new_share, recent_days, decay):
     personal = {"new_share": new_share, "decay": decay} | (
         {"skip_recent": f"{recent_days}d"} if recent_days else {}
     )
-    inputs = material_of(edges, plays={"ann": played})
+    inputs = inputs_of(edges, plays={"ann": played})
     rows = make(inputs, paths=PER_USER, scores={"closeness": 2}, personal=personal).table
     assert len(rows) == bool(scores)
     for row in rows.to_pylist():
@@ -74,7 +74,7 @@ def test_against_brute_force(weights, played, new_share, recent_days, decay):
 
 def test_it_needs_users():
     with pytest.raises(InputError, match="needs plays with users"):
-        make(material_of(TWO_TASTES), paths=PER_USER)
+        make(inputs_of(TWO_TASTES), paths=PER_USER)
 
 
 @pytest.mark.parametrize(
@@ -82,6 +82,6 @@ def test_it_needs_users():
     [({"new_share": 1}, "new_share"), ({"new_share": 0, "skip_recent": "9d"}, "skip_recent")],
 )
 def test_the_users_own_limit_is_blamed_and_not_an_innocent_rule(personal, culprit):
-    inputs = material_of(clique("abcd", 1), [{"artist": n} for n in "wxyz"], plays={"ann": "ab"})
+    inputs = inputs_of(clique("abcd", 1), [{"artist": n} for n in "wxyz"], plays={"ann": "ab"})
     lists = make(inputs, paths=PER_USER, personal=personal, rules={"max_per": {"artist": 1}})
     assert lists.notes[1:] == [f"There would be a list without personal.{culprit}."]

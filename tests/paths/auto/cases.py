@@ -14,7 +14,7 @@ from recommender.paths.rules import Budget, Caps, Rules
 from tests.paths.brute_force import make_graph
 from tests.paths.strategies import instances
 
-RULES = ("allowed", "scores", "caps", "budgets", "max_shared")
+RULES = ("allowed", "scores", "caps", "budgets", "max_shared", "spacing", "required", "classes")
 
 
 def random_rules(rng, graph, problem, names):
@@ -37,7 +37,13 @@ def random_rules(rng, graph, problem, names):
         "budgets": tuple(budget() for _ in range(rng.integers(1, 3))),
         "max_shared": int(rng.integers(0, size + 1)),
     }
-    return Rules(**{name: rules[name] for name in names})
+    spaced = replace(caps(), limits=np.full(3, size), gaps=rng.integers(0, 4, 3))
+    rules["required"] = tuple(rng.integers(0, count, rng.choice([1, 1, 2, 3])).tolist())
+    rules["classes"] = (rng.random(count) < 0.2).astype(int)
+    chosen = {name: rules[name] for name in names if name != "spacing"}
+    if "spacing" in names:
+        chosen["caps"] = (*chosen.get("caps", ()), spaced)
+    return Rules(**chosen)
 
 
 @st.composite

@@ -1,6 +1,6 @@
 import pytest
 
-import recommender.paths.auto.batch
+import recommender.paths.auto.batch.search
 import recommender.paths.auto.search  # noqa: F401
 from recommender.jit.kernels import load_kernels
 

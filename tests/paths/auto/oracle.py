@@ -14,11 +14,19 @@ RELATIVE_ERROR = Fraction(1, 10**10)
 def obeys(nodes, travelled, rules):
     if rules.allowed is not None and not all(rules.allowed[node] for node in nodes):
         return False
+    if not set(rules.required) <= set(nodes):
+        return False
+    if rules.classes is not None and len(set(rules.classes[list(nodes)])) > 1:
+        return False
     for caps in rules.caps:
         members = set(zip(caps.nodes.tolist(), caps.groups.tolist(), strict=True))
         used = Counter(group for node, group in members if node in nodes)
         if any(count > caps.limits[group] for group, count in used.items()):
             return False
+        for group, gap in enumerate([] if caps.gaps is None else caps.gaps):
+            places = [place for place, node in enumerate(nodes) if (node, group) in members]
+            if any(later - earlier <= gap for earlier, later in pairwise(places)):
+                return False
     return all(
         math.fsum([*budget.costs[list(nodes)], travelled * budget.counts_edges])
         <= budget.limit * (1 + BUDGET_TOLERANCE)

@@ -15,7 +15,7 @@ from tests.paths.auto.oracle import check
 
 
 def run_portfolio(state, work):
-    return portfolio.run_portfolio(state, lambda _has_path: False, work)
+    return portfolio.run_portfolio(state, lambda _states: False, work)
 
 
 @settings(max_examples=250)

@@ -120,3 +120,35 @@ def test_a_sum_that_would_overflow_is_refused_and_not_called_impossible():
     graph = make_graph([(0, 1, 1e308), (1, 2, 1e308)])
     with pytest.raises(InputError, match="Scale the weights down"):
         search(graph, Problem(2, objective="lightest"), Limits())
+
+
+@settings(max_examples=150)
+@given(ruled(), st.sampled_from([0.05, 0.5]))
+def test_with_a_gap_every_promise_holds_and_every_ratio_is_reached(case, gap):
+    result = search(*case, Limits(gap=gap))
+    check(*case, result, complete=False)
+    assert all(path.ratio >= 1 - gap or path.is_exact for path in result.paths)
+
+
+@pytest.mark.parametrize("objective", ["heaviest", "lightest"])
+def test_a_gap_ends_a_search_that_no_proof_would_and_the_result_repeats(objective):
+    graph, problem = TOO_HARD[0], Problem(60, objective=objective)
+    first, second = (search(graph, problem, Limits(time_limit=3600, gap=0.3)).paths for _ in "12")
+    assert 0.7 <= first[0].ratio < 1
+    assert first == second
+
+
+def test_a_long_search_logs_its_best_and_its_bound(monkeypatch, caplog):
+    monkeypatch.setattr("recommender.paths.auto.search.FIRST_REPORT_SECONDS", 0.1)
+    with caplog.at_level("INFO", "recommender"):
+        (path,) = search(*TOO_HARD, Limits(time_limit=0.6)).paths
+    _, best, bound, _ = caplog.records[-1].args
+    assert best <= path.score + 1e-9 <= path.bound <= bound + 1e-9
+
+
+@pytest.mark.parametrize("aggregate", ["sum", "min"])
+def test_finds_a_way_through_required_nodes_that_lie_far_apart(aggregate):
+    graph, required = clustered_graph(0, clusters=200), (3, 500, 1_000)
+    problem = Problem(24, aggregate=aggregate, rules=Rules(required=required))
+    (path,) = search(graph, problem, Limits(gap=0.9)).paths
+    assert set(required) <= set(path.nodes)

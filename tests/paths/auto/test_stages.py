@@ -21,7 +21,7 @@ from recommender.paths.auto.runtime.work_units import UNLIMITED, new_counter
 from recommender.paths.auto.search import search
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
-from tests.paths.auto.cases import clustered_graph, initial, ruled, solved_by
+from tests.paths.auto.cases import RULES, clustered_graph, initial, ruled, solved_by
 from tests.paths.auto.oracle import check
 from tests.paths.brute_force import make_graph
 
@@ -29,10 +29,10 @@ PLENTY = 10**9
 depths = st.integers(1, 7)
 
 
-def walks_of(instance, depth, pool=None, tail_ticks=0):
+def walks_of(instance, depth, pool=None, completion_work=0):
     blank = WalkTable.blank(instance, min(depth, instance.length))
     pool = pool or Pool.empty(1, instance.length)
-    return build_walks(instance, blank, pool, new_counter(), tail_ticks)
+    return build_walks(instance, blank, pool, new_counter(), completion_work)
 
 
 def prove(state, walks):
@@ -119,7 +119,10 @@ def test_reduction_keeps_only_the_cluster_that_can_beat_the_cutoff():
 
 
 @settings(max_examples=100)
-@given(ruled({"allowed", "scores", "caps"}) | ruled(set()), st.sampled_from([0, 2, 7]))
+@given(
+    ruled(among=[rule for rule in RULES if rule not in ("budgets", "max_shared")]),
+    st.sampled_from([0, 2, 7]),
+)
 def test_a_wide_beam_finds_the_best_path(case, lookahead):
     graph, problem = case[0], replace(case[1], top_k=1)
 
@@ -152,7 +155,15 @@ def test_annealing_takes_a_poor_path_to_the_best(directed, options):
 
     def solve(state):
         path = np.arange(8, dtype=np.int32)
-        anneal(state.whole, path, state.pool, new_counter(), 20_000_000, relative_temperature=2.0, seed=1)
+        anneal(
+            state.whole,
+            path,
+            state.pool,
+            new_counter(),
+            20_000_000,
+            relative_temperature=2.0,
+            seed=1,
+        )
 
     best = search(graph, problem, Limits()).paths[0]
     assert solved_by(solve, graph, problem).paths[0].score == best.score

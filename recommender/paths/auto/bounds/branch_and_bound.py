@@ -24,11 +24,11 @@ def branch_and_bound(
     starts = starts[descending(walks.opening[starts])]
     charge(counter, CALL_WORK + 40 * len(starts))
     until = int(counter[SPENT]) + work
-    return _search_from(instance, walks, PartialPath.on(instance), pool, starts, counter, until)
+    return search_from(instance, walks, PartialPath.on(instance), pool, starts, counter, until)
 
 
 @kernel
-def _search_from(
+def search_from(
     instance: Instance,
     walks: WalkTable,
     partial: PartialPath,

@@ -8,7 +8,7 @@ import numpy as np
 
 from recommender.jit.kernels import Flags, Ints, Longs, kernel
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value
-from recommender.paths.auto.model.adjacency import Adjacency
+from recommender.paths.auto.model.adjacency import Adjacency, breadth_first
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
 from recommender.paths.auto.runtime.union_find import join, root
@@ -18,13 +18,16 @@ WORTH_A_COPY = 0.8
 
 
 def within_reach(instance: Instance) -> Instance | None:
-    """The part of `instance` that is few enough steps from its fixed ends."""
+    """The part of `instance` that is few enough steps from its fixed ends and required nodes."""
     steps = np.zeros(instance.node_count, np.int32)
     for arcs, terminal in ((instance.out, instance.start), (instance.into, instance.end)):
         if terminal != ANYWHERE:
             distance = np.full(instance.node_count, instance.length + 1, np.int32)
-            _breadth_first(arcs, terminal, distance, np.empty_like(distance))
+            breadth_first(arcs, terminal, distance, np.empty_like(distance))
             steps += distance
+    # Hops lead to a required node, so in a directed graph they say nothing of the nodes after it.
+    for hops in () if instance.directed else instance.constraints.hops:
+        steps = np.maximum(steps, hops)
     near = np.flatnonzero(steps <= instance.length).astype(np.int32)
     return instance if 2 * len(near) > instance.node_count else instance.among(near)
 
@@ -56,7 +59,10 @@ def at_least(instance: Instance, gain: float, counter: Longs) -> Instance | None
 
 
 def _in_large_components(instance: Instance, component: Ints) -> Ints:
-    return np.flatnonzero(np.bincount(component)[component] > instance.length).astype(np.int32)
+    is_useful = np.bincount(component)[component] > instance.length
+    for node in instance.constraints.required[:1]:
+        is_useful &= component == component[node]
+    return np.flatnonzero(is_useful).astype(np.int32)
 
 
 def _part(instance: Instance, nodes: Ints, kept_edges: Flags, counter: Longs) -> Instance | None:
@@ -129,17 +135,3 @@ def _keep_useful(
     for node in range(count):
         component[node] = root(component, node)
     return kept
-
-
-@kernel
-def _breadth_first(arcs: Adjacency, origin: int, distance: Ints, queue: Ints) -> None:
-    """Lower each `distance` to the steps from `origin`."""
-    distance[origin], queue[0] = 0, origin
-    front, back = 0, 1
-    while front < back:
-        node = queue[front]
-        front += 1
-        for head in arcs.head[arcs.first[node] : arcs.first[node + 1]]:
-            if distance[node] + 1 < distance[head]:
-                distance[head], queue[back] = distance[node] + 1, head
-                back += 1

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Floats, Longs, inner, kernel
+from recommender.jit.kernels import Floats, Longs, inlined, inner, kernel
 from recommender.paths.auto.bounds.walk_relaxation import (
     NOWHERE,
     WalkTable,
@@ -41,17 +41,33 @@ class Multipliers(NamedTuple):
     direction: Floats
     unit: Floats
 
+    @classmethod
+    def blank(cls, instance: Instance, rows: int) -> "Multipliers":
+        """With room for so many `rows`. `set_capacities` completes it."""
+        limit = instance.constraints.allowance[-1]
+        unit = np.where(limit > 0, limit / (instance.length + 1), 1.0)
+        capacity, usage, multiplier, best_multiplier, direction = np.zeros((5, rows))
+        return cls(capacity, usage, multiplier, best_multiplier, direction, unit)
+
+
+@kernel
+def set_capacities(instance: Instance, dual: Multipliers) -> None:
+    constraints, count = instance.constraints, len(instance.label)
+    for node in range(count):
+        dual.capacity[node] = 1.0
+    for group in range(len(constraints.cap)):
+        dual.capacity[count + group] = constraints.cap[group]
+    for budget in range(len(dual.unit)):
+        limit = constraints.allowance[instance.length, budget]
+        dual.capacity[count + len(constraints.cap) + budget] = limit / dual.unit[budget]
+
 
 def lagrangian_walks(instance: Instance, cutoff: float, counter: Longs, work: int) -> WalkTable:
     """A blank table whose scores carry the best multipliers found within `work`."""
     constraints, walks = instance.constraints, WalkTable.blank(instance, instance.length)
-    limit = constraints.allowance[-1]
-    unit = np.where(limit > 0, limit / (instance.length + 1), 1.0)
-    capacity = np.concatenate([np.ones(instance.node_count), constraints.cap, limit / unit])
-    usage, multiplier, best_multiplier, direction = np.zeros((4, len(capacity)))
-    dual = Multipliers(
-        capacity.astype(np.float64), usage, multiplier, best_multiplier, direction, unit
-    )
+    rows = instance.node_count + len(constraints.cap) + len(constraints.edge_rate)
+    dual = Multipliers.blank(instance, rows)
+    set_capacities(instance, dual)
     _subgradient_method(instance, walks, dual, cutoff, counter, int(counter[SPENT]) + work)
     charge(counter, CALL_WORK)
     return walks
@@ -68,7 +84,7 @@ def _subgradient_method(
 ) -> None:
     lowest, step_size, stalled = math.inf, 1.0, 0
     while counter[SPENT] < until and step_size > 0.01:
-        _penalise(instance, walks, dual, dual.multiplier)
+        penalise(instance, walks, dual, dual.multiplier)
         for steps in range(instance.length + 1):
             if spend(counter, fill_layer(instance, walks, steps)):
                 return
@@ -86,41 +102,54 @@ def _subgradient_method(
         _measure_usage(instance, walks, dual, start)
         if not _step(dual, step_size * (bound - cutoff)):
             break
-    _penalise(instance, walks, dual, dual.best_multiplier)
+    penalise(instance, walks, dual, dual.best_multiplier)
 
 
 @inner
-def _penalise(instance: Instance, walks: WalkTable, dual: Multipliers, multiplier: Floats) -> None:
+def penalise(instance: Instance, walks: WalkTable, dual: Multipliers, multiplier: Floats) -> None:
     """Take each node's column of m . A off its score, and round the constant m . b up."""
-    constraints, count = instance.constraints, len(instance.label)
     offset = 0.0
     for row in range(len(multiplier)):
         offset += multiplier[row] * dual.capacity[row]
     walks.offset[0] = offset * (1 + (len(multiplier) + instance.length) * ROUNDING)
-    for node in range(count):
-        penalty = multiplier[node]
-        for entry in range(constraints.first[node], constraints.first[node + 1]):
-            penalty += multiplier[count + constraints.group[entry]]
-        for budget in range(len(dual.unit)):
-            amount = constraints.cost[node, budget] / dual.unit[budget]
-            penalty += multiplier[count + len(constraints.cap) + budget] * amount
-        walks.score[node] = instance.score[node] - penalty
+    for node in range(len(instance.label)):
+        walks.score[node] = instance.score[node] - node_penalty(instance, dual, multiplier, node)
+
+
+@inlined
+def node_penalty(instance: Instance, dual: Multipliers, multiplier: Floats, node: int) -> float:
+    """The node's column of m . A."""
+    constraints, count = instance.constraints, len(instance.label)
+    penalty: float = multiplier[node]
+    for entry in range(constraints.first[node], constraints.first[node + 1]):
+        penalty += multiplier[count + constraints.group[entry]]
+    for budget in range(len(dual.unit)):
+        amount = constraints.cost[node, budget] / dual.unit[budget]
+        penalty += multiplier[count + len(constraints.cap) + budget] * amount
+    return penalty
+
+
+@inlined
+def count_visit(instance: Instance, dual: Multipliers, node: int) -> None:
+    """Add the node's column of A to the usage."""
+    constraints, count = instance.constraints, len(instance.label)
+    dual.usage[node] += 1
+    for entry in range(constraints.first[node], constraints.first[node + 1]):
+        dual.usage[count + constraints.group[entry]] += 1
+    for budget in range(len(dual.unit)):
+        amount = constraints.cost[node, budget] / dual.unit[budget]
+        dual.usage[count + len(constraints.cap) + budget] += amount
 
 
 @inner
 def _measure_usage(instance: Instance, walks: WalkTable, dual: Multipliers, start: int) -> None:
     """Follow the best walk, and count A u."""
-    out, constraints, count = instance.out, instance.constraints, len(instance.label)
+    out = instance.out
     for row in range(len(dual.usage)):
         dual.usage[row] = 0.0
     node, previous = start, NOWHERE
     for steps in range(instance.length, -1, -1):
-        dual.usage[node] += 1
-        for entry in range(constraints.first[node], constraints.first[node + 1]):
-            dual.usage[count + constraints.group[entry]] += 1
-        for budget in range(len(dual.unit)):
-            amount = constraints.cost[node, budget] / dual.unit[budget]
-            dual.usage[count + len(constraints.cap) + budget] += amount
+        count_visit(instance, dual, node)
         best, following = IMPOSSIBLE, node
         for arc in range(out.first[node], out.first[node + (steps > 0)]):
             head = out.head[arc]

@@ -17,6 +17,7 @@ from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
 
 NOWHERE = -1
+MOST_WALK_ENTRIES = 36_000_000  # At 20 bytes each; a table and its mirror's may both be held.
 
 
 class WalkTable(NamedTuple):
@@ -58,6 +59,11 @@ class WalkTable(NamedTuple):
     @property
     def depth(self) -> int:
         return len(self.best) - 1
+
+
+def deepest(instance: Instance) -> int:
+    """The depth of a full table, or of the largest that memory allows."""
+    return max(1, min(instance.length, MOST_WALK_ENTRIES // instance.node_count))
 
 
 @inlined

@@ -39,6 +39,17 @@ class Current(NamedTuple):
     pieces: LongGrid
     draft: Ints
 
+    @classmethod
+    def blank(cls, size: int, node_count: int) -> "Current":
+        return cls(
+            node=np.zeros(size + 1, np.int32),
+            place=np.full(node_count, OUTSIDE, np.int32),
+            gains=np.zeros(size + 1),
+            scores=np.zeros(size + 2),
+            pieces=np.zeros((4, 2), np.int64),
+            draft=np.zeros(size, np.int32),
+        )
+
 
 @inlined
 def propose(instance: Instance, current: Current, bits: int) -> int:
@@ -147,23 +158,15 @@ def anneal(
     seed: int,
 ) -> None:
     """Start from `path`, at `relative_temperature` times the mean deviation of its steps."""
-    size = instance.length + 1
-    current = Current(
-        node=np.zeros(size + 1, np.int32),
-        place=np.full(instance.node_count, OUTSIDE, np.int32),
-        gains=np.zeros(size + 1),
-        scores=np.zeros(size + 2),
-        pieces=np.zeros((4, 2), np.int64),
-        draft=path.copy(),
-    )
-    _anneal(
+    current = Current.blank(instance.length + 1, instance.node_count)._replace(draft=path.copy())
+    run_annealing(
         instance, PartialPath.on(instance), pool, current, counter, work, relative_temperature, seed
     )
     charge(counter, CALL_WORK)
 
 
 @kernel
-def _anneal(
+def run_annealing(
     instance: Instance,
     partial: PartialPath,
     pool: Pool,

@@ -1,7 +1,8 @@
 """Beam search over a set-associative table, in which a path's last node picks its bucket.
 
 So one clique cannot crowd out the rest, choosing the best needs no sorting, and dominance is cheap:
-of paths with the same nodes and the same last node, only the best is kept.
+of paths with the same nodes and the same last node, only the best is kept. Under spacing, the
+order of as many nodes before the last as can still matter must be the same too.
 """
 
 import math
@@ -30,6 +31,7 @@ from recommender.paths.auto.runtime.work_units import CALL_WORK, PATHS_BUILT, ch
 
 MOST_STATES = 8_000_000
 MOST_WAYS = 48
+EVERY_ARC = 2**31
 
 NO_PREFIX = np.zeros(0, np.int32)
 
@@ -54,7 +56,11 @@ class Beam(NamedTuple):
         size = instance.length + 1
         width = max(8, min(width, MOST_STATES // size))
         ways = min(max(ways, width // instance.node_count), MOST_WAYS, math.isqrt(width))
-        buckets = min(width // ways, instance.node_count)
+        return cls.blank(size, min(width // ways, instance.node_count), ways)
+
+    @classmethod
+    def blank(cls, size: int, buckets: int, ways: int) -> "Beam":
+        buckets = min(buckets, max(8, MOST_STATES // size) // ways)
         return cls(
             step=np.empty((size, buckets * ways), np.int32),
             parent=np.empty((size, buckets * ways), np.int32),
@@ -137,12 +143,12 @@ def search_beam(
     tries = min(settings.fanout, instance.size // instance.node_count)
     width = work // ((size - len(settings.prefix)) * (150 + 5 * size + 30 * tries))
     beam = Beam.of(instance, width, settings.ways)
-    _search(instance, walks, PartialPath.on(instance), pool, beam, settings, counter)
+    run_beam(instance, walks, PartialPath.on(instance), pool, beam, settings, counter)
     charge(counter, CALL_WORK + instance.node_count // 8)
 
 
 @kernel
-def _search(
+def run_beam(
     instance: Instance,
     walks: WalkTable,
     partial: PartialPath,
@@ -223,6 +229,10 @@ def _expand(
     out, fold, node = instance.out, instance.fold, partial.node[position]
     steps_left, tried, work = instance.length - position - 1, 0, 0
     visited = beam.key[position & 1, slot] ^ splitmix(~node) ^ splitmix(node)
+    if instance.constraints.widest_gap > 1:
+        remembered = instance.constraints.widest_gap - 1
+        visited ^= _order_key(partial, position - 1, remembered)
+        visited ^= _order_key(partial, position, remembered)
     for arc in range(out.first[node], out.first[node + 1]):
         value = combine(fold, beam.value[position & 1, slot], out.gain[arc])
         if (
@@ -253,3 +263,12 @@ def _expand(
             key = visited ^ splitmix(~head)
             work += enter(beam, position + 1, bucket, arc, slot, value, key, rank)
     return work
+
+
+@inlined
+def _order_key(partial: PartialPath, last: int, count: int) -> int:
+    """A hash of the `count` nodes up to position `last`, in their order."""
+    key = 0
+    for position in range(max(last + 1 - count, 0), last + 1):
+        key ^= splitmix(partial.node[position] + ((position + 1) << 32))
+    return key

@@ -14,12 +14,14 @@ from recommender.paths.auto.runtime.work_units import CALL_WORK, charge
 def dive(instance: Instance, walks: WalkTable, pool: Pool, counter: Longs) -> None:
     """Go depth first, but never re-enter a node. That takes linear time, and proves nothing."""
     starts = descending(walks.opening) if instance.start == ANYWHERE else np.array([instance.start])
-    _dive(instance, PartialPath.on(instance), pool, starts, np.zeros(instance.node_count, np.bool_))
+    dive_from(
+        instance, PartialPath.on(instance), pool, starts, np.zeros(instance.node_count, np.bool_)
+    )
     charge(counter, CALL_WORK + 50 * instance.node_count + 5 * instance.size)
 
 
 @kernel
-def _dive(
+def dive_from(
     instance: Instance, partial: PartialPath, pool: Pool, starts: Longs, tried: Flags
 ) -> None:
     out = instance.out

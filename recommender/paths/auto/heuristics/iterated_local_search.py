@@ -8,14 +8,18 @@ import numpy as np
 from recommender.jit.kernels import Ints, Longs
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable
 from recommender.paths.auto.heuristics.annealing import anneal
-from recommender.paths.auto.heuristics.beam_search import NO_PREFIX, BeamSettings, search_beam
+from recommender.paths.auto.heuristics.beam_search import (
+    EVERY_ARC,
+    NO_PREFIX,
+    BeamSettings,
+    search_beam,
+)
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
 from recommender.paths.auto.model.pool import Pool, merge
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.runtime.work_units import SPENT
 
-EVERY_ARC = 2**31
 PATIENCE = 3  # Strides without progress that end a descent.
 LEAST_WORK = 1_500_000  # With shorter kernel calls, the two workers would queue for the GIL.
 
@@ -108,4 +112,5 @@ class _LocalSearch:
 
 def _fanout(core: Instance, arcs: int) -> int:
     """Arcs come best first, so the first few will do, unless something else decides their worth."""
-    return EVERY_ARC if core.score.any() or core.end != ANYWHERE else arcs
+    has_target = core.end != ANYWHERE or len(core.constraints.required)
+    return EVERY_ARC if core.score.any() or has_target else arcs

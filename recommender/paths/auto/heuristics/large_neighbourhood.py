@@ -36,7 +36,7 @@ def grow_region(
     region = np.empty(size + 1, np.int32)
     region[: len(seeds)] = seeds
     marks[seeds] = marks[excluded] = TAKEN
-    count = _grow(
+    count = grow(
         instance, region, len(seeds), marks, np.empty(size + 1, np.int64), np.empty(size + 1)
     )
     marks[region[:count]] = marks[excluded] = FREE
@@ -44,7 +44,7 @@ def grow_region(
 
 
 @kernel
-def _grow(
+def grow(
     instance: Instance, region: Ints, count: int, marks: Ints, cursor: Longs, best_exit: Floats
 ) -> int:
     """Prim's algorithm. Each member's `cursor` is its best arc that may still lead out."""

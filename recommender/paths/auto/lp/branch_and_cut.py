@@ -181,6 +181,7 @@ def initial_model(state: SearchState, counter: Longs) -> RestrictedProgramme:
     typical_step = np.median(np.abs(bound[best])) or np.abs(out.gain).max() or 1.0
     model = RestrictedProgramme(core, float(typical_step))
     model.add_cuts(budget_cuts(core))
-    model.add_nodes(np.array([end for end in (core.start, core.end) if end != ANYWHERE], np.int64))
+    ends = [end for end in (core.start, core.end) if end != ANYWHERE]
+    model.add_nodes(np.array([*ends, *core.constraints.required], np.int64))
     model.add_arcs(arcs)
     return model

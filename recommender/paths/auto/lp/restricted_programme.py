@@ -97,6 +97,7 @@ class RestrictedProgramme:
             entries.append((np.full(len(nodes), 1 + port), visit + 1 + port, ones))
         gains, lower = np.zeros((2, len(nodes), 1 + self.ports))
         gains[:, 0] = self.instance.score[nodes]
+        lower[np.isin(nodes, self.instance.constraints.required), 0] = 1
         for port, terminal in ((OUT, self.instance.end), (IN, self.instance.start)):
             lower[nodes == terminal, 0] = lower[:, 1:][nodes == terminal, port] = 1
         columns = self._add_columns(gains.ravel(), lower.ravel(), entries)

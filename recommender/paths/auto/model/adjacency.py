@@ -1,10 +1,11 @@
 """Compressed sparse rows, each sorted best arc first, so that a scan can stop early."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, kernel
+from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, inner, kernel, load_kernels
 from recommender.paths.auto.runtime.radix_sort import ascending, descending
 from recommender.paths.graph import Graph
 
@@ -19,9 +20,20 @@ class Adjacency(NamedTuple):
     gain: Floats
     edge: Ints
 
+    @classmethod
+    def blank(cls, node_count: int, arc_count: int) -> "Adjacency":
+        heads, edges = np.empty(arc_count, np.int32), np.empty(arc_count, np.int32)
+        return cls(np.zeros(node_count + 1, np.int64), heads, np.empty(arc_count), edges)
 
-def adjacencies(graph: Graph, gains: Floats) -> tuple[Adjacency, Adjacency]:
-    """The arcs out of each node and into it. Undirected, they are one object."""
+
+def out_arcs(graph: Graph) -> Adjacency:
+    """With the weights as gains."""
+    load_kernels()
+    return next(adjacencies(graph, np.require(graph.weights, np.float64, ["C", "W"])))
+
+
+def adjacencies(graph: Graph, gains: Floats) -> Iterator[Adjacency]:
+    """The arcs out of each node, and then those into it. Undirected, they are one object."""
     order = _best_first(graph, gains)
     sources, targets = (
         np.asarray(ends, np.int32)[order] for ends in (graph.sources, graph.targets)
@@ -29,19 +41,20 @@ def adjacencies(graph: Graph, gains: Floats) -> tuple[Adjacency, Adjacency]:
     gains = gains[order]
 
     def adjacency(tails: Ints, heads: Ints) -> Adjacency:
-        arcs = _empty(graph.node_count + 1, len(order) * (1 if graph.directed else 2))
+        arcs = Adjacency.blank(graph.node_count + 1, len(order) * (1 if graph.directed else 2))
         _distribute(tails, heads, gains, order, not graph.directed, arcs)
         return arcs._replace(first=arcs.first[:-1])
 
     out = adjacency(sources, targets)
-    return out, adjacency(targets, sources) if graph.directed else out
+    yield out
+    yield adjacency(targets, sources) if graph.directed else out
 
 
 def induced(arcs: Adjacency, nodes: Ints, position: Ints, kept_edges: Flags) -> Adjacency:
     """The kept edges among `nodes`, renumbered by `position`, which is -1 for all others."""
     degrees = arcs.first[nodes + 1] - arcs.first[nodes]
-    part = _empty(len(nodes), min(int(degrees.sum()), len(nodes) ** 2))
-    count = _copy_arcs(arcs, nodes, position, kept_edges, part)
+    part = Adjacency.blank(len(nodes), 1 + min(int(degrees.sum()), len(nodes) ** 2))
+    count = copy_arcs(arcs, nodes, position, kept_edges, part)
     return Adjacency(part.first, part.head[:count], part.gain[:count], part.edge[:count])
 
 
@@ -61,11 +74,6 @@ def find_arc(arcs: Adjacency, tail: int, head: int, least_gain: float) -> int:
         if arcs.head[arc] == head:
             return arc
     return -1
-
-
-def _empty(node_count: int, arc_count: int) -> Adjacency:
-    heads, edges = np.empty(arc_count, np.int32), np.empty(arc_count, np.int32)
-    return Adjacency(np.zeros(node_count + 1, np.int64), heads, np.empty(arc_count), edges)
 
 
 def _best_first(graph: Graph, gains: Floats) -> Longs:
@@ -97,23 +105,66 @@ def _distribute(
 
 
 @kernel
-def _copy_arcs(
+def copy_arcs(
     arcs: Adjacency, nodes: Ints, position: Ints, kept_edges: Flags, part: Adjacency
 ) -> int:
+    """`part` needs one spare arc: each is written, then kept or not, which spares a branch."""
     count = 0
     for index in range(len(nodes)):
-        for arc in range(arcs.first[nodes[index]], arcs.first[nodes[index] + 1]):
-            head = position[arcs.head[arc]]
-            if head >= 0 and (len(kept_edges) == 0 or kept_edges[arcs.edge[arc]]):
-                part.head[count] = head
-                part.gain[count] = arcs.gain[arc]
+        first, stop = arcs.first[nodes[index]], arcs.first[nodes[index] + 1]
+        heads, begin = arcs.head[first:stop], count
+        for offset in range(len(heads)):
+            part.edge[count] = offset
+            count += position[heads[offset]] >= 0
+        candidates, count = count, begin
+        for entry in range(begin, candidates):
+            arc = first + part.edge[entry]
+            if len(kept_edges) == 0 or kept_edges[arcs.edge[arc]]:
+                part.head[count], part.gain[count] = position[arcs.head[arc]], arcs.gain[arc]
                 part.edge[count] = arcs.edge[arc]
                 count += 1
         part.first[index + 1] = count
     return count
 
 
+@inner
+def reverse_arcs(out: Adjacency, into: Adjacency, ends: Longs) -> None:
+    """Fill `into` by a counting sort, and keep each row in order by insertion: for small graphs."""
+    count = len(out.first) - 1
+    for node in range(count + 1):
+        into.first[node] = 0
+    for head in out.head:
+        into.first[head + 1] += 1
+    for node in range(count):
+        ends[node] = into.first[node]
+        into.first[node + 1] += into.first[node]
+    for tail in range(count):
+        for arc in range(out.first[tail], out.first[tail + 1]):
+            head, gain = out.head[arc], out.gain[arc]
+            place = ends[head]
+            ends[head] += 1
+            while place > into.first[head] and into.gain[place - 1] < gain:
+                into.head[place], into.gain[place] = into.head[place - 1], into.gain[place - 1]
+                into.edge[place] = into.edge[place - 1]
+                place -= 1
+            into.head[place], into.gain[place], into.edge[place] = tail, gain, out.edge[arc]
+
+
 @kernel
 def _find_steps(arcs: Adjacency, path: Ints, steps: Longs) -> None:
     for step in range(len(steps)):
         steps[step] = find_arc(arcs, path[step], path[step + 1], -np.inf)
+
+
+@kernel
+def breadth_first(arcs: Adjacency, origin: int, distance: Ints, queue: Ints) -> None:
+    """Lower each `distance` to the steps from `origin`."""
+    distance[origin], queue[0] = 0, origin
+    front, back = 0, 1
+    while front < back:
+        node = queue[front]
+        front += 1
+        for head in arcs.head[arcs.first[node] : arcs.first[node + 1]]:
+            if distance[node] + 1 < distance[head]:
+                distance[head], queue[back] = distance[node] + 1, head
+                back += 1

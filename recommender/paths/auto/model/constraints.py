@@ -1,10 +1,10 @@
-"""Side constraints, laid out by node: cardinality caps on groups, and knapsack budgets."""
+"""Side constraints, laid out by node: caps and spacing of groups, budgets, and required nodes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import FloatGrid, Floats, Ints, Longs
+from recommender.jit.kernels import FloatGrid, Floats, IntGrid, Ints, Longs, inlined
 from recommender.paths.rules import BUDGET_TOLERANCE, Caps, Rules
 
 
@@ -13,11 +13,19 @@ class Constraints(NamedTuple):
 
     An edge costs `edge_rate[budget] * weight[edge]`. A path that has spent more than
     `allowance[position, budget]` by that position cannot afford even the cheapest way on.
+
+    Spacing and required nodes also appear as caps, which is how the bounds see them. A gap of g
+    leaves room for ceil(size / (g + 1)) nodes of its group. With r nodes required, all others form
+    a group with a cap of size - r. `hops[i, v]` is the fewest steps from v to `required[i]`.
     """
 
     first: Longs
     group: Longs
     cap: Longs
+    gap: Longs
+    widest_gap: int
+    required: Ints
+    hops: IntGrid
     cost: FloatGrid
     edge_rate: Floats
     weight: Floats
@@ -31,14 +39,30 @@ class Constraints(NamedTuple):
             cost[:, column] = budget.costs
         rate = np.array([budget.counts_edges for budget in budgets], np.float64)
         limit = np.array([budget.limit for budget in budgets], np.float64) * (1 + BUDGET_TOLERANCE)
-        cheapest_step = cost.min(axis=0) + rate * weights.min() if budgets else limit
+        lightest = weights.min() if budgets and len(weights) else 0.0
+        cheapest_step = cost.min(axis=0) + rate * lightest if budgets else limit
         allowance = limit - np.outer(np.arange(length, -1, -1), cheapest_step)
         nobody = np.zeros(0, np.int64)
+        required = np.unique(np.array(rules.required, np.int32))
         constraints = cls(
-            np.zeros(node_count + 1, np.int64), nobody, nobody, cost, rate, weights, allowance
+            first=np.zeros(node_count + 1, np.int64),
+            group=nobody,
+            cap=nobody,
+            gap=nobody,
+            widest_gap=0,
+            required=required,
+            hops=np.zeros((len(required), node_count), np.int32),
+            cost=cost,
+            edge_rate=rate,
+            weight=weights,
+            allowance=allowance,
         )
         for caps in rules.caps:
             constraints = constraints.with_caps(caps)
+        if len(required):
+            others = np.setdiff1d(np.arange(node_count), required)
+            room = np.array([max(length + 1 - len(required), 0)])
+            constraints = constraints.with_caps(Caps(others, np.zeros_like(others), room))
         return constraints
 
     @property
@@ -47,24 +71,34 @@ class Constraints(NamedTuple):
         return np.repeat(np.arange(len(self.cost)), self.first[1:] - self.first[:-1])
 
     def with_caps(self, caps: Caps) -> "Constraints":
-        cap = np.concatenate([self.cap, caps.limits.astype(np.int64)])
+        limits, size = caps.limits.astype(np.int64), len(self.allowance)
+        gaps = np.zeros_like(limits) if caps.gaps is None else caps.gaps.astype(np.int64)
+        limits = np.where(gaps > 0, np.minimum(limits, -(-size // (gaps + 1))), limits)
+        cap, gap = np.concatenate([self.cap, limits]), np.concatenate([self.gap, gaps])
         nodes = np.concatenate([self.members, caps.nodes.astype(np.int64)])
         groups = np.concatenate([self.group, caps.groups.astype(np.int64) + len(self.cap)])
         pairs = np.sort(nodes * len(cap) + groups)
         nodes, groups = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(cap))
         first = np.searchsorted(nodes, np.arange(len(self.first)))
-        return self._replace(first=first, group=groups, cap=cap)
+        widest = int(gap.max(initial=0))
+        return self._replace(first=first, group=groups, cap=cap, gap=gap, widest_gap=widest)
 
     def among(self, nodes: Ints) -> "Constraints":
         """The constraints of `nodes` alone, with nodes and groups numbered afresh."""
         first = np.zeros(len(nodes) + 1, np.int64)
+        part = self._replace(first=first, cost=self.cost[nodes])
+        if len(self.required):
+            places = np.flatnonzero(np.isin(nodes, self.required)).astype(np.int32)
+            part = part._replace(
+                required=places, hops=np.zeros((len(places), len(nodes)), np.int32)
+            )
         if not len(self.cap):
-            return self._replace(first=first, cost=self.cost[nodes])
+            return part
         counts = self.first[nodes + 1] - self.first[nodes]
         np.cumsum(counts, out=first[1:])
         entries = np.repeat(self.first[nodes] - first[:-1], counts) + np.arange(first[-1])
         kept, group = np.unique(self.group[entries], return_inverse=True)
-        return self._replace(first=first, group=group, cap=self.cap[kept], cost=self.cost[nodes])
+        return part._replace(group=group, cap=self.cap[kept], gap=self.gap[kept])
 
     def room(self, component: Ints) -> Longs:
         """For each node, a limit on how many nodes of its component the caps let a path hold.
@@ -83,3 +117,21 @@ class Constraints(NamedTuple):
         room = np.bincount(piece)
         np.subtract.at(room, cell_piece, excess)
         return room[piece]
+
+
+@inlined
+def is_member(constraints: Constraints, node: int, group: int) -> bool:
+    found = False
+    for entry in range(constraints.first[node], constraints.first[node + 1]):
+        found |= constraints.group[entry] == group
+    return found
+
+
+@inlined
+def may_be_adjacent(constraints: Constraints, tail: int, head: int) -> bool:
+    """Whether two nodes share no group that has a gap."""
+    for entry in range(constraints.first[tail], constraints.first[tail + 1]):
+        group = constraints.group[entry]
+        if constraints.gap[group] > 0 and is_member(constraints, head, group):
+            return False
+    return True

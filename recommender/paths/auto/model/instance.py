@@ -6,9 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recommender.errors import InputError
-from recommender.jit.kernels import Flags, Floats, Ints
-from recommender.paths.auto.model.adjacency import EVERY_EDGE, Adjacency, adjacencies, induced
-from recommender.paths.auto.model.constraints import Constraints
+from recommender.jit.kernels import Flags, Floats, Ints, kernel
+from recommender.paths.auto.model.adjacency import (
+    EVERY_EDGE,
+    Adjacency,
+    adjacencies,
+    breadth_first,
+    induced,
+)
+from recommender.paths.auto.model.constraints import Constraints, may_be_adjacent
 from recommender.paths.auto.model.objective import Scale
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
@@ -40,14 +46,34 @@ class Instance(NamedTuple):
     def of(cls, graph: Graph, problem: Problem, scale: Scale) -> "Instance | None":
         """The graph under every rule but `max_shared`, or None if it plainly holds no path."""
         rules, count = problem.rules or Rules(), graph.node_count
-        if rules.scores is not None:
-            check_scores_fit(problem)
         ends_meet = problem.start is not None and problem.start == problem.end
-        if ends_meet or problem.length >= min(count, graph.edge_count + 1):
+        is_too_long = problem.length >= min(count, graph.edge_count + 1)
+        if ends_meet or is_too_long or len(set(rules.required)) > problem.length + 1:
+            check_scores_fit(problem)
             return None
+        instance = cls.unreduced(graph, problem, scale)
+        if instance.constraints.widest_gap:
+            instance = instance._without_close_steps()
+        usable = (np.diff(instance.out.first) > 0) | (np.diff(instance.into.first) > 0)
+        if rules.allowed is not None:
+            usable &= rules.allowed
+        elif 2 * np.count_nonzero(usable) > count and not rules.required:
+            # A few nodes without edges cost less than a copy.
+            return instance if len(instance.out.head) >= problem.length else None
+        return instance.among(instance.label[usable])
+
+    @classmethod
+    def unreduced(cls, graph: Graph, problem: Problem, scale: Scale) -> "Instance":
+        """With all nodes and arcs, also those that `allowed` or spacing rule out."""
+        check_scores_fit(problem)
+        rules, count = problem.rules or Rules(), graph.node_count
+        if rules.classes is not None:  # A path is connected, so it is enough that each edge stays.
+            graph = graph.with_edges(rules.classes[graph.sources] == rules.classes[graph.targets])
         weights = np.require(graph.weights, np.float64, ["C", "W"])
-        instance = cls(
-            *adjacencies(graph, scale.gains(weights)),
+        out, into = adjacencies(graph, scale.gains(weights))
+        return cls(
+            out,
+            into,
             score=np.zeros(count) if rules.scores is None else np.array(rules.scores, np.float64),
             label=np.arange(count, dtype=np.int32),
             constraints=Constraints.of(rules, count, weights, problem.length),
@@ -58,12 +84,16 @@ class Instance(NamedTuple):
             directed=bool(graph.directed),
             mirrored=False,
         )
-        usable = (np.diff(instance.out.first) > 0) | (np.diff(instance.into.first) > 0)
-        if rules.allowed is not None:
-            usable &= rules.allowed
-        elif 2 * np.count_nonzero(usable) > count:
-            return instance  # A few nodes without edges cost less than a copy.
-        return instance.among(instance.label[usable])
+
+    def _without_close_steps(self) -> "Instance":
+        """In place. The bounds then know that spaced nodes are never neighbours."""
+
+        def reduced(arcs: Adjacency) -> Adjacency:
+            count = drop_close_steps(arcs, self.constraints)
+            return Adjacency(arcs.first, arcs.head[:count], arcs.gain[:count], arcs.edge[:count])
+
+        out = reduced(self.out)
+        return self._replace(out=out, into=reduced(self.into) if self.directed else out)
 
     @property
     def node_count(self) -> int:
@@ -118,7 +148,7 @@ class Instance(NamedTuple):
         lost_an_end = start < 0 <= self.start or end < 0 <= self.end
         if lost_an_end or len(nodes) <= self.length or len(out.head) < self.length:
             return None
-        return self._replace(
+        part = self._replace(
             out=out,
             into=into,
             score=self.score[nodes],
@@ -127,8 +157,37 @@ class Instance(NamedTuple):
             start=start,
             end=end,
         )
+        if len(part.constraints.required) < len(self.constraints.required):
+            return None
+        if len(part.constraints.required):
+            count_hops(part, np.empty(len(nodes), np.int32))
+        return part
 
 
 def check_scores_fit(problem: Problem) -> None:
-    if problem.aggregate != "sum":
+    if problem.rules and problem.rules.scores is not None and problem.aggregate != "sum":
         raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
+
+
+@kernel
+def drop_close_steps(arcs: Adjacency, constraints: Constraints) -> int:
+    """Close up the arcs that spacing allows. Returns how many they are."""
+    count, begin = 0, 0
+    for tail in range(len(arcs.first) - 1):
+        for arc in range(begin, arcs.first[tail + 1]):
+            head = arcs.head[arc]
+            if may_be_adjacent(constraints, tail, head):
+                arcs.head[count], arcs.gain[count] = head, arcs.gain[arc]
+                arcs.edge[count] = arcs.edge[arc]
+                count += 1
+        begin, arcs.first[tail + 1] = arcs.first[tail + 1], count
+    return count
+
+
+@kernel
+def count_hops(instance: Instance, queue: Ints) -> None:
+    constraints = instance.constraints
+    for index in range(len(constraints.required)):
+        for node in range(len(instance.label)):
+            constraints.hops[index, node] = instance.length + 1
+        breadth_first(instance.into, constraints.required[index], constraints.hops[index], queue)

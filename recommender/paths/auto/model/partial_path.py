@@ -6,6 +6,7 @@ import numpy as np
 
 from recommender.jit.kernels import Flags, FloatGrid, Floats, Ints, Longs, inlined, inner
 from recommender.paths.auto.model.adjacency import find_arc
+from recommender.paths.auto.model.constraints import is_member
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
 
@@ -14,7 +15,10 @@ NO_ARC = -1
 
 class PartialPath(NamedTuple):
     """By position: the node, the arc that led to it, the value so far and the budgets spent
-    before it. By node and by group: how much of each is in use. Kernels leave it empty."""
+    before it. By node and by group: how much of each is in use. Kernels leave it empty.
+
+    It starts at position `begin[0]`, where a node was pushed with NO_ARC. What is before is stale.
+    """
 
     node: Ints
     arc: Longs
@@ -22,6 +26,7 @@ class PartialPath(NamedTuple):
     spent: FloatGrid
     on_path: Flags
     used: Longs
+    begin: Longs
 
     @classmethod
     def on(cls, instance: Instance) -> "PartialPath":
@@ -33,6 +38,7 @@ class PartialPath(NamedTuple):
             spent=np.zeros((size + 1, len(constraints.edge_rate))),
             on_path=np.zeros(instance.node_count, np.bool_),
             used=np.zeros(len(constraints.cap), np.int64),
+            begin=np.zeros(1, np.int64),
         )
 
 
@@ -52,13 +58,43 @@ def fits(instance: Instance, partial: PartialPath, position: int, node: int, arc
         return False
     if len(constraints.cap):
         for entry in range(constraints.first[node], constraints.first[node + 1]):
-            if partial.used[constraints.group[entry]] >= constraints.cap[constraints.group[entry]]:
+            group = constraints.group[entry]
+            if partial.used[group] >= constraints.cap[group]:
                 return False
+            if constraints.widest_gap and partial.used[group]:
+                for before in range(
+                    max(partial.begin[0], position - constraints.gap[group]), position
+                ):
+                    if is_member(constraints, partial.node[before], group):
+                        return False
     for budget in range(len(constraints.edge_rate)):
         spent = partial.spent[position, budget] + _step_cost(instance, node, arc, budget)
         if spent > constraints.allowance[position, budget]:
             return False
+    if len(constraints.required) and not instance.mirrored:
+        # Of a suffix, nobody knows which required nodes came before it.
+        is_prefix = position == 0 or partial.begin[0] == 0
+        return not is_prefix or _reaches_required(
+            instance, partial, node, instance.length - position
+        )
     return True
+
+
+@inlined
+def _reaches_required(instance: Instance, partial: PartialPath, node: int, steps: int) -> bool:
+    """Whether some missing node is near enough to be next, and leaves the steps for the others."""
+    required, hops, missing = instance.constraints.required, instance.constraints.hops, 0
+    for other in required:
+        missing += not partial.on_path[other]
+    for first in range(len(required)):
+        if not partial.on_path[required[first]] and hops[first, node] <= steps:
+            rest = missing - 1
+            for other in range(len(required)):
+                if not partial.on_path[required[other]]:
+                    rest = max(rest, hops[other, required[first]])
+            if hops[first, node] + rest <= steps:
+                return True
+    return missing == 0
 
 
 @inlined
@@ -73,6 +109,8 @@ def _count(instance: Instance, partial: PartialPath, node: int, change: int) -> 
 @inlined
 def push(instance: Instance, partial: PartialPath, position: int, node: int, arc: int) -> None:
     partial.node[position], partial.arc[position] = node, arc
+    if arc == NO_ARC:
+        partial.begin[0] = position
     _count(instance, partial, node, 1)
     for budget in range(partial.spent.shape[1]):
         cost = _step_cost(instance, node, arc, budget)

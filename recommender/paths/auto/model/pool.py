@@ -53,6 +53,13 @@ class Pool(NamedTuple):
 
 
 @inner
+def empty_pool(pool: Pool) -> None:
+    pool.cutoff[0] = IMPOSSIBLE
+    for row in range(len(pool.value)):
+        pool.value[row], pool.heap[row], pool.bucket[row] = IMPOSSIBLE, row, NO_ROW
+
+
+@inner
 def _admit(pool: Pool, path: Ints, value: float) -> None:
     """Let `path` replace the worst one, unless it is here already."""
     bucket = _bucket_of(pool, path)

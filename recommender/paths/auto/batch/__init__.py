@@ -1,0 +1,1 @@
+"""Many small searches of one graph, a batch at a time in compiled code."""

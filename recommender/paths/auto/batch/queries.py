@@ -1,0 +1,88 @@
+"""A batch of small searches and its answers, as flat arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recommender.jit.kernels import Flags, FloatGrid, Floats, IntGrid, Ints, Longs, inlined
+
+
+class NodeLists(NamedTuple):
+    """List `i` is `node[first[i] : first[i + 1]]`, and names no node twice."""
+
+    first: Longs
+    node: Ints
+
+    @classmethod
+    def of(cls, lists: Sequence[NDArray[np.integer]]) -> "NodeLists":
+        nodes = np.concatenate([np.zeros(0, np.int32), *lists]).astype(np.int32)
+        return cls(np.cumsum([0, *map(len, lists)]), nodes)
+
+    @classmethod
+    def from_pairs(
+        cls, owners: NDArray[np.integer], nodes: NDArray[np.integer], count: int
+    ) -> "NodeLists":
+        """From the ascending list number of each node."""
+        return cls(np.searchsorted(owners, np.arange(count + 1)), np.array(nodes, np.int32))
+
+    @classmethod
+    def empty(cls, count: int) -> "NodeLists":
+        return cls(np.zeros(count + 1, np.int64), np.zeros(0, np.int32))
+
+    def at(self, index: int) -> Ints:
+        return self.node[self.first[index] : self.first[index + 1]]
+
+
+@inlined
+def entries_of(lists: NodeLists, index: int) -> slice:
+    return slice(lists.first[index], lists.first[index + 1])
+
+
+class Queries(NamedTuple):
+    """What each small search adds to the prepared problem.
+
+    `scores` are added to those of its `candidates`, which come best first. A path avoids the
+    `excluded` nodes, even required ones, and has at most `cap` of the `capped`. A fixed start or
+    end is exempt from `excluded`, but counts towards `cap`. `start` may be ANYWHERE.
+    """
+
+    start: Ints
+    candidates: NodeLists
+    scores: Floats
+    excluded: NodeLists
+    capped: NodeLists
+    cap: int
+
+
+class Answers(NamedTuple):
+    """Query `q` has `found[q]` paths, in the rows from `q * top_k`. `is_closed`: no path leaves
+    the region that was searched. `exhausted`: no more paths exist.
+
+    `scores` are those of a path's nodes. At a path's rank, nothing is worth more than the larger
+    of its `value` and its `bound`, which are in the units of gains.
+    """
+
+    found: Longs
+    is_closed: Flags
+    exhausted: Flags
+    nodes: IntGrid
+    step_weights: FloatGrid
+    scores: FloatGrid
+    value: Floats
+    bound: Floats
+
+    @classmethod
+    def blank(cls, queries: int, top_k: int, length: int) -> "Answers":
+        rows = queries * top_k
+        return cls(
+            found=np.zeros(queries, np.int64),
+            is_closed=np.zeros(queries, np.bool_),
+            exhausted=np.zeros(queries, np.bool_),
+            nodes=np.empty((rows, length + 1), np.int32),
+            step_weights=np.empty((rows, length)),
+            scores=np.empty((rows, length + 1)),
+            value=np.empty(rows),
+            bound=np.empty(rows),
+        )

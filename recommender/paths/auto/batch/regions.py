@@ -1,0 +1,315 @@
+"""The subgraph that one small search looks at, built without allocating.
+
+It is the query's candidates, or a region grown from them. Either way it has the fixed ends and the
+required nodes, and becomes an ordinary `Instance`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, inner, kernel
+from recommender.paths.auto.batch.queries import Queries, entries_of
+from recommender.paths.auto.heuristics.large_neighbourhood import FREE, TAKEN, grow
+from recommender.paths.auto.model.adjacency import EVERY_EDGE, Adjacency, copy_arcs, reverse_arcs
+from recommender.paths.auto.model.constraints import Constraints
+from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops, drop_close_steps
+from recommender.paths.auto.model.objective import IMPOSSIBLE
+
+BARRED, EXCLUDED = -2, -3  # The marks of nodes that the problem, or one query, leaves out.
+CANDIDATES = 0  # The size that asks for the candidates alone.
+# What `Region.sizes` counts.
+NODES, ARCS, GROUPS, REQUIRED, START, END = range(6)
+
+
+class Whole(NamedTuple):
+    """The unreduced instance. `opening[v]` bounds its paths from v, and `starts` has the usable
+    nodes by that. With `has_lead_in`, a start only leads into a list and is no part of it: it has
+    no score or cost, and takes no room under a cap.
+    """
+
+    instance: Instance
+    opening: Floats
+    starts: Ints
+    has_lead_in: bool
+
+
+class Region(NamedTuple):
+    """One thread's room for any subgraph of so many nodes. `room` has arrays of the full size.
+
+    `marks` is FREE or BARRED for each node of the whole, and `group_marks` -1 for each group.
+    """
+
+    room: Instance
+    sizes: Longs
+    marks: Ints
+    group_marks: Ints
+    scratch: Ints
+    cursor: Longs
+    best_exit: Floats
+    every_edge: Flags = EVERY_EDGE
+
+    @classmethod
+    def blank(cls, whole: Whole, most_nodes: int, spare_groups: int) -> "Region":
+        instance, constraints = whole.instance, whole.instance.constraints
+        marks = np.full(instance.node_count, BARRED, np.int32)
+        marks[whole.starts] = FREE
+        arcs = 1 + min(most_nodes**2, len(instance.out.head))
+        entries = most_nodes * (1 + int(np.diff(constraints.first).max(initial=0)))
+        out = Adjacency.blank(most_nodes, arcs)
+        room = instance._replace(
+            out=out,
+            into=Adjacency.blank(most_nodes, arcs) if instance.directed else out,
+            score=np.empty(most_nodes),
+            label=np.empty(most_nodes, np.int32),
+            constraints=constraints._replace(
+                first=np.zeros(most_nodes + 1, np.int64),
+                group=np.empty(entries, np.int64),
+                cap=np.empty(entries + 1 + spare_groups, np.int64),
+                gap=np.empty(entries + 1, np.int64),
+                required=np.empty_like(constraints.required),
+                hops=np.empty((len(constraints.required), most_nodes), np.int32),
+                cost=np.empty((most_nodes, len(constraints.edge_rate))),
+            ),
+        )
+        return cls(
+            room,
+            sizes=np.zeros(END + 1, np.int64),
+            marks=marks,
+            group_marks=np.full(len(constraints.cap), -1, np.int32),
+            scratch=np.empty(most_nodes + 1, np.int32),
+            cursor=np.empty(most_nodes + 1, np.int64),
+            best_exit=np.empty(most_nodes + 1),
+        )
+
+
+def region_instance(region: Region) -> Instance:
+    """The subgraph that was built last, as views. Both Python and kernels call this."""
+    room, sizes, rules = region.room, region.sizes, region.room.constraints
+    count, out, into = sizes[NODES], room.out, room.into
+    arcs, groups = sizes[ARCS], sizes[GROUPS]
+    return Instance(
+        Adjacency(out.first[: count + 1], out.head[:arcs], out.gain[:arcs], out.edge[:arcs]),
+        Adjacency(into.first[: count + 1], into.head[:arcs], into.gain[:arcs], into.edge[:arcs]),
+        room.score[:count],
+        room.label[:count],
+        Constraints(
+            rules.first[: count + 1],
+            rules.group[: rules.first[count]],
+            rules.cap[:groups],
+            rules.gap[:groups],
+            rules.widest_gap,
+            rules.required[: sizes[REQUIRED]],
+            rules.hops[: sizes[REQUIRED]],
+            rules.cost[:count],
+            rules.edge_rate,
+            rules.weight,
+            rules.allowance,
+        ),
+        room.length,
+        sizes[START],
+        sizes[END],
+        room.fold,
+        room.directed,
+        room.mirrored,
+    )
+
+
+compiled_region_instance = inner(region_instance)
+
+
+@kernel
+def build_region(whole: Whole, queries: Queries, query: int, size: int, region: Region) -> float:
+    """Build the subgraph, with no nodes if it plainly holds no path.
+
+    Returns a bound on the paths that leave it. The candidates alone define their own problem.
+    """
+    instance, marks, sizes, nodes = whole.instance, region.marks, region.sizes, region.room.label
+    start = instance.start if queries.start[query] == ANYWHERE else queries.start[query]
+    excluded, sizes[NODES] = queries.excluded.node[entries_of(queries.excluded, query)], 0
+    if ANYWHERE < start == instance.end:
+        return IMPOSSIBLE
+    count = 0
+    for end in (start, instance.end):
+        if end != ANYWHERE and marks[end] == BARRED:
+            return _release(marks, nodes[:count], excluded)
+        count = count if end == ANYWHERE else _take(region, count, end)
+    for node in excluded:
+        marks[node] = EXCLUDED if marks[node] == FREE else marks[node]
+    for node in instance.constraints.required:
+        if marks[node] == BARRED:
+            return _release(marks, nodes[:count], excluded)
+        count = _take(region, count, node)
+
+    outside = IMPOSSIBLE
+    if size == CANDIDATES or len(whole.starts) <= size:
+        for node in (
+            queries.candidates.node[entries_of(queries.candidates, query)]
+            if size == CANDIDATES
+            else whole.starts
+        ):
+            count = _take(region, count, node)
+    else:
+        count = _take_seeds(whole, queries, query, start, size, region, count)
+        limit = max(size, count) + 1
+        count = grow(instance, nodes[:limit], count, marks, region.cursor, region.best_exit)
+        if count == limit or start == ANYWHERE:
+            outside = _outside_bound(whole, queries, query, start)
+
+    _sort(nodes[:count])
+    for place in range(count):
+        marks[nodes[place]] = place
+    sizes[NODES] = count
+    sizes[START] = ANYWHERE if start == ANYWHERE else marks[start]
+    sizes[END] = ANYWHERE if instance.end == ANYWHERE else marks[instance.end]
+    _copy_nodes(whole, queries, query, region)
+    _copy_groups(whole, queries, query, region)
+    _copy_steps(whole, region)
+    _release(marks, nodes[:count], excluded)
+    is_too_small = count <= instance.length or sizes[ARCS] < instance.length
+    if is_too_small or sizes[REQUIRED] > instance.length + 1:
+        sizes[NODES] = 0
+    return outside
+
+
+@inlined
+def _take(region: Region, count: int, node: int) -> int:
+    if region.marks[node] != FREE:
+        return count
+    region.marks[node], region.room.label[count] = TAKEN, node
+    return count + 1
+
+
+@inner
+def _release(marks: Ints, taken: Ints, excluded: Ints) -> float:
+    for node in taken:
+        marks[node] = FREE
+    for node in excluded:
+        marks[node] = FREE if marks[node] == EXCLUDED else marks[node]
+    return IMPOSSIBLE
+
+
+@inner
+def _take_seeds(
+    whole: Whole, queries: Queries, query: int, start: int, size: int, region: Region, count: int
+) -> int:
+    """Shortest ways to the required nodes, and the best candidates; or else the best starts."""
+    out, constraints = whole.instance.out, whole.instance.constraints
+    origin = region.room.label[0] if count else ANYWHERE
+    for index in range(len(constraints.required) if count else 0):
+        node, hops = origin, constraints.hops[index]
+        arc = out.first[node]
+        while arc < out.first[node + 1] and count < size // 2:
+            if hops[out.head[arc]] < hops[node] and region.marks[out.head[arc]] > BARRED:
+                node = out.head[arc]
+                count, arc = _take(region, count, node), out.first[node]
+            else:
+                arc += 1
+    for entry in range(queries.candidates.first[query], queries.candidates.first[query + 1]):
+        if queries.scores[entry] > 0 and count < size * 3 // 4:
+            count = _take(region, count, queries.candidates.node[entry])
+    if count == 0:
+        for node in whole.starts:
+            count = _take(region, count, node)
+            if count > size // 4:
+                break
+    return count
+
+
+@inner
+def _outside_bound(whole: Whole, queries: Queries, query: int, start: int) -> float:
+    """No path beats the best walk without the query, plus the most that its scores can add."""
+    bound: float = whole.opening[whole.starts[0] if start == ANYWHERE else start]
+    if whole.has_lead_in:
+        bound -= whole.instance.score[start]
+    first, stop = queries.candidates.first[query], queries.candidates.first[query + 1]
+    for entry in range(first, min(stop, first + whole.instance.length + 1)):
+        bound += max(queries.scores[entry], 0.0)
+    return bound
+
+
+@inner
+def _sort(nodes: Ints) -> None:
+    """Shell's sort."""
+    gap = len(nodes)
+    while gap > 1:
+        gap = (gap + 1) // 3
+        for index in range(gap, len(nodes)):
+            node, place = nodes[index], index
+            while place >= gap and nodes[place - gap] > node:
+                nodes[place] = nodes[place - gap]
+                place -= gap
+            nodes[place] = node
+
+
+@inner
+def _copy_nodes(whole: Whole, queries: Queries, query: int, region: Region) -> None:
+    instance, room, sizes = whole.instance, region.room, region.sizes
+    for place in range(sizes[NODES]):
+        counts = not (whole.has_lead_in and place == sizes[START])
+        room.score[place] = instance.score[room.label[place]] if counts else 0.0
+        for budget in range(len(room.constraints.edge_rate)):
+            cost = instance.constraints.cost[room.label[place], budget]
+            room.constraints.cost[place, budget] = cost if counts else 0.0
+    for entry in range(queries.candidates.first[query], queries.candidates.first[query + 1]):
+        place = region.marks[queries.candidates.node[entry]]
+        if place >= 0 and not (whole.has_lead_in and place == sizes[START]):
+            room.score[place] += queries.scores[entry]
+    sizes[REQUIRED] = 0
+    for node in instance.constraints.required:
+        if region.marks[node] >= 0:
+            room.constraints.required[sizes[REQUIRED]] = region.marks[node]
+            sizes[REQUIRED] += 1
+
+
+@inner
+def _copy_groups(whole: Whole, queries: Queries, query: int, region: Region) -> None:
+    """The capped nodes are group 0, and the others are numbered as they appear."""
+    given, own, sizes = whole.instance.constraints, region.room.constraints, region.sizes
+    nodes, is_capped = region.room.label[: sizes[NODES]], region.scratch
+    for place in range(len(nodes)):
+        is_capped[place] = False
+    for node in queries.capped.node[entries_of(queries.capped, query)]:
+        if region.marks[node] >= 0:
+            is_capped[region.marks[node]] = True
+    own.cap[0], own.gap[0], groups, entries = queries.cap, 0, 1, 0
+    for place in range(len(nodes)):
+        own.group[entries] = 0
+        entries += is_capped[place]
+        for group in given.group[given.first[nodes[place]] : given.first[nodes[place] + 1]]:
+            if region.group_marks[group] < 0:
+                own.cap[groups], own.gap[groups] = given.cap[group], given.gap[group]
+                region.group_marks[group] = groups
+                groups += 1
+            own.group[entries] = region.group_marks[group]
+            entries += 1
+        own.first[place + 1] = entries
+    sizes[GROUPS] = groups
+    if whole.has_lead_in:
+        for group in own.group[own.first[sizes[START]] : own.first[sizes[START] + 1]]:
+            own.cap[group] += 1
+    if len(given.required) and region.group_marks[len(given.cap) - 1] >= 0:
+        # The last group is that of all others. Excluded nodes may have left it more room.
+        own.cap[region.group_marks[len(given.cap) - 1]] = (
+            whole.instance.length + 1 - sizes[REQUIRED]
+        )
+    for node in nodes:
+        for group in given.group[given.first[node] : given.first[node + 1]]:
+            region.group_marks[group] = -1
+
+
+@inner
+def _copy_steps(whole: Whole, region: Region) -> None:
+    part = compiled_region_instance(region)
+    arcs = copy_arcs(
+        whole.instance.out, part.label, region.marks, region.every_edge, region.room.out
+    )
+    region.sizes[ARCS] = arcs
+    if part.constraints.widest_gap:
+        region.sizes[ARCS] = drop_close_steps(
+            compiled_region_instance(region).out, part.constraints
+        )
+    part = compiled_region_instance(region)
+    if part.directed:
+        reverse_arcs(part.out, part.into, region.cursor)
+    count_hops(part, region.scratch)

@@ -1,0 +1,224 @@
+"""Many small searches of one graph: a list for each item, user or session."""
+
+import threading
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recommender.errors import InputError
+from recommender.jit.kernels import Flags, FloatGrid, Floats, IntGrid, Longs, load_kernels
+from recommender.paths.auto.batch.queries import Answers, Queries
+from recommender.paths.auto.batch.regions import (
+    CANDIDATES,
+    NODES,
+    Region,
+    Whole,
+    build_region,
+    region_instance,
+)
+from recommender.paths.auto.batch.small_search import (
+    Workspace,
+    record_path,
+    search_region,
+    search_regions,
+)
+from recommender.paths.auto.bounds.completion import build_walks
+from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest
+from recommender.paths.auto.model.adjacency import Adjacency
+from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops
+from recommender.paths.auto.model.objective import IMPOSSIBLE, Scale
+from recommender.paths.auto.model.pool import ROUNDING, Pool
+from recommender.paths.auto.model.state import SearchState
+from recommender.paths.auto.ranking import rank, search_count
+from recommender.paths.auto.runtime.radix_sort import descending
+from recommender.paths.auto.runtime.work_units import new_counter
+from recommender.paths.graph import Graph
+from recommender.paths.problem import Problem
+from recommender.paths.rules import Rules
+
+NODES_PER_STEP = 6
+REGION_GROWTH = (1, 4, 16)
+# Above this effort, what the compiled search leaves unproven goes on to `rounds`.
+MOST_COMPILED_EFFORT = 4
+WORK_PER_EFFORT = 1_200_000
+
+
+@dataclass(frozen=True, eq=False)
+class BatchPaths:
+    """A row for each path, by `query` and then best first, with the figures of a `RankedPath`.
+
+    `found` and `exhausted` have an entry for each query.
+    """
+
+    query: Longs
+    nodes: IntGrid
+    step_weights: FloatGrid
+    weight: Floats
+    score: Floats
+    bound: Floats
+    found: Longs
+    exhausted: Flags
+
+    @property
+    def rank(self) -> Longs:
+        return np.arange(1, len(self.query) + 1) - self.query.searchsorted(self.query)
+
+    @property
+    def ratio(self) -> Floats:
+        low, high = np.minimum(self.score, self.bound), np.maximum(self.score, self.bound)
+        shares = np.divide(np.maximum(low, 0), high, out=np.zeros_like(low), where=high > 0)
+        return np.where(low == high, 1.0, shares)
+
+
+class BatchSearch:
+    """A graph indexed once for one problem. Any number of threads may search it at a time.
+
+    A query is searched among its candidates, and its bounds then speak of those alone. If they give
+    too few paths, it is searched in ever larger regions of the whole graph. Unless a region is all
+    that a path could reach, the bound then comes from walks over the whole graph, and is loose.
+
+    With `has_lead_in`, paths go on from their query's start, and do not include it. The step from
+    it counts in their score.
+    """
+
+    def __init__(
+        self, graph: Graph, problem: Problem, effort: float = 1, *, has_lead_in: bool = False
+    ) -> None:
+        if problem.aggregate != "sum":
+            raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
+        rules = problem.rules or Rules()
+        if has_lead_in:
+            shared = None if rules.max_shared is None else rules.max_shared + 1
+            rules = replace(rules, max_shared=shared)
+            problem = replace(problem, length=problem.length + 1, rules=rules)
+        if effort > MOST_COMPILED_EFFORT:
+            import recommender.paths.auto.rounds  # noqa: F401  (compiled only where it is needed)
+        load_kernels()
+        self._problem, self._effort = problem, effort
+        self._scale = Scale.of(problem, graph.weights)
+        self._whole = _whole(Instance.unreduced(graph, problem, self._scale), rules, has_lead_in)
+        self._local = threading.local()
+
+    @property
+    def arcs(self) -> Adjacency:
+        """Out of each node of the graph, best first."""
+        return self._whole.instance.out
+
+    def search(self, queries: Queries, wanted: Longs | None = None) -> BatchPaths:
+        """Answer the `wanted` queries, or all."""
+        length, top_k = self._problem.length, self._problem.top_k
+        answers = Answers.blank(len(queries.start), top_k, length)
+        wanted = np.arange(len(queries.start)) if wanted is None else wanted
+        candidates = np.diff(queries.candidates.first)
+        most = int(candidates.max(initial=0))
+        self._answer(queries, wanted[candidates[wanted] >= length], CANDIDATES, most, answers)
+        answers.is_closed[:] = answers.exhausted[:] = False  # The rest of the graph may have more.
+        for growth in REGION_GROWTH:
+            wanted = wanted[(answers.found[wanted] < top_k) & ~answers.is_closed[wanted]]
+            size = growth * NODES_PER_STEP * (length + 1)
+            self._answer(queries, wanted, size, size, answers)
+        return self._report(answers)
+
+    def _answer(
+        self, queries: Queries, wanted: Longs, size: int, most_nodes: int, answers: Answers
+    ) -> None:
+        if not len(wanted):
+            return
+        region, workspace = self._room_for(most_nodes)
+        if search_count(self._problem) == 1 and self._effort <= MOST_COMPILED_EFFORT:
+            search_regions(self._whole, queries, wanted, size, region, workspace, answers)
+            return
+        for query in wanted.tolist():
+            outside = build_region(self._whole, queries, query, size, region)
+            self._answer_in_python(query, region, outside, workspace, answers)
+
+    def _answer_in_python(
+        self, query: int, region: Region, outside: float, workspace: Workspace, answers: Answers
+    ) -> None:
+        """As `search_regions`, for ranks that keep apart or for a high effort."""
+        problem = self._problem
+
+        def solve(state: SearchState, _searches_left: int) -> SearchState:
+            state.limit(search_region(state.core, workspace, state.pool))
+            if state.is_proven or self._effort <= MOST_COMPILED_EFFORT:
+                return state
+            from recommender.paths.auto.rounds import search_briefly
+
+            return search_briefly(
+                state, round(WORK_PER_EFFORT * self._effort * len(state.pool.value))
+            )
+
+        part = region_instance(region) if region.sizes[NODES] else None
+        found, exhausted, _ = rank(part, problem, solve)
+        answers.is_closed[query] = outside == IMPOSSIBLE
+        if len(found) >= answers.found[query]:
+            answers.found[query] = len(found)
+            answers.exhausted[query] = exhausted and outside == IMPOSSIBLE
+            for row, path in enumerate(found, start=query * problem.top_k):
+                assert part is not None
+                record_path(part, path.labels, path.value, max(path.bound, outside), answers, row)
+
+    def _room_for(self, most_nodes: int) -> tuple[Region, Workspace]:
+        """This thread's arrays for regions of this size."""
+        whole, problem = self._whole, self._problem
+        most_nodes = (
+            min(most_nodes, len(whole.starts)) + len(whole.instance.constraints.required) + 3
+        )
+        most_nodes = 1 << (most_nodes - 1).bit_length()  # so that there are few sizes
+        rooms: dict[int, tuple[Region, Workspace]] = vars(self._local).setdefault("rooms", {})
+        if most_nodes not in rooms:
+            region = Region.blank(whole, most_nodes, spare_groups=problem.top_k)
+            paths = problem.top_k // search_count(problem)
+            effort = min(self._effort, MOST_COMPILED_EFFORT)
+            rooms[most_nodes] = region, Workspace.blank(region.room, paths, effort)
+        return rooms[most_nodes]
+
+    def _report(self, answers: Answers) -> BatchPaths:
+        """Weigh the paths afresh, as `ranking.report` does."""
+        top_k, sign, first = self._problem.top_k, self._scale.sign, int(self._whole.has_lead_in)
+        rows = np.flatnonzero(np.arange(top_k) < answers.found[:, None])
+        nodes, steps, value = answers.nodes[rows], answers.step_weights[rows], answers.value[rows]
+        score = _row_sums(np.hstack([steps, sign * answers.scores[rows]]))
+        rounding = np.abs(value) * nodes.shape[1] * ROUNDING
+        is_open = answers.bound[rows] > value + rounding
+        highest = np.maximum(answers.bound[rows] + rounding, sign * score)
+        bound = np.where(is_open, sign * highest + 0.0, score)
+        order = np.arange(len(rows))
+        if top_k > 1 and search_count(self._problem) == 1:
+            order = np.lexsort((*nodes.T[::-1], -sign * score, rows // top_k))
+        return BatchPaths(
+            query=rows // top_k,
+            nodes=nodes[order, first:],
+            step_weights=steps[order, first:],
+            weight=_row_sums(steps[order, first:]),
+            score=score[order],
+            bound=bound[order],
+            found=answers.found,
+            exhausted=answers.exhausted,
+        )
+
+
+def _whole(instance: Instance, rules: Rules, has_lead_in: bool) -> Whole:
+    usable = (np.diff(instance.out.first) > 0) | (np.diff(instance.into.first) > 0)
+    if rules.allowed is not None:
+        usable &= rules.allowed
+    if not usable.any():
+        return Whole(instance, np.zeros(instance.node_count), instance.label[:0], has_lead_in)
+    count_hops(instance, np.empty(instance.node_count, np.int32))
+    anywhere, no_paths = instance._replace(start=ANYWHERE), Pool.empty(1, instance.length)
+    blank = WalkTable.blank(instance, deepest(instance))
+    blank.score[~usable] = IMPOSSIBLE
+    opening = build_walks(anywhere, blank, no_paths, new_counter(), 0).opening
+    starts = descending(opening).astype(np.int32)
+    return Whole(instance, opening, starts[usable[starts]], has_lead_in)
+
+
+def _row_sums(terms: FloatGrid) -> Floats:
+    """As if added in twice the precision (Ogita, Rump and Oishi), so that order hardly matters."""
+    total, error = np.zeros((2, len(terms)))
+    for term in terms.T:
+        rounded = total + term
+        part = rounded - total
+        error += (total - (rounded - part)) + (term - part)
+        total = rounded
+    return np.asarray(total + error)

@@ -1,0 +1,198 @@
+"""Small searches, against brute force on the problem that each one poses."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from recommender.paths.auto.batch import search as batch
+from recommender.paths.auto.batch.queries import NodeLists, Queries
+from recommender.paths.auto.batch.search import BatchSearch
+from recommender.paths.auto.search import search
+from recommender.paths.problem import Limits, Problem
+from recommender.paths.result import RankedPath, SearchResult, SearchStats
+from recommender.paths.rules import Caps, Rules
+from tests.paths.auto.cases import clustered_graph, ruled
+from tests.paths.auto.oracle import answers, check
+from tests.paths.brute_force import all_paths
+
+ANYWHERE = -1
+seeds = st.integers(0, 2**32)
+
+
+def random_queries(seed, graph, problem, count=3, candidate_share=0.6):
+    rng, nodes = np.random.default_rng(seed), graph.node_count
+
+    def some(share):
+        lists = [rng.permutation(np.flatnonzero(rng.random(nodes) < share)) for _ in range(count)]
+        return NodeLists.of(lists)
+
+    starts = np.where(rng.random(count) < 0.6, rng.integers(nodes, size=count), ANYWHERE)
+    candidates = some(candidate_share)
+    scores = [-np.sort(-rng.choice([-0.5, 0.25, 2.0], size)) for size in np.diff(candidates.first)]
+    return Queries(
+        starts.astype(np.int32),
+        candidates,
+        np.concatenate(scores),
+        some(0.1),
+        some(0.3),
+        int(rng.integers(3)),
+    )
+
+
+def as_problem(graph, problem, queries, query, *, among_candidates):
+    """The same search as one ordinary problem."""
+    rules, nodes = problem.rules or Rules(), np.arange(graph.node_count)
+    start = problem.start if queries.start[query] == ANYWHERE else int(queries.start[query])
+    candidates, capped = queries.candidates.at(query), queries.capped.at(query)
+    allowed = np.isin(nodes, [*candidates, *rules.required] if among_candidates else nodes)
+    allowed[queries.excluded.at(query)] = False
+    allowed[[end for end in (start, problem.end) if end is not None]] = True
+    scores = np.zeros(len(nodes)) if rules.scores is None else rules.scores.copy()
+    scores[candidates] += queries.scores[slice(*queries.candidates.first[query : query + 2])]
+    barred = np.zeros(len(nodes), bool) if rules.allowed is None else ~rules.allowed
+    has_edge = np.isin(nodes, [*graph.sources, *graph.targets])
+    rules = replace(
+        rules,
+        allowed=allowed & ~barred,
+        scores=scores,
+        caps=(*rules.caps, Caps(capped, np.zeros_like(capped), np.array([queries.cap]))),
+        required=tuple(n for n in rules.required if allowed[n] or barred[n] or not has_edge[n]),
+    )
+    return replace(problem, start=start, rules=rules)
+
+
+def result_of(found, query):
+    paths = []
+    for row in np.flatnonzero(found.query == query):
+        lists = (tuple(grid[row].tolist()) for grid in (found.nodes, found.step_weights))
+        score, bound = found.score[row], found.bound[row]
+        paths.append(RankedPath(*lists, found.weight[row], score, bound, bound == score, "auto"))
+        assert (found.rank[row], found.ratio[row]) == (len(paths), paths[-1].ratio)
+    return SearchResult(tuple(paths), bool(found.exhausted[query]), SearchStats())
+
+
+def check_all(graph, problem, queries, effort, *, complete):
+    """Lists are the best among the candidates if those give enough, and else the best of all."""
+    found = BatchSearch(graph, problem, effort).search(queries)
+    for query in range(len(queries.start)):
+        result = result_of(found, query)
+        near, whole = (
+            as_problem(graph, problem, queries, query, among_candidates=each)
+            for each in (True, False)
+        )
+        if ANYWHERE < queries.start[query] == problem.end or is_unreachable(graph, problem):
+            assert not result.paths
+            continue
+        is_near = len(queries.candidates.at(query)) >= problem.length
+        is_near &= all(near.rules.allowed[list(path.nodes)].all() for path in result.paths)
+        is_near &= bool(result.paths) and not result.exhausted
+        check(
+            graph,
+            near if is_near else whole,
+            result,
+            complete=complete and not (is_near and len(result.paths) < problem.top_k),
+        )
+
+
+def is_unreachable(graph, problem):
+    """Whether a required node has no edge within its class, which no query can waive."""
+    rules = problem.rules or Rules()
+    if rules.classes is not None:
+        graph = graph.with_edges(rules.classes[graph.sources] == rules.classes[graph.targets])
+    return not np.isin(rules.required, [*graph.sources, *graph.targets]).all()
+
+
+@settings(max_examples=300)
+@given(ruled(aggregates=["sum"]), seeds, st.sampled_from([4, 1_000]))
+def test_proves_the_top_k_of_a_small_graph(case, seed, effort):
+    check_all(*case, random_queries(seed, *case), effort, complete=True)
+
+
+@settings(max_examples=300)
+@given(ruled(aggregates=["sum"], max_nodes=9), seeds, st.sampled_from([0.001, 0.02, 1]))
+def test_bounds_hold_when_stopped_early_and_cover_the_paths_outside_the_region(case, seed, effort):
+    graph, problem = case[0], replace(case[1], length=min(case[1].length, 4))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(batch, "NODES_PER_STEP", 1)
+        patch.setattr(batch, "REGION_GROWTH", (1,))
+        check_all(graph, problem, random_queries(seed, graph, problem), effort, complete=False)
+
+
+@settings(max_examples=150)
+@given(ruled(aggregates=["sum"], among=["scores", "caps", "spacing", "classes", "required"]), seeds)
+def test_a_lead_in_counts_for_spacing_and_its_step_and_for_nothing_else(case, seed):
+    graph, problem = case[0], replace(case[1], top_k=1, start=None, end=None, objective="heaviest")
+    start, nothing = seed % graph.node_count, NodeLists.empty(1)
+    queries = Queries(np.array([start], np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    found = BatchSearch(graph, problem, 4, has_lead_in=True).search(queries)
+
+    rules = problem.rules
+    alone = replace(rules, required=tuple(set(rules.required) - {start}))
+    lists = answers(graph, replace(problem, rules=alone))
+    apart = Rules(
+        classes=rules.classes,
+        caps=tuple(replace(each, limits=each.limits + 99) for each in rules.caps),
+    )
+    ways = answers(graph, Problem(problem.length + 1, start=start, rules=apart))
+    scores = {}
+    for weight, nodes in all_paths(graph, Problem(problem.length + 1, start=start)):
+        own = lists.get(nodes[1:]) or (None if graph.directed else lists.get(nodes[:0:-1]))
+        if own and (nodes in ways or (not graph.directed and nodes[::-1] in ways)):
+            scores[nodes[1:]] = float(weight + own[1] - own[0])
+    assert found.found[0] == bool(scores)
+    for nodes, score in zip(found.nodes.tolist(), found.score, strict=True):
+        assert score == pytest.approx(scores[tuple(nodes)]) == max(scores.values())
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_degree_relaxation_tightens_the_bound_where_a_few_items_score_high(directed):
+    graph = clustered_graph(1, clusters=1, size=40, directed=directed)
+    graph = replace(graph, weights=np.random.default_rng(1).random(graph.edge_count))
+    scores = 6 / np.arange(1, 41)
+    problem = Problem(14, start=0, rules=Rules(scores=scores))
+    nothing = NodeLists.empty(1)
+    queries = Queries(np.full(1, ANYWHERE, np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    found = BatchSearch(graph, problem).search(queries)
+    optimum = search(graph, problem, Limits()).paths[0].score
+    walks_alone = 5 * scores[1:4].sum()  # round and round the best triangle
+    assert 0.95 * optimum < found.score[0] <= optimum + 1e-9
+    assert optimum - 1e-9 <= found.bound[0] < min(1.05 * optimum, walks_alone + scores[0])
+
+
+def test_the_region_grows_until_the_rules_can_be_met():
+    graph = clustered_graph(0, clusters=4, size=40)
+    nodes = np.arange(graph.node_count)
+    one_per_cluster = Rules(caps=(Caps(nodes, nodes // 40, np.ones(4, int)),))
+    starts = graph.sources[graph.sources // 40 != graph.targets // 40][:20]
+    nothing = NodeLists.empty(len(starts))
+    queries = Queries(starts, nothing, np.zeros(0), nothing, nothing, 0)
+    found = BatchSearch(graph, Problem(2, rules=one_per_cluster)).search(queries)
+    assert ((found.found > 0) | found.exhausted).all()
+    assert found.found.any()
+
+
+def test_the_region_reaches_a_required_node_that_is_far_from_the_start():
+    graph = clustered_graph(0, clusters=200)
+    nothing = NodeLists.empty(30)
+    queries = Queries(np.arange(30, dtype=np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    found = BatchSearch(graph, Problem(14, rules=Rules(required=(1_000,)))).search(queries)
+    assert len(found.nodes) == 30
+    assert (found.nodes == 1_000).any(axis=1).all()
+
+
+def test_a_list_depends_on_neither_the_thread_nor_the_rest_of_its_batch():
+    graph, problem = clustered_graph(0, clusters=40), Problem(9)
+    searcher, queries = BatchSearch(graph, problem), random_queries(0, graph, problem, 60, 0.3)
+    with ThreadPoolExecutor(4) as threads:
+        alone = list(
+            threads.map(lambda query: searcher.search(queries, np.array([query])), range(60))
+        )
+    together = searcher.search(queries)
+    assert [result_of(each, query) for query, each in enumerate(alone)] == [
+        result_of(together, query) for query in range(60)
+    ]
+    assert len(together.nodes) > 30
