@@ -99,6 +99,13 @@ def load_supports(database: Database, stored: StoredGraph, wanted: Edges) -> lis
         return [each for (each,) in connection.execute(_statement("supports", stored.id), values)]
 
 
+def load_edges_among(
+    database: Database, graph_id: int, keys: list[str]
+) -> list[tuple[str, str, float]]:
+    with database.snapshot() as connection:
+        return connection.execute(_statement("edges_among", graph_id), [keys]).fetchall()
+
+
 def drop_graph(connection: Connection, graph_id: int) -> None:
     connection.execute(_statement("drop", graph_id))
 

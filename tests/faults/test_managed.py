@@ -65,6 +65,16 @@ def test_an_owner_sets_up_the_roles_and_runs_a_slow_query_on_the_standby(product
     assert any("hot_standby_feedback" in (each["remedy"] or "") for each in findings)
 
 
+NEXT = "select score > 0 from recommender.next_items('small', '{0}', 1)"
+
+
+def test_a_standby_serves_next_items(product, servers):
+    primary, standby = servers
+    product("run", "small", "--set=source.sessions_query=table plays")
+    standby.catch_up(primary)
+    assert standby.sql(NEXT, "app") == [(True,)]
+
+
 def test_a_standby_answers_whatever_only_reads(product, servers):
     primary, standby = servers
     primary.sql("create publication everything for all tables", "app")  # so graphs are unlogged
@@ -75,6 +85,7 @@ def test_a_standby_answers_whatever_only_reads(product, servers):
     assert product("runs", "--json", *there).json[0]["status"] == "succeeded"
     assert len(product("show", "small", "--json", *there).json) == 1
     product("report", "small", "--out", "small.html", *there)
+    assert standby.sql(NEXT, "app") == [(False,)]  # only popular items
     for writing in (["run", "small"], ["erase-user", "u", "--yes"], ["schedule"]):
         assert "is a standby" in product(*writing, *there, status=1).err
 

@@ -94,3 +94,21 @@ def test_a_consumer_reads_the_results_and_nothing_else(published, observer, clus
     tables = [name for name, kind in relations if kind == "BASE TABLE"]
     assert not any(may(f"delete from recommender.{name}") for name in tables)
     assert not may("create table recommender.mine ()")
+
+
+def test_a_consumer_calls_next_items_whatever_its_search_path(published, observer):
+    observer.sql(
+        "grant recommender_consumer to recommender;"
+        " create function public.cardinality(text[]) returns integer return 0"
+    )
+    with published.database.transaction() as connection:
+        connection.execute("set local role recommender_consumer")
+        connection.execute("set local search_path = public, pg_catalog")
+        best = connection.execute("select item from recommender.next_items('small', '{d}', 1)")
+        assert best.fetchall() == [("c",)]
+    observer.sql("revoke recommender_consumer from recommender")
+    rights = (
+        "select proowner::regrole::text, has_function_privilege('public', oid, 'execute')"
+        " from pg_proc where proname = 'next_items'"
+    )
+    assert observer.sql(rights) == [("recommender", False)]

@@ -12,7 +12,7 @@ from tests.faults.servers import Cluster
 from tests.processes import eventually
 from tests.shared_data import ROOT
 
-OURS = ("session_items", "dataset_edges", "recommended_paths", "path_history", "runs")
+OURS = ("session_items", "dataset_edges", "recommended_paths", "path_history", "runs", "run_filters")
 PLAYS = "user,session,item\n" + "".join(f"u{n},{n},{i}\n" for n in range(3) for i in "abca")
 
 
@@ -104,6 +104,7 @@ def test_a_subscriber_follows_night_after_night(product, pair, options):
     copy = ("--database-url", format_url(pair.subscriber.parameters))
     assert "rank" in product("show", "small", "--json", *copy).out
     product("status", *copy)
+    assert pair.there("select item from recommender.next_items('small', '{a}')") == [("b",), ("c",)]
     assert pair.name in product("run", "small", *copy, status=1).err
     product("jobs", "remove", "small", "--yes")
     product("datasets", "remove", "given", "--yes")

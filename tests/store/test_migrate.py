@@ -51,6 +51,17 @@ def test_the_code_knows_the_latest_revision(database):
     assert scripts.get_heads() == [SCHEMA_REVISION]
 
 
+def test_an_upgrade_lets_the_consumer_role_call_next_items(database):
+    command.downgrade(alembic_config(database), "0003")
+    with database.transaction() as connection:
+        if connection.execute("select to_regrole('recommender_consumer')").fetchone() == (None,):
+            connection.execute("create role recommender_consumer")
+        connection.execute("grant select on recommender.recommended_paths to recommender_consumer")
+    upgrade(database)
+    may_call = "select has_function_privilege('recommender_consumer', oid, 'execute') from pg_proc"
+    assert rows(database, f"{may_call} where proname = 'next_items'") == [(True,)]
+
+
 def test_down_and_up_again_with_data_in_place(product):
     before = rows(product.database, TABLES)
     product.load_playlists()

@@ -80,3 +80,10 @@ cross join lateral (
 -- name: drop
 delete from recommender.graphs where id = {id};
 drop table if exists {nodes}, {edges};
+
+-- name: edges_among
+with wanted as (select node, item from {nodes} where item = any (%s))
+select sources.item, targets.item, weight
+from wanted sources
+join {edges} edge on edge.source = sources.node
+join wanted targets on targets.node = edge.target;
