@@ -1,9 +1,11 @@
 """Run the real commands against a throwaway embedded server, and measure them."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Iterator
@@ -17,7 +19,9 @@ import psutil
 from recommender.store.database import Database
 from recommender.store.embedded.processes import postmaster
 from recommender.store.embedded.server import EmbeddedServer
-from recommender.store.migrate import upgrade
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+RELEASED = "9168421"
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Measured:
 class Bench:
     folder: Path
     server: EmbeddedServer
+    code: Path = CHECKOUT
 
     @property
     def database(self) -> Database:
@@ -48,11 +53,11 @@ class Bench:
         started, others_peak = time.perf_counter(), 0
         with (
             tempfile.TemporaryFile() as output,
-            subprocess.Popen(command, env=environment, stdout=output) as process,
+            subprocess.Popen(command, env=environment, cwd=self.code, stdout=output) as process,
         ):
             while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
                 others_peak = max(others_peak, self._server_bytes() + _forks_bytes(process.pid))
-                time.sleep(0.25)
+                time.sleep(0.1 if time.perf_counter() - started < 30 else 0.5)
             seconds = time.perf_counter() - started
             if ended[1]:
                 raise SystemExit(f"Failed: {' '.join(command)}")
@@ -79,13 +84,25 @@ def _forks_bytes(pid: int) -> int:
         return 0
 
 
+def _released_code() -> Path:
+    """It is kept in build/, so that it compiles only once."""
+    folder = CHECKOUT / "build" / RELEASED
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", RELEASED], cwd=CHECKOUT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+    return folder
+
+
 @contextmanager
-def fresh_bench() -> Iterator[Bench]:
+def fresh_bench(*, released: bool = False) -> Iterator[Bench]:
+    """With `released`, the commands are those of that commit, which git must be able to find."""
     with tempfile.TemporaryDirectory(prefix="recommender-benchmark-") as scratch:
-        bench = Bench(Path(scratch), EmbeddedServer(Path(scratch, "home")))
+        code = _released_code() if released else CHECKOUT
+        bench = Bench(Path(scratch), EmbeddedServer(Path(scratch, "home")), code)
         bench.server.start()
         try:
-            upgrade(bench.database)
+            bench.run("db", "upgrade", as_json=False)
             yield bench
         finally:
             bench.server.stop()

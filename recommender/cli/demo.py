@@ -4,7 +4,7 @@ from recommender.cli.playlists import print_playlist
 
 _JOBS = {
     "nightly": "the paper's pipeline: Dice, then HeavyPath through the database's indexes",
-    "playlists": "the strongest weakest step, two songs per artist at most, and no song twice",
+    "playlists": "the strongest weakest step, an artist at most twice and spaced, and no song twice",
 }
 _QUERY = (
     "select rank, position, title, attributes->>'artist' as artist"
@@ -14,6 +14,13 @@ _QUERY = (
 
 def demo(database_url: DatabaseUrl = None) -> None:
     """Generate a sample, run two jobs on it and print the playlists."""
+    from recommender.jit.cache import compiling_ahead
+
+    with compiling_ahead("paths.auto.search"):
+        _demonstrate(database_url)
+
+
+def _demonstrate(database_url: str | None) -> None:
     from recommender.pipeline.demo.jobs import DATASET, demo_job, import_sample
     from recommender.pipeline.results import playlists
     from recommender.pipeline.running.run import Request, execute, require_published

@@ -44,22 +44,24 @@ def solve(
     read_options: ReadOptions,
 ) -> None:
     """Find the best paths in a file of edges. Needs no database."""
+    from recommender.jit.cache import compiling_ahead
     from recommender.paths.find import find_in
     from recommender.pipeline.files import read_graph
 
-    found = find_in(
-        read_graph(edges_file, read_options, directed=directed, objective=objective),
-        length,
-        top_k,
-        algorithm=algorithm,
-        objective=objective,
-        aggregate=aggregate,
-        start=start and regular_text(start),  # as the reader does with keys
-        end=end and regular_text(end),
-        time_limit=time_limit,
-        max_buffered=max_buffered,
-        gap=gap,
-    )
+    with compiling_ahead(*["paths.auto.search"] * (algorithm == "auto")):
+        found = find_in(
+            read_graph(edges_file, read_options, directed=directed, objective=objective),
+            length,
+            top_k,
+            algorithm=algorithm,
+            objective=objective,
+            aggregate=aggregate,
+            start=start and regular_text(start),  # as the reader does with keys
+            end=end and regular_text(end),
+            time_limit=time_limit,
+            max_buffered=max_buffered,
+            gap=gap,
+        )
     if found.note:
         logger.warning("%s", found.note)
     if as_json:

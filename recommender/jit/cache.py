@@ -1,4 +1,4 @@
-"""Where compiled code is kept, and who may write it."""
+"""Where compiled code is kept, and who writes it when. Nothing here needs Numba."""
 
 import atexit
 import hashlib
@@ -6,10 +6,14 @@ import logging
 import os
 import re
 import shutil
+import subprocess
+import sys
 import tempfile
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +21,48 @@ from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).parents[1]
 _patience_seconds = 120
+_one_helper = threading.Lock()
+
+
+@dataclass
+class _Clock:
+    seconds: float = 0.0
+
+
+compile_clock = _Clock()  # What this process has spent compiling, or waiting for another to.
+
+
+@contextmanager
+def compiling_ahead(*modules: str) -> Iterator[None]:
+    """While the block runs, a second process compiles what the kernels of these modules lack."""
+    files = {file for module in modules for file in _with_imports(_file_of(module))}
+    lacking = (
+        b"\n@kernel\n" in file.read_bytes() and not any(cache_folder(file).rglob("*.nbi"))
+        for file in files
+    )
+    with ExitStack() as stack:
+        # A temporary cache is this process's own.
+        if any(lacking) and _root().name == "kernels" and _one_helper.acquire(blocking=False):
+            stack.callback(_one_helper.release)
+            imports = "".join(
+                f"import recommender.{module};" for module in (*modules, "jit.kernels")
+            )
+            script = f"{imports} recommender.jit.kernels.load_kernels()"
+            with suppress(OSError):  # then this process compiles alone
+                helper = subprocess.Popen(
+                    [
+                        sys.executable,
+                        "-P",
+                        "-c",
+                        f"import sys; sys.path[:] = {sys.path!r}; {script}",
+                    ],
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
+                stack.enter_context(helper)
+                stack.callback(helper.kill)
+        yield
 
 
 def cache_folder(file: Path) -> Path:
@@ -29,20 +75,28 @@ def cache_folder(file: Path) -> Path:
 
 
 @contextmanager
-def taking_turns(folder: Path) -> Iterator[None]:
-    """One process compiles, and the others find its work. Without the lock it is only slower."""
+def taking_turns(folder: Path, name: str, *, waits: bool) -> Iterator[bool]:
+    """One process compiles, and the others find its work. Without the lock it is only slower.
+
+    Yields False if another is at it, unless this one `waits`.
+    """
     global _patience_seconds
     with warnings.catch_warnings(action="ignore"):  # it warns where the system has no locks
-        from filelock import FileLock, SoftFileLock
+        from filelock import FileLock, SoftFileLock, Timeout
 
     folder.mkdir(0o700, exist_ok=True)
+    is_our_turn, patience = True, _patience_seconds if waits else 0
     with ExitStack() as stack:
         try:
             if not issubclass(FileLock, SoftFileLock):  # which a killed process would leave locked
-                stack.enter_context(FileLock(folder / "lock", _patience_seconds, mode=0o600))
+                stack.enter_context(FileLock(folder / f"{name}.lock", patience, mode=0o600))
+        except Timeout:
+            is_our_turn = waits
+            # A frozen process is waited for once, not for every kernel.
+            _patience_seconds = 0 if waits else _patience_seconds
         except (OSError, NotImplementedError):
-            _patience_seconds = 0  # a frozen process is waited for once, not for every kernel
-        yield
+            pass
+        yield is_our_turn
         for path in folder.rglob("*"):
             with suppress(OSError):
                 if path.stat().st_mode & 0o077:
@@ -53,8 +107,11 @@ def taking_turns(folder: Path) -> Iterator[None]:
 def _with_imports(file: Path) -> frozenset[Path]:
     """A file, and every file of the recommender that it imports, however indirectly."""
     modules = re.findall(r"^from recommender\.(\S+) import", file.read_text("utf-8"), re.M)
-    imported = (_PACKAGE / f"{module.replace('.', '/')}.py" for module in modules)
-    return frozenset([file]).union(*map(_with_imports, imported))
+    return frozenset([file]).union(*(_with_imports(_file_of(module)) for module in modules))
+
+
+def _file_of(module: str) -> Path:
+    return _PACKAGE / f"{module.replace('.', '/')}.py"
 
 
 @cache

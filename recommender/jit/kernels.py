@@ -6,6 +6,7 @@ reference counting, which shortens compiling and keeps threads off each other's 
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ import numpy as np
 from numba.core import event, types
 from numpy.typing import NDArray
 
-from recommender.jit.cache import cache_folder, taking_turns
+from recommender.jit.cache import cache_folder, compile_clock, taking_turns
 
 Flags = Annotated[NDArray[np.bool_], types.Array(types.boolean, 1, "C")]
 Ints = Annotated[NDArray[np.int32], types.Array(types.int32, 1, "C")]
@@ -30,6 +31,7 @@ FloatGrid = Annotated[NDArray[np.float64], types.Array(types.float64, 2, "C")]
 # Numba's type stubs omit the options and settings used here.
 _numba: Any = numba
 _njit = partial(_numba.njit, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+_LONGEST_LOAD_SECONDS = 2  # A longer wait is for another process to compile.
 _pending: list[Any] = []
 _pending_lock = threading.Lock()
 
@@ -40,22 +42,27 @@ def kernel(function: Function) -> Function:
     """Compile, for its annotated types, a function that Python calls. It releases the GIL."""
     dispatcher = _njit(nogil=True)(function)
     _pending.append(dispatcher)
+    _before_first_call(dispatcher, _load)
     return cast(Function, dispatcher)
 
 
 def inner(function: Function, *, forceinline: bool = False) -> Function:
     """Compile, for its annotated types, a function that only compiled functions call."""
     dispatcher = _njit(no_cpython_wrapper=True, forceinline=forceinline)(function)
+    _before_first_call(dispatcher, _compile)
+    return cast(Function, dispatcher)
+
+
+def _before_first_call(dispatcher: Any, prepare: Callable[[Any], object]) -> None:
+    """Left alone, Numba would compile a callee again for every mix of integer types."""
     look_up = dispatcher.get_call_template
 
-    # Left alone, Numba would compile it again for every mix of integer types that it is given.
     def look_up_annotated(*arguments: Any) -> Any:
         if not dispatcher.signatures:
-            _compile(dispatcher)
+            prepare(dispatcher)
         return look_up(*arguments)
 
     dispatcher.get_call_template = look_up_annotated
-    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
@@ -63,21 +70,38 @@ def inlined(function: Function) -> Function:
     return inner(function, forceinline=True)
 
 
+def expanded(function: Function) -> Function:
+    """Copied into its caller, which spares compiling all that it calls once more."""
+    return cast(Function, _njit(inline="always")(function))
+
+
 def load_kernels() -> None:
-    """Load every kernel from the cache, or compile it. Free after the first call."""
+    """Load every kernel from the cache, or compile it. Free after the first call.
+
+    Those that another process is compiling are left until last, so the two share the work.
+    """
     with _pending_lock:
         if not _pending:
             return
+        started, _announcer.has_compiled = time.perf_counter(), False
         with event.install_listener("numba:compile", _announcer):
-            while _pending:
-                _load(_pending[0])
-                del _pending[0]
+            busy = [each for each in _pending.copy() if not _load(each, waits=False)]
+            waiting_since = time.perf_counter()
+            for dispatcher in busy:
+                _load(dispatcher)
+        _pending[:] = [each for each in _pending if not each.signatures]
+        if _announcer.has_compiled or time.perf_counter() - waiting_since > _LONGEST_LOAD_SECONDS:
+            compile_clock.seconds += time.perf_counter() - started
 
 
-def _load(dispatcher: Any) -> None:
+def _load(dispatcher: Any, *, waits: bool = True) -> bool:
+    if dispatcher.signatures:
+        return True
     folder = cache_folder(Path(dispatcher.py_func.__code__.co_filename))
     config = _numba.config
-    with taking_turns(folder):
+    with taking_turns(folder, dispatcher.py_func.__name__, waits=waits) as is_our_turn:
+        if not is_our_turn:
+            return False
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
             dispatcher.enable_caching()
@@ -88,6 +112,7 @@ def _load(dispatcher: Any) -> None:
         except Exception:  # a damaged file can raise anything; a fault of ours is raised again
             dispatcher._cache.flush()
             _compile(dispatcher)
+    return True
 
 
 def _compile(dispatcher: Any) -> None:
@@ -107,17 +132,23 @@ def _numba_type(hint: Any) -> Any:
 
 
 class _Announcer(event.Listener):
-    announced = False
+    announced = has_compiled = False
 
     def on_start(self, event: event.Event) -> None:
         if not self.announced:
             logging.getLogger(__name__).info(
-                "Compiling. This happens once per install, and takes up to half a minute."
+                "Compiling. This happens once per install, and takes up to a minute."
             )
-        self.announced = True
+        self.announced = self.has_compiled = True
 
     def on_end(self, event: event.Event) -> None:
         pass
 
 
 _announcer = _Announcer()
+
+
+@inlined
+def unsigned(index: int) -> int:
+    """An index that is not negative. Numba then leaves out the test for counting from the end."""
+    return np.uint64(index)  # type: ignore[return-value]

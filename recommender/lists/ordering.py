@@ -33,10 +33,9 @@ def best_order(
     has_edge = ~np.isnan(weights)
     is_linked = has_edge.any(axis=0) | has_edge.any(axis=1)
     linked, places, is_exact = np.flatnonzero(is_linked), [], True
-    if len(linked) > MAX_LENGTH + 1:
-        raise InputError(f"At most {MAX_LENGTH + 1:,} tracks can be put in order, not {len(linked):,}.")
-    if len(linked):
-        count = len(linked)
+    if (count := len(linked)) > MAX_LENGTH + 1:
+        raise InputError(f"At most {MAX_LENGTH + 1:,} tracks can be put in order, not {count:,}.")
+    if count:
         missing = 0.0 if objective == "heaviest" else count * (float(np.nanmax(weights)) or 1.0)
         complete = np.nan_to_num(weights[np.ix_(linked, linked)], nan=missing)
         is_pair = ~np.eye(count, dtype=np.bool_) if directed else ~np.tri(count, dtype=np.bool_)
@@ -44,7 +43,7 @@ def best_order(
         graph = Graph(count, sources, targets, complete[sources, targets], directed)
         found = search(graph, Problem(count - 1, objective=objective), "auto", limits).paths
         nodes, is_exact = np.arange(count), bool(found) and found[0].is_exact
-        # The given order stays unless it is beaten, as it may not be by a search that was cut short.
+        # The given order stays unless it is beaten, which a search cut short may fail to do.
         given, sign = complete.diagonal(1).sum(), 1 if objective == "heaviest" else -1
         if found and sign * (found[0].weight - given) > 1e-12 * given:
             nodes = np.array(found[0].nodes)

@@ -12,7 +12,14 @@ from tests.faults.servers import Cluster
 from tests.processes import eventually
 from tests.shared_data import ROOT
 
-OURS = ("session_items", "dataset_edges", "recommended_paths", "path_history", "runs", "run_filters")
+OURS = (
+    "session_items",
+    "dataset_edges",
+    "recommended_paths",
+    "path_history",
+    "runs",
+    "run_filters",
+)
 PLAYS = "user,session,item\n" + "".join(f"u{n},{n},{i}\n" for n in range(3) for i in "abca")
 
 

@@ -1,15 +1,18 @@
 """The kernel cache, on a copy of the package with two tiny modules added."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import recommender
+from recommender.jit.cache import _with_imports
 
 CALLEE = """
 from recommender.jit.kernels import inner
@@ -93,3 +96,28 @@ def test_the_cache_is_private_and_is_dropped_if_it_was_not(tmp_path, package):
     assert not kernels.parent.stat().st_mode & 0o022
     kernels.chmod(0o777)
     assert run(tmp_path) == (1, 1)
+
+
+def test_a_second_process_compiles_ahead_and_only_what_is_lacking(tmp_path, package):
+    script = """
+import psutil
+from recommender.jit.cache import compiling_ahead
+for _ in range(2):
+    with compiling_ahead("paths.auto.caller"):
+        print(len(helpers := psutil.Process().children()))
+        psutil.wait_procs(helpers)
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True)
+    assert done.stdout.split() == [b"1", b"0"]
+    assert run(tmp_path) == (1, 0)
+
+
+def test_every_file_that_a_kernel_calls_into_names_its_cache():
+    """The cache follows import lines, so one written another way would hide a change."""
+    package = Path(recommender.__file__).parent
+    files = [file for file in package.rglob("*.py") if re.search(r"^@(kernel|inner|inlined)", file.read_text(), re.M)]
+    assert len(files) > 20
+    for file in files:
+        name = ".".join(file.relative_to(package.parent).with_suffix("").parts)
+        compiled = [each for each in vars(import_module(name)).values() if hasattr(each, "py_func")]
+        assert {Path(each.py_func.__code__.co_filename) for each in compiled} <= _with_imports(file)

@@ -10,7 +10,12 @@ from recommender.lists.ordering import best_order
 from recommender.paths.problem import Limits
 
 
-@given(st.integers(1, 6), st.integers(0, 2**32), st.booleans(), st.sampled_from(["heaviest", "lightest"]))
+@given(
+    st.integers(1, 6),
+    st.integers(0, 2**32),
+    st.booleans(),
+    st.sampled_from(["heaviest", "lightest"]),
+)
 def test_against_brute_force(count, seed, directed, objective):
     weights = np.random.default_rng(seed).choice([np.nan, np.nan, 0, 0.5, 1, 3], (count, count))
     if not directed:

@@ -29,7 +29,10 @@ def loaded(product):
 def test_sessions_of_one_name_are_told_apart_by_their_user(loaded):
     loaded("run", loaded.job(JOB + 'paths.per = "session"'))
     shown = loaded("show", "small", "--session", "gym", "--json").json
-    assert [(each["user_key"], each["session_key"]) for each in shown] == [("ann", "gym"), ("bob", "gym")]
+    assert [(each["user_key"], each["session_key"]) for each in shown] == [
+        ("ann", "gym"),
+        ("bob", "gym"),
+    ]
     assert not set(shown[0]["items"]) & set("ab")
     assert "for bob gym" in loaded("show", "small", "--session=gym", "--user=bob").out
     assert "the session 'none'" in loaded("show", "small", "--session=none", status=2).err
@@ -52,9 +55,11 @@ def test_sessions_of_one_name_are_told_apart_by_their_user(loaded):
 
 def test_each_group_has_its_lists(loaded):
     loaded("run", loaded.job(JOB + 'paths.per = "group"\npaths.group = "genre"\npaths.top_k = 2'))
-    query = "select group_key, array_agg(distinct item) from recommender.recommended_path_items group by 1"
-    assert dict(loaded.sql(query)) == {"pop": list("abc"), "folk": list("cde")}
-    rows = csv.DictReader(io.StringIO(loaded("export", "small", "--group=folk", "--format=csv", "--out=-").out))
+    query = "select group_key, array_agg(distinct item) from recommender.recommended_path_items"
+    assert dict(loaded.sql(f"{query} group by 1")) == {"pop": list("abc"), "folk": list("cde")}
+    rows = csv.DictReader(
+        io.StringIO(loaded("export", "small", "--group=folk", "--format=csv", "--out=-").out)
+    )
     assert {row["group_key"] for row in rows} == {"folk"}
     assert "4 unchanged" in loaded("run", "small", "--dry-run").out
     loaded("run", "small")
@@ -65,6 +70,8 @@ def test_each_group_has_its_lists(loaded):
 def test_continuing_is_evaluated_beside_the_last_items_list(product):
     product.load_playlists(["abxcd", "efxgh"] * 30 + ["abxcde", "efxghi"])
     product.job(JOB + 'paths.per = "session"')
-    cards = {card["method"]: card for card in product("evaluate", "small", "--json").json["scorecards"]}
+    cards = {
+        card["method"]: card for card in product("evaluate", "small", "--json").json["scorecards"]
+    }
     assert cards["job"]["precision"]["value"] == 1
     assert cards["the last item's list"]["precision"]["value"] < 1

@@ -21,7 +21,9 @@ EDGES = "source,target,weight\na,b,4\na,c,2\nb,c,3\nb,d,1\nc,e,1\nf,g,1\n"
 
 
 def after(product, played, n=10, *, repeats=False, job="small"):
-    rows = product.sql("select * from recommender.next_items(%s, %s, %s, %s)", job, played, n, repeats)
+    rows = product.sql(
+        "select * from recommender.next_items(%s, %s, %s, %s)", job, played, n, repeats
+    )
     assert [rank for rank, _, _ in rows] == list(range(1, len(rows) + 1))
     return {item: score for _, item, score in rows}
 
@@ -49,7 +51,9 @@ def test_unknown_keys_take_no_place_and_any_array_will_do(small):
     expected = after(small, ["a", "b"])
     assert after(small, ["a", *["zz"] * 50, None, "b", "zz"]) == expected
     for array in ("[-5:-4]={a,b}", "{{a},{b}}"):
-        rows = small.sql("select item, score from recommender.next_items('small', %s::text[])", array)
+        rows = small.sql(
+            "select item, score from recommender.next_items('small', %s::text[])", array
+        )
         assert dict(rows) == expected
 
 
@@ -118,7 +122,9 @@ def test_a_run_of_an_older_release_serves_unless_it_has_filters(product):
     assert after(product, ["a"], 2) == expected
     assert list(after(product, [])) == ["a", "b", "c"]
     for rules in ('{"exclude": ["b"]}', '{"where": {"hidden": false}}'):
-        product.sql("update recommender.runs set settings = jsonb_set(settings, '{rules}', %s)", rules)
+        product.sql(
+            "update recommender.runs set settings = jsonb_set(settings, '{rules}', %s)", rules
+        )
         with pytest.raises(Exception, match="again, so that its filters are stored"):
             after(product, ["a"])
 
@@ -134,12 +140,18 @@ def test_costs_are_refused(product):
 def test_it_ranks_as_evaluate_does(product, directed):
     """Weights and decay are powers of two, so that sums are exact and ties many."""
     rng, count = np.random.default_rng(0), 40
-    pairs = {tuple(sorted(pair)) if not directed else tuple(pair) for pair in rng.integers(count, size=(400, 2))}
+    pairs = {
+        tuple(sorted(pair)) if not directed else tuple(pair)
+        for pair in rng.integers(count, size=(400, 2))
+    }
     rows = [f"{a:02},{b:02},{rng.choice([0, 0.25, 0.5, 1])}\n" for a, b in sorted(pairs) if a != b]
     product.load("edges", "source,target,weight\n" + "".join(rows))
     settings = NextSettings(memory=4, decay=0.5, neighbours=6, repeat_bonus=0.75)
     own = "".join(f"next.{key} = {value}\n" for key, value in settings.model_dump().items())
-    changes = [f"--set=cohesion.directed={str(directed).lower()}", "--set=rules.exclude=['03', '11']"]
+    changes = [
+        f"--set=cohesion.directed={str(directed).lower()}",
+        "--set=rules.exclude=['03', '11']",
+    ]
     graph_id = product("run", product.job(JOB + own), *changes, "--json").json["graph_id"]
     keys, edges = load_keys(product.database, graph_id), load_edges(product.database, graph_id)
     graph = ItemGraph.from_edges(keys, edges, directed=directed).graph
@@ -147,10 +159,14 @@ def test_it_ranks_as_evaluate_does(product, directed):
     filters = ItemFilters(~np.isin(np.arange(count), [3, 11]), np.array(popular, int))
 
     sizes = rng.integers(0, 8, 60)
-    histories = Sessions(count, rng.integers(count, size=sizes.sum(), dtype=np.int32), np.cumsum([0, *sizes]))
+    histories = Sessions(
+        count, rng.integers(count, size=sizes.sum(), dtype=np.int32), np.cumsum([0, *sizes])
+    )
     for repeats in (False, True):
         expected = next_items(graph, filters, settings, histories, 20, repeats=repeats)
-        for played, ranked in zip(np.split(histories.items, histories.offsets[1:-1]), expected, strict=True):
+        for played, ranked in zip(
+            np.split(histories.items, histories.offsets[1:-1]), expected, strict=True
+        ):
             found = after(product, [f"{item:02}" for item in played], 20, repeats=repeats)
             assert list(map(int, found)) == ranked
 
@@ -158,7 +174,9 @@ def test_it_ranks_as_evaluate_does(product, directed):
 def test_init_evaluate_and_tune_serve_it(product):
     product.load_playlists(["abcd", "efgh", "ijkl"] * 300)
     product("init", "small", "--for", "next")
-    cards = {card["method"]: card for card in product("evaluate", "small", "--json").json["scorecards"]}
+    cards = {
+        card["method"]: card for card in product("evaluate", "small", "--json").json["scorecards"]
+    }
     assert cards["job"]["hit_rate"]["value"] == cards["job"]["mrr"]["value"] == 1
     assert cards["popularity"]["mrr"]["value"] < 0.5
     assert "hit rate" in product("evaluate", "small").out
@@ -173,7 +191,9 @@ def test_init_evaluate_and_tune_serve_it(product):
 
 
 def test_a_rule_about_lists_is_refused_where_there_are_none(product):
-    assert "makes none" in product("run", product.job(JOB + "rules.spacing.artist = 1"), status=2).err
+    assert (
+        "makes none" in product("run", product.job(JOB + "rules.spacing.artist = 1"), status=2).err
+    )
 
 
 def test_a_caller_sees_the_graph_and_the_filters_of_one_run_while_runs_switch(small):
@@ -183,7 +203,9 @@ def test_a_caller_sees_the_graph_and_the_filters_of_one_run_while_runs_switch(sm
     small("run", "small", "--set=source.dataset=other", "--set=rules.exclude=c", "--force")
     second, seen = after(small, ["a"]), []
     with ThreadPoolExecutor(1) as thread:
-        switching = thread.submit(lambda: [republish(small.database, "small", 1 + n % 2) for n in range(40)])
+        switching = thread.submit(
+            lambda: [republish(small.database, "small", 1 + n % 2) for n in range(40)]
+        )
         while not switching.done():
             seen.append(after(small, ["a"]))
     switching.result()

@@ -13,4 +13,6 @@ def test_consumers_look_ups_use_an_index(product, column):
     )
     for relation in ("recommended_paths", "recommended_path_items"):
         query = f"select * from recommender.{relation} where job = 'mine' and {column} = '7'"
-        assert f"recommended_paths_by_{column.partition('_')[0]}" in str(product.sql(f"explain {query}"))
+        assert f"recommended_paths_by_{column.partition('_')[0]}" in str(
+            product.sql(f"explain {query}")
+        )

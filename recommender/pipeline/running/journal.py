@@ -1,6 +1,7 @@
 """What a run says of itself as it goes: to the log, and to its row in `runs`."""
 
 import logging
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from recommender.jit.cache import compile_clock
 from recommender.parallel import Progress, no_progress
 from recommender.store.database import Database
 from recommender.store.runs import record_progress
@@ -30,15 +32,20 @@ class Journal:
 
     @contextmanager
     def stage(self, name: str) -> Iterator[dict[str, int]]:
-        """Time a stage, which fills in the counts. Its seconds are null until it has ended."""
+        """Time a stage, which fills in the counts. Its seconds are null until it has ended.
+
+        They leave out any compiling, which is counted apart.
+        """
         counts: dict[str, int] = {}
         stage: dict[str, Any] = {"name": name, "seconds": None, "counts": counts}
         self.stages.append(stage)
         self.save()
-        started = time.perf_counter()
+        started, compiled = time.perf_counter(), compile_clock.seconds
         yield counts
         pa.default_memory_pool().release_unused()  # NumPy, in the next stage, cannot reuse it
-        stage["seconds"] = seconds = round(time.perf_counter() - started, 3)
+        if compiling := compile_clock.seconds - compiled:
+            counts["compile_seconds"] = math.ceil(compiling)
+        stage["seconds"] = seconds = round(max(time.perf_counter() - started - compiling, 0), 3)
         listed = ", ".join(f"{what.replace('_', ' ')} {count:,}" for what, count in counts.items())
         extra = self._context | {"stage": name, "seconds": seconds, "counts": counts}
         logger.info("%s", f"{name:8}{seconds:6.1f} s  {listed}".rstrip(), extra=extra)

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from recommender.errors import InputError, RecommenderError, describe_failure
+from recommender.jit.cache import compiling_ahead
 from recommender.parallel import Progress
 from recommender.pipeline.cluster.choice import cluster_at
 from recommender.pipeline.job.loading import load_job, make_job
@@ -63,7 +64,7 @@ def run_job(
 
 def execute(database: Database, request: Request, progress: Progress | None = None) -> Run:
     require_writable(database, *LISTS, *GRAPHS)
-    with recorded(database, request, progress) as stages:
+    with recorded(database, request, progress) as stages, compiling_for(request.job):
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
         searched = stages.search(source, graph)
@@ -76,7 +77,7 @@ def execute(database: Database, request: Request, progress: Progress | None = No
 def dry_run(database: Database, request: Request, progress: Progress | None = None) -> DryRun:
     """Make the lists and compare them with the published ones, storing nothing."""
     job = request.job
-    with cluster_at(job.settings.cluster) as cluster:
+    with cluster_at(job.settings.cluster) as cluster, compiling_for(job):
         stages = Stages(database, job, Journal(database, job.name, None, progress), cluster)
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
@@ -86,6 +87,17 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
     held_because = None if request.force else stages.reason_to_hold(lists)
     return DryRun(len(lists.table), changes, held_because, stages.journal.notes)
+
+
+def compiling_for(job: Job) -> AbstractContextManager[None]:
+    """On the first run, compile what the job needs beside the stages that come before."""
+    paths, measure = job.settings.paths, job.settings.cohesion.measure
+    modules = [f"cohesion.{measure}"] if measure in ("transition", "slim") else []
+    if paths.is_personalised:
+        modules.append("lists.personalised.tasks")
+    elif paths.algorithm == "auto" and paths.per != "request":
+        modules.append("paths.auto.search")
+    return compiling_ahead(*modules)
 
 
 class HeldError(RecommenderError):

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass, replace
+from importlib import import_module
 
 import numpy as np
 
@@ -10,37 +11,28 @@ from recommender.jit.kernels import Flags, FloatGrid, Floats, IntGrid, Longs, lo
 from recommender.paths.auto.batch.queries import Answers, Queries
 from recommender.paths.auto.batch.regions import (
     CANDIDATES,
-    NODES,
     Region,
     Whole,
     build_region,
-    region_instance,
 )
 from recommender.paths.auto.batch.small_search import (
+    MOST_COMPILED_EFFORT,
     Workspace,
-    record_path,
-    search_region,
     search_regions,
 )
-from recommender.paths.auto.bounds.completion import build_walks
-from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest
+from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest, fill_walks
 from recommender.paths.auto.model.adjacency import Adjacency
 from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops
 from recommender.paths.auto.model.objective import IMPOSSIBLE, Scale
-from recommender.paths.auto.model.pool import ROUNDING, Pool
-from recommender.paths.auto.model.state import SearchState
-from recommender.paths.auto.ranking import rank, search_count
+from recommender.paths.auto.model.pool import ROUNDING
+from recommender.paths.auto.ranking import search_count
 from recommender.paths.auto.runtime.radix_sort import descending
-from recommender.paths.auto.runtime.work_units import new_counter
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 from recommender.paths.rules import Rules
 
 NODES_PER_STEP = 6
 REGION_GROWTH = (1, 4, 16)
-# Above this effort, what the compiled search leaves unproven goes on to `rounds`.
-MOST_COMPILED_EFFORT = 4
-WORK_PER_EFFORT = 1_200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +83,9 @@ class BatchSearch:
             shared = None if rules.max_shared is None else rules.max_shared + 1
             rules = replace(rules, max_shared=shared)
             problem = replace(problem, length=problem.length + 1, rules=rules)
-        if effort > MOST_COMPILED_EFFORT:
-            import recommender.paths.auto.rounds  # noqa: F401  (compiled only where it is needed)
+        self._is_all_compiled = search_count(problem) == 1 and effort <= MOST_COMPILED_EFFORT
+        if not self._is_all_compiled:  # its kernels are compiled only where they are needed
+            import_module("recommender.paths.auto.batch.thorough_search")
         load_kernels()
         self._problem, self._effort = problem, effort
         self._scale = Scale.of(problem, graph.weights)
@@ -125,38 +118,16 @@ class BatchSearch:
         if not len(wanted):
             return
         region, workspace = self._room_for(most_nodes)
-        if search_count(self._problem) == 1 and self._effort <= MOST_COMPILED_EFFORT:
+        if self._is_all_compiled:
             search_regions(self._whole, queries, wanted, size, region, workspace, answers)
             return
+        from recommender.paths.auto.batch.thorough_search import search_thoroughly
+
         for query in wanted.tolist():
             outside = build_region(self._whole, queries, query, size, region)
-            self._answer_in_python(query, region, outside, workspace, answers)
-
-    def _answer_in_python(
-        self, query: int, region: Region, outside: float, workspace: Workspace, answers: Answers
-    ) -> None:
-        """As `search_regions`, for ranks that keep apart or for a high effort."""
-        problem = self._problem
-
-        def solve(state: SearchState, _searches_left: int) -> SearchState:
-            state.limit(search_region(state.core, workspace, state.pool))
-            if state.is_proven or self._effort <= MOST_COMPILED_EFFORT:
-                return state
-            from recommender.paths.auto.rounds import search_briefly
-
-            return search_briefly(
-                state, round(WORK_PER_EFFORT * self._effort * len(state.pool.value))
+            search_thoroughly(
+                self._problem, self._effort, region, outside, workspace, answers, query
             )
-
-        part = region_instance(region) if region.sizes[NODES] else None
-        found, exhausted, _ = rank(part, problem, solve)
-        answers.is_closed[query] = outside == IMPOSSIBLE
-        if len(found) >= answers.found[query]:
-            answers.found[query] = len(found)
-            answers.exhausted[query] = exhausted and outside == IMPOSSIBLE
-            for row, path in enumerate(found, start=query * problem.top_k):
-                assert part is not None
-                record_path(part, path.labels, path.value, max(path.bound, outside), answers, row)
 
     def _room_for(self, most_nodes: int) -> tuple[Region, Workspace]:
         """This thread's arrays for regions of this size."""
@@ -205,12 +176,11 @@ def _whole(instance: Instance, rules: Rules, has_lead_in: bool) -> Whole:
     if not usable.any():
         return Whole(instance, np.zeros(instance.node_count), instance.label[:0], has_lead_in)
     count_hops(instance, np.empty(instance.node_count, np.int32))
-    anywhere, no_paths = instance._replace(start=ANYWHERE), Pool.empty(1, instance.length)
-    blank = WalkTable.blank(instance, deepest(instance))
-    blank.score[~usable] = IMPOSSIBLE
-    opening = build_walks(anywhere, blank, no_paths, new_counter(), 0).opening
-    starts = descending(opening).astype(np.int32)
-    return Whole(instance, opening, starts[usable[starts]], has_lead_in)
+    walks = WalkTable.blank(instance, deepest(instance))
+    walks.score[~usable] = IMPOSSIBLE
+    fill_walks(instance._replace(start=ANYWHERE), walks)
+    starts = descending(walks.opening).astype(np.int32)
+    return Whole(instance, walks.opening, starts[usable[starts]], has_lead_in)
 
 
 def _row_sums(terms: FloatGrid) -> Floats:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Flags, Ints, Longs, inner, kernel
+from recommender.jit.kernels import Flags, Ints, Longs, expanded, inner, kernel
 from recommender.jit.selection import sort_heaviest_first
 from recommender.paths.auto.batch.queries import Answers, Queries
 from recommender.paths.auto.batch.regions import (
@@ -16,10 +16,9 @@ from recommender.paths.auto.batch.regions import (
     compiled_region_instance,
 )
 from recommender.paths.auto.bounds.branch_and_bound import search_from
-from recommender.paths.auto.bounds.completion import fill_table
 from recommender.paths.auto.bounds.degree_relaxation import Choices, degree_multipliers
 from recommender.paths.auto.bounds.lagrangian import Multipliers, penalise, set_capacities
-from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest
+from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest, fill_walks
 from recommender.paths.auto.heuristics.annealing import OUTSIDE, Current, run_annealing
 from recommender.paths.auto.heuristics.beam_search import EVERY_ARC, Beam, BeamSettings, run_beam
 from recommender.paths.auto.heuristics.diving import dive_from
@@ -30,11 +29,14 @@ from recommender.paths.auto.model.partial_path import PartialPath
 from recommender.paths.auto.model.pool import Pool, empty_pool
 from recommender.paths.auto.runtime.work_units import SPENT, new_counter
 
+MOST_COMPILED_EFFORT = 4  # Any more is better spent on `rounds`.
+
 # For each path, at an effort of 1. Work is per item of the path.
-BEAM_WIDTH, BEAM_WAYS = 12, 4
+BEAM_WIDTH, BEAM_WAYS = 8, 4
 ANNEALING_WORK, RELATIVE_TEMPERATURE = 300, 0.1  # The work is per item again: moves are pairs.
 BRANCHING_WORK = 5_000
 OVERTIME = 16  # The factor on branching while paths are missing.
+WIDE_GAP = 0.08  # A bound this far above the cutoff earns half as much.
 
 
 class Workspace(NamedTuple):
@@ -76,7 +78,6 @@ class Workspace(NamedTuple):
         )
 
 
-@kernel
 def search_region(part: Instance, workspace: Workspace, pool: Pool) -> float:
     """Fill the pool. Returns a bound on the paths that are not in it."""
     count, partial, counter = len(part.label), workspace.partial, workspace.counter
@@ -85,7 +86,7 @@ def search_region(part: Instance, workspace: Workspace, pool: Pool) -> float:
     set_capacities(part, dual)
     degree_multipliers(part, workspace.choices, dual, workspace.subgradient_steps)
     penalise(part, walks, dual, dual.best_multiplier)
-    fill_table(part, walks, partial, pool, counter, 0)
+    fill_walks(part, walks)
 
     settings = BeamSettings(part.length, EVERY_ARC, BEAM_WAYS, 0, workspace.order[:0])
     run_beam(part, walks, partial, pool, workspace.beam, settings, counter)
@@ -100,7 +101,12 @@ def search_region(part: Instance, workspace: Workspace, pool: Pool) -> float:
             workspace.tried[node] = False
         dive_from(part, partial, pool, starts, workspace.tried)
     work = workspace.branching_work * (OVERTIME if pool.cutoff[0] == IMPOSSIBLE else 1)
+    if len(starts) and walks.opening[starts[0]] - pool.cutoff[0] > WIDE_GAP * abs(pool.cutoff[0]):
+        work *= OVERTIME // 2
     return search_from(part, walks, partial, pool, starts, counter, counter[SPENT] + work)
+
+
+_search_region = expanded(search_region)
 
 
 @kernel
@@ -138,7 +144,7 @@ def search_regions(
         part, bound, count = compiled_region_instance(region), IMPOSSIBLE, 0
         empty_pool(pool)
         if region.sizes[NODES]:
-            bound = search_region(part, workspace, pool)
+            bound = _search_region(part, workspace, pool)
             bound = IMPOSSIBLE if bound <= pool.cutoff[0] else bound
         bound = max(bound, outside)
         for value in pool.value:
@@ -188,7 +194,7 @@ def _order_starts(part: Instance, walks: WalkTable, workspace: Workspace) -> int
     return size
 
 
-@inner
+@expanded
 def _anneal(part: Instance, workspace: Workspace, pool: Pool, labels: Ints) -> None:
     current, partial, work = workspace.current, workspace.partial, workspace.annealing_work
     for node in range(len(part.label)):

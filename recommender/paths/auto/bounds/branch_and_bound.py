@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from recommender.jit.kernels import Longs, inlined, inner, kernel
+from recommender.jit.kernels import Longs, inlined, inner, kernel, unsigned
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
@@ -101,12 +101,12 @@ def _next_step(
     out, fold, node = instance.out, instance.fold, partial.node[position]
     steps_left, work = instance.length - position - 1, 22
     for arc in range(first_arc, out.first[node + 1]):
-        value = combine(fold, partial.value[position], out.gain[arc])
+        value = combine(fold, partial.value[position], out.gain[unsigned(arc)])
         if combine(fold, value, walks.ceiling[steps_left]) <= floor:
             break
         work += 5
-        head = out.head[arc]
-        value += walks.score[head]
+        head = out.head[unsigned(arc)]
+        value += walks.score[unsigned(head)]
         bound = combine(fold, value, onward(fold, walks, steps_left, head, node))
         if bound > floor and fits(instance, partial, position + 1, head, arc):
             partial.value[position + 1] = value

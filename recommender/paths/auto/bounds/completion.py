@@ -33,14 +33,14 @@ def build_walks(
     """Fill in `walks`, spending up to `work` on exact completions."""
     if instance.fold != SUM or pool.cutoff[0] == IMPOSSIBLE:
         work = 0
-    fill_table(instance, walks, PartialPath.on(instance), pool, counter, work)
+    _fill(instance, walks, PartialPath.on(instance), pool, counter, work)
     # Fresh memory, and the cache misses of a table this large.
     charge(counter, CALL_WORK + 25 * walks.best.size)
     return walks
 
 
 @kernel
-def fill_table(
+def _fill(
     instance: Instance,
     walks: WalkTable,
     partial: PartialPath,

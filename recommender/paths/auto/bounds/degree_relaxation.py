@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import FloatGrid, Floats, IntGrid, Ints, inlined, inner
+from recommender.jit.kernels import FloatGrid, Floats, IntGrid, Ints, inlined, inner, unsigned
 from recommender.jit.selection import select_heaviest
 from recommender.paths.auto.bounds.lagrangian import Multipliers, count_visit, node_penalty
 from recommender.paths.auto.bounds.walk_relaxation import NOWHERE
@@ -93,11 +93,11 @@ def _best_two(
 ) -> tuple[float, int, float, int]:
     """The two best half arcs of a node, each with its other end."""
     best, best_end, second, second_end = IMPOSSIBLE, NOWHERE, IMPOSSIBLE, NOWHERE
-    for arc in range(arcs.first[node], arcs.first[node + 1]):
+    for arc in range(unsigned(arcs.first[node]), unsigned(arcs.first[node + 1])):
         half = arcs.gain[arc] / 2
         if half - cheapest <= second:
             break
-        value = half - price[arcs.head[arc]]
+        value = half - price[unsigned(arcs.head[arc])]
         if value > best:
             best, best_end, second, second_end = value, arcs.head[arc], best, best_end
         elif value > second:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import FloatGrid, Floats, IntGrid, inlined, inner
+from recommender.jit.kernels import FloatGrid, Floats, IntGrid, inlined, inner, kernel, unsigned
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
 
@@ -76,8 +76,8 @@ def is_anchored(instance: Instance, walks: WalkTable) -> bool:
 def onward(fold: int, walks: WalkTable, steps: int, node: int, came_from: int) -> float:
     """A bound on what `steps` more steps from `node` add, the first not to `came_from`."""
     layer = min(steps, len(walks.best) - 1)
-    turns_back = walks.via[layer, node] == came_from
-    value: float = walks.second[layer, node] if turns_back else walks.best[layer, node]
+    at = unsigned(layer), unsigned(node)
+    value: float = walks.second[at] if walks.via[at] == came_from else walks.best[at]
     return value if layer == steps else combine(fold, value, walks.beyond[steps])
 
 
@@ -113,13 +113,15 @@ def fill_layer(instance: Instance, walks: WalkTable, steps: int) -> int:
     below_via = walks.via[steps - 1]
     for node in range(count):
         best, second, via = IMPOSSIBLE, IMPOSSIBLE, NOWHERE
-        for arc in range(out.first[node], out.first[node + (node != instance.end)]):
+        first, stop = out.first[node], out.first[node + (node != instance.end)]
+        for arc in range(unsigned(first), unsigned(stop)):
             if combine(fold, out.gain[arc], ceiling) <= second:
                 break
             scanned += 1
             head = out.head[arc]
-            rest = below_second[head] if below_via[head] == node else below_best[head]
-            value = combine(fold, out.gain[arc] + walks.score[head], rest)
+            at = unsigned(head)
+            rest = below_second[at] if below_via[at] == node else below_best[at]
+            value = combine(fold, out.gain[arc] + walks.score[at], rest)
             value = IMPOSSIBLE if head == instance.start else value
             via = head if value > best else via
             best, second = max(best, value), max(second, min(best, value))
@@ -142,3 +144,11 @@ def finish(instance: Instance, walks: WalkTable) -> int:
         if walks.opening[node] > walks.opening[top]:
             top = node
     return top
+
+
+@kernel
+def fill_walks(instance: Instance, walks: WalkTable) -> None:
+    """The whole table, with no exact completions."""
+    for steps in range(len(walks.best)):
+        fill_layer(instance, walks, steps)
+    finish(instance, walks)

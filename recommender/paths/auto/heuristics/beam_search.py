@@ -20,6 +20,7 @@ from recommender.jit.kernels import (
     inlined,
     inner,
     kernel,
+    unsigned,
 )
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value
 from recommender.paths.auto.model.instance import Instance
@@ -31,6 +32,7 @@ from recommender.paths.auto.runtime.work_units import CALL_WORK, PATHS_BUILT, ch
 
 MOST_STATES = 8_000_000
 MOST_WAYS = 48
+FEW_BUCKETS = 4
 EVERY_ARC = 2**31
 
 NO_PREFIX = np.zeros(0, np.int32)
@@ -233,26 +235,30 @@ def _expand(
         remembered = instance.constraints.widest_gap - 1
         visited ^= _order_key(partial, position - 1, remembered)
         visited ^= _order_key(partial, position, remembered)
-    for arc in range(out.first[node], out.first[node + 1]):
+    floor = pool.cutoff[0]
+    if settings.lookahead >= steps_left > 0 and len(beam.threshold) <= FEW_BUCKETS:
+        lowest = math.inf  # Nothing that ranks below this can enter the beam.
+        for threshold in beam.threshold:
+            lowest = min(lowest, threshold)
+        floor = max(floor, lowest)
+    for arc in range(unsigned(out.first[node]), unsigned(out.first[node + 1])):
         value = combine(fold, beam.value[position & 1, slot], out.gain[arc])
-        if (
-            tried == settings.fanout
-            or combine(fold, value, walks.ceiling[steps_left]) <= pool.cutoff[0]
-        ):
+        if tried == settings.fanout or combine(fold, value, walks.ceiling[steps_left]) <= floor:
             break
         head = out.head[arc]
         work += 4
         if position + 1 < len(settings.prefix) and head != settings.prefix[position + 1]:
             continue
-        value += walks.score[head]
+        value += walks.score[unsigned(head)]
         bound = combine(fold, value, onward(fold, walks, steps_left, head, node))
-        if bound <= pool.cutoff[0] or not fits(instance, partial, position + 1, head, arc):
+        if bound <= floor or not fits(instance, partial, position + 1, head, arc):
             continue
         tried += 1
         if steps_left == 0:
             push(instance, partial, position + 1, head, arc)
             work += offer(instance, partial, pool)
             pop(instance, partial, position + 1, position + 1)
+            floor = pool.cutoff[0]
             continue
         rank = bound
         if settings.lookahead < steps_left:

@@ -5,7 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, inner, kernel, load_kernels
+from recommender.jit.kernels import (
+    Flags,
+    Floats,
+    Ints,
+    Longs,
+    inlined,
+    inner,
+    kernel,
+    load_kernels,
+    unsigned,
+)
 from recommender.paths.auto.runtime.radix_sort import ascending, descending
 from recommender.paths.graph import Graph
 
@@ -114,14 +124,14 @@ def copy_arcs(
         first, stop = arcs.first[nodes[index]], arcs.first[nodes[index] + 1]
         heads, begin = arcs.head[first:stop], count
         for offset in range(len(heads)):
-            part.edge[count] = offset
-            count += position[heads[offset]] >= 0
+            part.edge[unsigned(count)] = offset
+            count += position[unsigned(heads[offset])] >= 0
         candidates, count = count, begin
-        for entry in range(begin, candidates):
-            arc = first + part.edge[entry]
+        for entry in range(unsigned(begin), unsigned(candidates)):
+            arc, at = unsigned(first + part.edge[entry]), unsigned(count)
             if len(kept_edges) == 0 or kept_edges[arcs.edge[arc]]:
-                part.head[count], part.gain[count] = position[arcs.head[arc]], arcs.gain[arc]
-                part.edge[count] = arcs.edge[arc]
+                part.head[at], part.gain[at] = position[unsigned(arcs.head[arc])], arcs.gain[arc]
+                part.edge[at] = arcs.edge[arc]
                 count += 1
         part.first[index + 1] = count
     return count
