@@ -1,5 +1,6 @@
 """Run the real commands against a throwaway embedded server, and measure them."""
 
+import argparse
 import io
 import json
 import os
@@ -8,7 +9,7 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ from typing import Any
 
 import psutil
 
+from benchmarks.data import require
 from recommender.store.database import Database
 from recommender.store.embedded.processes import postmaster
 from recommender.store.embedded.server import EmbeddedServer
@@ -65,6 +67,12 @@ class Bench:
             peak = ended[2].ru_maxrss * 1024 + others_peak
             return Measured(seconds, peak / 1e9, json.load(output) if as_json else None)
 
+    def job_from_init(self, name: str, plays: Path, use: str) -> Path:
+        """Import the plays as the dataset `name`, and let `init` write a job for them."""
+        self.run("import", "sessions", plays, f"--dataset={name}")
+        self.run("init", name, f"--for={use}", f"--jobs-dir={self.folder}", as_json=False)
+        return self.folder / f"{name}.toml"
+
     def _server_bytes(self) -> int:
         """Each process's own memory, and the shared buffers once."""
         own, shared = 0, 0
@@ -106,3 +114,17 @@ def fresh_bench(*, released: bool = False) -> Iterator[Bench]:
             yield bench
         finally:
             bench.server.stop()
+
+
+def print_tables(
+    package: str, benchmarks: Mapping[str, Callable[[], str]], files: Mapping[str, list[str]]
+) -> None:
+    """Run the benchmarks that the command line names, or all. `files` are the data of each."""
+    parser = argparse.ArgumentParser(prog=f"python -m benchmarks.{package}")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(benchmarks))
+    names = parser.parse_args().names or list(benchmarks)
+    if unknown := set(names) - set(benchmarks):
+        parser.error(f"there is no benchmark {min(unknown)!r}")
+    require(file for name in names for file in files.get(name, []))
+    for name in names:
+        print(f"## {name}\n\n{benchmarks[name]()}\n", flush=True)

@@ -1,8 +1,6 @@
 """`python -m benchmarks.night [NAME...]` prints the tables of docs/benchmarks/night.md."""
 
-import argparse
-
-from benchmarks.data import require
+from benchmarks.bench import print_tables
 from benchmarks.night import look_ups, measures, per_item, scale, self_join
 
 BENCHMARKS = {
@@ -20,16 +18,5 @@ FILES = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.night", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-    names = parser.parse_args().names or list(BENCHMARKS)
-    if unknown := set(names) - set(BENCHMARKS):
-        parser.error(f"there is no benchmark {min(unknown)!r}")
-    require(file for name in names for file in FILES.get(name, []))
-    for name in names:
-        print(f"## {name}\n\n{BENCHMARKS[name]()}\n", flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_tables("night", BENCHMARKS, FILES)

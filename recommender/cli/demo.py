@@ -4,7 +4,7 @@ from recommender.cli.playlists import print_playlist
 
 _JOBS = {
     "nightly": "the paper's pipeline: Dice, then HeavyPath through the database's indexes",
-    "playlists": "the strongest weakest step, an artist at most twice and spaced, and no song twice",
+    "playlists": "the strongest weakest step, no song twice, and an artist seldom and spaced",
 }
 _QUERY = (
     "select rank, position, title, attributes->>'artist' as artist"

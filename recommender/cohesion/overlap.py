@@ -1,43 +1,58 @@
 """The measures of how far two items' sessions overlap: Dice, Jaccard, cosine, conditional."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.evidence import Evidence
-from recommender.cohesion.model import Blocks
+from recommender.cohesion.model import Blocks, Model
 from recommender.cohesion.pairs import NearbyPairs, PairCounter, WholeSessionPairs
 from recommender.cohesion.settings import CohesionSettings
 
 Floats = NDArray[np.float64]
 
+LEAST_PAIRS_TO_COMPILE_FOR = 20_000_000  # SciPy counts fewer in the time that Numba takes to load.
+
 
 def overlap_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blocks) -> Edges:
-    edges = blocks.edges(_Overlap(_pair_counter(evidence, settings), evidence.popularity, settings))
+    counter, popularity = _pair_counter(evidence, settings), evidence.popularity
+    model: Model = _Overlap(counter, popularity, settings)
+    is_large = np.square(evidence.sessions.sizes).sum() >= LEAST_PAIRS_TO_COMPILE_FOR
+    if is_large and settings.max_neighbours and isinstance(counter, WholeSessionPairs):
+        from recommender.cohesion.nearest import NearestByOverlap  # only now is Numba needed
+
+        model = NearestByOverlap.of(counter, popularity, settings)
+    edges = blocks.edges(model)
     return edges.undirected() if settings.max_neighbours and not settings.directed else edges
 
 
-def weigh(shared: Floats, first: Floats, second: Floats, settings: CohesionSettings) -> Floats:
+DICE, JACCARD, COSINE, CONDITIONAL, WEAKER_CONDITIONAL = range(5)
+
+
+def formula_of(settings: CohesionSettings) -> int:
+    conditional = CONDITIONAL if settings.directed else WEAKER_CONDITIONAL
+    formulas = {"dice": DICE, "jaccard": JACCARD, "cosine": COSINE, "conditional": conditional}
+    return formulas[settings.measure]
+
+
+def weigh(shared: Any, first: Any, second: Any, formula: int, shrink: float) -> Any:
     """The weight of pairs that share `shared` of their `first` and `second` sessions.
 
     `shrink` joins every denominator, so that a pair needs evidence as well as proportion.
+    NumPy runs this on arrays, and `nearest.py` compiles it for single numbers.
     """
-    shrink = settings.shrink
-    match settings.measure:
-        case "dice":  # Dice (1945), the paper's measure
-            return 2 * shared / (first + second + shrink)
-        case "jaccard":
-            return shared / (first + second - shared + shrink)
-        case "cosine":
-            return shared / (np.sqrt(first * second) + shrink)
-        case "conditional":
-            # P(second | first). An undirected edge is played both ways: it takes the weaker.
-            given = first if settings.directed else np.maximum(first, second)
-            return shared / (given + shrink)
-        case other:
-            raise ValueError(f"{other} is not a measure of overlap")
+    if formula == DICE:  # Dice (1945), the paper's measure
+        return 2 * shared / (first + second + shrink)
+    if formula == JACCARD:
+        return shared / (first + second - shared + shrink)
+    if formula == COSINE:
+        return shared / (np.sqrt(first * second) + shrink)
+    if formula == CONDITIONAL:  # P(second | first)
+        return shared / (first + shrink)
+    return shared / (np.maximum(first, second) + shrink)  # An undirected edge is played both ways.
 
 
 def _pair_counter(evidence: Evidence, settings: CohesionSettings) -> PairCounter:
@@ -71,6 +86,7 @@ class _Overlap:
 
         supports = counts.data[kept]
         shared = supports.astype(np.float64) if weighted is None else weighted[kept]
-        weights = weigh(shared, self.popularity[sources], self.popularity[targets], settings)
+        first, second = self.popularity[sources], self.popularity[targets]
+        weights = weigh(shared, first, second, formula_of(settings), settings.shrink)
         edges = Edges(sources, targets, weights, supports).take(weights >= settings.min_weight)
         return edges.strongest(settings.max_neighbours) if settings.max_neighbours else edges

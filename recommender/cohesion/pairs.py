@@ -30,18 +30,18 @@ class WholeSessionPairs:
 
     def __init__(self, sessions: Sessions, min_support: int) -> None:
         # An item in fewer sessions than a pair needs is in no pair, and most items are that rare.
-        self._by_session = sessions.membership.copy()
-        self._by_session.data[sessions.popularity[self._by_session.indices] < min_support] = 0
-        self._by_session.eliminate_zeros()
-        self._by_item = self._by_session.T.tocsr()
+        self.by_session = sessions.membership.copy()
+        self.by_session.data[sessions.popularity[self.by_session.indices] < min_support] = 0
+        self.by_session.eliminate_zeros()
+        self.by_item = self.by_session.T.tocsr()
 
     def entries_per_item(self) -> NDArray[np.int64]:
-        partners = self._by_item @ np.diff(self._by_session.indptr).astype(np.int64)
+        partners = self.by_item @ np.diff(self.by_session.indptr).astype(np.int64)
         frequent_items = np.count_nonzero(partners)
         return np.asarray(np.minimum(partners, frequent_items), np.int64)
 
     def count(self, block: range) -> Counts:
-        return self._by_item[block.start : block.stop] @ self._by_session, None
+        return self.by_item[block.start : block.stop] @ self.by_session, None
 
 
 class NearbyPairs:

@@ -70,6 +70,11 @@ def inlined(function: Function) -> Function:
     return inner(function, forceinline=True)
 
 
+def generic(function: Function) -> Function:
+    """Like `inlined`, but compiled for whatever types it is given."""
+    return cast(Function, _njit(no_cpython_wrapper=True, forceinline=True)(function))
+
+
 def expanded(function: Function) -> Function:
     """Copied into its caller, which spares compiling all that it calls once more."""
     return cast(Function, _njit(inline="always")(function))

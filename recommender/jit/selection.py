@@ -1,10 +1,18 @@
-"""Select the heaviest few of many in compiled code, with a heap and no allocation."""
+"""Select the heaviest few of many in compiled code, with a heap and no allocation.
 
-from recommender.jit.kernels import Floats, Ints, inlined, inner
+Keys may be integers of any width.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recommender.jit.kernels import Floats, Ints, generic
+
+Keys = NDArray[np.integer]
 
 
-@inner
-def select_heaviest(weights: Floats, keys: Ints, count: int, most: int, heap: Ints) -> int:
+@generic
+def select_heaviest(weights: Floats, keys: Keys, count: int, most: int, heap: Ints) -> int:
     """Put the places of the `most` heaviest of `weights[:count]` in `heap`, in no order.
 
     Ties go to the lower key. Returns how many were selected.
@@ -23,8 +31,8 @@ def select_heaviest(weights: Floats, keys: Ints, count: int, most: int, heap: In
     return size
 
 
-@inner
-def sort_heaviest_first(weights: Floats, keys: Ints, places: Ints, size: int) -> None:
+@generic
+def sort_heaviest_first(weights: Floats, keys: Keys, places: Ints, size: int) -> None:
     """Heapsort `places[:size]`."""
     _make_heap(weights, keys, places, size)
     for last in range(size - 1, 0, -1):
@@ -32,15 +40,15 @@ def sort_heaviest_first(weights: Floats, keys: Ints, places: Ints, size: int) ->
         _sift_down(weights, keys, places, 0, last)
 
 
-@inlined
-def _make_heap(weights: Floats, keys: Ints, heap: Ints, size: int) -> None:
+@generic
+def _make_heap(weights: Floats, keys: Keys, heap: Ints, size: int) -> None:
     """With the lightest on top."""
     for place in range(size // 2 - 1, -1, -1):
         _sift_down(weights, keys, heap, place, size)
 
 
-@inlined
-def _sift_down(weights: Floats, keys: Ints, heap: Ints, place: int, size: int) -> None:
+@generic
+def _sift_down(weights: Floats, keys: Keys, heap: Ints, place: int, size: int) -> None:
     while 2 * place + 1 < size:
         child = 2 * place + 1
         if child + 1 < size and _is_lighter(weights, keys, heap[child + 1], heap[child]):
@@ -51,8 +59,8 @@ def _sift_down(weights: Floats, keys: Ints, heap: Ints, place: int, size: int) -
         place = child
 
 
-@inlined
-def _is_lighter(weights: Floats, keys: Ints, first: int, second: int) -> bool:
+@generic
+def _is_lighter(weights: Floats, keys: Keys, first: int, second: int) -> bool:
     if weights[first] == weights[second]:
         return bool(keys[first] > keys[second])
     return bool(weights[first] < weights[second])

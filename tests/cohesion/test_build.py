@@ -84,3 +84,12 @@ def test_an_item_counts_once_per_session():
 def test_min_weight_is_inclusive():
     playlists = [[0, 1]] * 2 + [[0]] * 36
     assert edges_of(playlists, CohesionSettings(min_weight=0.1)) == [(0, 1, 0.1, 2)]
+
+
+@given(any_playlists, any_settings, st.sampled_from([1, 1_000]))
+def test_the_compiled_count_for_large_data_gives_the_same_edges(playlists, settings, entries):
+    settings = settings.changed({"window": None, "directed": False, "max_neighbours": 2})
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("recommender.cohesion.overlap.LEAST_PAIRS_TO_COMPILE_FOR", 0)
+        found = edges_of(playlists, settings, entries_per_block=entries)
+    assert found == edges_by_definition(playlists, settings)

@@ -107,7 +107,9 @@ for _ in range(2):
         print(len(helpers := psutil.Process().children()))
         psutil.wait_procs(helpers)
 """
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True
+    )
     assert done.stdout.split() == [b"1", b"0"]
     assert run(tmp_path) == (1, 0)
 
@@ -115,7 +117,11 @@ for _ in range(2):
 def test_every_file_that_a_kernel_calls_into_names_its_cache():
     """The cache follows import lines, so one written another way would hide a change."""
     package = Path(recommender.__file__).parent
-    files = [file for file in package.rglob("*.py") if re.search(r"^@(kernel|inner|inlined)", file.read_text(), re.M)]
+    files = [
+        file
+        for file in package.rglob("*.py")
+        if re.search(r"^@(kernel|inner|inlined)", file.read_text(), re.M)
+    ]
     assert len(files) > 20
     for file in files:
         name = ".".join(file.relative_to(package.parent).with_suffix("").parts)

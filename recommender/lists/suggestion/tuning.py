@@ -35,6 +35,7 @@ logger = logging.getLogger(__name__)
 
 # Samples grow with the time limit, so that it allows a few dozen tries.
 TRIALS_PER_SECOND = 20
+CHEAPER_BY = 10  # Next items take no search.
 PLAYS_PER_SECOND = 10_000
 LEAST_SECONDS_TO_SAMPLE_FOR = 30
 FLOW_TOLERANCE = 0.005  # in the shares of close pairs and of backward steps
@@ -83,7 +84,7 @@ def tune(
     scale = max(seconds, LEAST_SECONDS_TO_SAMPLE_FOR)
     whole = holdout_for(history, settings, "validation")
     holdout = sampled(whole, int(PLAYS_PER_SECOND * scale), per_user=settings.paths.per == "user")
-    most = int(TRIALS_PER_SECOND * scale)
+    most = int(TRIALS_PER_SECOND * scale) * (CHEAPER_BY if settings.paths.per == "request" else 1)
     experiment = Experiment.of(history, holdout, catalogue, settings, most, is_ordered=is_ordered)
     experiment = experiment.with_first_trials(most)
     scorer, survey = experiment.scorer, Survey(experiment.known, experiment.catalogue, is_ordered)

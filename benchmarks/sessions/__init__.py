@@ -1,0 +1,1 @@
+"""Benchmarks of what goes on from a session: next_items, continuation and ordering."""
