@@ -15,6 +15,7 @@ nav:
       - guides/import-files.md
       - guides/own-tables.md
       - guides/lists.md
+      - guides/continue.md
       - guides/sql-recipes.md
       - guides/export-and-report.md
       - guides/operations.md
@@ -37,6 +38,7 @@ nav:
       - explanation/faults.md
   - Benchmarks:
       - benchmarks/quality.md
+      - benchmarks/sessions.md
       - benchmarks/search.md
       - benchmarks/night.md
       - benchmarks/data.md

@@ -113,7 +113,7 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "guide", ["guides/own-tables", "guides/sql-recipes", "guides/lists", "tutorial"]
+    "guide", ["guides/own-tables", "guides/sql-recipes", "guides/lists", "guides/continue", "tutorial"]
 )
 def test_a_guide_can_be_followed(product, guide):
     shutil.copytree(ROOT / "jobs", product.folder / "jobs")
@@ -127,7 +127,7 @@ def test_a_guide_can_be_followed(product, guide):
             assert product.sql(text) not in ([], [(None,)]), text
         elif lead_in.startswith("Write"):
             product.write(code(lead_in)[0], text)
-        elif language != "console":
+        elif language == "toml":
             make_job(guide, tomllib.loads(text), None, origin=guide)
 
 
