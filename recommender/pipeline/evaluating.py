@@ -1,12 +1,10 @@
 """Evaluate or tune a job on its own source. Nothing is stored or published."""
 
-import time
-
 from recommender.errors import InputError
 from recommender.lists.evaluation.experiment import Evaluation, evaluate
 from recommender.lists.inputs import History
 from recommender.lists.options import Split
-from recommender.lists.suggestion.tuning import Tuning, tune
+from recommender.lists.suggestion.tuning import Tuning, clock, tune
 from recommender.parallel import Progress
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.database import Database
@@ -32,7 +30,7 @@ def evaluate_job(
 def tune_job(
     database: Database, settings: JobSettings, seconds: float, progress: Progress
 ) -> Tuning:
-    started = time.monotonic()
+    started = clock()
     history, source = _plays(database, settings, "tune")
     return tune(
         history,

@@ -13,6 +13,7 @@ from typing import Any
 
 from recommender.catalogue import Catalogue
 from recommender.cohesion.settings import CohesionSettings
+from recommender.jit.cache import compile_clock
 from recommender.lists.evaluation.baselines import Baselines
 from recommender.lists.evaluation.experiment import (
     Experiment,
@@ -70,6 +71,11 @@ class Tuning:
     objective: str
 
 
+def clock() -> float:
+    """Seconds, less any spent compiling: a first use must not cost the whole time limit."""
+    return time.monotonic() - compile_clock.seconds
+
+
 def tune(
     history: History,
     catalogue: Catalogue,
@@ -80,7 +86,7 @@ def tune(
     *,
     is_ordered: bool,
 ) -> Tuning:
-    """`started` is when the `seconds` began, by `time.monotonic`."""
+    """`started` is when the `seconds` began, by `clock`."""
     scale = max(seconds, LEAST_SECONDS_TO_SAMPLE_FOR)
     whole = holdout_for(history, settings, "validation")
     holdout = sampled(whole, int(PLAYS_PER_SECOND * scale), per_user=settings.paths.per == "user")
@@ -168,7 +174,7 @@ class _CoordinateAscent:
         settings = self.best.settings.changed(changes)
         if (spelling := settings.model_dump_json()) in self._seen:
             return False
-        if time.monotonic() + sum(self._last_seconds.values()) > self._started + self._seconds:
+        if clock() + sum(self._last_seconds.values()) > self._started + self._seconds:
             raise _OutOfTimeError
         self._seen.add(spelling)
         self.tries += 1
@@ -240,14 +246,14 @@ class _CoordinateAscent:
 
     @contextmanager
     def _timed(self, step: str) -> Iterator[None]:
-        began = time.monotonic()
+        began = clock()
         yield
-        self._last_seconds[step] = time.monotonic() - began
-        self._progress((time.monotonic() - self._started) / self._seconds)
+        self._last_seconds[step] = clock() - began
+        self._progress((clock() - self._started) / self._seconds)
 
     def _report(self, changes: Overrides, verdict: str) -> None:
         tried = ", ".join(f"{key} = {as_written(value)}" for key, value in changes.items())
-        logger.info("%s", f"{time.monotonic() - self._started:4.0f} s  {tried}: {verdict}")
+        logger.info("%s", f"{clock() - self._started:4.0f} s  {tried}: {verdict}")
 
 
 def _rise(start: Estimate | None, end: Estimate | None) -> float:

@@ -58,6 +58,16 @@ def at_least(instance: Instance, gain: float, counter: Longs) -> Instance | None
     return _part(instance, nodes, kept_edges, counter)
 
 
+def large_components(instance: Instance, counter: Longs) -> list[Ints]:
+    """The nodes of each component that has enough of them for a path."""
+    kept_edges = np.zeros(len(instance.constraints.weight), np.bool_)
+    component = np.arange(instance.node_count, dtype=np.int32)
+    charge(counter, CALL_WORK + _keep_heavy(instance.out, IMPOSSIBLE, kept_edges, component))
+    nodes = _in_large_components(instance, component)
+    nodes = nodes[np.argsort(component[nodes], kind="stable")]
+    return np.split(nodes, np.flatnonzero(np.diff(component[nodes])) + 1)
+
+
 def _in_large_components(instance: Instance, component: Ints) -> Ints:
     is_useful = np.bincount(component)[component] > instance.length
     for node in instance.constraints.required[:1]:

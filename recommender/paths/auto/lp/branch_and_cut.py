@@ -9,6 +9,7 @@ from itertools import count
 import numpy as np
 
 from recommender.jit.kernels import Floats, Longs
+from recommender.paths.auto.bounds.edge_elimination import large_components
 from recommender.paths.auto.lp.column_generation import Pricing, price
 from recommender.paths.auto.lp.restricted_programme import (
     INTEGRALITY,
@@ -25,7 +26,7 @@ from recommender.paths.auto.model.pool import submit
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.rounds import search_subgraph
 from recommender.paths.auto.runtime.radix_sort import descending
-from recommender.paths.auto.runtime.work_units import SPENT, charge
+from recommender.paths.auto.runtime.work_units import CALL_WORK, SPENT, charge
 
 # A branch is closed if it cannot beat the cutoff by this share of that path's median step.
 TOLERANCE = 1e-10
@@ -34,6 +35,7 @@ COLUMNS_PER_ROUND = 100
 STALL_ROUNDS, STALL_SHARE = 3, 0.07
 EXPLORING_SHARE = 0.15
 RESTART_SHARE = 0.7
+MOST_COMPONENTS = 500
 
 ARCS_PER_NODE = 4
 
@@ -42,12 +44,46 @@ def branch_and_cut(state: SearchState, counter: Longs) -> Iterator[None]:
     """Yield after each solve, and restart when the core has shrunk by much."""
     while True:
         size = state.core.size
-        for _ in Tree(state, counter).search():
+        for _ in _by_component(state, counter):
             yield
             if state.core.size < RESTART_SHARE * size:
                 break
         else:
             return
+
+
+def _by_component(state: SearchState, counter: Longs) -> Iterator[None]:
+    """A path lies within one component, so each gets a tree, and the one with the best bound a turn.
+
+    One programme for all would spread a fraction of a path over the best spot of each.
+    """
+    core, pieces = state.core, large_components(state.core, counter)
+    if not 1 < len(pieces) <= MOST_COMPONENTS:
+        yield from Tree(state, counter).search()
+        return
+    scratch, searches = np.full(core.node_count, -1, np.int32), []
+    for number, nodes in enumerate(pieces):
+        charge(counter, 3 * CALL_WORK + 100 * len(nodes))
+        if part := core.among(nodes, position=scratch):
+            bound = min(state.bound, SearchState.initial(part, 1).bound)
+            own = SearchState(state.whole, part, state.pool, bound)
+            searches.append((-bound, number, own, _lazily(own, counter)))
+    heapq.heapify(searches)
+    unsolved = IMPOSSIBLE
+    while searches and not searches[0][2].is_proven:
+        _, number, own, steps = heapq.heappop(searches)
+        try:
+            next(steps)
+            heapq.heappush(searches, (-own.bound, number, own, steps))
+        except StopIteration:
+            unsolved = max(unsolved, own.bound)
+        state.limit(max(unsolved, -searches[0][0] if searches else IMPOSSIBLE))
+        yield
+    state.limit(unsolved)
+
+
+def _lazily(state: SearchState, counter: Longs) -> Iterator[None]:
+    yield from Tree(state, counter).search()
 
 
 class Tree:
@@ -114,6 +150,8 @@ class Tree:
 
     def _has_stalled(self, recent: deque[float], values: Floats) -> bool:
         """Whether splitting is possible, and promises more than further cuts."""
+        if self.state.cutoff == IMPOSSIBLE:  # Then only cuts can show that there is no path.
+            return False
         gap = recent[-1] - self.state.cutoff
         is_slow = len(recent) > STALL_ROUNDS and recent[0] - recent[-1] < STALL_SHARE * gap
         return is_slow and self._branching_column(values) is not None
