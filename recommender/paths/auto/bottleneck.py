@@ -10,6 +10,7 @@ import numpy as np
 
 from recommender.jit.kernels import Longs
 from recommender.paths.auto.bounds.edge_elimination import at_least
+from recommender.paths.auto.lp.branch_and_cut import branch_and_cut
 from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
 from recommender.paths.auto.model.partial_path import PartialPath
 from recommender.paths.auto.model.pool import Pool, submit
@@ -18,6 +19,7 @@ from recommender.paths.auto.rounds import LEAST_EFFORT, rounds, search_briefly
 from recommender.paths.auto.runtime.work_units import SPENT, charge, new_counter
 
 TIE_BREAK_WORK = 10_000_000
+LP_SHARE = 4  # Cuts refute a threshold where enumeration cannot, but each costs more.
 
 
 def bisect_thresholds(state: SearchState, counter: Longs) -> Iterator[None]:
@@ -53,13 +55,15 @@ def prefer_heavy_steps(state: SearchState) -> None:
 
 def _decide(state: SearchState, threshold: float, counter: Longs, work: int) -> bool:
     """Fill the pool with paths that reach `threshold`, or list them all. False if neither."""
-    part, until = at_least(state.core, threshold, counter), counter[SPENT] + work
-    if part is not None:
+    if (part := at_least(state.core, threshold, counter)) is not None:
         # Any path will do, so it may as well be sought as a sum, to which every stage applies.
         local = SearchState.initial(part._replace(fold=SUM), len(state.pool.value))
-        for _ in rounds(local, counter, with_neighbourhoods=False):
-            if local.is_proven or local.cutoff > IMPOSSIBLE or counter[SPENT] > until:
-                break
+        combinatorial = rounds(local, counter, with_neighbourhoods=False)
+        for stages, share in ((combinatorial, 1), (branch_and_cut(local, counter), LP_SHARE)):
+            until = counter[SPENT] + share * work
+            while not (local.is_proven or local.cutoff > IMPOSSIBLE or counter[SPENT] > until):
+                if next(stages, "finished"):
+                    break
         _adopt(state, local.pool)
         if local.cutoff > IMPOSSIBLE or not local.is_proven:
             return state.cutoff >= threshold
