@@ -113,7 +113,8 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "guide", ["guides/own-tables", "guides/sql-recipes", "guides/lists", "guides/continue", "tutorial"]
+    "guide",
+    ["guides/own-tables", "guides/sql-recipes", "guides/lists", "guides/continue", "tutorial"],
 )
 def test_a_guide_can_be_followed(product, guide):
     shutil.copytree(ROOT / "jobs", product.folder / "jobs")

@@ -12,6 +12,7 @@ from recommender.paths.auto.bounds.branch_and_bound import branch_and_bound
 from recommender.paths.auto.bounds.completion import build_walks
 from recommender.paths.auto.bounds.edge_elimination import eliminate_edges, within_reach
 from recommender.paths.auto.bounds.lagrangian import lagrangian_walks
+from recommender.paths.auto.bounds.symmetry import with_twins
 from recommender.paths.auto.bounds.walk_relaxation import MOST_WALK_ENTRIES, WalkTable, deepest
 from recommender.paths.auto.heuristics.diving import dive
 from recommender.paths.auto.heuristics.iterated_local_search import (
@@ -34,6 +35,7 @@ SMALL_EFFORT = 5_000_000  # Rounds below this are mostly Python, so there should
 LEAST_ELIMINATION_EFFORT = 1_000_000  # Below this, the copy costs more than it saves.
 LEAST_SUBGRADIENT_STEPS = 10
 OVERTIME = 8
+FRUITLESS_SHARES = (1, 1, 1, 2, 4, 8)  # Divide the effort on paths, by rounds without a better one.
 
 
 def rounds(
@@ -44,15 +46,18 @@ def rounds(
         state.narrow(within_reach(state.core))
         yield
     effort = max(LEAST_EFFORT, 2 * _layer_work(state.core))
-    is_stuck = False
+    is_stuck, fruitless_rounds = False, 0
     while True:
-        core, bound = state.core, state.bound
-        # When proving has got nowhere, more of the time goes to finding paths.
-        yield from _round(state, counter, effort, effort * (4 if is_stuck else 1))
+        core, bound, cutoff = state.core, state.bound, state.cutoff
+        # Time goes to finding paths when proving has got nowhere, and the other way round.
+        finding = effort // FRUITLESS_SHARES[min(fruitless_rounds, len(FRUITLESS_SHARES) - 1)]
+        yield from _round(state, counter, effort, finding, finding * (4 if is_stuck else 1))
         is_stuck = state.core is core and state.bound == bound
         for factor in NODES_PER_STEP if with_neighbourhoods and state.has_path else ():
-            search_subgraph(state, around_incumbent(state, factor, counter), counter, effort)
+            search_subgraph(state, around_incumbent(state, factor, counter), counter, finding)
             yield
+        is_fruitless = effort > SMALL_EFFORT and state.cutoff == cutoff > IMPOSSIBLE
+        fruitless_rounds = fruitless_rounds + 1 if is_fruitless else 0
         effort *= 2 if effort > SMALL_EFFORT else 4
 
 
@@ -76,11 +81,13 @@ def search_subgraph(state: SearchState, part: Instance | None, counter: Longs, w
                 break
 
 
-def _round(state: SearchState, counter: Longs, effort: int, exploring: int) -> Iterator[None]:
+def _round(
+    state: SearchState, counter: Longs, effort: int, finding: int, exploring: int
+) -> Iterator[None]:
     core = state.core
     walks = _bound(state, core, WalkTable.blank(core, _depth(core, effort)), counter, effort)
     yield
-    guided_beam(state, core, walks, counter, effort // 2)
+    guided_beam(state, core, walks, counter, finding // 2)
     if not state.has_path:
         dive(core, walks, state.pool, counter)
     yield
@@ -91,13 +98,13 @@ def _round(state: SearchState, counter: Longs, effort: int, exploring: int) -> I
     if _can_afford_lagrangian(state, effort):
         smaller = state.core
         penalised = lagrangian_walks(smaller, state.cutoff, counter, effort)
-        _bound(state, smaller, penalised, counter, effort // 2)
+        penalised = _bound(state, smaller, penalised, counter, effort // 2)
         yield
         if penalised.opening.max() < walks.opening.max():
             core, walks = smaller, penalised
-            guided_beam(state, core, walks, counter, effort // 2)
+            guided_beam(state, core, walks, counter, finding // 2)
             yield
-            iterated_local_search(state, core, walks, counter, effort)
+            iterated_local_search(state, core, walks, counter, finding)
             _eliminate(state, core, walks, counter, effort)
             yield
     state.limit(branch_and_bound(core, walks, state.pool, counter, effort))
@@ -126,6 +133,8 @@ def _can_afford_lagrangian(state: SearchState, effort: int) -> bool:
 def _bound(
     state: SearchState, core: Instance, walks: WalkTable, counter: Longs, work: int
 ) -> WalkTable:
+    if len(state.pool.value) == 1 and state.has_path:
+        walks = with_twins(core, walks, counter)
     build_walks(core, walks, state.pool, counter, work)
     state.limit(float(walks.opening.max()))
     return walks

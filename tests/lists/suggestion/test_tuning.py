@@ -43,7 +43,7 @@ def history_of(walks):
 def tune(history, seconds=3_600, started=None, **sections):
     settings = WeighedListSettings(**{"paths": {"size": 4, "per": "item"}} | sections)
     catalogue = Catalogue(ITEM_SCHEMA.empty_table())
-    started = clock() if started is None else started
+    started = tuning.clock() if started is None else started
     return tuning.tune(history, catalogue, settings, seconds, started, no_progress, is_ordered=True)
 
 
@@ -81,7 +81,7 @@ def test_what_it_keeps_flows_as_well_as_before(per):
 
 def test_with_no_time_left_it_reports_the_job_as_it_is_on_a_sample(monkeypatch):
     monkeypatch.setattr(tuning, "PLAYS_PER_SECOND", 20)
-    result = tune(history_of(ring_walks(200)), seconds=1, started=clock() - 2)
+    result = tune(history_of(ring_walks(200)), seconds=1, started=tuning.clock() - 2)
     assert (result.tries, result.is_complete, result.changes) == (0, False, {})
     assert 0.2 < result.sampled_share < 0.6
 

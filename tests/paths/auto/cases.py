@@ -84,3 +84,29 @@ def clustered_graph(seed, *, clusters=8, size=6, directed=False):
         if a // size == b // size or rng.random() < 2 / count
     ]
     return make_graph(triples, directed=directed, node_count=count)
+
+
+@st.composite
+def with_clones(draw, aggregates=("sum", "product", "min")):
+    """A problem for one path, on a graph in which some nodes have become cliques of near twins."""
+    graph, problem = draw(
+        ruled(among=["scores"], aggregates=aggregates, max_nodes=4, directed=False)
+    )
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    original = np.append(np.arange(graph.node_count), rng.integers(graph.node_count, size=3))
+    weights = dict(zip(zip(graph.sources, graph.targets, strict=True), graph.weights, strict=True))
+    best = (max if problem.objective == "heaviest" else min)(weights.values(), default=1.0)
+    triples = []
+    for a, b in combinations(range(len(original)), 2):
+        pair = tuple(sorted(original[[a, b]]))
+        weight = best if pair[0] == pair[1] else weights.get(pair)
+        if weight is not None:
+            triples.append((a, b, weight / 2 if rng.random() < 0.04 else weight))
+    scores = problem.rules.scores
+    rules = Rules(
+        scores=None if scores is None else scores[original] + (rng.random(len(original)) < 0.1)
+    )
+    length = draw(st.integers(2, len(original) - 1))
+    return make_graph(triples, node_count=len(original)), replace(
+        problem, length=length, top_k=1, rules=rules
+    )

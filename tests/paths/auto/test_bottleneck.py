@@ -4,7 +4,9 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from recommender.paths.auto.bottleneck import bisect_thresholds
 from recommender.paths.auto.bounds.edge_elimination import at_least
@@ -18,15 +20,19 @@ from tests.paths.brute_force import make_graph
 
 
 @settings(max_examples=200)
-@given(ruled(aggregates=["min"], among=[rule for rule in RULES if rule != "scores"]))
-def test_bisection_proves_the_top_k(case):
+@given(ruled(aggregates=["min"], among=[rule for rule in RULES if rule != "scores"]), st.booleans())
+def test_bisection_proves_the_top_k(case, by_cuts_alone):
     graph, problem = case[0], replace(case[1], objective="heaviest")
 
     def solve(state):
         for _ in bisect_thresholds(state, new_counter()):
             pass
 
-    check(graph, problem, solved_by(solve, graph, problem), complete=True)
+    with pytest.MonkeyPatch.context() as patch:
+        if by_cuts_alone:
+            problem = replace(problem, top_k=min(problem.top_k, 3))
+            patch.setattr("recommender.paths.auto.bottleneck.rounds", lambda *_, **__: iter(()))
+        check(graph, problem, solved_by(solve, graph, problem), complete=True)
 
 
 def test_a_component_is_dropped_when_its_caps_leave_too_few_nodes():

@@ -15,7 +15,7 @@ from recommender.paths.auto.search import search
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Budget, Caps, Rules
-from tests.paths.auto.cases import RULES, clustered_graph, ruled
+from tests.paths.auto.cases import RULES, clustered_graph, ruled, with_clones
 from tests.paths.auto.oracle import check
 from tests.paths.brute_force import make_graph
 
@@ -31,7 +31,7 @@ def test_proves_the_top_k_under_each_rule(rule, data):
 
 
 @settings(max_examples=250)
-@given(ruled())
+@given(ruled() | with_clones())
 def test_proves_the_top_k_under_any_mix_of_rules(case):
     check(*case, search(*case, Limits()), complete=True)
 

@@ -1,6 +1,7 @@
 """Each stage, forced to be the one that answers."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -11,17 +12,18 @@ from recommender.paths.auto.bounds.branch_and_bound import branch_and_bound
 from recommender.paths.auto.bounds.completion import build_walks
 from recommender.paths.auto.bounds.edge_elimination import eliminate_edges, within_reach
 from recommender.paths.auto.bounds.lagrangian import lagrangian_walks
+from recommender.paths.auto.bounds.symmetry import with_twins
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable
 from recommender.paths.auto.heuristics.annealing import anneal
 from recommender.paths.auto.heuristics.beam_search import BeamSettings, search_beam
 from recommender.paths.auto.heuristics.diving import dive
-from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
 from recommender.paths.auto.model.pool import Pool, merge
-from recommender.paths.auto.runtime.work_units import UNLIMITED, new_counter
+from recommender.paths.auto.runtime.work_units import PATHS_BUILT, UNLIMITED, new_counter
 from recommender.paths.auto.search import search
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
-from tests.paths.auto.cases import RULES, clustered_graph, initial, ruled, solved_by
+from tests.paths.auto.cases import RULES, clustered_graph, initial, ruled, solved_by, with_clones
 from tests.paths.auto.oracle import check
 from tests.paths.brute_force import make_graph
 
@@ -88,6 +90,37 @@ def test_reduction_loses_no_path(case, depth):
         prove(state, walks_of(state.core, depth))
 
     check(*case, solved_by(solve, *case), complete=True)
+
+
+@settings(max_examples=150)
+@given(with_clones(), st.booleans())
+def test_taking_twins_in_order_loses_no_best_path(case, is_penalised):
+    def solve(state):
+        core = state.core
+        prove(optimum := state.copy(), walks_of(core, 1))
+        if optimum.has_path:  # Only a best path beats this.
+            state.pool.cutoff[0] = optimum.pool.value[0] - 1e-11 * (1 + abs(optimum.pool.value[0]))
+        walks = WalkTable.blank(core, core.length)
+        if is_penalised and core.fold == SUM:
+            walks = lagrangian_walks(core, max(state.cutoff, -100.0), new_counter(), 100_000)
+        walks = with_twins(core, walks, new_counter())
+        prove(state, build_walks(core, walks, state.pool, new_counter(), PLENTY))
+
+    check(*case, solved_by(solve, *case), complete=True)
+
+
+def test_twins_are_found_and_spare_the_search_their_orders():
+    clique = [(a, b, 1.0) for a, b in combinations(range(9), 2)]
+    graph = make_graph(
+        [*clique, *((node, 9, 0.5) for node in range(9)), (9, 10, 0.1), (0, 11, 0.1)]
+    )
+    state, counter = initial(graph, Problem(10)), new_counter()
+    walks = with_twins(state.core, WalkTable.blank(state.core, 10), counter)
+    assert walks.twin.tolist() == [-1, -1, 1, 2, 3, 4, 5, 6, 7, -1, -1, -1]
+    build_walks(state.core, walks, state.pool, counter, 0)
+    assert branch_and_bound(state.core, walks, state.pool, counter, PLENTY) == IMPOSSIBLE
+    assert state.pool.value[0] == pytest.approx(8.6)
+    assert counter[PATHS_BUILT] < 1_000
 
 
 def test_completions_and_multipliers_tighten_the_bound():

@@ -175,9 +175,9 @@ def _first_rows(dual: Multipliers, rows: int) -> Multipliers:
 
 @inner
 def _first_nodes(walks: WalkTable, count: int) -> WalkTable:
-    best, second, via, beyond, peak, ceiling, opening, score, offset = walks
+    best, second, via, beyond, peak, ceiling, opening, score, offset, twin = walks
     return WalkTable(
-        best, second, via, beyond, peak, ceiling, opening[:count], score[:count], offset
+        best, second, via, beyond, peak, ceiling, opening[:count], score[:count], offset, twin
     )
 
 

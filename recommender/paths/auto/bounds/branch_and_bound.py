@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from recommender.jit.kernels import Longs, inlined, inner, kernel, unsigned
-from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value
+from recommender.paths.auto.bounds.walk_relaxation import NOWHERE, WalkTable, onward, opening_value
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
 from recommender.paths.auto.model.partial_path import NO_ARC, PartialPath, fits, pop, push
@@ -38,7 +38,10 @@ def search_from(
     until: int,
 ) -> float:
     for start in starts:
-        if walks.opening[start] > pool.cutoff[0] and fits(instance, partial, 0, start, NO_ARC):
+        is_promising = walks.opening[start] > pool.cutoff[0] and _is_lowest_twin(
+            walks, partial, start
+        )
+        if is_promising and fits(instance, partial, 0, start, NO_ARC):
             push(instance, partial, 0, start, NO_ARC)
             partial.value[0] = opening_value(instance.fold, walks, start)
             outcome = descend(instance, walks, partial, pool, 0, pool.cutoff[0], counter, until)
@@ -108,7 +111,16 @@ def _next_step(
         head = out.head[unsigned(arc)]
         value += walks.score[unsigned(head)]
         bound = combine(fold, value, onward(fold, walks, steps_left, head, node))
-        if bound > floor and fits(instance, partial, position + 1, head, arc):
+        is_promising = bound > floor and _is_lowest_twin(walks, partial, head)
+        if is_promising and fits(instance, partial, position + 1, head, arc):
             partial.value[position + 1] = value
             return arc, work
     return NO_ARC, work
+
+
+@inlined
+def _is_lowest_twin(walks: WalkTable, partial: PartialPath, node: int) -> bool:
+    """True at least for the lowest of a node's twins that the path lacks."""
+    if len(walks.twin) == 0 or walks.twin[node] == NOWHERE:
+        return True
+    return bool(partial.on_path[walks.twin[node]])

@@ -12,7 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import FloatGrid, Floats, IntGrid, inlined, inner, kernel, unsigned
+from recommender.jit.kernels import (
+    FloatGrid,
+    Floats,
+    IntGrid,
+    Ints,
+    inlined,
+    inner,
+    kernel,
+    unsigned,
+)
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
 
@@ -29,6 +38,7 @@ class WalkTable(NamedTuple):
     `ceiling[r]` the same with that node's score, and `opening[v]` bounds whole paths from v.
 
     Walks count `score`, less any Lagrangian penalties, whose constant term is `offset[0]`.
+    `twin` is empty, or from `symmetry.py`.
     """
 
     best: FloatGrid
@@ -40,6 +50,7 @@ class WalkTable(NamedTuple):
     opening: Floats
     score: Floats
     offset: Floats
+    twin: Ints
 
     @classmethod
     def blank(cls, instance: Instance, depth: int) -> "WalkTable":
@@ -54,6 +65,7 @@ class WalkTable(NamedTuple):
             opening=np.empty(instance.node_count),
             score=instance.score.copy(),
             offset=np.zeros(1),
+            twin=np.zeros(0, np.int32),
         )
 
     @property

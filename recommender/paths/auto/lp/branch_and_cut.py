@@ -53,7 +53,7 @@ def branch_and_cut(state: SearchState, counter: Longs) -> Iterator[None]:
 
 
 def _by_component(state: SearchState, counter: Longs) -> Iterator[None]:
-    """A path lies within one component, so each gets a tree, and the one with the best bound a turn.
+    """A path lies within one component. Each gets a tree, and the one with the best bound a turn.
 
     One programme for all would spread a fraction of a path over the best spot of each.
     """
