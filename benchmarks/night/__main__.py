@@ -1,12 +1,13 @@
 """`python -m benchmarks.night [NAME...]` prints the tables of docs/benchmarks/night.md."""
 
 from benchmarks.bench import print_tables
-from benchmarks.night import look_ups, measures, per_item, scale, self_join
+from benchmarks.night import look_ups, measures, per_item, released, scale, self_join
 
 BENCHMARKS = {
     "self-join": self_join.measure,
     "measures": measures.measure,
     "per-item": per_item.measure,
+    "released": released.measure,
     "growth": scale.measure_growth,
     "million": scale.measure_million,
     "look-ups": look_ups.measure,
@@ -15,6 +16,7 @@ FILES = {
     "self-join": ["radio/plays.csv.gz"],
     "measures": ["radio/plays.csv.gz"],
     "per-item": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
+    "released": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
 }
 
 

@@ -13,7 +13,7 @@ dataset = "generated"
 [paths]
 size = 10
 per = "item"
-seeds = {seeds}
+{seeds}
 """
 _SONG_RULES = """
 [rules]
@@ -32,21 +32,24 @@ def measure_growth() -> str:
 
 
 def measure_million() -> str:
+    _night("warm-up", RADIO, "max_neighbours = 100", seeds=1)
     cohesion = "max_neighbours = 100\nmin_weight = 0"  # so that the cap is what limits the graph
     _, row = _night(
-        "A million playlists", MILLION_PLAYLISTS, cohesion, seeds=20_000, rules=_SONG_RULES
+        "A million playlists", MILLION_PLAYLISTS, cohesion, seeds=None, rules=_SONG_RULES
     )
     return table(_COLUMNS, [row])
 
 
 def _night(
-    name: str, shape: Shape, cohesion: str, seeds: int, rules: str = ""
+    name: str, shape: Shape, cohesion: str, seeds: int | None, rules: str = ""
 ) -> tuple[float, list[str]]:
     """Rules need titles and artists, so with them a file of songs is imported too."""
     with fresh_bench() as bench:
         plays, songs, job = (bench.folder / name for name in ("plays.csv", "songs.csv", "job.toml"))
         played = write_playlists(plays, shape)
-        job.write_text(_JOB.format(cohesion=cohesion, seeds=seeds) + rules)
+        job.write_text(
+            _JOB.format(cohesion=cohesion, seeds=f"seeds = {seeds}" if seeds else "") + rules
+        )
         imports = [bench.run("import", "sessions", plays, "--dataset=generated")]
         if rules:
             write_songs(songs, played, shape)

@@ -15,7 +15,7 @@ LIMIT = 60.0
 _QUICK_LIMIT = 2.0
 _QUICK_LENGTHS = (20, 50, 100)
 _DICE_GRAPHS = ("lastfm", "radio")
-_FURTHER = {"lastfm": (13, 14, 15, 16, 18, 20), "radio": (22, 25, 30)}
+_FURTHER = {"lastfm": (*range(13, 23), 24, 26), "radio": (22, 25, 30, 35, 40)}
 _HEAVY_PATH_GRAPHS = ("cora", "bay")
 _TOURS = tuple(Instance(tour.graph, tour.length) for tour in TOURS)
 

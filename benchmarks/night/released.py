@@ -1,0 +1,94 @@
+"""Small searches, the graph stage and ruled playlists on radio, beside the released commit."""
+
+from contextlib import ExitStack
+
+import numpy as np
+
+from benchmarks.bench import Bench, Measured, fresh_bench
+from benchmarks.data import DATA
+from benchmarks.search.section import table
+
+_LISTS = """
+select concat(seed_item, user_key, ' ', rank), score, ratio, is_exact
+from recommender.recommended_paths where job = %s
+"""
+# The released job files, and what is changed in them.
+_SMALL_SEARCHES = {
+    "20,000 songs, lists of 10": ("song-radio", "paths.seeds=20000"),
+    "5,000 songs, lists of 30": ("song-radio", "paths.seeds=5000", "paths.size=30"),
+    "11,093 users, lists of 10": ("personal-mix",),
+}
+_COSINE = (
+    "nightly",
+    "cohesion={measure='cosine', min_weight=0, max_neighbours=100}",
+    "paths.length=1",
+)
+
+
+def measure() -> str:
+    with ExitStack() as stack:
+        old, new = benches = [
+            stack.enter_context(fresh_bench(released=each)) for each in (True, False)
+        ]
+
+        def run(bench: Bench, job: str, *changes: str) -> tuple[Measured, dict[str, list[float]]]:
+            options = [f"--set={change}" for change in ("source.dataset=radio", *changes)]
+            measured = bench.run("run", old.code / "jobs" / f"{job}.toml", "--force", *options)
+            with bench.database.snapshot() as connection:
+                rows = connection.execute(_LISTS, [job])
+                return measured, {owner: figures for owner, *figures in rows}
+
+        for bench in benches:
+            plays = DATA / "radio/plays.csv.gz"
+            bench.run(
+                "import",
+                "sessions",
+                plays,
+                "--dataset=radio",
+                "--user=session",
+                "--session=session",
+            )
+            bench.run("import", "items", DATA / "radio/songs.csv.gz", "--dataset=radio")
+            run(bench, "song-radio", "paths.seeds=1", "cohesion.shrink=49")  # compiles
+        run(new, *_COSINE, "cohesion.min_support=50")
+
+        small = []
+        for name, job in _SMALL_SEARCHES.items():
+            (before, theirs), (after, ours) = (run(bench, *job) for bench in benches)
+            both = [(theirs[owner][0], ours[owner][0]) for owner in theirs.keys() & ours.keys()]
+            means = [np.mean(list(each.values()), axis=0) for each in (theirs, ours)]
+            small.append(
+                [
+                    name,
+                    *_seconds(before, after, "search"),
+                    f"{len(theirs):,} → {len(ours):,}",
+                    f"{np.mean([score / was for was, score in both]):.2%}",
+                    " → ".join(f"{each[1]:.3f}" for each in means),
+                    " → ".join(f"{each[2]:.0%}" for each in means),
+                ]
+            )
+        before, after = (run(bench, *_COSINE)[0] for bench in benches)
+        graph = [f"{after.stage('graph')['counts']['edges']:,}", *_seconds(before, after, "graph")]
+        ruled = []
+        for aggregate in ("min", "product"):
+            results = [
+                run(bench, "playlists", f"paths.aggregate={aggregate}")[1] for bench in benches
+            ]
+            ratios = [[ratio for _, ratio, _ in each.values()] for each in results]
+            ruled.append(
+                [f"`{aggregate}`", *(f"{min(each):.3f} to {max(each):.3f}" for each in ratios)]
+            )
+    return "\n\n".join(
+        [
+            table(
+                ["For", "Search, s", "Speed-up", "Lists", "Score", "Mean ratio", "Proven"], small
+            ),
+            table(["Edges", "Graph stage, s", "Speed-up"], [graph]),
+            table(["Aggregate", "Ratios, released", "Ratios, now"], ruled),
+        ]
+    )
+
+
+def _seconds(before: Measured, after: Measured, stage: str) -> tuple[str, str]:
+    was, now = (each.stage(stage)["seconds"] for each in (before, after))
+    return f"{was:.1f} → {now:.1f}", f"{was / now:.1f}"
