@@ -49,7 +49,7 @@ class _Row(NamedTuple):
     best: Ints
 
 
-class _Found(NamedTuple):
+class _Nearest(NamedTuple):
     sources: Ints
     targets: Ints
     weights: Floats
@@ -90,14 +90,14 @@ class NearestByOverlap:
             best,
         )
         room = int(np.minimum(self.partners[block.start : block.stop], self.rule.most).sum())
-        found = _Found(*(np.empty(room, kind) for kind in ("i4", "i4", "f8", "i4")))
+        found = _Nearest(*(np.empty(room, kind) for kind in ("i4", "i4", "f8", "i4")))
         size = _find(self.incidence, self.rule, block.start, block.stop, row, found)
         return Edges(*found).take(np.arange(size))
 
 
 @kernel
 def _find(
-    incidence: _Incidence, rule: _Rule, start: int, stop: int, row: _Row, found: _Found
+    incidence: _Incidence, rule: _Rule, start: int, stop: int, row: _Row, found: _Nearest
 ) -> int:
     size, popularity = 0, incidence.popularity
     for source in range(start, stop):
