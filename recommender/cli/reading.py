@@ -12,7 +12,7 @@ from recommender.formats.read.options import ROLES, Kind, ReadOptions
 
 Command = Callable[..., None]
 
-_COLUMN_PANEL = "Columns (a name, a number from 1, or none; guessed if left out)"
+_COLUMN_PANEL = "Columns (a name or dotted path, a number from 1, or none; guessed if left out)"
 _COLUMN_HELP = {
     "item": "The item's key. It may span columns: artist,track.",
     "session": "What groups items: a playlist, a visit, a basket.",
@@ -26,18 +26,21 @@ _COLUMN_HELP = {
 }
 _FILE_PANEL = "Reading the file"
 _FILE_FLAGS = {
-    "encoding": ("--encoding", "NAME", "Needed for a code page, such as cp1252."),
+    "encoding": ("--encoding", "NAME", "A code page, such as cp1250, if it is unclear."),
     "delimiter": ("--delimiter", "CHAR", "What separates fields: a character, tab or space."),
     "header": ("--header/--no-header", None, "Whether the first row names the columns."),
     "skip_lines": ("--skip-lines", "N", "Lines to ignore above the table."),
     "sheet": ("--sheet", "NAME", "The sheet to read from a workbook."),
+    "records": ("--records", "PATH", "The list to read from a JSON document, as in data.plays."),
     "decimal": ("--decimal", "MARK", "The decimal mark: '.' or ','."),
     "skip_bad_rows": ("--skip-bad-rows", None, "Leave out bad rows and report them."),
 }
-_TIME_FLAGS = {
+_PLAY_FLAGS = {
     "date_order": ("--date-order", None, "Whether 01/02/2024 has the day or the month first."),
     "time_unit": ("--time-unit", None, "The unit of numeric times; days for spreadsheet serials."),
     "timezone": ("--timezone", "ZONE", "The zone of times that name none."),
+    "min_played": ("--min-played", "TIME", "A shorter play is a skip. 30s if left out."),
+    "keep_skips": ("--keep-skips", None, "Import skips as plays."),
 }
 
 
@@ -63,7 +66,7 @@ def with_read_options(kind: Kind) -> Callable[[Command], Command]:
 
 def _flags(kind: Kind) -> list[inspect.Parameter]:
     columns = {role: (f"--{role}", "COL", _COLUMN_HELP[role]) for role in ROLES[kind]}
-    others = _FILE_FLAGS | (_TIME_FLAGS if kind == "sessions" else {})
+    others = _FILE_FLAGS | (_PLAY_FLAGS if kind == "sessions" else {})
     return [
         *(_flag(name, *spec, _COLUMN_PANEL) for name, spec in columns.items()),
         *(_flag(name, *spec, _FILE_PANEL) for name, spec in others.items()),

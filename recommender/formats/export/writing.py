@@ -16,6 +16,7 @@ from recommender.formats.export.destinations import (
 )
 from recommender.formats.export.geojson import write_geojson
 from recommender.formats.export.json_file import write_json
+from recommender.formats.export.jspf import jspf_text
 from recommender.formats.export.m3u8 import m3u8_text
 from recommender.formats.export.xspf import xspf_text
 from recommender.formats.playlist import Playlist
@@ -44,6 +45,7 @@ FORMATS: dict[str, Combined | Separate] = {
     "json": Combined(write_json),
     "m3u8": Separate(m3u8_text, (".m3u8", ".m3u")),
     "xspf": Separate(xspf_text, (".xspf",)),
+    "jspf": Separate(jspf_text, (".jspf",)),
     "geojson": Combined(write_geojson, has_places=True),
 }
 
@@ -56,7 +58,7 @@ def export(
 ) -> int:
     """Write the lists to `out` ("-" for standard output), and return how many there were.
 
-    M3U8 and XSPF hold one list each: for them `out` is a folder, unless it has such a suffix.
+    A playlist format holds one list in a file: `out` is a folder, unless it has such a suffix.
     `coordinates` names the attributes that GeoJSON takes, if not `lat` and `lon`.
     """
     chosen, count = FORMATS[format], 0
@@ -89,7 +91,7 @@ def _write_single(playlists: Iterator[Playlist], name: str, format: Separate, ou
     first = list(islice(playlists, 2))
     if len(first) != 1:
         raise InputError(
-            f"An {name} file holds one list, but there are {'several' if first else 'none'}. "
+            f"Each {name} file holds one list, but there are {'several' if first else 'none'}. "
             "Give a folder as --out."
         )
     with replacing_file(out) as stream:

@@ -1,5 +1,6 @@
-"""What a reading tells the user: the choices made, and the rows that were bad."""
+"""What a reading tells the user: the choices made, and the rows that were bad or no plays."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from recommender.errors import InputError
@@ -20,18 +21,21 @@ class Skipped:
 
 @dataclass
 class FileLog:
-    """One file's way to the user. The files of a folder share `notes` and `skipped`."""
+    """One file's way to the user. The files of a folder share all but `name` and `unit`."""
 
     name: str
     skip_bad_rows: bool = False
     notes: list[str] = field(default_factory=list)
     skipped: Skipped = field(default_factory=Skipped)
     unit: str = "line"  # what this format's places are called
+    left_out: Counter[str] = field(default_factory=Counter)  # sound rows that are no plays, by noun
+    _topics: set[str] = field(default_factory=set)
 
-    def note(self, text: str) -> None:
-        text = printable(text)
-        if text not in self.notes and len(self.notes) < _NOTES:
-            self.notes.append(text)
+    def note(self, text: str, topic: str | None = None) -> None:
+        """Say it, unless it has been said, or something else on the `topic`."""
+        if (topic or text) not in self._topics and len(self.notes) < _NOTES:
+            self._topics.add(topic or text)
+            self.notes.append(printable(text))
 
     def error(self, reason: str, line: int | None = None) -> InputError:
         return InputError(self._placed(reason, line))

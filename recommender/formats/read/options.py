@@ -1,11 +1,12 @@
 """What a user can say about a file. Standard library only, so that `--help` stays quick."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 from recommender.errors import InputError
+from recommender.formats.zones import zone_name
 
 Kind = Literal["sessions", "items", "edges"]
 DateOrder = Literal["dmy", "mdy"]
@@ -18,6 +19,10 @@ ROLES: dict[Kind, tuple[str, ...]] = {
     "edges": ("source", "target", "weight"),
 }
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_DELIMITER = re.compile(r'[^"\r\n\0]|[^\w\s"\0]{2,4}')
+_SECONDS = {"ms": 0.001, "s": 1, "": 1, "m": 60, "h": 3600}
+_DURATION = re.compile(r"\s*([0-9]{1,9}(?:\.[0-9]+)?)\s*(ms|s|m|h|)\s*")
+_LEAST_SECONDS = 30  # what Spotify counts as a stream
 
 
 @dataclass(frozen=True)
@@ -48,21 +53,40 @@ class ReadOptions:
     time_unit: TimeUnit | None = None
     timezone: str = "UTC"
     skip_bad_rows: bool = False
+    records: str | None = None
+    min_played: str | None = None
+    keep_skips: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
         mark = self.separator
-        if mark is not None and (len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0'):
-            raise InputError(f"--delimiter must be one character, tab or space, not {mark!r}.")
-        if self.encoding is not None and not is_encoding(self.encoding):
+        if mark is not None and not (_DELIMITER.fullmatch(mark) and mark.isascii()):
+            raise InputError(
+                f"--delimiter must be one character, marks such as ::, tab or space, not {mark!r}."
+            )
+        if self.encoding is not None and not all(map(is_encoding, self.encoding.split("+", 1))):
             raise InputError(f"Unknown --encoding {self.encoding!r}. Try utf-8 or cp1252.")
         if self.timezone != "UTC":
-            _check_timezone(self.timezone)
+            if (zone := zone_name(self.timezone)) is None:
+                raise InputError(
+                    f"Unknown --timezone {self.timezone!r}. Use a name like Europe/Berlin."
+                )
+            object.__setattr__(self, "timezone", zone)
+        if self.min_played is not None and not _DURATION.fullmatch(self.min_played):
+            raise InputError(f"--min-played must be like 30s or 2m, not {self.min_played!r}.")
+        if self.min_played is not None and self.keep_skips:
+            raise InputError("Pass --min-played or --keep-skips, not both.")
+
+    @property
+    def least_seconds(self) -> float:
+        """How long a track must play not to be a skip."""
+        given = _DURATION.fullmatch(self.min_played or "")
+        return float(given[1]) * _SECONDS[given[2]] if given else _LEAST_SECONDS
 
     @property
     def separator(self) -> str | None:
-        """The character that `delimiter` names. A space stands for any run of white space."""
+        """What `delimiter` names. A space stands for any run of white space."""
         return _DELIMITER_NAMES.get(self.delimiter or "", self.delimiter)
 
     def choices(self, kind: Kind) -> dict[str, str]:
@@ -77,10 +101,3 @@ def is_encoding(name: str) -> bool:
     except (LookupError, ValueError):
         return False
     return True
-
-
-def _check_timezone(name: str) -> None:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"Unknown --timezone {name!r}. Use a name like Europe/Berlin.") from None

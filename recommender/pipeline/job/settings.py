@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Self
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator, model_validator
 
 from recommender.cohesion.settings import GraphSettings
 from recommender.errors import did_you_mean
+from recommender.formats.zones import zone_name
 from recommender.lists.rules.settings import TRAVEL
 from recommender.lists.settings import WeighedListSettings
 from recommender.pipeline.job.cron import Cron
@@ -52,12 +53,10 @@ class JobSettings(WeighedListSettings):
     @field_validator("timezone")
     @classmethod
     def _is_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            hint = did_you_mean(name, available_timezones())
-            raise ValueError(f"{name!r} is not a time zone such as Europe/Berlin.{hint}") from None
-        return name
+        if zone := zone_name(name):
+            return zone
+        hint = did_you_mean(name, available_timezones())
+        raise ValueError(f"{name!r} is not a time zone such as Europe/Berlin.{hint}")
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:

@@ -2,11 +2,14 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
+from recommender.errors import InputError
 from recommender.formats.read import limits
+from recommender.formats.read.files.code_pages import PAGES, WESTERN, guess_page
 from recommender.formats.read.files.sources import Source, open_sources
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.text import regular_text
@@ -17,11 +20,12 @@ _MARKS = (  # UTF-32's marks come first, since one of them begins with UTF-16's
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
-_CODE_PAGES = {"cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic"}
+_WESTERN_IN_UTF8 = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_ANY_BYTE = "latin-1"
 
 
 def detect_encoding(head: bytes, chosen: str | None) -> str:
-    """What the file marks, or else what the user chose, or else UTF-8. Never a guessed page."""
+    """What the file marks, or else what the user chose, or else UTF-8."""
     for marks, encoding in _MARKS:
         if head.startswith(marks):
             return encoding
@@ -37,13 +41,19 @@ def head_text(source: Source) -> str:
 
 
 def decode(
-    source: Source, chosen: str | None, log: FileLog, has_flag: bool = True
+    source: Source, chosen: str | None, log: FileLog, has_flag: bool = True, may_guess: bool = True
 ) -> Iterator[str]:
-    """The file's text, in pieces that may end anywhere."""
-    encoding = detect_encoding(source.head, chosen)
+    """The file's text, in pieces that may end anywhere.
+
+    `chosen` may be "utf-8+cp1252": bytes that are not in the first are read in the second.
+    """
+    first, _, fallback = (chosen or "").partition("+")
+    encoding = detect_encoding(source.head, first or None)
     if not encoding.startswith("utf-8"):
         log.note(f"Encoding: {encoding}.")
-    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
+    may_guess = may_guess and not chosen and encoding == "utf-8"
+    decoder = codecs.getincrementaldecoder(encoding)(_error_handler(fallback))
+    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
     line, more = 1, True
     while more:
         data = source.stream.read(BLOCK_BYTES)
@@ -51,13 +61,14 @@ def decode(
         try:
             text = decoder.decode(data, final=not more)
         except UnicodeDecodeError as error:
-            before = error.object[: error.start].decode(
-                error.encoding if error.encoding.startswith("utf") else "latin-1", "replace"
-            )
-            line += before.count("\n") or before.count("\r")
-            raise log.error(_undecodable(error, encoding, has_flag), line) from None
+            if not (may_guess and (page := _code_page(error, log))):
+                raise _undecodable(error, encoding, has_flag, log, line) from None
+            encoding, decoder = page, codecs.getincrementaldecoder(page)()
+            text = decoder.decode(error.object, final=not more)
         except UnicodeError as error:
             raise log.error(f"it is not {encoding} text ({error}).") from None
+        may_guess = may_guess and text.isascii()
+        text = line_ends.decode(text, final=not more)
         line += text.count("\n")
         yield text
 
@@ -96,26 +107,71 @@ def numbered_lines(pieces: Iterable[str], log: FileLog) -> Iterator[tuple[int, s
                 yield number, line
 
 
-def _undecodable(error: UnicodeDecodeError, encoding: str, has_flag: bool) -> str:
-    data = error.object
-    found = f"byte 0x{data[error.start]:02X} is not {encoding.removesuffix('-sig').upper()} text"
-    if not has_flag:
-        return f"{found}. Save the file as UTF-8."
-    if not encoding.startswith("utf-8"):
-        return f"{found}. Name the file's encoding with --encoding."
-    near = data[max(error.start - 12, 0) : error.end + 12]
-    near = next(line for line in near.splitlines() if data[error.start] in line)
-    accented = [c for c in data[: limits.MB].decode("utf-8", "replace") if not c.isascii()]
-    if accented.count("\ufffd") < len(accented) / 2:
+def _error_handler(fallback: str) -> str:
+    """The name of a handler that reads stray bytes in `fallback`, and never fails."""
+    if not fallback:
+        return "strict"
+
+    def read(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeDecodeError)
+        byte = error.object[error.start : error.start + 1]
+        return byte.decode(fallback, "ignore") or byte.decode(_ANY_BYTE), error.start + 1
+
+    codecs.register_error(f"recommender+{fallback}", read)
+    return f"recommender+{fallback}"
+
+
+def _code_page(error: UnicodeDecodeError, log: FileLog) -> str | None:
+    """The one plausible page of a block that is not UTF-8."""
+    page = guess_page(error.object)
+    if page is None or _is_partly_utf8(error.object, page):
+        return None
+    name = f"{page} ({PAGES[page]})" if page in PAGES else page
+    example = quoted(_near(error).decode(page, "ignore"))
+    log.note(f"Encoding: {name}, which reads {example}. If that is wrong, pass --encoding.", page)
+    return page
+
+
+def _is_partly_utf8(data: bytes, page: str) -> bool:
+    if page == WESTERN and _WESTERN_IN_UTF8.search(data):
+        return True
+    accented = re.sub("[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
+    return accented.count("\ufffd") < len(accented) / 2
+
+
+def _near(error: UnicodeDecodeError) -> bytes:
+    near = error.object[max(error.start - 12, 0) : error.end + 12]
+    return next(line for line in near.splitlines() if error.object[error.start] in line)
+
+
+def _undecodable(
+    error: UnicodeDecodeError, encoding: str, has_flag: bool, log: FileLog, line: int
+) -> InputError:
+    is_unicode = error.encoding.startswith("utf")
+    before = error.object[: error.start].decode(error.encoding if is_unicode else _ANY_BYTE)
+    name = encoding.removesuffix("-sig")
+    found = f"byte 0x{error.object[error.start]:02X} is not {name.upper()} text"
+    is_wide = is_unicode and error.encoding != "utf-8"
+    advice = _advice(error, encoding) if has_flag and not is_wide else "Save the file as UTF-8."
+    return log.error(f"{found}. {advice}", line + (before.count("\n") or before.count("\r")))
+
+
+def _advice(error: UnicodeDecodeError, encoding: str) -> str:
+    """It names only encodings that can read these bytes."""
+    near = _near(error)
+    if error.encoding != "utf-8":
+        return f"Name another encoding, or pass --encoding {encoding}+{_ANY_BYTE} to let it pass."
+    if encoding == "utf-8-sig" or _is_partly_utf8(error.object, WESTERN):
         return (
-            f"{found}, in {quoted(near.decode('utf-8', 'replace'))}, though most of the file is. "
-            "Correct the line, or name the file's encoding with --encoding."
+            f"It stands in {quoted(near.decode('utf-8', 'replace'))}, and other text is UTF-8. "
+            f"Correct the line, or pass --encoding utf-8+{WESTERN} to read such bytes as Western."
         )
-    readings = "; ".join(
-        f"--encoding {page} ({region}) reads {quoted(near.decode(page, 'replace'))}"
-        for page, region in _CODE_PAGES.items()
-    )
-    return f"{found}. If the file is in a code page, name it: {readings}; and so on."
+    readings = []
+    for page, region in PAGES.items():
+        with suppress(UnicodeDecodeError):
+            error.object.decode(page)
+            readings.append(f"--encoding {page} ({region}) reads {quoted(near.decode(page))}")
+    return f"If the file is in a code page, name it: {'; '.join(readings)}; and so on."
 
 
 def read_text(path: Path | str) -> str:
@@ -125,7 +181,7 @@ def read_text(path: Path | str) -> str:
         if Path(path).is_dir():
             raise log.error("it is a folder, not a file.")
         with closing(open_sources(Path(path), lambda _names, _log: [], log)) as sources:
-            pieces = decode(next(sources), None, log, has_flag=False)
+            pieces = decode(next(sources), None, log, has_flag=False, may_guess=False)
             text = whole_text(pieces, limits.JOB_FILE_CHARACTERS, log)
     except OSError as error:
         raise log.error(f"it cannot be read: {error.strerror}.") from None

@@ -34,7 +34,8 @@ def read_xspf(source: Source, kind: Kind, options: ReadOptions, log: FileLog) ->
         encoding = options.encoding
     elif not is_encoding(encoding):
         raise log.error(f"it declares the unknown encoding {encoding}.")
-    text = whole_text(decode(source, encoding, log), limits.DOCUMENT_CHARACTERS, log)
+    pieces = decode(source, encoding, log, has_flag=encoding == options.encoding)
+    text = whole_text(pieces, limits.DOCUMENT_CHARACTERS, log)
     playlist = _parse(text, log)
     if playlist.tag.rpartition("}")[2] != "playlist":
         raise log.error("it is XML or HTML, but not an XSPF playlist.")
