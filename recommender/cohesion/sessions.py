@@ -90,16 +90,17 @@ class Events:
     users: NDArray[np.int32] | None = None
     positions: NDArray[np.float64 | np.int64] | None = None
     times: NDArray[np.datetime64] | None = None
+    turns: NDArray[np.int64] | None = None  # the order among plays of one time
 
 
 def group_into_sessions(events: Events, gap: timedelta | None) -> Sessions:
-    """Group by user and session, order by position and time, and split at pauses over `gap`.
+    """Group by user and session, order by position, time and turn, and split at long pauses.
 
     Without a `gap`, only the events that name no session are split, at `DEFAULT_GAP`.
     The item breaks remaining ties, so the result does not depend on the order of the events.
     """
     groups = [key for key in (events.users, events.sessions) if key is not None]
-    within = [key for key in (events.positions, events.times) if key is not None]
+    within = [key for key in (events.positions, events.times, events.turns) if key is not None]
     order = sorted_order(*groups, *within, events.items)
     times = None if events.times is None else events.times[order]
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from recommender.formats.read.edges import read_edges
 from recommender.formats.read.options import ReadOptions
-from recommender.formats.read.reading import Reading
+from recommender.formats.read.reading import Reading, describe_left_out
 from recommender.paths.item_graph import ItemGraph, keyed_graph
 from recommender.paths.options import Objective
 from recommender.wording import counted
@@ -18,6 +18,9 @@ logger = logging.getLogger(__name__)
 def log_reading(reading: Reading) -> None:
     for note in reading.notes:
         logger.info("%s", note)
+    if reading.left_out:
+        hint = " See --keep-skips and --min-played." if "skip" in reading.left_out else ""
+        logger.info("Left out %s.%s", describe_left_out(reading.left_out), hint)
     for example in reading.skipped.examples:
         logger.warning("skipped %s", example)
     if more := reading.skipped.count - len(reading.skipped.examples):

@@ -1,20 +1,29 @@
 """Files into a dataset."""
 
+import logging
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from recommender.errors import InputError
+from recommender.formats.read.batch import Batch
 from recommender.formats.read.edges import read_edges
+from recommender.formats.read.item_keys import ItemKeys
 from recommender.formats.read.items import read_items
+from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
+from recommender.formats.read.reading import NoPlaysError
 from recommender.formats.read.sessions import read_sessions
 from recommender.parallel import Progress
 from recommender.pipeline.files import log_reading
 from recommender.store.database import Database
 from recommender.store.datasets import Contents
-from recommender.store.importing import Merged, staging
+from recommender.store.importing import Merged, Staging, staging
+from recommender.wording import counted
+
+logger = logging.getLogger(__name__)
 
 _READERS = {"sessions": read_sessions, "items": read_items, "edges": read_edges}
 
@@ -25,6 +34,8 @@ class Imported:
     rows_read: int
     rows_skipped: int
     written: Merged
+    left_out: dict[str, int]
+    recognised: list[str]
 
 
 def import_files(
@@ -43,17 +54,54 @@ def import_files(
     paths = list({os.path.realpath(path): path for path in paths}.values())  # each file once
     rows_read = rows_skipped = 0
     session_names: set[str] = set()  # a/mix.m3u and b/mix.m3u are two playlists
+    left_out: Counter[str] = Counter()
+    recognised: list[str] = []
     with staging(database, dataset, replacing=contents if replace else None) as staged:
+        keys = ItemKeys(staged.superseding.stored_keys)
         for done, path in enumerate(paths):
             reading = _READERS[contents](path, options)
-            reading.names_taken = session_names
-            for batch in reading:
-                staged.add(contents, batch.rows, file=done)
-                if batch.items is not None:
-                    staged.add("items", batch.items)
-                rows_read += len(batch.rows)
-                progress((done + (batch.fraction_read or 0)) / len(paths))
+            reading.names_taken, reading.keys = session_names, keys
+            try:
+                for batch in reading:
+                    _stage(staged, contents, batch, done)
+                    rows_read += len(batch.rows)
+                    progress((done + (batch.fraction_read or 0)) / len(paths))
+            except NoPlaysError:  # such as the file of podcasts, among those of a history
+                if not rows_read and done == len(paths) - 1:
+                    raise
             log_reading(reading)
             rows_skipped += reading.skipped.count
-        written = staged.merge()
-    return Imported(dataset, rows_read, rows_skipped, written)
+            left_out += reading.left_out
+            recognised += [name for name in reading.recognised if name not in recognised]
+        staged.superseding.rename(keys.renamed, keys.same_song)
+        written = staged.merge(contents)
+    _log_merging(written, keys)
+    return Imported(dataset, rows_read, rows_skipped, written, dict(left_out), recognised)
+
+
+def _stage(staged: Staging, contents: Contents, batch: Batch, file: int) -> None:
+    staged.add(
+        contents,
+        batch.rows,
+        file,
+        is_newest_first=batch.is_newest_first,
+        is_rounded=batch.is_rounded,
+    )
+    if batch.items is not None:
+        staged.add("items", batch.items)
+    former = batch.superseded
+    staged.superseding.add(former.plays, former.sessions, former.attributes)
+
+
+def _log_merging(written: Merged, keys: ItemKeys) -> None:
+    if keys.respelt:
+        spellings, example = counted(len(keys.respelt), "spelling"), quoted(min(keys.respelt))
+        logger.info("Joined %s to keys that differ only in case, such as %s.", spellings, example)
+    if written.items_joined:
+        items = counted(written.items_joined, "item")
+        logger.info("Moved the plays of %s of the dataset to the same songs' other keys.", items)
+    if written.plays_superseded:
+        plays = counted(written.plays_superseded, "play")
+        logger.info("Removed %s that the dataset had of these rows in a poorer form.", plays)
+    if written.repeated:
+        logger.info("Dropped %s.", counted(written.repeated, "repeated row"))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from psycopg.sql import Identifier
 
 from recommender.errors import InputError
@@ -16,6 +16,7 @@ from recommender.store.datasets import Contents, clear
 from recommender.store.new_playlists import NewPlaylists
 from recommender.store.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
+from recommender.store.superseding import Superseding
 
 _SQL = load_statements("importing")
 _STAGING_TABLES = {"sessions": "staged_plays", "items": "staged_items", "edges": "staged_edges"}
@@ -23,13 +24,19 @@ _STAGING_TABLES = {"sessions": "staged_plays", "items": "staged_items", "edges":
 
 @dataclass(frozen=True)
 class Merged:
-    """What an import wrote. Rows that were there already are not counted."""
+    """What an import wrote. Rows that were there already are not counted.
+
+    `repeated` rows were dropped, as the files had them more than once.
+    """
 
     sessions: int
     sessions_replaced: int
     plays: int
     items: int
     edges: int
+    repeated: int = 0
+    plays_superseded: int = 0
+    items_joined: int = 0
 
 
 class Staging:
@@ -38,35 +45,65 @@ class Staging:
         self._dataset = dataset
         self._lines = 0
         self._new_playlists = NewPlaylists(connection, dataset)
+        self.superseding = Superseding(connection, dataset)
 
-    def add(self, contents: Contents, rows: pa.Table, file: int = 0) -> None:
+    def add(
+        self,
+        contents: Contents,
+        rows: pa.Table,
+        file: int = 0,
+        *,
+        is_newest_first: bool = False,
+        is_rounded: bool = False,
+    ) -> None:
+        if not len(rows):
+            return
         lines = pa.array(np.arange(self._lines, self._lines + len(rows)))
         self._lines += len(rows)
         table = Identifier("pg_temp", _STAGING_TABLES[contents])
         rows = rows.append_column("line", lines).append_column("file", pa.repeat(file, len(rows)))
+        if is_newest_first:
+            rows = rows.append_column("turn", pc.negate(lines))
+        if is_rounded:
+            rows = rows.append_column("is_rounded", pa.repeat(True, len(rows)))
+            self.superseding.has_rounded_plays = True
         if contents == "sessions":
             rows = self._new_playlists.store(rows, file)
         write_table(self._connection, table, rows)
 
-    def merge(self) -> Merged:
+    def merge(self, contents: Contents = "sessions") -> Merged:
         """Merge the staged rows, so that importing the same file twice changes nothing."""
         self._execute("analyze_staging")
         new_sessions, new_plays = self._new_playlists.settle()
+        twins, superseded = self.superseding.remove_plays()
         for step in ("match_sessions", "analyze_sessions", "match_plays"):
             self._execute(step)
-        *sessions, replaced = self._connection.execute(_SQL["count_sessions"]).fetchall()[0]
+        whole, split, logs, replaced, growing = self._counts("count_sessions")
         if replaced:
             self._refuse_to_erase_a_log()
             self._execute("empty_replaced_sessions")
         self._execute("remove_plays_now_timed")
+        reordered = self._execute("remove_misordered_plays") if growing else 0
         # Each of these reads every staged play, so it is run only if it has sessions to add to.
-        steps = ("add_whole_playlists", "add_split_playlists", "add_to_logs")
-        plays = sum(map(self._execute, compress(steps, sessions)))
-        items = self._execute("merge_items")
+        plays = self._execute("add_whole_playlists") if whole else 0
+        split_plays, split_repeats = self._counts("add_split_playlists") if split else (0, 0)
+        log_plays, log_repeats = self._counts("add_to_logs") if logs else (0, 0)
+        self.superseding.remove_items_and_attributes()
+        items, item_repeats = self._counts("merge_items")
         self._execute("remove_replaced_edges")
-        edges = self._execute("add_edges")
+        edges, edge_repeats = self._counts("add_edges")
         self._execute("analyze_imported")
-        return Merged(new_sessions + sum(sessions), replaced, new_plays + plays, items, edges)
+        repeats = {"sessions": twins + split_repeats + log_repeats, "items": item_repeats}
+        return Merged(
+            sessions=new_sessions + whole + split + logs,
+            sessions_replaced=replaced,
+            plays=new_plays + plays + split_plays + log_plays - reordered,
+            items=items,
+            edges=edges,
+            repeated=repeats.get(contents, edge_repeats),
+            plays_superseded=superseded,
+            items_joined=self.superseding.items_joined,
+        )
 
     def _refuse_to_erase_a_log(self) -> None:
         if endangered := self._connection.execute(_SQL["find_endangered_log"]).fetchone():
@@ -77,6 +114,10 @@ class Staging:
                 " without times, replace their session. To add to them, give every play a time and"
                 " pass --position none. To start afresh, pass --replace."
             )
+
+    def _counts(self, statement: str) -> list[int]:
+        counts = self._connection.execute(_SQL[statement], {"dataset": self._dataset}).fetchall()
+        return [int(count) for count in counts[0]]
 
     def _execute(self, statement: str) -> int:
         return self._connection.execute(_SQL[statement], {"dataset": self._dataset}).rowcount

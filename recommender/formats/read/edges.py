@@ -7,9 +7,10 @@ import pyarrow as pa
 
 from recommender.formats.read import names
 from recommender.formats.read.arrays import share_matching
+from recommender.formats.read.batch import Batch, FileContext
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
-from recommender.formats.read.reading import Batch, Reading
+from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.columns import Columns, is_unnamed
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.numbers import NUMBER, Floats, Numbers
@@ -21,7 +22,7 @@ def read_edges(path: Path | str, options: ReadOptions) -> Reading:
 
 
 class _Edges:
-    def __init__(self, rows: Rows, options: ReadOptions, file_name: str) -> None:
+    def __init__(self, rows: Rows, options: ReadOptions, file: FileContext) -> None:
         if _is_matrix(rows):
             raise rows.log.error(
                 "it is a matrix, with a row and a column for each item. "

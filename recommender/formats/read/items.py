@@ -2,35 +2,54 @@
 
 from pathlib import Path
 
+from recommender.formats.read import names
+from recommender.formats.read.batch import Batch, FileContext, Superseded
 from recommender.formats.read.options import ReadOptions
-from recommender.formats.read.reading import Batch, Reading
+from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.columns import Columns
-from recommender.formats.read.roles.item_columns import guess_item_and_title
+from recommender.formats.read.roles.item_columns import guess_item_and_title, settled_keys
+from recommender.formats.read.roles.privacy import private_attributes, without_private
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.attributes import Attributes, json_objects
 
 
 def read_items(path: Path | str, options: ReadOptions) -> Reading:
     """Batches of `item`, `title` and `attributes` (a JSON object), in file order."""
-    return Reading(path, "items", options, _Items)
+    return Reading(path, "items", options, Items)
 
 
-class _Items:
-    def __init__(self, rows: Rows, options: ReadOptions, file_name: str) -> None:
-        columns = Columns(rows, "items", options)
-        guess_item_and_title(columns, "items")
+class Items:
+    def __init__(self, rows: Rows, options: ReadOptions, file: FileContext) -> None:
+        self._file = file
+        self._columns = columns = Columns(rows, "items", options)
+        guess_item_and_title(columns, "items", file.service.key if file.service else ())
         columns.report()
-        self._item, self._title = columns["item"], columns["title"]
-        self.shape = "items with titles" if self._title else "items without titles"
+        item, title = columns["item"], columns["title"]
+        self.shape = "items with titles" if title else "items without titles"
         # Each part of a key that spans columns is an attribute too.
-        self._taken = {*self._title, *(self._item if len(self._item) == 1 else [])}
+        self._seen = {*title, *(item if len(item) == 1 else [])}
+        self._kept: list[str] = []
         self._attributes = Attributes(rows, self._others(rows), options)
 
     def convert(self, rows: Rows) -> Batch:
-        item = rows.require(rows.key(self._item), self._item)
-        title = rows.joined(self._title)
+        columns = self._columns
+        item = rows.require(rows.key(columns["item"]), columns["item"])
+        title = rows.joined(columns["title"])
         attributes = json_objects(self._attributes.read(rows, self._others(rows)), len(rows))
-        return Batch(rows.keep({"item": item, "title": title, "attributes": attributes}))
+        item = settled_keys(columns, rows, item, self._file)
+        return Batch(
+            rows.keep({"item": item, "title": title, "attributes": attributes}),
+            superseded=Superseded(attributes=private_attributes(rows, self._file)),
+        )
 
     def _others(self, rows: Rows) -> list[str]:
-        return [name for name in rows.names if name not in self._taken]
+        """The attributes' columns. In JSON, later records may bring new ones."""
+        new = [name for name in rows.names if name not in self._seen and name not in rows.hidden]
+        self._seen.update(new)
+        is_history = self._file.service is not None or names.find(
+            rows.names, names.MILLISECONDS_PLAYED
+        )
+        if is_history:
+            new = [name for name in new if names.plain(name) not in names.PER_PLAY]
+        self._kept += without_private(rows, new, of_plays=bool(is_history))
+        return self._kept

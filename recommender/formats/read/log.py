@@ -1,6 +1,7 @@
 """What a reading tells the user: the choices made, and the rows that were bad or no plays."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from recommender.errors import InputError
@@ -36,6 +37,18 @@ class FileLog:
         if (topic or text) not in self._topics and len(self.notes) < _NOTES:
             self._topics.add(topic or text)
             self.notes.append(printable(text))
+
+    def checkpoint(self) -> Callable[[], None]:
+        """A function that takes back all that is logged from now on."""
+        notes, topics, left_out = self.notes.copy(), self._topics.copy(), self.left_out.copy()
+        count, examples = self.skipped.count, self.skipped.examples.copy()
+
+        def take_back() -> None:
+            self.notes[:], self.skipped.count, self.skipped.examples[:] = notes, count, examples
+            self._topics &= topics
+            self.left_out &= left_out
+
+        return take_back
 
     def error(self, reason: str, line: int | None = None) -> InputError:
         return InputError(self._placed(reason, line))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from recommender.formats.read.options import Kind
 
@@ -10,9 +11,15 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(plain(name) for name in text.split())
 
 
+@lru_cache(10_000)
 def plain(name: str) -> str:
     """A column's name as it is compared: `Track ID`, `track_id` and `trackId` are the same."""
-    return re.sub(r"[\W_]+", "", name.casefold()) or name.strip()
+    return re.sub(r"[\W_]+", "", untyped(name).casefold()) or name.strip()
+
+
+def untyped(name: str) -> str:
+    """Without the type that RecBole adds, as in `item_id:token`."""
+    return re.sub(r"(?i):(token|float)(_seq)?\s*$", "", name)
 
 
 def find(columns: Iterable[str], usual: Sequence[str]) -> str | None:
@@ -60,13 +67,34 @@ MILLISECONDS = _names("duration_ms track_duration_ms")
 LOCATION = _names("location path file file_path file_name")
 LATITUDE = _names("lat latitude")
 LONGITUDE = _names("lon lng long longitude")
+MILLISECONDS_PLAYED = _names(
+    "ms_played played_ms milliseconds_played play_duration_ms play_duration_milliseconds "
+    "duration_played_ms listened_ms"
+)
+SECONDS_PLAYED = _names(
+    "seconds_played played_seconds sec_played secs_played play_duration_seconds listened_seconds"
+)
+SKIPPED = _names("skipped is_skipped was_skipped is_skip skip")
+
+# What JSON calls a list of records. Others, such as `artists` or `images`, belong to one record.
+RECORD_LISTS = _names(
+    "playlists sessions tracks track songs items entries listens scrobbles plays events history "
+    "records results data payload"
+)
+EDGE_LISTS = _names("edges links")
+UNNAMED_LIST = "list in the file"  # the column that tells apart lists with no name of their own
+
 # In a file of sessions these describe the play or the playlist, never the item.
 PER_PLAY = (
     *_names(
-        "rating weight count plays play_count quantity ms_played skipped shuffle offline "
+        "rating weight count plays play_count quantity shuffle offline "
         "added_at added_by platform device ip_addr ip_addr_decrypted conn_country incognito_mode "
         "reason_start reason_end offline_timestamp user_agent_decrypted id"
     ),
+    *MILLISECONDS_PLAYED,
+    *SECONDS_PLAYED,
+    *SKIPPED,
+    plain(UNNAMED_LIST),
     *SESSION,
     *POSITION,
     *ORDER,

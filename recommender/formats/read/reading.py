@@ -1,43 +1,44 @@
-"""A file, folder or standard input, read as a stream of batches."""
+"""A file, folder or standard input, read as a stream of batches.
 
-from collections.abc import Callable, Iterator
-from contextlib import closing
-from dataclasses import dataclass, replace
+A folder or zip that holds a known export is a download. There, files that are no part of the
+history are passed over. Anywhere else every table must be readable, and all of one kind.
+"""
+
+from collections import Counter
+from collections.abc import Generator, Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
-from typing import Protocol
 
 import pyarrow as pa
 
-from recommender.formats.read.files.archives import unpack
+from recommender.errors import InputError
+from recommender.formats.read import names
+from recommender.formats.read.batch import Batch, FileContext, MakeConverter
+from recommender.formats.read.files.archives import ZIP_MAGIC, unpack
 from recommender.formats.read.files.sources import STANDARD_INPUT, Source, open_sources
-from recommender.formats.read.log import FileLog, Skipped
+from recommender.formats.read.item_keys import ItemKeys
+from recommender.formats.read.log import EXAMPLES, FileLog, Skipped
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.registry import choose_reader, data_files
+from recommender.formats.read.parsers import registry
+from recommender.formats.read.roles.nested_columns import usual_fields
 from recommender.formats.read.rows import Rows
+from recommender.formats.read.services.registry import find_catalogue, find_service, may_be_service
+from recommender.formats.read.services.service import Service
+from recommender.formats.text import printable
+from recommender.wording import counted
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Some rows and, from a file of sessions, what they say about their items."""
-
-    rows: pa.Table
-    items: pa.Table | None = None
-    fraction_read: float | None = None
-
-
-class Converter(Protocol):
-    """Turns one file's cells into batches. It is made from the file's first rows."""
-
-    shape: str  # what the file holds, in words; the files of one folder must agree
-
-    def convert(self, rows: Rows) -> Batch: ...
+class NoPlaysError(InputError):
+    """The rows are sound, but all are skips, episodes or the like."""
 
 
 class Reading:
-    """Iterate it, once, for batches. Then `notes` and `skipped` are complete.
+    """Iterate it, once, for batches. Then `notes`, `skipped` and `left_out` are complete.
 
-    Raises InputError while iterating, so consume it inside a transaction.
+    Raises InputError while iterating, so consume it inside a transaction. `describer` converts the
+    catalogue that a download may have beside its history.
     """
 
     def __init__(
@@ -45,50 +46,167 @@ class Reading:
         path: Path | str,
         kind: Kind,
         options: ReadOptions,
-        converter: Callable[[Rows, ReadOptions, str], Converter],
+        converter: MakeConverter,
+        describer: MakeConverter | None = None,
     ) -> None:
         self.notes: list[str] = []
         self.skipped = Skipped()
+        self.left_out: Counter[str] = Counter()
+        self.recognised: list[str] = []
         self._path = Path(path)
         self._kind = kind
         self._options = options
         self._converter = converter
+        self._describer = describer
         name = "standard input" if str(path) == STANDARD_INPUT else str(path)
-        self._log = FileLog(name, options.skip_bad_rows, self.notes, self.skipped)
-        # Sessions named after files. Share it between readings, so a/mix and b/mix stay apart.
+        self._log = FileLog(
+            name, options.skip_bad_rows, self.notes, self.skipped, left_out=self.left_out
+        )
+        # Share these between readings, so that a/mix and b/mix stay apart and songs do not.
         self.names_taken: set[str] = set()
+        self.keys = ItemKeys()
         self._first_shape: tuple[str, str] | None = None
+        self._is_download = False
+        self._passed_over: list[str] = []
+        self._catalogues: list[pa.Table] = []
 
     def __iter__(self) -> Iterator[Batch]:
-        is_empty = True
+        last, files = None, 0
         try:
-            with closing(open_sources(self._path, data_files, self._log)) as files:
-                unpacked = (unpack(file, data_files, self._log) for file in files)
-                for source in chain.from_iterable(unpacked):
-                    for batch in self._batches(source):
-                        is_empty = False
-                        yield batch
+            with closing(self._sources()) as sources:
+                for source in sources:
+                    files += 1
+                    for last in self._batches(source):
+                        yield last
         except OSError as error:
             log = replace(self._log, name=error.filename or self._log.name)
             raise log.error(f"it cannot be read: {error.strerror or error}.") from None
-        if is_empty and self.skipped.count:
-            raise self._log.error(f"every row is bad. The first is {self.skipped.examples[0]}.")
-        if is_empty:
-            raise self._log.error(f"it is empty: there are no {self._kind} in it.")
+        if last is None:
+            raise self._why_empty(files)
+        for catalogue in self._catalogues:
+            items = catalogue.set_column(
+                0, "item", self.keys.met(catalogue["item"].combine_chunks())
+            )
+            items = items.set_column(1, "title", pa.nulls(len(items), pa.string()))
+            yield Batch(last.rows[:0], items.filter(items["item"].is_valid()), last.fraction_read)
+        if self._passed_over:
+            self.notes.append(self._passed_over_note())
+
+    def _sources(self) -> Generator[Source, None, None]:
+        """The plain files. A folder or zip is first looked through for an export."""
+        quiet = FileLog(self._log.name, skip_bad_rows=True)
+        is_folder = str(self._path) != STANDARD_INPUT and self._path.is_dir()
+        if is_folder:
+            with closing(open_sources(self._path, registry.data_files, quiet)) as files:
+                self._is_download = any(self._holds_export(file, quiet) for file in files)
+        with closing(open_sources(self._path, registry.data_files, self._log)) as files:
+            for file in files:
+                if not is_folder and file.head.startswith(ZIP_MAGIC):
+                    self._is_download = self._holds_export(file, quiet)
+                    file.stream.seek(0)
+                for source in unpack(file, registry.data_files, self._log):
+                    is_named = source.name == self._log.name
+                    if is_named or registry.is_wanted(source, self._kind, self._is_download):
+                        yield source
+                    else:
+                        self._passed_over.append(source.path.name)
+
+    def _holds_export(self, file: Source, quiet: FileLog) -> bool:
+        with closing(unpack(file, registry.data_files, quiet)) as sources:
+            for source in sources:
+                if (format := registry.export_format(source)) and self._kind in format.export_of:
+                    return True
+                if self._kind != "edges" and may_be_service(source):
+                    with suppress(InputError, StopIteration):
+                        read = registry.choose_reader(source, self._kind, quiet)
+                        rows = next(read(source, self._kind, self._options, replace(quiet)))
+                        if find_service(rows):
+                            return True
+        return False
 
     def _batches(self, source: Source) -> Iterator[Batch]:
         log = replace(self._log, name=source.name)
-        reader = choose_reader(source, self._kind, log)
+        if (opened := self._open(source, log)) is None:
+            return
+        first, others = opened
+        service = None if self._kind == "edges" else find_service(first)
+        if service:
+            self._recognise(service.name)
+        fields = (
+            {} if service or not first.nested else usual_fields(first, self._kind, self._options)
+        )
         converter = None
-        for rows in filter(len, reader(source, self._kind, self._options, log)):
+        for rows in chain([first], others):
+            rows = service.apply(rows) if service else _with_fields(rows, fields)
+            if service and not rows.good.any():
+                continue
             if converter is None:
-                converter = self._converter(rows, self._options, self._unique_name(source.path))
+                context = FileContext(self._unique_name(source.path), service, self.keys)
+                converter = self._converter(rows, self._options, context)
                 self._check_shape(converter.shape, log)
             batch = converter.convert(rows)
             if batch.rows.num_rows:
                 yield replace(batch, fraction_read=source.fraction_read())
-        if converter is None:
+
+    def _open(self, source: Source, log: FileLog) -> tuple[Rows, Iterator[Rows]] | None:
+        """A file's first rows and the rest; None if it has none that are to be imported."""
+        take_back, is_history = log.checkpoint(), True
+        try:
+            is_history = not self._is_download or may_be_service(source)
+            format = registry.choose_format(source, self._kind, log)
+            is_history = is_history or format.is_playlist or bool(format.export_of)
+            chunks = filter(len, format.read(source, self._kind, self._options, log))
+            first = next(chunks, None)
+            if first and self._is_download and not (format.is_playlist or format.export_of):
+                if catalogue := find_catalogue(source, first):
+                    self._describe(catalogue, chain([first], chunks), log)
+                    return None
+                is_history = bool(find_service(first)) or _has_timed_plays(first)
+        except InputError:
+            if is_history:  # a damaged part of the history must not pass for an unrelated file
+                raise
+        if not is_history:
+            take_back()
+            self._passed_over.append(source.path.name)
+        elif first is None:
             log.note(f"{source.name} has no rows.")
+        else:
+            if not format.is_general:
+                self._recognise(format.name)
+            return first, chunks
+        return None
+
+    def _describe(self, catalogue: Service, chunks: Iterator[Rows], log: FileLog) -> None:
+        """Its items wait until the history has said which of them were played."""
+        context = FileContext("", catalogue, ItemKeys())
+        for rows in chunks:
+            rows.log = FileLog(log.name, skip_bad_rows=True)
+            described = catalogue.apply(rows)
+            make = self._describer or self._converter
+            self._catalogues.append(make(described, ReadOptions(), context).convert(described).rows)
+        log.note(f"Took the details of songs from {catalogue.name}.")
+
+    def _recognise(self, name: str) -> None:
+        if name not in self.recognised:
+            self.notes.insert(len(self.recognised), f"Read as {name}.")
+            self.recognised.append(name)
+
+    def _passed_over_note(self) -> str:
+        listed = ", ".join(self._passed_over[:EXAMPLES])
+        more = ", ..." if len(self._passed_over) > EXAMPLES else ""
+        files = counted(len(self._passed_over), "unrelated file")
+        return printable(f"Passed over {files}: {listed}{more}.")
+
+    def _why_empty(self, files: int) -> InputError:
+        if self.skipped.count:
+            return self._log.error(f"every row is bad. The first is {self.skipped.examples[0]}.")
+        if self.left_out:
+            advice = " Pass --keep-skips, or a lower --min-played." * ("skip" in self.left_out)
+            reason = f"it holds no plays, only {describe_left_out(self.left_out)}.{advice}"
+            return NoPlaysError(str(self._log.error(reason)))
+        if not files:
+            return self._log.error("it holds no table, playlist or export that can be read.")
+        return self._log.error(f"it is empty: there are no {self._kind} in it.")
 
     def _unique_name(self, path: PurePosixPath) -> str:
         """The file's path without its suffix; with it, or numbered, if that name is taken."""
@@ -103,8 +221,30 @@ class Reading:
         """A download's folder often mixes tables: its films are not one long session."""
         self._first_shape = self._first_shape or (shape, log.name)
         first_shape, first_name = self._first_shape
-        if shape != first_shape:
+        if shape != first_shape and not self._is_download:
             raise log.error(
                 f"it holds {shape}, but {first_name} holds {first_shape}. "
                 "Name the files to read one by one, unpacked if they are in a zip."
             )
+
+
+def describe_left_out(left_out: Counter[str]) -> str:
+    return ", ".join(counted(number, noun) for noun, number in left_out.most_common())
+
+
+def _with_fields(rows: Rows, fields: dict[str, str]) -> Rows:
+    if not fields:
+        return rows
+    present = {name: path for name, path in fields.items() if path in rows.names}
+    added = {name: rows.cells[path].combine_chunks() for name, path in present.items()}
+    return rows.with_columns(added, {*fields.values()})
+
+
+def _has_timed_plays(rows: Rows) -> bool:
+    """Such a table beside an export is someone's own history, and is read with it."""
+
+    def has(*usual: str) -> bool:
+        return names.find(rows.guessable, usual) is not None
+
+    is_named = has(*names.ARTIST) and has(*names.TITLE, *names.ITEM_NAME)
+    return has(*names.TIME) and (is_named or has(*names.ITEM_ID))

@@ -1,6 +1,6 @@
 """A chunk of a table on its way in. Every format is read into these, with text in each cell."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
+from recommender.columnar import map_distinct
 from recommender.formats.read import limits
 from recommender.formats.read.arrays import Mask, bytes_of, map_where, null_where, to_mask
 from recommender.formats.read.log import EXAMPLES, FileLog
@@ -33,6 +34,9 @@ class Rows:
         self.log = log
         self.delimiter = delimiter
         self.good: Mask = np.ones(cells.num_rows, bool)
+        self.nested: Set[str] = frozenset()  # columns from within an object, with dotted names
+        self.hidden: Set[str] = frozenset()  # columns that only a flag can choose
+        self.as_written: Mapping[str, str] = {}  # cells with undoubled quotes, with the outer ones
         self._texts: dict[str, pa.Array] = {}
 
     def __len__(self) -> int:
@@ -41,6 +45,19 @@ class Rows:
     @cached_property
     def names(self) -> list[str]:
         return list(self.cells.column_names)
+
+    @property
+    def guessable(self) -> list[str]:
+        """The columns that may get a role by their name."""
+        return [name for name in self.names if name not in self.hidden and name not in self.nested]
+
+    def with_columns(self, columns: Mapping[str, pa.Array], hidden: Set[str]) -> "Rows":
+        """The same rows, with these columns last or in place of those of the same names."""
+        cells = pa.table({name: self.cells[name] for name in self.names} | dict(columns))
+        rows = Rows(cells, self.lines, self.log, self.delimiter)
+        rows.good, rows.as_written = self.good, self.as_written
+        rows.nested, rows.hidden = self.nested, (self.hidden | hidden) - columns.keys()
+        return rows
 
     def is_list(self, name: str) -> bool:
         return name in self.names and pa.types.is_list(self.cells[name].type)
@@ -90,15 +107,27 @@ class Rows:
             self.reject(several, lambda _: f"{names[0]} is a list, but a row takes one key")
         keys = self.joined(names)
         if len(names) > 1:
-            *leading, last = (self.text(name).fill_null("") for name in names)
-            parts = [*map(_escape_separator, leading), last]
-            joined = pc.binary_join_element_wise(*parts, KEY_SEPARATOR)
+            joined = joined_key([self.text(name) for name in names])
             keys = null_where(joined, to_mask(keys.is_null()))
         self.reject(
             to_mask(pc.greater(pc.binary_length(keys), limits.KEY_BYTES)),
             lambda _: f"{', '.join(names)} is over the limit of {limits.KEY_BYTES:,} bytes a key",
         )
         return keys
+
+    def former_keys(self, names: Sequence[str], keys: pa.Array) -> dict[str, str]:
+        """The keys that kept their outer quotes in earlier releases, each with today's."""
+        if not (self.as_written and names):
+            return {}
+        parts = [self.text(name) for name in names]
+        written = [
+            map_distinct(each, lambda v: self.as_written.get(v, v), pa.string()) for each in parts
+        ]
+        former = joined_key(written)
+        differs = to_mask(pc.not_equal(former, joined_key(parts))) & self.good
+        return dict(
+            zip(former.filter(differs).to_pylist(), keys.filter(differs).to_pylist(), strict=True)
+        )
 
     def require(self, values: pa.Array, names: Sequence[str]) -> pa.Array:
         """The values; rows that lack one are bad."""
@@ -114,10 +143,21 @@ class Rows:
         self.log.skipped.count += len(bad[EXAMPLES:])
         self.good[bad] = False
 
+    def leave_out(self, mask: Mask, noun: str) -> None:
+        """Count the rows that `mask` picks as sound, but no plays."""
+        if count := int((mask & self.good).sum()):
+            self.log.left_out[noun] += count
+            self.good &= ~mask
+
     def keep(self, columns: dict[str, pa.Array]) -> pa.Table:
-        """A table of the columns, without the bad rows."""
+        """A table of the columns, without the rows that are bad or left out."""
         table = pa.table(columns)
         return table if self.good.all() else table.filter(self.good)
+
+
+def joined_key(parts: Sequence[pa.Array]) -> pa.Array:
+    *leading, last = (part.fill_null("") for part in parts)
+    return pc.binary_join_element_wise(*map(_escape_separator, leading), last, KEY_SEPARATOR)
 
 
 def _escape_separator(part: pa.Array) -> pa.Array:

@@ -4,20 +4,29 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from recommender.formats.read.arrays import null_where, to_mask
+from recommender.formats.read.batch import Batch, FileContext, Superseded
+from recommender.formats.read.items import Items
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
-from recommender.formats.read.reading import Batch, Reading
+from recommender.formats.read.reading import Reading
+from recommender.formats.read.roles.item_columns import settled_keys, song_names
+from recommender.formats.read.roles.privacy import private_attributes
 from recommender.formats.read.roles.session_columns import (
     choose_session_columns,
     item_attribute_columns,
 )
 from recommender.formats.read.rows import Rows
+from recommender.formats.read.services.service import FORMER
 from recommender.formats.read.values.attributes import Attributes, json_objects
 from recommender.formats.read.values.numbers import Numbers
+from recommender.formats.read.values.skips import Skips
 from recommender.formats.read.values.times import Times
 
 _LARGEST_POSITION = 10**15 - 1
+_ENOUGH_STEPS = 3
 
 
 def read_sessions(path: Path | str, options: ReadOptions) -> Reading:
@@ -26,25 +35,31 @@ def read_sessions(path: Path | str, options: ReadOptions) -> Reading:
     A column that the file lacks is null. With no session, user or time, the file is one session,
     named after it. `Batch.items` holds the titles and attributes that the rows give.
     """
-    return Reading(path, "sessions", options, _Sessions)
+    return Reading(path, "sessions", options, _Sessions, Items)
 
 
 class _Sessions:
-    def __init__(self, rows: Rows, options: ReadOptions, file_name: str) -> None:
-        self._columns = columns = choose_session_columns(rows, options)
+    def __init__(self, rows: Rows, options: ReadOptions, file: FileContext) -> None:
+        self._file = file
+        key = file.service.key if file.service else ()
+        self._columns = columns = choose_session_columns(rows, options, key)
         grouping = [role for role in ("session", "user", "time") if columns[role]]
-        self._file_name = None if grouping else file_name
+        self._file_name = None if grouping else file.name
         # Beside a session, a user or a time may be missing; without one, they make the session.
         self._required = ["session"] if columns["session"] else grouping
         self.shape = f"items by {' and '.join(self._required or ['session'])}"
         columns.report(None if grouping else {"session": "the file's name"})
         self._positions = Numbers(", ".join(columns["position"]), options.decimal)
         self._times = Times(columns["time"], options)
+        self._skips = Skips(rows, options)
+        self._overlap = file.service.overlap if file.service else None
+        self._is_newest_first: bool | None = None
         self._attribute_columns = item_attribute_columns(columns)
         self._attributes = Attributes(rows, self._attribute_columns, options)
 
     def convert(self, rows: Rows) -> Batch:
         columns = self._columns
+        rows.leave_out(self._skips.find(rows), "skip")
         item = rows.require(rows.key(columns["item"]), columns["item"])
         if len(columns["item"]) > 1 and columns["title"] == columns["item"][-1:]:
             rows.require(rows.joined(columns["title"]), columns["title"])
@@ -59,8 +74,18 @@ class _Sessions:
             values["session"] = pa.repeat(self._file_name, len(rows))
         for role in self._required:
             rows.require(values[role], columns[role])
-        items = self._read_items(rows, item)
-        return Batch(rows.keep(values), items)
+        details = self._read_details(rows)
+        values["item"] = settled_keys(columns, rows, item, self._file)
+        plays = rows.keep(values)
+        if self._is_newest_first is None and len(plays):
+            self._is_newest_first = _runs_backwards(plays["time"], rows)
+        return Batch(
+            plays,
+            details and _one_row_each(rows, values["item"], item, *details),
+            superseded=self._superseded(rows, values),
+            is_newest_first=bool(self._is_newest_first),
+            is_rounded=self._overlap == "names",
+        )
 
     def _read_positions(self, rows: Rows) -> pa.Array:
         if not self._columns["position"]:
@@ -75,18 +100,54 @@ class _Sessions:
         )
         return pa.array(np.where(is_whole, numbers, 0).astype(np.int64))
 
-    def _read_items(self, rows: Rows, item: pa.Array) -> pa.Table | None:
+    def _read_details(self, rows: Rows) -> tuple[pa.Array, dict[str, pa.Array]] | None:
         if not (self._columns["title"] or self._attribute_columns):
             return None
         title = rows.joined(self._columns["title"])
-        attributes = self._attributes.read(rows, self._attribute_columns)
-        return _one_row_each(rows, item, title, attributes)
+        return title, self._attributes.read(rows, self._attribute_columns)
+
+    def _superseded(self, rows: Rows, values: dict[str, pa.Array]) -> Superseded:
+        """Of all rows: a skip, too, must not stay under a key that is no longer in use."""
+        plays = {name: values[name] for name in ("user", "session", "time")}
+        nulls = pa.nulls(len(rows), pa.string())
+        if self._overlap == "ids":  # the coarser export names no user
+            songs = self._file.keys.met(names := song_names(self._columns, rows))
+            minutes = pc.floor_temporal(plays["time"], unit="minute")
+            plays |= {"user": nulls, "time": minutes, "item": pc.coalesce(songs, names)}
+        elif FORMER in rows.names:
+            plays["item"] = rows.text(FORMER)
+        elif rows.nested and self._columns["time"]:
+            plays["item"] = nulls
+        sessions = [*rows.former_keys(self._columns["session"], values["session"])]
+        was_one_session = self._file.service or rows.nested or rows.delimiter == "::"
+        if was_one_session and self._file_name is None:
+            sessions.append(self._file.name)
+        return Superseded(
+            pa.table(plays) if "item" in plays else None,
+            tuple(sessions),
+            private_attributes(rows, self._file),
+        )
+
+
+def _runs_backwards(times: pa.ChunkedArray, rows: Rows) -> bool:
+    steps = np.diff(times.drop_null().cast(pa.int64()).to_numpy())
+    back, forward = (steps < 0).sum(), (steps > 0).sum()
+    if back < max(_ENOUGH_STEPS, 9 * forward):
+        return False
+    if back + forward < len(steps):
+        rows.log.note("The newest play comes first, so those of one time are read from the last.")
+    return True
 
 
 def _one_row_each(
-    rows: Rows, item: pa.Array, title: pa.Array, attributes: dict[str, pa.Array]
+    rows: Rows, item: pa.Array, written: pa.Array, title: pa.Array, attributes: dict[str, pa.Array]
 ) -> pa.Table:
     """Each item with the first value that any of its rows has, column by column."""
+    if item is not written:  # the title and the artist stay as the key spells them
+        is_respelt = to_mask(pc.not_equal(item, written))
+        title = null_where(title, is_respelt)
+        if "artist" in attributes:
+            attributes = attributes | {"artist": null_where(attributes["artist"], is_respelt)}
     details = {str(index): values for index, values in enumerate([title, *attributes.values()])}
     groups = rows.keep({"item": item, **details}).group_by("item", use_threads=False)
     firsts = groups.aggregate([(name, "first") for name in details])

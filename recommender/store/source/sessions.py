@@ -35,14 +35,17 @@ def read_history(
     notes: list[str],
     most_plays: int | None = None,
 ) -> History:
-    query.check_columns(["item"], ["session", "position", "time", "user"])
+    # A dataset also says in which order its plays of one time were imported.
+    turn = {"turn": pa.int64()} if settings.dataset and not settings.sessions_query else {}
+    query.check_columns(["item"], ["session", "position", "time", "user", *turn])
     if not query.types.keys() & {"session", "time", "user"}:
         raise InputError("source.sessions_query must return a session, time or user column.")
     position, position_type = _position(query)
     keys = dict.fromkeys(["item", "session", "user"], _KEY)
     rows = query.read(
         _SQL["events"],
-        pa.schema(keys | {"position": position_type, "time": pa.float64()}),
+        pa.schema(keys | {"position": position_type, "time": pa.float64()} | turn),
+        turn=SQL(", turn" if turn else ""),
         position=position,
         seconds=_seconds(query),
         recent=_recent(query, settings.lookback),
@@ -67,6 +70,7 @@ def read_history(
         users=users,
         positions=_in_order(rows["position"]) if _has(rows, "position") else None,
         times=rows["time"].to_numpy() if _has(rows, "time") else None,
+        turns=_in_order(rows["turn"]) if turn and _has(rows, "turn") else None,
     )
     rows = None  # sorting the events is the peak of the stage's memory
     return History(group_into_sessions(events, settings.session_gap), item_keys, user_keys)

@@ -5,7 +5,9 @@ on conflict (name) do update set imported_at = now();
 
 -- name: create_staging
 create temporary table staged_plays (
-    line bigint, file integer, "user" text, session text, position bigint, time timestamptz, item text
+    line bigint, file integer, "user" text, session text, position bigint, time timestamptz, item text,
+    turn bigint,  -- the order among plays of one time, if it is not that of the lines
+    is_rounded boolean
 ) on commit drop;
 create temporary table staged_items (
     line bigint, file integer, item text, title text, attributes jsonb
@@ -52,7 +54,8 @@ analyze pg_temp.staged_sessions;
 select count(*) filter (where not is_log and not spans_files),
        count(*) filter (where not is_log and spans_files),
        count(*) filter (where is_log),
-       count(*) filter (where not is_log and not is_new)
+       count(*) filter (where not is_log and not is_new),
+       count(*) filter (where is_log and not is_new)
 from pg_temp.staged_sessions;
 
 -- name: find_endangered_log
@@ -75,7 +78,8 @@ where session_id in (select id from pg_temp.staged_sessions where not is_new and
 -- name: match_plays
 -- Lines stand in for missing positions: they keep the file's order, and need no sort.
 create temporary view matched_plays as
-select id, is_log, spans_files, coalesce(position, line - first_line + 1) as position, time, item
+select id, is_log, spans_files, coalesce(position, line - first_line + 1) as position, time, item,
+       coalesce(turn, line) as turn
 from pg_temp.staged_plays
 join pg_temp.staged_sessions
   on user_key = coalesce("user", '') and session_key = coalesce(session, '');
@@ -86,8 +90,15 @@ select id, position, time, item from pg_temp.matched_plays where not is_log and 
 
 -- name: add_split_playlists
 -- Files may overlap.
-insert into recommender.session_items (session_id, position, played_at, item)
-select distinct id, position, time, item from pg_temp.matched_plays where not is_log and spans_files;
+with added as (
+    insert into recommender.session_items (session_id, position, played_at, item)
+    select distinct id, position, time, item
+    from pg_temp.matched_plays where not is_log and spans_files
+    returning 1
+)
+select count(*),
+       (select count(*) from pg_temp.matched_plays where not is_log and spans_files) - count(*)
+from added;
 
 -- name: remove_plays_now_timed
 -- A file that was first read without its times must not count twice.
@@ -101,13 +112,54 @@ where played_at is null
   and exists (select from untimed)
   and (session_id, item) in (select id, item from pg_temp.matched_plays join untimed using (id));
 
+-- name: remove_misordered_plays
+-- Plays of one time that the files have all of, in another order. They are then added anew.
+with tied as (
+    select session_id as id, played_at as time, array_agg(item order by play_id) as items
+    from recommender.session_items
+    where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new)
+      and position is null and played_at is not null
+    group by 1, 2
+    having count(*) > 1
+),
+staged as (
+    select id, time, array_agg(item order by turn) as items
+    from (
+        select id, time, item, min(turn) as turn
+        from pg_temp.matched_plays join tied using (id, time)
+        where is_log and item = any (items)
+        group by 1, 2, 3
+    ) as plays
+    group by 1, 2
+)
+delete from recommender.session_items
+using tied join staged using (id, time)
+where session_id = id and played_at = time and position is null
+  and staged.items @> tied.items and staged.items <> tied.items;
+
 -- name: add_to_logs
-insert into recommender.session_items (session_id, played_at, item)
-select id, time, item from pg_temp.matched_plays where is_log
-except
-select session_id, played_at, item
-from recommender.session_items
-where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new);
+-- Plays of one time are in the order of their ids, so they are added in the files' order.
+with plays as (
+    select id, time, item, min(turn) as turn, count(*) as copies
+    from pg_temp.matched_plays where is_log
+    group by 1, 2, 3
+),
+stored as (
+    select session_id as id, played_at as time, item
+    from recommender.session_items
+    where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new)
+),
+added as (
+    insert into recommender.session_items (session_id, played_at, item)
+    select id, time, item
+    from plays
+    where not exists (
+        select from stored where (id, time, item) = (plays.id, plays.time, plays.item)
+    )
+    order by id, turn
+    returning 1
+)
+select (select count(*) from added), (select coalesce(sum(copies - 1), 0) from plays);
 
 -- name: merge_items
 -- The last title and the last value of each attribute win; a blank never erases one.
@@ -120,15 +172,21 @@ attributes as (
     select item, jsonb_object_agg(key, value order by line) as attributes
     from pg_temp.staged_items, jsonb_each(attributes)
     group by item
+),
+merged as (
+    insert into recommender.items as stored (dataset, item, title, attributes)
+    select %(dataset)s, item, title, coalesce(attributes, '{}')
+    from titles left join attributes using (item)
+    on conflict (dataset, item) do update
+    set title = coalesce(excluded.title, stored.title),
+        attributes = stored.attributes || excluded.attributes
+    where (stored.title, stored.attributes) is distinct from
+          (coalesce(excluded.title, stored.title), stored.attributes || excluded.attributes)
+    returning 1
 )
-insert into recommender.items as stored (dataset, item, title, attributes)
-select %(dataset)s, item, title, coalesce(attributes, '{}')
-from titles left join attributes using (item)
-on conflict (dataset, item) do update
-set title = coalesce(excluded.title, stored.title),
-    attributes = stored.attributes || excluded.attributes
-where (stored.title, stored.attributes) is distinct from
-      (coalesce(excluded.title, stored.title), stored.attributes || excluded.attributes);
+select count(*),
+       (select count(*) from pg_temp.staged_items where line >= 0) - (select count(*) from titles)
+from merged;
 
 -- name: remove_replaced_edges
 delete from recommender.dataset_edges
@@ -137,8 +195,12 @@ where dataset = %(dataset)s
 
 -- name: add_edges
 -- Parallel edges stay: which is the best depends on the job's objective.
-insert into recommender.dataset_edges (dataset, source, target, weight)
-select distinct %(dataset)s, source, target, weight from pg_temp.staged_edges;
+with added as (
+    insert into recommender.dataset_edges (dataset, source, target, weight)
+    select distinct %(dataset)s, source, target, weight from pg_temp.staged_edges
+    returning 1
+)
+select count(*), (select count(*) from pg_temp.staged_edges) - count(*) from added;
 
 -- name: analyze_imported
 analyze (skip_locked)

@@ -1,6 +1,6 @@
 -- name: dataset_sessions
 select nullif(session_key, '') as session, nullif(user_key, '') as "user",
-       position, played_at as time, item
+       position, played_at as time, item, case when position is null then play_id end as turn
 from recommender.sessions join recommender.session_items on session_id = id
 where dataset = {dataset};
 
@@ -11,7 +11,7 @@ select source, target, weight from recommender.dataset_edges where dataset = {da
 select item, title, attributes from recommender.items where dataset = {dataset};
 
 -- name: events
-select {item}, {session}, {user}, {position}, {seconds}
+select {item}, {session}, {user}, {position}, {seconds}{turn}
 from {rows}
 where {recent}
 limit {most};

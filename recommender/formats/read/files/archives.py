@@ -7,7 +7,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import IO, Any
@@ -33,7 +33,9 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _ZIP_DAMAGE = (*_DAMAGE, RuntimeError, ValueError)
 
 
-def unpack(source: Source, choose: Chooser, log: FileLog, depth: int = 0) -> Iterator[Source]:
+def unpack(
+    source: Source, choose: Chooser, log: FileLog, depth: int = 0
+) -> Generator[Source, None, None]:
     """The plain files inside `source`, which may be one itself. A workbook counts as plain."""
     log = replace(log, name=source.name)
     if depth > limits.ARCHIVE_NESTING:

@@ -133,8 +133,10 @@ def _code_page(error: UnicodeDecodeError, log: FileLog) -> str | None:
 
 
 def _is_partly_utf8(data: bytes, page: str) -> bool:
-    if page == WESTERN and _WESTERN_IN_UTF8.search(data):
-        return True
+    return _is_mostly_utf8(data) or (page == WESTERN and bool(_WESTERN_IN_UTF8.search(data)))
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
     accented = re.sub("[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
     return accented.count("\ufffd") < len(accented) / 2
 
@@ -162,8 +164,9 @@ def _advice(error: UnicodeDecodeError, encoding: str) -> str:
     if error.encoding != "utf-8":
         return f"Name another encoding, or pass --encoding {encoding}+{_ANY_BYTE} to let it pass."
     if encoding == "utf-8-sig" or _is_partly_utf8(error.object, WESTERN):
+        part = "most" if _is_mostly_utf8(error.object) else "some"
         return (
-            f"It stands in {quoted(near.decode('utf-8', 'replace'))}, and other text is UTF-8. "
+            f"It is in {quoted(near.decode('utf-8', 'replace'))}, and {part} of the file is UTF-8. "
             f"Correct the line, or pass --encoding utf-8+{WESTERN} to read such bytes as Western."
         )
     readings = []

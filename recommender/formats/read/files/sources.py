@@ -13,7 +13,7 @@ from recommender.formats.read.log import FileLog
 
 STANDARD_INPUT = "-"
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
-HEAD_BYTES = 4096
+HEAD_BYTES = 16_384  # enough for a header of several hundred columns
 
 # Chooses, of the names in a folder or zip, those to read.
 Chooser = Callable[[Sequence[str], FileLog], list[str]]

@@ -4,7 +4,7 @@ The file is read in blocks of lines. Arrow parses a block that is regular, which
 any other goes through `splitting`, which forgives more and knows the line of each fault.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -16,24 +16,30 @@ from recommender.formats.read.files.decoding import decode, line_blocks
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.delimiters import find_delimiter, sample
+from recommender.formats.read.parsers.delimiters import DOUBLE_COLON, find_delimiter, sample
 from recommender.formats.read.parsers.header import Header, find_header
-from recommender.formats.read.parsers.splitting import WHITESPACE, split
+from recommender.formats.read.parsers.splitting import STAND_IN, WHITESPACE, split
 from recommender.formats.read.rows import Rows
 
 TextBlocks = Iterator[tuple[int, str]]
 
 
 def read_delimited(
-    source: Source, kind: Kind, options: ReadOptions, log: FileLog
+    source: Source, kind: Kind, options: ReadOptions, log: FileLog, columns: Sequence[str] = ()
 ) -> Iterator[Rows]:
+    """`columns` names those of a `::` file, which has no header."""
     blocks = _after(options.skip_lines, line_blocks(decode(source, options.encoding, log), log))
     for line, text in blocks:
-        delimiter = find_delimiter(text, kind, options)
+        written = find_delimiter(text, kind, options)
+        delimiter = written if len(written) == 1 else STAND_IN
+        rest = ((n, each.replace(written, delimiter)) for n, each in blocks)
+        text = text.replace(written, delimiter)
         if records := sample(text, line, delimiter, kind):
-            header = find_header(records, kind, options, log)
-            body = _after(header.last_line, chain([(line, text)], blocks))
-            yield from _body(body, header, delimiter, kind == "edges", log)
+            is_known = columns and written == DOUBLE_COLON and not options.header
+            known = Header(list(columns), line - 1) if is_known else None
+            header = known or find_header(records, kind, options, log)
+            body = _after(header.last_line, chain([(line, text)], rest))
+            yield from _body(body, header, written, kind == "edges", log)
         elif text.count('"') % 2:
             raise log.error("a quote opens a field and is never closed.", line)
 
@@ -46,8 +52,9 @@ def _after(last_line: int, blocks: Iterable[tuple[int, str]]) -> TextBlocks:
 
 
 def _body(
-    blocks: TextBlocks, header: Header, delimiter: str, comments: bool, log: FileLog
+    blocks: TextBlocks, header: Header, written: str, comments: bool, log: FileLog
 ) -> Iterator[Rows]:
+    delimiter = written if len(written) == 1 else STAND_IN
     rest, comment_lines = "", 0
     following = next(blocks, None)
     while following:
@@ -56,13 +63,17 @@ def _body(
         cells = _parse_regular(text, header.names, delimiter, comments)
         if cells is not None:
             rest = ""
-            yield header.rows(cells, np.arange(line, line + cells.num_rows), log, delimiter)
+            yield header.rows(cells, np.arange(line, line + cells.num_rows), log, written)
             continue
-        parsed = split(text, line, delimiter, comments=comments, is_last=following is None)
+        parsed = split(
+            text, line, delimiter, comments=comments, is_last=not following, width=len(header.names)
+        )
         for unclosed in parsed.unclosed:
             log.bad_row("a quote opens a field and is never closed", unclosed)
         rest, comment_lines = parsed.rest, comment_lines + parsed.comments
-        yield header.gather(parsed.records, log, delimiter)
+        rows = header.gather(parsed.records, log, written)
+        rows.as_written = parsed.as_written
+        yield rows
     if comment_lines:
         log.note(f"Passed over {comment_lines} comment line(s) among the rows.")
 

@@ -5,10 +5,11 @@ from collections import Counter
 
 from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.parsers.header import SAMPLE_ROWS, Record, filled_width, known_names
-from recommender.formats.read.parsers.splitting import WHITESPACE, split
+from recommender.formats.read.parsers.splitting import STAND_IN, WHITESPACE, split
 
 # Commas come late: they also stand in titles and numbers, which the others seldom do.
 _CANDIDATES = ("\t", ";", ",", "|")
+DOUBLE_COLON = "::"  # MovieLens's
 _SAMPLE_CHARACTERS = 50_000
 _EXCEL_HINT = re.compile(r'\s*"?sep=([\t,;|])', re.IGNORECASE)
 _DECIMAL_COMMA_LAST = re.compile(r"(?:[^,\s|]++[\s|]++){2,}+[-+]?\d++,\d++\s*")
@@ -20,6 +21,8 @@ def find_delimiter(text: str, kind: Kind, options: ReadOptions) -> str:
         return options.separator
     if hint := _EXCEL_HINT.match(text):
         return hint[1]
+    if _has_double_colons(text, kind, options):
+        return DOUBLE_COLON
     merits = {delimiter: _merit(text, delimiter, kind, options) for delimiter in _CANDIDATES}
     best = max(merits, key=merits.__getitem__)
     named, regular = merits[best]
@@ -30,6 +33,20 @@ def find_delimiter(text: str, kind: Kind, options: ReadOptions) -> str:
     if spaced > merits[best] and _may_be_spaced(text, spaced[0], kind, options):
         return WHITESPACE
     return best if regular > 1 / 3 else ","
+
+
+def _has_double_colons(text: str, kind: Kind, options: ReadOptions) -> bool:
+    """Whether nearly every line has them, the first too, and no other delimiter does as well."""
+    head = text[: text.find("\n", _SAMPLE_CHARACTERS) + 1 or len(text)]
+    if DOUBLE_COLON not in head.lstrip().partition("\n")[0]:
+        return False
+    merit = _merit(head.replace(DOUBLE_COLON, STAND_IN), STAND_IN, kind, options)
+    # In "std::map,std::set" they are part of the keys. Genres such as "Comedy|Drama" are no columns.
+    rivals = ("\t", ";", ",", *((WHITESPACE,) if kind == "edges" else ()))
+    is_numbered = re.match(r"\s*\d+::", head)
+    return merit[1] > 0.9 and bool(
+        is_numbered or all(_merit(head, each, kind, options) < merit for each in rivals)
+    )
 
 
 def _merit(text: str, delimiter: str, kind: Kind, options: ReadOptions) -> tuple[int, float]:

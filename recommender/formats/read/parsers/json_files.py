@@ -1,4 +1,4 @@
-"""JSON Lines, a JSON array of objects, and slices of Spotify's Million Playlist Dataset."""
+"""JSON Lines and JSON documents. Numbers stay as written, and nested fields get dotted names."""
 
 import json
 import re
@@ -11,27 +11,51 @@ from recommender.formats.read.files.decoding import decode, numbered_lines, whol
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
+from recommender.formats.read.parsers.json_records import RecordFinder
 from recommender.formats.read.parsers.records import Cell, Placed, gather
 from recommender.formats.read.rows import Rows
 
-# Numbers stay as they were written: the key 1e5 is not 100000.0. NaN is a missing value.
+# The key 1e5 is not 100000.0. NaN is a missing value.
 _DECODER = json.JSONDecoder(
     parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False
 )
 _OBJECT_PER_LINE = re.compile(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{")
 _TOO_DEEP = f"it is nested more than {limits.NESTING} deep"
+_FLAT = {str, type(None)}
 
 
-def read_json(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
+def _read(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
     pieces = decode(source, options.encoding, log)
     first = next(pieces)
     pieces = chain([first], pieces)
+    finder = RecordFinder(kind, options, source.path.with_suffix("").as_posix(), log)
     is_named_lines = source.suffix in (".jsonl", ".ndjson") and not first.lstrip().startswith("[")
     if is_named_lines or _OBJECT_PER_LINE.match(first):
-        values = _line_values(pieces, log)
+        values = finder.among(_line_values(pieces, log))
     else:
-        values = _document_values(whole_text(pieces, limits.DOCUMENT_CHARACTERS, log), log)
-    return gather(_records(values, log), log)
+        values = finder.in_document(parse_document(pieces, log))
+    nested: set[str] = set()
+    for rows in gather(_records(values, nested, log), log):
+        rows.nested = nested
+        yield rows
+
+
+def read_json(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
+    try:
+        yield from _read(source, kind, options, log)
+    except RecursionError:
+        raise log.error(f"{_TOO_DEEP}.") from None
+
+
+def parse_document(pieces: Iterable[str], log: FileLog) -> Any:
+    text = whole_text(pieces, limits.DOCUMENT_CHARACTERS, log)
+    try:
+        return _DECODER.decode("[]" if text.isspace() else text or "[]")
+    except json.JSONDecodeError as error:
+        reason = f"it is not JSON ({error.msg}: column {error.colno})."
+        raise log.error(reason, error.lineno) from None
+    except RecursionError:
+        raise log.error(f"{_TOO_DEEP}.") from None
 
 
 def _line_values(pieces: Iterable[str], log: FileLog) -> Iterable[tuple[int, Any]]:
@@ -44,71 +68,46 @@ def _line_values(pieces: Iterable[str], log: FileLog) -> Iterable[tuple[int, Any
             log.bad_row(_TOO_DEEP, number)
 
 
-def _document_values(text: str, log: FileLog) -> Iterable[tuple[int, Any]]:
-    try:
-        document = _DECODER.decode("[]" if text.isspace() else text or "[]")
-    except json.JSONDecodeError as error:
-        reason = f"it is not JSON ({error.msg}: column {error.colno})."
-        raise log.error(reason, error.lineno) from None
-    except RecursionError:
-        raise log.error(f"{_TOO_DEEP}.") from None
-    log.unit = "record"
-    if isinstance(document, dict) and isinstance(document.get("playlists"), list):
-        log.unit = "playlist"
-        return _playlist_tracks(document["playlists"], log)
-    if isinstance(document, dict):  # a wrapper, such as {"items": [...]}, or a single record
-        tables = [
-            value
-            for value in document.values()
-            if isinstance(value, list) and value and isinstance(value[0], dict)
-        ]
-        if len(tables) > 1:
-            raise log.error("it holds several lists of records. Save the one to read on its own.")
-        document = tables[0] if tables else document
-    return enumerate(document if isinstance(document, list) else [document], 1)
-
-
-def _playlist_tracks(playlists: list[Any], log: FileLog) -> Iterator[tuple[int, Any]]:
-    for number, playlist in enumerate(playlists, 1):
-        if not isinstance(playlist, dict) or not isinstance(playlist.get("tracks"), list):
-            log.bad_row('it has no list of "tracks"', number)
-            continue
-        session = playlist.get("pid", playlist.get("name"))
-        for track in playlist["tracks"]:
-            yield number, {**track, "pid": session} if isinstance(track, dict) else track
-
-
-def _records(values: Iterable[tuple[int, Any]], log: FileLog) -> Iterator[Placed]:
+def _records(values: Iterable[tuple[int, Any]], nested: set[str], log: FileLog) -> Iterator[Placed]:
     for place, value in values:
         if not isinstance(value, dict):
-            log.bad_row(f"{_summary(value)} is not an object with named fields", place)
-        elif set(map(type, value.values())) == {str}:
+            summary = "a list" if isinstance(value, list) else quoted(value)
+            log.bad_row(f"{summary} is not an object with named fields", place)
+        elif set(map(type, value.values())) <= _FLAT:
             yield place, value
-        elif _is_too_deep(value):
-            log.bad_row(_TOO_DEEP, place)
         else:
-            yield place, {name: _cell(field) for name, field in value.items()}
+            try:
+                cells = _flattened(value, "", {}, 1)
+            except RecursionError:
+                log.bad_row(_TOO_DEEP, place)
+            else:
+                nested.update(cells.keys() - value.keys())
+                yield place, cells
 
 
-def _summary(value: Any) -> str:
-    return "a list" if isinstance(value, list) else quoted(value)
+def _flattened(
+    record: dict[str, Any], prefix: str, cells: dict[str, Cell], depth: int
+) -> dict[str, Cell]:
+    for name, value in record.items():
+        _put(value, prefix + name, cells, depth)
+    return cells
 
 
-def _is_too_deep(value: Any) -> bool:
-    level = [value]
-    for _ in range(limits.NESTING):
-        children = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [child for child in chain.from_iterable(children) if isinstance(child, dict | list)]
-        if not level:
-            return False
-    return True
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, list):
-        return [_text(each) for each in value if each is not None]
-    return None if value is None else _text(value)
-
-
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+def _put(value: Any, path: str, cells: dict[str, Cell], depth: int) -> None:
+    """`artists: [{name: A}, {name: B}]` becomes `artists.name: [A, B]`."""
+    if value is None or isinstance(value, str):
+        cells[path] = value
+    elif isinstance(value, bool):
+        cells[path] = str(value).lower()
+    elif depth >= limits.NESTING:
+        raise RecursionError
+    elif isinstance(value, dict):
+        _flattened(value, f"{path}.", cells, depth + 1)
+    else:
+        lists: dict[str, list[str]] = {}
+        for element in value:
+            found: dict[str, Cell] = {}
+            _put(element, path, found, depth + 1)
+            for name, cell in found.items():
+                lists.setdefault(name, []).extend([cell] if isinstance(cell, str) else cell or [])
+        cells.update(lists)

@@ -7,12 +7,11 @@ from recommender.formats.read.files.decoding import decode, numbered_lines
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.records import Placed, entry, gather
+from recommender.formats.read.parsers.records import Placed, described, entry, gather
 from recommender.formats.read.rows import Rows
 
 # Seconds (-1 or 0 if unknown), any key="value" pairs, then "Artist - Title".
 _INFO = re.compile(r'\s*(\d+(?:\.\d+)?)?(?:[^,"]++|"[^"]*+")*+,(.*)')
-_DASH = re.compile(r"\s[-\u2013\u2014]\s")
 _DETAILS = {"#EXTART": "artist", "#EXTALB": "album", "#EXTGENRE": "genre"}
 
 
@@ -31,9 +30,8 @@ def _entries(lines: Iterable[tuple[int, str]], source: Source) -> Iterator[Place
         directive, _, value = line.partition(":")
         directive = directive.upper()
         if directive == "#EXTINF" and (info := _INFO.match(value)):
-            *artist, details["title"] = _DASH.split(info[2], maxsplit=1)
-            details["artist"] = details["artist"] or "".join(artist)
-            details["duration"] = info[1] if float(info[1] or 0) else None
+            found = described(info[2], info[1])
+            details |= found | {"artist": details["artist"] or found["artist"]}
         elif directive in _DETAILS:
             details[_DETAILS[directive]] = value
         elif line and not line.startswith("#"):

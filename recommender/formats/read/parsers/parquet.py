@@ -25,15 +25,25 @@ def read_parquet(source: Source, kind: Kind, options: ReadOptions, log: FileLog)
             for group in range(file.num_row_groups):
                 check_unpacked_size(file.metadata.row_group(group).total_byte_size, source, log)
             for batch in file.iter_batches(CHUNK_ROWS):
+                table = _flattened(pa.Table.from_batches([batch]))
                 columns = {
-                    name.strip(): _as_text(values)
-                    for name, values in zip(batch.schema.names, batch.columns, strict=True)
+                    name.strip(): _as_text(values.combine_chunks())
+                    for name, values in zip(table.column_names, table.columns, strict=True)
                     if not name.startswith(_PANDAS_INDEX)
                 }
-                yield Rows(pa.table(columns), np.arange(first, first + len(batch)), log)
+                rows = Rows(pa.table(columns), np.arange(first, first + len(batch)), log)
+                rows.nested = {*table.column_names} - {*batch.schema.names}
+                yield rows
                 first += len(batch)
         except (pa.ArrowException, OSError, UnicodeError) as error:
             raise log.error(f"it is not a readable Parquet file ({error}).") from None
+
+
+def _flattened(table: pa.Table) -> pa.Table:
+    """A structure's fields get dotted names, as in JSON."""
+    while any(map(pa.types.is_struct, table.schema.types)):
+        table = table.flatten()
+    return table
 
 
 def _as_text(values: pa.Array) -> pa.Array:

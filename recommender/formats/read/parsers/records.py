@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from urllib.parse import unquote
@@ -18,6 +19,7 @@ Cell = str | list[str] | None
 Placed = tuple[int, Mapping[str, Cell]]
 
 _LOCAL_URI = re.compile(r"file:(?://(?:localhost)?(?=/))?(?:/(?=[a-z]:))?", re.IGNORECASE)
+_DASH = re.compile(r"\s[-\u2013\u2014]\s")
 _ABSOLUTE = re.compile(r"[/\\~]|[A-Za-z]:")
 
 
@@ -58,6 +60,24 @@ def _is_unicode(record: Placed, log: FileLog) -> bool:
         log.bad_row("it holds half of a surrogate pair, which is not text", place)
         return False
     return True
+
+
+def described(label: str | None, seconds: str | None) -> dict[str, str | None]:
+    """From a playlist's "Artist - Title" and its length, which is -1 or 0 if unknown."""
+    *artist, title = _DASH.split(label or "", maxsplit=1)
+    is_known = re.fullmatch(r"[0-9]+(\.[0-9]+)?", seconds or "") and float(seconds or 0)
+    return {"title": title, "artist": "".join(artist), "duration": seconds if is_known else None}
+
+
+def as_path(link: str | None) -> str | None:
+    """A URI as it is; a relative one as the path that it stands for."""
+    return unquote(link) if link and not is_uri(link) else link
+
+
+def distinct_name(name: str, taken: Counter[str]) -> str:
+    """Two playlists of a library may have one name. The second becomes "Name (2)"."""
+    taken[name] += 1
+    return name if taken[name] == 1 else distinct_name(f"{name} ({taken[name]})", taken)
 
 
 def entry(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from pathlib import PurePosixPath
 
@@ -13,9 +14,14 @@ from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.parsers.delimited import read_delimited
 from recommender.formats.read.parsers.dimacs import PROBLEM_LINE, read_dimacs
+from recommender.formats.read.parsers.itunes import read_itunes
 from recommender.formats.read.parsers.json_files import read_json
+from recommender.formats.read.parsers.jspf import read_jspf
 from recommender.formats.read.parsers.m3u import read_m3u
+from recommender.formats.read.parsers.matrix_market import read_matrix_market
 from recommender.formats.read.parsers.parquet import read_parquet
+from recommender.formats.read.parsers.pls import read_pls
+from recommender.formats.read.parsers.scrobbler_log import read_scrobbler_log
 from recommender.formats.read.parsers.xlsx import read_xlsx
 from recommender.formats.read.parsers.xspf import read_xspf
 from recommender.formats.read.rows import Rows
@@ -25,7 +31,11 @@ Reader = Callable[[Source, Kind, ReadOptions, FileLog], Iterator[Rows]]
 
 @dataclass(frozen=True)
 class Format:
-    """A file is in it if it opens with `magic`, if its text matches `opening`, or by its suffix."""
+    """A file is in it if it opens with `magic`, if its text matches `opening`, or by its suffix.
+
+    A format with `export_of` comes in a download among other files, and is read for those kinds
+    only. Its suffixes are common ones, so the content alone decides.
+    """
 
     name: str
     read: Reader
@@ -33,16 +43,76 @@ class Format:
     magic: tuple[bytes, ...] = ()
     opening: str | None = None
     is_playlist: bool = False
+    export_of: tuple[Kind, ...] = ()
+
+    @property
+    def is_general(self) -> bool:
+        """Whether it can hold any table, so that naming it would tell the user nothing."""
+        return (
+            self.read in (read_delimited, read_json, read_parquet, read_xlsx) and not self.export_of
+        )
 
 
 # The first whose content matches wins. A file that none claims is delimited text.
 FORMATS = (
     Format("CSV", read_delimited, (".csv", ".tsv", ".tab", ".dat", ".edges", ".edgelist")),
     Format("DIMACS", read_dimacs, (".gr",), opening=rf"(?ms-i:.*{PROBLEM_LINE.pattern})"),
+    Format("MatrixMarket", read_matrix_market, (".mtx",), opening="%%MatrixMarket"),
+    Format(
+        "JSPF",
+        read_jspf,
+        (".jspf",),
+        opening=r'(?s)(?=\{.*"track"\s*:\s*\[).*"playlist"\s*:\s*\{',
+        is_playlist=True,
+    ),
     Format("JSON", read_json, (".json", ".jsonl", ".ndjson"), opening=r'(\[\s*)?\{\s*"'),
     Format("Parquet", read_parquet, (".parquet",), magic=(b"PAR1\x15",)),
     Format("xlsx", read_xlsx, (".xlsx",), magic=ZIP_MAGIC),  # other zips are unpacked first
     Format("M3U", read_m3u, (".m3u", ".m3u8"), opening="#EXTM3U|#EXTINF", is_playlist=True),
+    Format("PLS", read_pls, (".pls",), opening=r"\[playlist\]", is_playlist=True),
+    Format(
+        "an iTunes library",
+        read_itunes,
+        (".xml", ".plist"),
+        opening=r"(?s)(?=<.*<plist).*<key>Tracks</key>",
+        is_playlist=True,
+        export_of=("sessions", "items"),
+    ),
+    Format(
+        "a scrobbler log",
+        read_scrobbler_log,
+        (".log",),
+        opening="#AUDIOSCROBBLER/",
+        export_of=("sessions", "items"),
+    ),
+    Format(
+        "MovieLens ratings",
+        partial(read_delimited, columns=("user_id", "movie_id", "rating", "timestamp")),
+        (".dat",),
+        opening=r"(?m)\d+::\d+::[\d.]+::\d+\s*$",
+        export_of=("sessions",),
+    ),
+    Format(
+        "MovieLens movies",
+        partial(read_delimited, columns=("movie_id", "title", "genres")),
+        (".dat",),
+        opening=r"(?m)\d+::((?!::).)+\(\d{4}\) *::[^:\n]*$",
+        export_of=("items",),
+    ),
+    Format(
+        "RecBole interactions",
+        read_delimited,
+        (".inter",),
+        opening=r"(?=.*\b(user|session)_id:token\b)(?=.*\b(?!user|session)\w+_id:token\b)",
+        export_of=("sessions",),
+    ),
+    Format(
+        "RecBole items",
+        read_delimited,
+        (".item",),
+        opening=r"(?!.*\b(user|session|entity|head|source)_id:)\W?\w+_id:token\b",
+        export_of=("items",),
+    ),
     Format(
         "XSPF", read_xspf, (".xspf",), opening=r"<(\?xml|playlist|!DOCTYPE|html)", is_playlist=True
     ),
@@ -57,39 +127,72 @@ _UNREADABLE = {
 
 
 def choose_reader(source: Source, kind: Kind, log: FileLog) -> Reader:
+    return choose_format(source, kind, log).read
+
+
+def choose_format(source: Source, kind: Kind, log: FileLog) -> Format:
     for magic, description in _UNREADABLE.items():
         if re.match(magic, source.head, re.DOTALL):
             raise log.error(f"it is {description}.")
-    text = head_text(source).replace("\r", "\n")
-    claims = chain(
-        (each for each in FORMATS if source.head.startswith(each.magic)),
-        (each for each in FORMATS if each.opening and re.match(each.opening, text, re.IGNORECASE)),
-        (each for each in FORMATS if source.suffix in each.suffixes),
-    )
-    chosen = next(claims, FORMATS[0])
+    _refuse_takeout_page([source.path.name], log)
+    by_suffix = (each for each in FORMATS if source.suffix in each.suffixes and not each.export_of)
+    claims = chain(_claims(source), by_suffix)
+    chosen = next((each for each in claims if kind in (each.export_of or [kind])), FORMATS[0])
     if kind == "edges" and chosen.is_playlist:
         raise log.error("it is a playlist or other markup, not a list of edges.")
-    return chosen.read
+    return chosen
+
+
+def export_format(source: Source) -> Format | None:
+    """The file's format, if it is one that comes in a download."""
+    claim = next(_claims(source), None)
+    return claim if claim and claim.export_of else None
+
+
+def is_wanted(source: Source, kind: Kind, is_download: bool) -> bool:
+    """Whether a file of a folder or zip is worth reading, now that its content is known."""
+    if format := export_format(source):
+        return kind in format.export_of or not (is_download or _needs_content(source.path.name))
+    return not _needs_content(source.path.name)
+
+
+def _needs_content(name: str) -> bool:
+    matching = [each for each in FORMATS if _suffix(name) in each.suffixes]
+    return bool(matching) and all(each.export_of for each in matching)
+
+
+def _claims(source: Source) -> Iterator[Format]:
+    text = head_text(source).replace("\r", "\n")
+    yield from (each for each in FORMATS if source.head.startswith(each.magic))
+    yield from (each for each in FORMATS if each.opening and re.match(each.opening, text, re.I))
 
 
 def data_files(names: Sequence[str], log: FileLog) -> list[str]:
     """The names in a folder or zip that are worth reading, in order. Notes the others."""
     visible = sorted(name for name in names if not _is_hidden(name))
+    _refuse_takeout_page(visible, log)
     known = {".zip"}.union(*(each.suffixes for each in FORMATS))
     chosen = [name for name in visible if _suffix(name) in known]
-    # Beside data files, a .txt is a read-me.
-    chosen = chosen or [name for name in visible if _suffix(name) in (".txt", "")]
-    if not chosen:
-        formats = ", ".join(each.name for each in FORMATS)
-        raise log.error(f"it holds no table or playlist ({formats}).")
+    if all(map(_needs_content, chosen)):  # beside data files, a .txt is a read-me
+        chosen = sorted(chosen + [name for name in visible if _suffix(name) in (".txt", "")])
     if others := sorted(set(visible) - set(chosen)):
         log.note(f"Left out {len(others)} file(s) of other types, such as {others[0]}.")
     return chosen
 
 
+def _refuse_takeout_page(names: Sequence[str], log: FileLog) -> None:
+    found = {PurePosixPath(name).name for name in names}
+    if "watch-history.html" in found and "watch-history.json" not in found:
+        raise log.error(
+            "Google Takeout wrote this history as a web page. Export it again, and under "
+            "'Multiple formats' choose JSON for the history."
+        )
+
+
 def _is_hidden(name: str) -> bool:
-    # Dot files, macOS's resource forks, and Excel's lock files.
-    return any(part.startswith((".", "__MACOSX", "~$")) for part in name.split("/"))
+    # Dot files, macOS's resource forks, and Excel's lock files. Players hide their scrobbler log.
+    parts = name.split("/")
+    return any(re.match(r"\.(?!scrobbler)|__MACOSX|~\$", part) for part in parts)
 
 
 def _suffix(name: str) -> str:

@@ -1,17 +1,25 @@
 """Lines into fields, as RFC 4180 has it and as people depart from it.
 
 A field is quoted if a quote opens it and another closes it, with nothing but spaces outside.
-Any other quote is text, as in `"Weird Al" Yankovic`; Python's csv module would drop it.
+Any other quote is text, as in `"Weird Al" Yankovic` and in `"Sonata "Winter": Allegro"`, whose
+inner ones should have been doubled. Python's csv module would drop them.
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from recommender.formats.read import limits
 from recommender.formats.read.parsers.header import Record
+from recommender.formats.text import regular_text
 
 WHITESPACE = " "
+STAND_IN = "\x1f"  # for a delimiter of several characters
 _QUOTED = re.compile(r' *+"((?:[^"]++|"")*+)("?)( *+)')
+# Fields with undoubled quotes, within one line. D stands for the delimiter.
+_PAIR = r'(?<=[\s"(\[,/:-])"[^"\sD][^"\n]*+"'
+_PAIRS_OR_ONE = rf' *+"((?:[^"\n]++|""|{_PAIR})*+|[^"\n]*+"[^"\nD]++)" *+(?=[\nD])'
+_ANY_QUOTES = r' *+"([^\n]*?)" *+(?=[\nD])'
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _COMMENT = re.compile(r'^\s*[#%].*|\s#(?:\s.*|[^"]*)$')
 _NETWORKX_DATA = re.compile(r"""\s\{(?:.*['"]weight['"]: *([^,}]+))?.*\}\s*$""")
@@ -23,6 +31,7 @@ class Fields:
     unclosed: list[int] = field(default_factory=list)  # lines where a quote is never closed
     comments: int = 0
     rest: str = ""  # a last record that may go on in the next block
+    as_written: dict[str, str] = field(default_factory=dict)  # the fields with undoubled quotes
 
 
 class _UnclosedError(Exception):
@@ -33,8 +42,13 @@ class _UnfinishedError(Exception):
     """The text ends inside a quoted field."""
 
 
-def split(text: str, line: int, delimiter: str, *, comments: bool, is_last: bool = True) -> Fields:
-    """The records in `text`, which starts on `line` and ends with a line end."""
+def split(
+    text: str, line: int, delimiter: str, *, comments: bool, is_last: bool = True, width: int = 0
+) -> Fields:
+    """The records in `text`, which starts on `line` and ends with a line end.
+
+    The table's `width`, if it is known, decides between the readings of irregular quotes.
+    """
     result, start = Fields(), 0
     while start < len(text):
         end = text.index("\n", start)
@@ -48,7 +62,7 @@ def split(text: str, line: int, delimiter: str, *, comments: bool, is_last: bool
         else:
             try:
                 may_go_on = not is_last and len(text) - start <= limits.LINE_CHARACTERS
-                fields, end = _fields(text, start, delimiter, may_go_on)
+                fields, end = _record(text, start, delimiter, may_go_on, width, result)
                 result.records.append((line, fields))
                 lines += text.count("\n", start, end)
             except _UnclosedError:
@@ -74,8 +88,30 @@ def _words(line: str) -> list[str]:
     return [quoted or word for quoted, word in _WORD.findall(line)] if '"' in line else line.split()
 
 
-def _fields(text: str, start: int, delimiter: str, may_go_on: bool) -> tuple[list[str], int]:
+def _record(
+    text: str, start: int, delimiter: str, may_go_on: bool, width: int, result: Fields
+) -> tuple[list[str], int]:
     """The fields of the record at `start`, and the index of the line end that closes it."""
+    first = None
+    for undoubled in (_PAIRS_OR_ONE, None, _ANY_QUOTES):
+        with suppress(_UnclosedError):
+            fields, end = _fields(text, start, delimiter, may_go_on, undoubled, result.as_written)
+            if width in (0, len(fields)):
+                return fields, end
+            first = first or (fields, end)
+    if first is None:
+        raise _UnclosedError
+    return first
+
+
+def _fields(
+    text: str,
+    start: int,
+    delimiter: str,
+    may_go_on: bool,
+    undoubled: str | None,
+    as_written: dict[str, str],
+) -> tuple[list[str], int]:
     fields = []
     line_end = text.index("\n", start)
     while True:
@@ -86,6 +122,9 @@ def _fields(text: str, start: int, delimiter: str, may_go_on: bool) -> tuple[lis
             value, end = opened[1].replace('""', '"'), opened.end()
             if end > line_end:
                 line_end = text.index("\n", end)
+        elif opened and undoubled and (loose := _pattern(undoubled, delimiter).match(text, start)):
+            value, end = loose[1].replace('""', '"'), loose.end()
+            as_written[regular_text(value.strip())] = regular_text(loose[0].strip())
         else:
             end = text.find(delimiter, start, line_end)
             end = line_end if end < 0 else end
@@ -96,6 +135,10 @@ def _fields(text: str, start: int, delimiter: str, may_go_on: bool) -> tuple[lis
         if end == line_end:
             return fields, end
         start = end + 1
+
+
+def _pattern(template: str, delimiter: str) -> re.Pattern[str]:
+    return re.compile(template.replace("D", re.escape(delimiter)))
 
 
 def _is_closed(opened: re.Match[str], delimiter: str) -> bool:

@@ -3,23 +3,21 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from recommender.formats.locations import is_uri
 from recommender.formats.read import limits
 from recommender.formats.read.files.decoding import decode, whole_text
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions, is_encoding
-from recommender.formats.read.parsers.records import Placed, entry, gather
+from recommender.formats.read.parsers.records import Placed, as_path, entry, gather
 from recommender.formats.read.rows import Rows
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
-_DETAILS = {
+DETAILS = {
     "title": "title",
     "creator": "artist",
     "album": "album",
@@ -28,6 +26,14 @@ _DETAILS = {
 
 
 def read_xspf(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
+    playlist = parse_xml(xml_text(source, options, log), log)
+    if playlist.tag.rpartition("}")[2] != "playlist":
+        raise log.error("it is XML or HTML, but neither an XSPF playlist nor an iTunes library.")
+    log.unit = "track"
+    return gather(_entries(playlist.iterfind("{*}trackList/{*}track"), source), log)
+
+
+def xml_text(source: Source, options: ReadOptions, log: FileLog) -> str:
     declared = _DECLARED_ENCODING.match(source.head)
     encoding = declared[1].decode() if declared else None
     if encoding is None or encoding.lower().startswith("utf"):  # editors leave that one stale
@@ -35,15 +41,10 @@ def read_xspf(source: Source, kind: Kind, options: ReadOptions, log: FileLog) ->
     elif not is_encoding(encoding):
         raise log.error(f"it declares the unknown encoding {encoding}.")
     pieces = decode(source, encoding, log, has_flag=encoding == options.encoding)
-    text = whole_text(pieces, limits.DOCUMENT_CHARACTERS, log)
-    playlist = _parse(text, log)
-    if playlist.tag.rpartition("}")[2] != "playlist":
-        raise log.error("it is XML or HTML, but not an XSPF playlist.")
-    log.unit = "track"
-    return gather(_entries(playlist.iterfind("{*}trackList/{*}track"), source), log)
+    return whole_text(pieces, limits.DOCUMENT_CHARACTERS, log)
 
 
-def _parse(text: str, log: FileLog) -> Element:
+def parse_xml(text: str, log: FileLog) -> Element:
     parser = DefusedXMLParser(target=TreeBuilder())
     content = text.lstrip()
     try:
@@ -65,14 +66,9 @@ def _parse(text: str, log: FileLog) -> Element:
 
 def _entries(tracks: Iterable[Element], source: Source) -> Iterator[Placed]:
     for number, track in enumerate(tracks, 1):
-        details = {name: _text(track, tag) for tag, name in _DETAILS.items()}
-        yield number, entry(source, _link(track, "location"), details, _link(track, "identifier"))
-
-
-def _link(track: Element, tag: str) -> str | None:
-    """A URI as it is; a relative one as the path that it stands for."""
-    link = _text(track, tag)
-    return unquote(link) if link and not is_uri(link) else link
+        details = {name: _text(track, tag) for tag, name in DETAILS.items()}
+        location, identifier = (as_path(_text(track, tag)) for tag in ("location", "identifier"))
+        yield number, entry(source, location, details, identifier)
 
 
 def _text(track: Element, tag: str) -> str | None:

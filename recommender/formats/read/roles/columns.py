@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
+import pyarrow as pa
+
 from recommender.errors import InputError, did_you_mean
 from recommender.formats.read import names
 from recommender.formats.read.arrays import share_matching
@@ -12,7 +14,10 @@ from recommender.formats.read.rows import Rows
 
 _SINGLE = ("position", "weight")
 _KEYS = ("item", "session", "user", "source", "target")
-_LISTED = 20
+_LISTED = 40
+_JSON = r'(?s)\[?\s*\{\s*".*"\s*:.*\}\s*\]?'
+_DELIMITER = re.compile(r"::|[|~^;#@$*]{2,4}|[~^|\x01-\x08\x1c-\x1f]")
+_NUMBERS = re.compile(r"[0-9.]+(?:([ :])[0-9.]+){2,}|[0-9]+( )[0-9]+")
 
 
 class Columns:
@@ -23,6 +28,7 @@ class Columns:
         self._roles = {
             role: self._resolve(role, choice) for role, choice in options.choices(kind).items()
         }
+        self.flagged = set(self._roles)
 
     def __getitem__(self, role: str) -> list[str]:
         return self._roles.get(role, [])
@@ -33,8 +39,13 @@ class Columns:
 
     @property
     def free(self) -> list[str]:
-        """The columns that have no role."""
-        taken = {name for role in self._roles.values() for name in role}
+        """The columns that have no role, and may be guessed to have one."""
+        return [name for name in self.spare if name not in self.rows.nested]
+
+    @property
+    def spare(self) -> list[str]:
+        """The columns that have no role, and may be attributes."""
+        taken = {name for role in self._roles.values() for name in role} | {*self.rows.hidden}
         return [name for name in self.rows.names if name not in taken]
 
     def guess(self, role: str, usual: Sequence[str]) -> None:
@@ -59,13 +70,36 @@ class Columns:
         )
 
     def report(self, more: Mapping[str, str] | None = None) -> None:
-        """Tell the user what was chosen, and warn of keys that a spreadsheet may have changed."""
+        """Tell the user what was chosen. Stop at keys that cannot be meant, and warn of odd ones."""
         chosen = {role: " + ".join(found) for role, found in self._roles.items() if found}
         roles = ", ".join(f"{role} = {name}" for role, name in (chosen | dict(more or {})).items())
         self.rows.log.note(f"Columns: {roles}.")
         for name in (name for role in _KEYS for name in self[role]):
-            if share_matching(self.rows.text(name)[:1000], r"\d+\.0") == 1:
+            keys = self.rows.text(name)[:1000]
+            if share_matching(keys, _JSON) > 0.5:
+                raise self.rows.log.error(
+                    f"{name} holds pieces of JSON, which cannot be keys. Give their fields "
+                    f"columns of their own, or choose another: {self._listing()}."
+                )
+            if len(self.rows.names) == 1 and "item" not in self.flagged:
+                self._refuse_whole_lines(keys)
+            if share_matching(keys, r"\d+\.0") == 1:
                 self.rows.log.note(f"Keys are text: those in {name} end in .0, and 1.0 is not 1.")
+
+    def _refuse_whole_lines(self, keys: pa.Array) -> None:
+        """A table whose delimiter was not recognised looks like one column."""
+        lines = keys.drop_null().to_pylist()
+        if not lines or self.rows.delimiter is None:
+            return
+        numbers = _NUMBERS.fullmatch(lines[0])
+        marks = [numbers[1] or numbers[2]] if numbers else _DELIMITER.findall(lines[0])
+        for mark in dict.fromkeys(marks):
+            if all(line.count(mark) == lines[0].count(mark) for line in lines):
+                flag = "space" if mark == " " else quoted(mark)
+                raise self.rows.log.error(
+                    f"whole lines such as {quoted(lines[0])} would be keys. Pass --delimiter {flag} "
+                    "if that separates columns, or --item 1 if they are keys."
+                )
 
     def _resolve(self, role: str, choice: str) -> list[str]:
         if whole := self._lookup(choice):

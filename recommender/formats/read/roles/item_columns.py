@@ -1,16 +1,31 @@
 """Which columns hold an item's key and its title."""
 
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from recommender.formats.read import names
-from recommender.formats.read.arrays import share_matching
+from recommender.formats.read.arrays import Mask, null_where, share_matching, to_mask
+from recommender.formats.read.batch import FileContext
+from recommender.formats.read.log import quoted
 from recommender.formats.read.options import Kind
 from recommender.formats.read.roles.columns import Columns, is_unnamed
+from recommender.formats.read.rows import Rows, joined_key
 
 _DESCRIPTIONS = (*names.TITLE, *names.ALBUM, *names.LATITUDE, *names.LONGITUDE, *names.SECONDS)
+_TITLE_WORDS = re.compile(
+    r"(?i)(song|track|content|recording|work|media).?(name|description)|tit(le|el|re|ulo|olo)"
+)
 
 
-def guess_item_and_title(columns: Columns, kind: Kind) -> None:
+def guess_item_and_title(columns: Columns, kind: Kind, key: Sequence[str] = ()) -> None:
     """An id if there is one; else the artist and the title together, as in a scrobble."""
-    everything = columns.rows.names
+    everything = columns.rows.guessable
+    if key:
+        columns.offer("item", *key)
     columns.guess("item", names.ITEM_ID)
     if kind == "items":  # among plays, a bare `id` is more likely the row's
         columns.guess("item", names.ROW_ID)
@@ -27,6 +42,8 @@ def guess_item_and_title(columns: Columns, kind: Kind) -> None:
     columns.offer("item", artist, title or name)
     columns.guess("item", (*names.ARTIST_ID, *names.LOCATION))
     columns.offer("item", title)
+    if artist and columns.is_open("item"):
+        _refuse_hidden_titles(columns, artist)
     columns.guess("item", (*names.ARTIST, "uri"))
     if len(everything) == 1 or list(map(names.plain, columns.free)) == ["id"]:
         columns.offer("item", next(iter(columns.free), None))
@@ -37,6 +54,48 @@ def guess_item_and_title(columns: Columns, kind: Kind) -> None:
             (each for each in everything if [each] != columns["item"]), names.ITEM_NAME
         )
     columns.offer("title", title)
+
+
+def settled_keys(columns: Columns, rows: Rows, written: pa.Array, file: FileContext) -> pa.Array:
+    """The keys, with one spelling for each song. Rows that are not good have no say in it."""
+    keys = written
+    named = _are_names(columns, rows, written, file) & rows.good
+    overlap = file.service.overlap if file.service else None
+    if overlap == "ids" and "item" not in columns.flagged:
+        file.keys.identify(null_where(song_names(columns, rows), named | ~rows.good), written)
+    if named.any():
+        chosen = file.keys.of(null_where(written, ~named), prefer_ids=overlap is not None)
+        keys = pc.coalesce(chosen, written)
+    file.keys.renamed |= rows.former_keys(columns["item"], keys)
+    return keys
+
+
+def song_names(columns: Columns, rows: Rows) -> pa.Array:
+    """Each row's "Artist - Title", whatever its key is."""
+    artist = names.find(rows.guessable, names.ARTIST)
+    return joined_key([rows.joined([artist] if artist else []), rows.joined(columns["title"])])
+
+
+def _are_names(columns: Columns, rows: Rows, keys: pa.Array, file: FileContext) -> Mask:
+    """Which keys are made of an artist and a title. Playlists have them beside locations."""
+    parts = columns["item"]
+    if len(parts) > 1:
+        has_artist = any("artist" in names.plain(name) for name in parts)
+        return np.full(len(rows), has_artist or parts[-1:] == columns["title"])
+    if file.service or (parts == ["item"] and "location" in rows.names):
+        return to_mask(pc.equal(keys, song_names(columns, rows)))
+    return np.zeros(len(rows), bool)
+
+
+def _refuse_hidden_titles(columns: Columns, artist: str) -> None:
+    """Artists can be the items, but hardly beside a column that seems to name their songs."""
+    for name in columns.free:
+        is_known = names.plain(name) in (*names.KNOWN["sessions"], *names.PER_PLAY)
+        if not is_known and _TITLE_WORDS.search(name):
+            raise columns.rows.log.error(
+                f"is an item an artist, or a song? Pass --item {quoted(artist)} for artists, or "
+                f"--item {quoted(f'{artist},{name}')} --title {quoted(name)} for songs."
+            )
 
 
 def _holds_ids(columns: Columns, name: str) -> bool:

@@ -1,21 +1,28 @@
 """The roles of the columns in a file of sessions, and which of the rest describe the item."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
 from recommender.formats.read.arrays import first_occurrences, share_matching, to_mask
+from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.roles.columns import Columns, is_unnamed
 from recommender.formats.read.roles.item_columns import guess_item_and_title
+from recommender.formats.read.roles.privacy import without_private
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.attributes import canonical_columns
 from recommender.formats.read.values.times import CLOCK
 
 _AGREEMENT = 0.9
+_REPEATS = 0.1
+_MOMENT = rf".*\d.*\d{{2}}[T, ]+{CLOCK}.*|1\d{{9}}(\d{{3}})?"
 
 
-def choose_session_columns(rows: Rows, options: ReadOptions) -> Columns:
+def choose_session_columns(rows: Rows, options: ReadOptions, key: Sequence[str] = ()) -> Columns:
+    """`key` names the columns that make an item's key, where a service knows them."""
     columns = Columns(rows, "sessions", options)
     columns.guess("user", names.USER)
     if len(columns["user"]) == 1 and not names.find(columns.free, names.SESSION[:-1]):
@@ -24,10 +31,13 @@ def choose_session_columns(rows: Rows, options: ReadOptions) -> Columns:
     columns.guess("session", names.SESSION)
     columns.guess("position", (*names.POSITION, *(names.ORDER if columns["session"] else ())))
     _guess_time(columns)
-    guess_item_and_title(columns, "sessions")
+    guess_item_and_title(columns, "sessions", key)
     if columns["session"] and columns["user"]:
         _note_shared_sessions(columns)
     if not (columns["session"] or columns["user"] or columns["time"]):
+        columns.guess("session", [names.plain(names.UNNAMED_LIST)])
+    if not (columns["session"] or columns["user"] or columns["time"]):
+        _refuse_hidden_times(columns)
         _refuse_hidden_sessions(columns)
     return columns
 
@@ -37,8 +47,9 @@ def item_attribute_columns(columns: Columns) -> list[str]:
     rows = columns.rows
     # A scrobble's artist is part of its key, and an attribute too.
     in_key = columns["item"] if len(columns["item"]) > 1 else []
-    spare = [*columns.free, *(name for name in in_key if name not in columns["title"])]
-    spare = [name for name in spare if not is_unnamed(name)]
+    spare = [*columns.spare, *(name for name in in_key if name not in columns["title"])]
+    spare = [name for name in spare if not is_unnamed(name) and name not in rows.hidden]
+    spare = without_private(rows, spare, of_plays=True)
     if not spare:
         return []
     canonical = canonical_columns(rows, spare)
@@ -89,4 +100,22 @@ def _refuse_hidden_sessions(columns: Columns) -> None:
     """Bare keys beside a column of unknown meaning are more likely many sessions than one."""
     unknown = [name for name in columns.free if names.plain(name) not in names.KNOWN["items"]]
     if unknown and not columns["title"] and columns.is_open("session"):
-        raise columns.unknown("session", ", or --session none if the file is one session")
+        advice = ", or --user or --time, or --session none if the file is one session"
+        raise columns.unknown("session", advice)
+
+
+def _refuse_hidden_times(columns: Columns) -> None:
+    """Items that come back, each time at another moment, are a history and not one playlist."""
+    rows = columns.rows
+    if not columns.is_open("time"):
+        return
+    for name in columns.spare:
+        values = rows.text(name)
+        if names.plain(name) in names.PER_PLAY or share_matching(values[:1000], _MOMENT) < 0.9:
+            continue
+        first_play = first_occurrences(rows.key(columns["item"]))
+        if to_mask(pc.not_equal(values, values.take(first_play))).mean() >= _REPEATS:
+            raise rows.log.error(
+                f"it would be one session, but {name} looks like the times of a history. "
+                f"Pass --time {quoted(name)}, or --time none if it is one session."
+            )

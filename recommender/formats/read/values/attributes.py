@@ -74,11 +74,11 @@ class Attributes:
     def read(self, rows: Rows, columns: Sequence[str]) -> dict[str, pa.Array]:
         """The columns' values as JSON, by attribute name, for `json_objects`."""
         others = [each for each in columns if each not in self._canonical and not is_unnamed(each)]
-        values = {_name(column, rows): self._json(rows, column) for column in others}
+        values = {attribute_name(column, rows): self._json(rows, column) for column in others}
         return values | {name: self._json(rows, column) for column, name in self._canonical.items()}
 
     def _described(self, column: str, rows: Rows) -> str:
-        name = self._canonical.get(column) or _name(column, rows)
+        name = self._canonical.get(column) or attribute_name(column, rows)
         return name if name == column else f"{name} = {column}"
 
     def _json(self, rows: Rows, column: str) -> pa.Array:
@@ -92,6 +92,8 @@ class Attributes:
             )
         if name == "artist":
             return artists_json(rows, column)
+        if name is None and column.endswith(":token_seq"):  # RecBole's list
+            return json_lists(pc.ascii_split_whitespace(text))
         if column in self._decimals:
             text = pc.coalesce(without_grouping(text, self._decimals[column]), text)
         # A path must stay as the file system has it, decomposed accents and all.
@@ -119,9 +121,9 @@ class Attributes:
         return numbers
 
 
-def _name(column: str, rows: Rows) -> str:
+def attribute_name(column: str, rows: Rows) -> str:
     """`Genre` and `GENRE` become `genre`. A name in camel case is left as it was meant."""
-    name = column.replace("\0", "").strip()
+    name = names.untyped(column).replace("\0", "").strip()
     is_camel = re.search("[a-z][A-Z]", name)
     return name if is_camel or name.lower() in rows.names else name.lower()
 

@@ -1,0 +1,82 @@
+"""One key for each song that is known by its artist and title, however they are capitalised.
+
+The key is the spelling that the dataset has, or else the first one met. A song that a history also
+knows by id takes that id, so that both of Spotify's exports meet on the same items.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import pyarrow as pa
+
+from recommender.columnar import map_distinct
+from recommender.formats.read.rows import joined_key
+
+# The dataset's keys that may be names; and the `item`, `artist` and `title` of its histories' ids.
+Stored = Callable[[], tuple[list[str], pa.Table | None]]
+
+
+class ItemKeys:
+    """Share it between the readings of one import. The store then applies `renamed`."""
+
+    def __init__(self, stored: Stored = lambda: ([], None)) -> None:
+        self._load = stored
+        self._keys: dict[str, str] = {}  # this and the others by folded name
+        self._ids: dict[str, str] = {}
+        self.renamed: dict[str, str] = {}
+        self.same_song: dict[str, str] = {}  # a song's further ids, each with its first
+        self.respelt: set[str] = set()  # names that differ from their key only in case
+
+    def of(self, names: pa.Array, *, prefer_ids: bool = False) -> pa.Array:
+        """The key for each name. Without `prefer_ids`, a name that the dataset has stays a key."""
+        keys = self._keys
+
+        def key(name: str) -> str:
+            found = keys.get(folded := name.casefold()) or self._choose(name, folded, prefer_ids)
+            if found != name and found.casefold() == folded:
+                self.respelt.add(name)
+            return found
+
+        return map_distinct(names, key, pa.string())
+
+    def met(self, names: pa.Array) -> pa.Array:
+        """The key for each name that this import has met, and null for the others."""
+        return map_distinct(names, lambda name: self._keys.get(name.casefold()), pa.string())
+
+    def identify(self, names: pa.Array, ids: pa.Array) -> None:
+        """From now on these names stand for these ids."""
+        pairs = pa.table({"name": names, "id": ids}).drop_null()
+        for pair in pairs.group_by(["name", "id"], use_threads=False).aggregate([]).to_pylist():
+            folded = pair["name"].casefold()
+            earlier = [*self._stored.get(folded, ()), *filter(None, [self._keys.get(folded)])]
+            self._add_id(folded, pair["id"])
+            self._settle(folded, self._ids[folded], earlier)
+
+    def _choose(self, name: str, folded: str, prefer_ids: bool) -> str:
+        stored = self._stored.get(folded)
+        key = self._ids.get(folded) if prefer_ids or not stored else None
+        if not stored:
+            self._keys[folded] = key or name
+            return key or name
+        return self._settle(folded, key or (name if name in stored else stored[0]), stored)
+
+    def _settle(self, folded: str, key: str, earlier: list[str]) -> str:
+        self.renamed |= {each: key for each in earlier if each != key}
+        self._keys[folded] = key
+        return key
+
+    def _add_id(self, folded: str, item: str) -> None:
+        if self._ids.setdefault(folded, item) != item:
+            self.same_song[item] = self._ids[folded]
+
+    @cached_property
+    def _stored(self) -> dict[str, list[str]]:
+        keys, identified = self._load()
+        if identified:
+            names = joined_key([identified[part].combine_chunks() for part in ("artist", "title")])
+            for name, item in zip(names.to_pylist(), identified["item"].to_pylist(), strict=True):
+                self._add_id(name.casefold(), item)
+        spellings: dict[str, list[str]] = {}
+        for key in sorted(keys):
+            spellings.setdefault(key.casefold(), []).append(key)
+        return spellings

@@ -1,0 +1,67 @@
+"""Columns about an account, a device or a network. They never become attributes."""
+
+import re
+from collections.abc import Sequence
+
+import pyarrow.compute as pc
+
+from recommender.formats.read import names
+from recommender.formats.read.arrays import share_matching
+from recommender.formats.read.batch import FileContext
+from recommender.formats.read.rows import Rows
+from recommender.formats.read.values.attributes import attribute_name
+
+# These match a name's words, in lower case with spaces between.
+_PRIVATE = re.compile(
+    r"^(ip|account)$|\b(ip ?(addr|address|city|country|latitude|longitude|network|region)|ipv[46]"
+    r"|(client|remote|user) ?ip|mac ?address|ssid|imei|idfa|user ?(agent|name)|e ?mail|password"
+    r"|passwd|(api|access|auth|session) ?(key|token|secret)|apple ?id ?number"
+    r"|(account|advertising|client|cookie|device|subscriber) ?(id|identifier|name|no|number|uuid))\b"
+)
+# A catalogue may say for which platform a game is. Beside a play, it is the listener's.
+_PRIVATE_IN_PLAYS = re.compile(
+    r"\b(account|apple ?id|app version|browser|build|carrier|client|conn|connection|customer|device"
+    r"|hostname|ip|isp|locale|network|os|platform|store ?front|subscription|user)\b"
+)
+_ADDRESS = (
+    r"(\d{1,3}\.){3}\d{1,3}|([0-9a-fA-F]{0,4}:){4,7}[0-9a-fA-F]{0,4}|[^@\s/]+@[^@\s/]+\.[a-z]{2,}"
+)
+_IDENTIFIER = r"\d{9,}|[0-9a-fA-F-]{24,}"
+_SAMPLE = 200
+
+
+def is_private(name: str, *, of_plays: bool) -> bool:
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[\W_]+", " ", names.untyped(name)
+    )
+    words = spaced.lower().strip()
+    return bool(_PRIVATE.search(words) or (of_plays and _PRIVATE_IN_PLAYS.search(words)))
+
+
+def without_private(rows: Rows, columns: Sequence[str], *, of_plays: bool) -> list[str]:
+    """The other columns. A private one is known by its name, or else by its values."""
+    private = [
+        name
+        for name in columns
+        if is_private(name, of_plays=of_plays) or _holds_private_values(rows, name, of_plays)
+    ]
+    if private:
+        rows.log.note(f"Not kept, as they may be private: {', '.join(private)}.")
+    return [name for name in columns if name not in private]
+
+
+def private_attributes(rows: Rows, file: FileContext) -> tuple[str, ...]:
+    """The names under which earlier releases stored this file's private columns."""
+    of_plays = file.service is not None and not file.service.is_open
+    private = (name for name in rows.names if is_private(name, of_plays=of_plays))
+    return tuple(attribute_name(name, rows) for name in private)
+
+
+def _holds_private_values(rows: Rows, name: str, of_plays: bool) -> bool:
+    values = rows.text(name)
+    sample = values.drop_null()[:_SAMPLE]
+    if share_matching(sample, _ADDRESS) > 0.9:
+        return True
+    # One long number beside every play is the listener's.
+    is_identifier = of_plays and len(sample) > 2 and share_matching(sample, _IDENTIFIER) == 1
+    return is_identifier and not values.null_count and len(pc.unique(values)) == 1

@@ -1,0 +1,37 @@
+"""The services whose exports are known. A new one is a description, and an entry here."""
+
+from recommender.formats.read import names
+from recommender.formats.read.files.decoding import head_text
+from recommender.formats.read.files.sources import Source
+from recommender.formats.read.rows import Rows
+from recommender.formats.read.services import apple, scrobblers, spotify, youtube
+from recommender.formats.read.services.service import Service
+
+# The first that claims a table wins.
+SERVICES = (
+    spotify.EXTENDED_HISTORY,
+    spotify.HISTORY,
+    spotify.PLAYLISTS,
+    apple.ACTIVITY,
+    apple.ACTIVITY_WITHOUT_ARTISTS,
+    scrobblers.LISTENBRAINZ,
+    scrobblers.LASTFM,
+    scrobblers.MALOJA,
+    youtube.TAKEOUT,
+)
+CATALOGUES = (spotify.LIBRARY, apple.LIBRARY)
+
+
+def find_service(rows: Rows) -> Service | None:
+    return next((each for each in SERVICES if each.claims(rows)), None)
+
+
+def find_catalogue(source: Source, rows: Rows) -> Service | None:
+    named = (each for each in CATALOGUES if each.file == source.path.name)
+    return next((each for each in named if each.claims(rows)), None)
+
+
+def may_be_service(source: Source) -> bool:
+    """By the file's first bytes, which spares parsing it."""
+    opening = names.plain.__wrapped__(head_text(source))
+    return any(each.may_claim(opening) for each in SERVICES)
