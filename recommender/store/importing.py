@@ -88,8 +88,8 @@ class Staging:
         plays = self._execute("add_whole_playlists") if whole else 0
         split_plays, split_repeats = self._counts("add_split_playlists") if split else (0, 0)
         log_plays, log_repeats = self._counts("add_to_logs") if logs else (0, 0)
-        self.superseding.remove_items_and_attributes()
         items, item_repeats = self._counts("merge_items")
+        self.superseding.remove_items_and_attributes()
         self._execute("remove_replaced_edges")
         edges, edge_repeats = self._counts("add_edges")
         self._execute("analyze_imported")

@@ -1,6 +1,7 @@
 """Reading a file whole, as plain Python values."""
 
 import json
+from collections import Counter
 from dataclasses import dataclass
 
 from recommender.formats.read.edges import read_edges
@@ -18,6 +19,7 @@ class Result:
     items: dict[str, tuple]  # key -> (title, attributes)
     notes: str
     skipped: Skipped
+    left_out: Counter
 
     def column(self, name):
         return [row[name] for row in self.rows]
@@ -31,8 +33,8 @@ def read_path(kind, path, **options):
     batches = list(reading)
     rows = [row for batch in batches for row in batch.rows.to_pylist()]
     described = [row for batch in batches if batch.items for row in batch.items.to_pylist()]
-    items = {
-        row["item"]: (row["title"], json.loads(row["attributes"]))
-        for row in (rows if kind == "items" else described)
-    }
-    return Result(rows, items, "\n".join(reading.notes), reading.skipped)
+    items = {}
+    for row in rows if kind == "items" else described:  # as the store merges them
+        title, attributes = items.get(row["item"], (None, {}))
+        items[row["item"]] = (row["title"] or title, attributes | json.loads(row["attributes"]))
+    return Result(rows, items, "\n".join(reading.notes), reading.skipped, reading.left_out)

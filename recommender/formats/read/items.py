@@ -51,5 +51,11 @@ class Items:
         )
         if is_history:
             new = [name for name in new if names.plain(name) not in names.PER_PLAY]
-        self._kept += without_private(rows, new, of_plays=bool(is_history))
+        public = without_private(rows, new, of_plays=bool(is_history))
+        # An object is one attribute, unless a field of it has a role or must not be kept.
+        for name in [name for name in new if name in rows.nested]:
+            if fields := rows.fields_of(name):
+                is_whole = {name, *fields} <= {*public}
+                public = [each for each in public if each not in (fields if is_whole else [name])]
+        self._kept += public
         return self._kept

@@ -6,7 +6,7 @@ history are passed over. Anywhere else every table must be readable, and all of 
 
 from collections import Counter
 from collections.abc import Generator, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
@@ -117,11 +117,13 @@ class Reading:
                 if (format := registry.export_format(source)) and self._kind in format.export_of:
                     return True
                 if self._kind != "edges" and may_be_service(source):
-                    with suppress(InputError, StopIteration):
+                    try:
                         read = registry.choose_reader(source, self._kind, quiet)
-                        rows = next(read(source, self._kind, self._options, replace(quiet)))
-                        if find_service(rows):
-                            return True
+                        rows = next(read(source, self._kind, self._options, replace(quiet)), None)
+                    except InputError:  # it is damaged, which reading it will tell
+                        return True
+                    if rows and find_service(rows):
+                        return True
         return False
 
     def _batches(self, source: Source) -> Iterator[Batch]:

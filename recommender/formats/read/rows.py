@@ -51,6 +51,10 @@ class Rows:
         """The columns that may get a role by their name."""
         return [name for name in self.names if name not in self.hidden and name not in self.nested]
 
+    def fields_of(self, name: str) -> list[str]:
+        """The nested columns within this one."""
+        return [each for each in self.names if each in self.nested and each.startswith(f"{name}.")]
+
     def with_columns(self, columns: Mapping[str, pa.Array], hidden: Set[str]) -> "Rows":
         """The same rows, with these columns last or in place of those of the same names."""
         cells = pa.table({name: self.cells[name] for name in self.names} | dict(columns))

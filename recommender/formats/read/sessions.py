@@ -110,7 +110,8 @@ class _Sessions:
         """Of all rows: a skip, too, must not stay under a key that is no longer in use."""
         plays = {name: values[name] for name in ("user", "session", "time")}
         nulls = pa.nulls(len(rows), pa.string())
-        if self._overlap == "ids":  # the coarser export names no user
+        if self._overlap == "ids" and "item" not in self._columns.flagged:
+            # The coarser export has the song by name, at the minute, and names no user.
             songs = self._file.keys.met(names := song_names(self._columns, rows))
             minutes = pc.floor_temporal(plays["time"], unit="minute")
             plays |= {"user": nulls, "time": minutes, "item": pc.coalesce(songs, names)}

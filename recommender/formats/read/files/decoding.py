@@ -22,6 +22,7 @@ _MARKS = (  # UTF-32's marks come first, since one of them begins with UTF-16's
 )
 _WESTERN_IN_UTF8 = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _ANY_BYTE = "latin-1"
+_SAVE_AGAIN = "Save the file as UTF-8."
 
 
 def detect_encoding(head: bytes, chosen: str | None) -> str:
@@ -54,20 +55,21 @@ def decode(
     may_guess = may_guess and not chosen and encoding == "utf-8"
     decoder = codecs.getincrementaldecoder(encoding)(_error_handler(fallback))
     line_ends = io.IncrementalNewlineDecoder(None, translate=True)
-    line, more = 1, True
+    line, more, is_ascii = 1, True, True
     while more:
         data = source.stream.read(BLOCK_BYTES)
         more = len(data) == BLOCK_BYTES
         try:
             text = decoder.decode(data, final=not more)
         except UnicodeDecodeError as error:
-            if not (may_guess and (page := _code_page(error, log))):
-                raise _undecodable(error, encoding, has_flag, log, line) from None
+            if not (may_guess and is_ascii and (page := _code_page(error, log))):
+                advice = _advice(error, encoding, is_ascii) if has_flag else _SAVE_AGAIN
+                raise _undecodable(error, encoding, advice, log, line) from None
             encoding, decoder = page, codecs.getincrementaldecoder(page)()
             text = decoder.decode(error.object, final=not more)
         except UnicodeError as error:
             raise log.error(f"it is not {encoding} text ({error}).") from None
-        may_guess = may_guess and text.isascii()
+        is_ascii = is_ascii and text.isascii()
         text = line_ends.decode(text, final=not more)
         line += text.count("\n")
         yield text
@@ -147,23 +149,23 @@ def _near(error: UnicodeDecodeError) -> bytes:
 
 
 def _undecodable(
-    error: UnicodeDecodeError, encoding: str, has_flag: bool, log: FileLog, line: int
+    error: UnicodeDecodeError, encoding: str, advice: str, log: FileLog, line: int
 ) -> InputError:
     is_unicode = error.encoding.startswith("utf")
     before = error.object[: error.start].decode(error.encoding if is_unicode else _ANY_BYTE)
     name = encoding.removesuffix("-sig")
     found = f"byte 0x{error.object[error.start]:02X} is not {name.upper()} text"
-    is_wide = is_unicode and error.encoding != "utf-8"
-    advice = _advice(error, encoding) if has_flag and not is_wide else "Save the file as UTF-8."
     return log.error(f"{found}. {advice}", line + (before.count("\n") or before.count("\r")))
 
 
-def _advice(error: UnicodeDecodeError, encoding: str) -> str:
+def _advice(error: UnicodeDecodeError, encoding: str, follows_ascii: bool) -> str:
     """It names only encodings that can read these bytes."""
+    if error.encoding.startswith(("utf-16", "utf-32")):
+        return _SAVE_AGAIN
     near = _near(error)
     if error.encoding != "utf-8":
         return f"Name another encoding, or pass --encoding {encoding}+{_ANY_BYTE} to let it pass."
-    if encoding == "utf-8-sig" or _is_partly_utf8(error.object, WESTERN):
+    if encoding == "utf-8-sig" or not follows_ascii or _is_partly_utf8(error.object, WESTERN):
         part = "most" if _is_mostly_utf8(error.object) else "some"
         return (
             f"It is in {quoted(near.decode('utf-8', 'replace'))}, and {part} of the file is UTF-8. "

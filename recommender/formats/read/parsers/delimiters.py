@@ -41,7 +41,7 @@ def _has_double_colons(text: str, kind: Kind, options: ReadOptions) -> bool:
     if DOUBLE_COLON not in head.lstrip().partition("\n")[0]:
         return False
     merit = _merit(head.replace(DOUBLE_COLON, STAND_IN), STAND_IN, kind, options)
-    # In "std::map,std::set" they are part of the keys. Genres such as "Comedy|Drama" are no columns.
+    # In "std::map,std::set" they are part of the keys. But "Comedy|Drama" is no two columns.
     rivals = ("\t", ";", ",", *((WHITESPACE,) if kind == "edges" else ()))
     is_numbered = re.match(r"\s*\d+::", head)
     return merit[1] > 0.9 and bool(

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -35,7 +36,7 @@ def _read(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Ite
     else:
         values = finder.in_document(parse_document(pieces, log))
     nested: set[str] = set()
-    for rows in gather(_records(values, nested, log), log):
+    for rows in gather(_records(values, nested, kind == "items", log), log):
         rows.nested = nested
         yield rows
 
@@ -68,7 +69,10 @@ def _line_values(pieces: Iterable[str], log: FileLog) -> Iterable[tuple[int, Any
             log.bad_row(_TOO_DEEP, number)
 
 
-def _records(values: Iterable[tuple[int, Any]], nested: set[str], log: FileLog) -> Iterator[Placed]:
+def _records(
+    values: Iterable[tuple[int, Any]], nested: set[str], keeps_objects: bool, log: FileLog
+) -> Iterator[Placed]:
+    """Adds the dotted names to `nested`. With `keeps_objects`, an object is also a cell, as JSON."""
     for place, value in values:
         if not isinstance(value, dict):
             summary = "a list" if isinstance(value, list) else quoted(value)
@@ -82,7 +86,20 @@ def _records(values: Iterable[tuple[int, Any]], nested: set[str], log: FileLog) 
                 log.bad_row(_TOO_DEEP, place)
             else:
                 nested.update(cells.keys() - value.keys())
+                if keeps_objects:
+                    objects = {n: _as_json(v) for n, v in value.items() if v and n not in cells}
+                    nested.update(objects)
+                    cells = {n: objects.get(n) for n in value} | cells
                 yield place, cells
+
+
+def _as_json(value: Any) -> Cell:
+    dump = partial(json.dumps, ensure_ascii=False)
+    return (
+        [dump(each) for each in value if each is not None]
+        if isinstance(value, list)
+        else dump(value)
+    )
 
 
 def _flattened(

@@ -25,25 +25,29 @@ def read_parquet(source: Source, kind: Kind, options: ReadOptions, log: FileLog)
             for group in range(file.num_row_groups):
                 check_unpacked_size(file.metadata.row_group(group).total_byte_size, source, log)
             for batch in file.iter_batches(CHUNK_ROWS):
-                table = _flattened(pa.Table.from_batches([batch]))
+                cells = dict(zip(batch.schema.names, batch.columns, strict=True))
+                structs = [name for name, each in cells.items() if pa.types.is_struct(each.type)]
+                fields = _flattened(pa.table({name: cells[name] for name in structs}))
+                if kind != "items":  # there, a structure is also an attribute, as JSON
+                    cells = {name: each for name, each in cells.items() if name not in structs}
                 columns = {
-                    name.strip(): _as_text(values.combine_chunks())
-                    for name, values in zip(table.column_names, table.columns, strict=True)
+                    name.strip(): _as_text(values)
+                    for name, values in (cells | fields).items()
                     if not name.startswith(_PANDAS_INDEX)
                 }
                 rows = Rows(pa.table(columns), np.arange(first, first + len(batch)), log)
-                rows.nested = {*table.column_names} - {*batch.schema.names}
+                rows.nested = {*structs, *fields}
                 yield rows
                 first += len(batch)
         except (pa.ArrowException, OSError, UnicodeError) as error:
             raise log.error(f"it is not a readable Parquet file ({error}).") from None
 
 
-def _flattened(table: pa.Table) -> pa.Table:
+def _flattened(table: pa.Table) -> dict[str, pa.Array]:
     """A structure's fields get dotted names, as in JSON."""
     while any(map(pa.types.is_struct, table.schema.types)):
         table = table.flatten()
-    return table
+    return {name: table[name].combine_chunks() for name in table.column_names}
 
 
 def _as_text(values: pa.Array) -> pa.Array:

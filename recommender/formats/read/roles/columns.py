@@ -70,7 +70,7 @@ class Columns:
         )
 
     def report(self, more: Mapping[str, str] | None = None) -> None:
-        """Tell the user what was chosen. Stop at keys that cannot be meant, and warn of odd ones."""
+        """Tell the user what was chosen. Stop at keys that cannot be meant; warn of odd ones."""
         chosen = {role: " + ".join(found) for role, found in self._roles.items() if found}
         roles = ", ".join(f"{role} = {name}" for role, name in (chosen | dict(more or {})).items())
         self.rows.log.note(f"Columns: {roles}.")
@@ -97,8 +97,8 @@ class Columns:
             if all(line.count(mark) == lines[0].count(mark) for line in lines):
                 flag = "space" if mark == " " else quoted(mark)
                 raise self.rows.log.error(
-                    f"whole lines such as {quoted(lines[0])} would be keys. Pass --delimiter {flag} "
-                    "if that separates columns, or --item 1 if they are keys."
+                    f"whole lines such as {quoted(lines[0])} would be keys. Pass --delimiter "
+                    f"{flag} if that separates columns, or --item 1 if they are keys."
                 )
 
     def _resolve(self, role: str, choice: str) -> list[str]:

@@ -9,7 +9,8 @@ from recommender.formats.read.rows import Rows
 _OWNERS = frozenset((*names.USER, *names.SESSION, *names.ALBUM, *names.ARTIST, "device", "context"))
 _ANY_OWNER = _OWNERS | {*names.ITEM_ID, *names.ITEM_NAME}
 # The column to add: the names that it goes by, and the objects whose fields are not it.
-_OF_ITEMS = {
+_Usual = dict[str, tuple[Sequence[str], frozenset[str]]]
+_OF_ITEMS: _Usual = {
     "item": (names.ITEM_ID, _OWNERS),
     "title": ((*names.TITLE[:-1], *names.ITEM_NAME), _OWNERS),
     "artist": ((*names.ARTIST, "artistsname"), _OWNERS),
@@ -17,7 +18,7 @@ _OF_ITEMS = {
     "duration": (names.SECONDS, _OWNERS),
     "duration_ms": (names.MILLISECONDS, _OWNERS),
 }
-_USUAL: dict[Kind, dict[str, tuple[Sequence[str], frozenset[str]]]] = {
+_USUAL: dict[Kind, _Usual] = {
     "items": _OF_ITEMS,
     "sessions": {
         **_OF_ITEMS,
@@ -44,7 +45,8 @@ def usual_fields(rows: Rows, kind: Kind, options: ReadOptions) -> dict[str, str]
     its object has a usual name itself, as in `user.id`.
     """
     flat = [name for name in rows.guessable if rows.cells[name].null_count < len(rows)]
-    nested = sorted((n for n in rows.names if n in rows.nested), key=lambda name: name.count("."))
+    leaves = [name for name in rows.names if name in rows.nested and not rows.fields_of(name)]
+    nested = sorted(leaves, key=lambda name: name.count("."))
     if names.find(flat, (*_FLAT_KEYS, *(names.ROW_ID if kind == "items" else ()))):
         nested = [name for name in nested if names.plain(name.split(".")[0]) in names.KNOWN[kind]]
     found: dict[str, str] = {}

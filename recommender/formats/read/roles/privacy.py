@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import share_matching
+from recommender.formats.read.arrays import matches, share_matching
 from recommender.formats.read.batch import FileContext
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.attributes import attribute_name
@@ -16,7 +16,8 @@ _PRIVATE = re.compile(
     r"^(ip|account)$|\b(ip ?(addr|address|city|country|latitude|longitude|network|region)|ipv[46]"
     r"|(client|remote|user) ?ip|mac ?address|ssid|imei|idfa|user ?(agent|name)|e ?mail|password"
     r"|passwd|(api|access|auth|session) ?(key|token|secret)|apple ?id ?number"
-    r"|(account|advertising|client|cookie|device|subscriber) ?(id|identifier|name|no|number|uuid))\b"
+    r"|(account|advertising|client|cookie|device|subscriber)"
+    r" ?(id|identifier|name|no|number|uuid))\b"
 )
 # A catalogue may say for which platform a game is. Beside a play, it is the listener's.
 _PRIVATE_IN_PLAYS = re.compile(
@@ -27,6 +28,8 @@ _ADDRESS = (
     r"(\d{1,3}\.){3}\d{1,3}|([0-9a-fA-F]{0,4}:){4,7}[0-9a-fA-F]{0,4}|[^@\s/]+@[^@\s/]+\.[a-z]{2,}"
 )
 _IDENTIFIER = r"\d{9,}|[0-9a-fA-F-]{24,}"
+_OF_MUSIC = re.compile("(?i)album|artist|isrc|mbid|musicbrainz|release|song|track")
+_JSON_NAME = re.compile(r'"([^"]{1,80})"\s*:')
 _SAMPLE = 200
 
 
@@ -62,6 +65,12 @@ def _holds_private_values(rows: Rows, name: str, of_plays: bool) -> bool:
     sample = values.drop_null()[:_SAMPLE]
     if share_matching(sample, _ADDRESS) > 0.9:
         return True
+    pieces = sample.filter(matches(sample, r'(?s)\[?\s*\{\s*".*')).to_pylist()
+    inner = {name for piece in pieces for name in _JSON_NAME.findall(piece)}
+    if any(is_private(each, of_plays=of_plays) for each in inner):
+        return True
+    if _OF_MUSIC.search(name):
+        return False
     # One long number beside every play is the listener's.
     is_identifier = of_plays and len(sample) > 2 and share_matching(sample, _IDENTIFIER) == 1
     return is_identifier and not values.null_count and len(pc.unique(values)) == 1

@@ -1,5 +1,7 @@
 """The services whose exports are known. A new one is a description, and an entry here."""
 
+import re
+
 from recommender.formats.read import names
 from recommender.formats.read.files.decoding import head_text
 from recommender.formats.read.files.sources import Source
@@ -33,5 +35,5 @@ def find_catalogue(source: Source, rows: Rows) -> Service | None:
 
 def may_be_service(source: Source) -> bool:
     """By the file's first bytes, which spares parsing it."""
-    opening = names.plain.__wrapped__(head_text(source))
-    return any(each.may_claim(opening) for each in SERVICES)
+    words = set(map(names.plain, {*re.split(r'["\t\r\n,;|.]', head_text(source))}))
+    return any(each.may_claim(words) for each in SERVICES)

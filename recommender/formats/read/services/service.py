@@ -1,6 +1,6 @@
 """What the description of a service's export holds, and how it is applied to rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -45,11 +45,11 @@ class Service:
     def claims(self, rows: Rows) -> bool:
         return all(_columns(rows, each) for each in self.signature) and self.accepts(rows)
 
-    def may_claim(self, opening: str) -> bool:
-        """Whether a file's first text, as `names.plain` gives it, has the signature's words."""
+    def may_claim(self, words: Set[str]) -> bool:
+        """Whether a file with these words, as `names.plain` gives them, can have the signature."""
         return all(
-            any(all(names.plain(word) in opening for word in name.split(".")) for name in names_)
-            for names_ in (each.split("|") for each in self.signature)
+            any(words >= set(map(names.plain, name.split("."))) for name in source.split("|"))
+            for source in self.signature
         )
 
     def apply(self, rows: Rows) -> Rows:

@@ -1,6 +1,6 @@
 """Google Takeout's history of YouTube and YouTube Music, in JSON."""
 
-from os.path import commonprefix
+from itertools import takewhile
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -24,13 +24,19 @@ def _title(rows: Rows) -> pa.Array:
     distinct = pc.unique(titles.filter(_video(rows).is_valid()).drop_null()).to_pylist()
     before, after = _WATCHED, ""
     if len(distinct) >= _ENOUGH_TITLES and not _is_english(titles):
-        before = "".join(commonprefix(distinct).rpartition(" ")[:2])
-        after = "".join(commonprefix([each[::-1] for each in distinct]).rpartition(" ")[:2])[::-1]
+        words = [each.split(" ") for each in distinct]
+        before = "".join(f"{word} " for word in _shared_start(words))
+        after = "".join(f" {word}" for word in _shared_start([each[::-1] for each in words])[::-1])
     bare = pa.array(
         [each and each.removeprefix(before).removesuffix(after) for each in titles.to_pylist()],
         pa.string(),
     )
     return null_where(bare, matches(bare, r"https?://\S+"))  # all that is left of a removed video
+
+
+def _shared_start(titles: list[list[str]]) -> list[str]:
+    places = zip(*(words[:-1] for words in titles), strict=False)
+    return [words[0] for words in takewhile(lambda words: len(set(words)) == 1, places)]
 
 
 def _is_english(titles: pa.Array) -> bool:

@@ -64,7 +64,10 @@ class Attributes:
             for column in candidates
             if column not in self._canonical and (decimal := _local_decimal(rows, column, options))
         }
-        if named := [self._described(each, rows) for each in candidates if not is_unnamed(each)]:
+        filled = [
+            each for each in candidates if (to_mask(rows.text(each).is_valid()) & rows.good).any()
+        ]
+        if named := [self._described(each, rows) for each in filled if not is_unnamed(each)]:
             rows.log.note(f"Attributes: {', '.join(named)}.")
         for name in _RANGES:
             column = names.find(candidates, _CANONICAL[name])

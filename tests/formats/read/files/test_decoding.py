@@ -1,4 +1,8 @@
+import re
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from recommender.errors import InputError
 from recommender.formats.read.files.decoding import read_text
@@ -7,17 +11,79 @@ from recommender.formats.read.options import ReadOptions
 JOB = '[source]\ndataset = "Café"\n'
 
 
-@pytest.mark.parametrize(("title", "page"), [("Café", "cp1252"), ("Кино", "cp1251")])
-def test_a_code_page_is_asked_for_and_then_read(read, title, page):
-    data = f"id,title\n1,a\n2,{title}\n".encode(page)
-    with pytest.raises(InputError, match=rf"line 3: .*--encoding {page} \(\w+\) reads '2,{title}'"):
+def table(*titles):
+    return "id,title\n" + "".join(f"{key},{title}\n" for key, title in enumerate(titles))
+
+
+@pytest.mark.parametrize(
+    ("page", "titles"),
+    [
+        ("cp1252", ["Café"]),
+        ("cp1252", ["Première neige", "Mañana", "São Tomé", "Blå øy", "Größe"]),
+        ("cp1252", ["Don\u2019t \u2013 5 €"]),
+        ("cp1250", ["Łąka o świcie", "Żółta łódź", "Późna jesień", "Gęsta mgła"]),
+        ("cp1250", ["Příliš dlouhá řeka", "Večerní město", "Dvě hvězdy", "Tichý déšť"]),
+        ("cp1251", ["Тихая гавань", "Последний поезд"]),
+        ("cp1254", ["Yağmur ışığı", "Kış güneşi", "Dağların ardı"]),
+        ("cp932", ["静かな海の歌", "ゆっくり燃える火"]),
+    ],
+)
+def test_the_one_plausible_code_page_is_read_and_named(read, page, titles):
+    result = read("items", table(*titles).encode(page))
+    assert result.column("title") == titles
+    assert "Encoding: " in result.notes
+
+
+@pytest.mark.parametrize(
+    ("title", "page"),
+    [("Кино", "cp1251"), ("Dvořák", "cp1250"), ("Café Jörn", "mac-roman"), ("Café", "cp850")],
+)
+def test_an_unclear_code_page_is_asked_for_and_then_read(read, title, page):
+    data = table("a", title).encode(page)
+    with pytest.raises(
+        InputError, match=rf"line 3: .*--encoding {page} \([\w ]+\) reads '1,{title}'"
+    ):
         read("items", data)
     assert read("items", data, encoding=page).column("title") == ["a", title]
 
 
-def test_a_stray_byte_is_not_blamed_on_a_code_page(read):
-    with pytest.raises(InputError, match=r"line 3: .*most of the file is"):
-        read("items", "id,title\n1,Mötörhéad\n".encode() + b"2,Caf\xe9\n")
+@pytest.mark.usefixtures("small_blocks")
+def test_the_first_accent_may_come_late(read):
+    titles = ["plain"] * 40 + ["Café", "plain", "Süden"]
+    data = table(*titles).replace("\n", "\r\n").encode("cp1252")
+    assert read("items", data).column("title") == titles
+
+
+@pytest.mark.parametrize("between", [0, 40])
+@pytest.mark.usefixtures("small_blocks")
+def test_a_stray_byte_in_utf_8_is_not_blamed_on_a_code_page(read, between):
+    titles = ["Mötörhéad", *["plain"] * between]
+    data = table(*titles).encode() + b"x,Caf\xe9\n"
+    with pytest.raises(InputError, match=rf"line {between + 3}: .*--encoding utf-8\+cp1252"):
+        read("items", data)
+    assert read("items", data, encoding="utf-8+cp1252").column("title") == [*titles, "Café"]
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(
+        st.sampled_from([b"\xe9", b"\x8d", b"\x81", b"\x98", "é".encode(), b"a", b" "]), max_size=6
+    ),
+    st.sampled_from([None, "cp1252", "utf-8", "cp932"]),
+)
+def test_every_encoding_that_an_error_suggests_works(read, pieces, chosen):
+    data = b"id,title\n1,x" + b"".join(pieces) + b"x\n"
+    try:
+        suggested = [chosen] if read("items", data, encoding=chosen) else []
+    except InputError as error:
+        suggested = re.findall(r"--encoding ([\w+-]+)", str(error))
+    assert suggested
+    assert all(read("items", data, encoding=each).column("item") == ["1"] for each in suggested)
+
+
+def test_a_zone_may_be_named_in_any_case():
+    zones = [ReadOptions(timezone=name).timezone for name in ("utc", "europe/berlin")]
+    assert zones == ["UTC", "Europe/Berlin"]
 
 
 def test_a_byte_order_mark_overrules_the_flag(read):
@@ -26,7 +92,14 @@ def test_a_byte_order_mark_overrules_the_flag(read):
 
 
 @pytest.mark.parametrize(
-    "option", [{"encoding": "zip"}, {"timezone": "Mars"}, {"decimal": "x"}, {"delimiter": "ab"}]
+    "option",
+    [
+        {"encoding": "zip"},
+        {"timezone": "Mars"},
+        {"decimal": "x"},
+        {"delimiter": "ab"},
+        {"encoding": "utf-8+zip"},
+    ],
 )
 def test_a_wrong_option_names_its_flag(option):
     with pytest.raises(InputError, match=f"--{next(iter(option))}"):

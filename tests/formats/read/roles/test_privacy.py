@@ -1,0 +1,47 @@
+import json
+
+import pytest
+
+
+def attributes(read, kind, column, value):
+    rows = "".join(f"1,{key},pop,{value}\n" for key in "abc")
+    result = read(kind, f"playlist,item,genre,{column}\n{rows}")
+    return {name for _, more in result.items.values() for name in more} - {"playlist"}
+
+
+@pytest.mark.parametrize("kind", ["sessions", "items"])
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [
+        *((name, "x") for name in ("Apple ID Number", "accountId", "DEVICE_ID", "IPAddress")),
+        *((name, "x") for name in ("user_agent", "E-Mail", "password", "access_token")),
+        ("from", "203.0.113.9"),
+        ("from", "2001:db8:0:1::9"),
+        ("Kontakt", "me@example.org"),
+        ("more", '"{""ip"": 1}"'),
+    ],
+)
+def test_a_private_column_is_never_an_attribute(read, kind, column, value):
+    assert attributes(read, kind, column, value) == {"genre"}
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [("Device Type", "phone"), ("network", "wifi"), ("Konto", "4815162342")]
+)
+def test_some_are_the_listeners_only_beside_a_play(read, column, value):
+    assert attributes(read, "sessions", column, value) == {"genre"}
+    assert attributes(read, "items", column, value) == {"genre", column.lower()}
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [("description", "x"), ("zip", "x"), ("artist_mbid", "4815162342")]
+)
+def test_others_that_look_alike_stay(read, column, value):
+    assert attributes(read, "sessions", column, value) == {"genre", column}
+
+
+def test_an_object_with_a_private_field_keeps_its_others(read):
+    item = {"id": 1, "audio": {"key": "C"}, "upload": {"ip_address": "x", "year": 2020}}
+    result = read("items", json.dumps([item]))
+    assert result.items["1"][1] == {"audio": '{"key": "C"}', "upload.year": "2020"}
+    assert "private: " in result.notes

@@ -1,0 +1,237 @@
+"""Each service's export, as it is downloaded."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from recommender.errors import InputError
+from tests.formats import exports
+from tests.formats.exports import HISTORIES, PLAYS, PRIVATE, SONGS, UNRELATED, dumps, plays
+from tests.formats.files import read_path
+from tests.formats.samples import zipped
+
+
+def expected(name, played=PLAYS):
+    is_rounded = name.startswith("StreamingHistory")
+    return [
+        (
+            getattr(play, HISTORIES[name][1]),
+            play.time.replace(second=0) if is_rounded else play.time,
+        )
+        for play in played
+    ]
+
+
+@pytest.mark.parametrize("name", HISTORIES)
+@pytest.mark.parametrize("form", ["file", "folder", "zip"])
+def test_a_history_needs_no_flags(read, tmp_path, name, form):
+    history = HISTORIES[name][0](PLAYS)
+    files = {**UNRELATED, f"data/{name}": history}
+    if form == "folder":
+        for path, text in files.items():
+            (tmp_path / path).parent.mkdir(exist_ok=True)
+            (tmp_path / path).write_text(text, encoding="utf-8")
+        result = read_path("sessions", tmp_path)
+    else:
+        result = read(
+            "sessions", *((history, name) if form == "file" else (zipped(files), "a.zip"))
+        )
+    assert result.tuples("item", "time") == expected(name)
+    assert [(title, more["artist"]) for title, more in result.items.values()] == [
+        (title, artist) for artist, title in SONGS
+    ]
+    assert result.notes.startswith("Read as ")
+    assert form == "file" or "Passed over 7 unrelated files: Billing.csv, Follow" in result.notes
+
+
+@pytest.mark.parametrize("name", HISTORIES)
+@pytest.mark.parametrize("kind", ["sessions", "items"])
+def test_nothing_private_is_kept(read, name, kind):
+    result = read(kind, HISTORIES[name][0](PLAYS), name)
+    assert len(result.items) == 3
+    assert [value for value in PRIVATE if value in repr((result.rows, result.items))] == []
+
+
+WORDS = st.sampled_from(["Oak", "é", "a, b", '7"', "=1", "007", "NA", "#1", "夜", "'x'", "{y}"])
+NAMES = st.lists(WORDS, min_size=1, max_size=2).map(" ".join)
+
+
+@pytest.mark.parametrize("name", HISTORIES)
+@settings(max_examples=8)
+@given(st.lists(st.tuples(NAMES, NAMES, st.sampled_from([29_999, 30_000])), max_size=5))
+def test_any_history_comes_back_less_its_skips(read, name, songs):
+    played = plays(SONGS[0], *songs)
+    knows_skips = name not in ("5.jsonl", "recenttracks.json", "watch-history.json")
+    kept = [play for play in played if play.ms >= 30_000 or not knows_skips]
+    result = read("sessions", HISTORIES[name][0](played), name)
+    assert result.tuples("item", "time") == expected(name, kept)
+    assert result.left_out.total() == len(played) - len(kept)
+
+
+def test_zips_within_a_download_are_looked_into(read):
+    inner = zipped({"Activity/Apple Music Play Activity.csv": exports.apple(PLAYS)})
+    result = read("sessions", zipped({**UNRELATED, "Media.zip": inner}), "Part 1.zip")
+    assert len(result.rows) == 4
+
+
+def test_a_damaged_part_of_a_history_is_not_passed_over(read):
+    files = {**UNRELATED, "endsong_0.json": exports.spotify_extended(PLAYS)[:-40]}
+    with pytest.raises(InputError, match=r"endsong_0\.json, line \d+: it is not JSON"):
+        read("sessions", zipped(files), "a.zip")
+
+
+def test_ones_own_history_beside_an_export_is_read_too(read):
+    files = {"a.json": exports.maloja(PLAYS[:1]), "old.csv": "time,artist,track\n5,Wren,Salt\n"}
+    assert read("sessions", zipped(files)).column("item") == [PLAYS[0].name, "Wren - Salt"]
+
+
+def test_flags_still_name_a_services_own_columns(read):
+    result = read("sessions", exports.apple(PLAYS), item="Artist Name", user="Device Type")
+    assert result.tuples("item", "user") == [(play.artist, PRIVATE[2]) for play in PLAYS]
+
+
+def test_spotifys_episodes_and_empty_events_are_no_bad_rows(read):
+    nothing = dict.fromkeys(["spotify_track_uri", "master_metadata_track_name"])
+    streams = [
+        exports.spotify_stream(PLAYS[0], **nothing, episode_name="Talk"),
+        exports.spotify_stream(PLAYS[0], **nothing, audiobook_title="Book"),
+        exports.spotify_stream(PLAYS[0], **nothing),
+        exports.spotify_stream(PLAYS[1], spotify_track_uri=None),
+        exports.spotify_stream(PLAYS[2]),
+    ]
+    result = read("sessions", dumps(streams))
+    assert result.column("item") == [PLAYS[1].name, PLAYS[2].uri]
+    assert (result.left_out, result.skipped.count) == ({"episode": 2, "other event": 1}, 0)
+
+
+def test_a_spotify_history_saved_as_csv_keeps_the_columns_added_to_it(read):
+    streams = [exports.spotify_stream(play, genre="folk", user="u") for play in PLAYS]
+    result = read("sessions", exports.table(streams))
+    assert result.column("user") == ["u"] * 4
+    assert result.items[PLAYS[2].uri][1] == {"artist": "Wren", "album": "First", "genre": "folk"}
+
+
+def test_spotifys_account_data_meets_on_the_same_playable_items(read):
+    local = {"localTrack": {"uri": "spotify:local:Ash+%C3%89clair::Home+Demo:93"}}
+    episode = {"episode": {"episodeName": "Talk"}}
+    podcasts = [{"endTime": "2024-01-01 10:00", "episodeName": "Talk", "msPlayed": 900_000}]
+    liked = [
+        {"artist": artist, "album": "First", "track": title, "uri": f"spotify:track:{title}"}
+        for artist, title in [SONGS[2], ("Never", "Played")]
+    ]
+    files = {
+        "Playlist1.json": exports.spotify_playlists(
+            ("Mix", [PLAYS[0], episode]), ("Mix", [local]), ("Empty", [])
+        ),
+        "StreamingHistory_music_0.json": exports.spotify_history(
+            plays(SONGS[0], ("Unknown Artist", "Unknown Track"), SONGS[2])
+        ),
+        "StreamingHistory_podcast_0.json": dumps(podcasts),
+        "YourLibrary.json": dumps({"tracks": liked, "albums": [{"album": "First"}]}),
+    }
+    result = read("sessions", zipped(files))
+    assert result.tuples("session", "item") == [
+        ("Mix", PLAYS[0].name),
+        ("Mix (2)", "Ash Éclair - Home Demo"),
+        (None, PLAYS[0].name),
+        (None, "Wren - Salt"),
+    ]
+    assert {key: more["location"] for key, (_, more) in result.items.items()} == {
+        PLAYS[0].name: PLAYS[0].uri,
+        "Ash Éclair - Home Demo": local["localTrack"]["uri"],
+        "Wren - Salt": "spotify:track:Salt",
+    }
+    assert result.left_out == {"episode": 2, "other event": 1}
+
+
+def test_apples_other_events_are_counted(read):
+    changes = [
+        {"Event Type": "PLAY_START", "Play Duration Milliseconds": ""},
+        {"Event Type": "LYRIC_DISPLAY"},
+        {"End Reason Type": "SCRUB_END"},
+        {"Song Name": ""},
+        {"End Reason Type": "TRACK_SKIPPED_FORWARDS"},
+        {"Play Duration Milliseconds": -4},
+        {"Event Start Timestamp": "", "Event End Timestamp": PLAYS[1].iso},
+    ]
+    result = read("sessions", exports.table([exports.apple_event(PLAYS[0], **c) for c in changes]))
+    assert result.tuples("item", "time") == [(PLAYS[0].name, PLAYS[1].time)]
+    assert result.left_out == {"other event": 4, "skip": 2}
+
+
+def test_apples_newer_activity_gets_its_artists_from_the_library(read):
+    events = [exports.apple_event(play) for play in PLAYS[1:3]]
+    for event in events:
+        del event["Artist Name"]
+    library = dumps([{"Title": "Salt", "Artist": "Wren", "Album": "First", "Purchaser": "me"}])
+    files = {
+        "Apple Music Library Tracks.json.zip": zipped({"Apple Music Library Tracks.json": library}),
+        "Apple Music Play Activity.csv": exports.table(events),
+    }
+    assert read("sessions", zipped(files)).items == {
+        "First - Rope, Ladder": ("Rope, Ladder", {"album": "First", "duration": 200}),
+        "First - Salt": ("Salt", {"album": "First", "duration": 200, "artist": "Wren"}),
+    }
+
+
+TRACKS = [exports.lastfm_track(play) for play in PLAYS]
+NOW_PLAYING = {"artist": {"#text": "Wren"}, "name": "Salt", "@attr": {"nowplaying": "true"}}
+PAGES = [exports.lastfm_page(each) for each in ([NOW_PLAYING, *TRACKS[:3]], TRACKS[3], [])]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        dumps(PAGES),
+        dumps([page["recenttracks"] for page in PAGES]),
+        dumps([[NOW_PLAYING, *TRACKS[:2]], TRACKS[2:]]),
+        "\n".join(map(json.dumps, PAGES)),
+    ],
+    ids=["pages", "bare pages", "lists", "a page to a line"],
+)
+def test_lastfms_pages_in_one_file(read, text):
+    result = read("sessions", text)
+    assert result.tuples("session", "item") == [(None, play.name) for play in PLAYS]
+    assert result.left_out == {"other event": 1}
+
+
+def test_listenbrainzs_api_answer(read):
+    listens = list(map(json.loads, exports.listenbrainz(PLAYS).splitlines()))
+    result = read("sessions", dumps({"payload": {"count": 4, "listens": listens}}))
+    assert result.tuples("item", "time") == expected("5.jsonl")
+
+
+def test_malojas_several_artists_stay_several(read):
+    text = dumps({"scrobbles": [{"time": 5, "track": {"artists": ["A", "B"], "title": "Up"}}]})
+    assert read("sessions", text).items == {"A, B - Up": ("Up", {"artist": ["A", "B"]})}
+
+
+def test_youtubes_searches_advertisements_and_other_videos_are_counted(read):
+    changes = [
+        {"title": "Searched for salt", "titleUrl": "https://example.org/results?q=salt"},
+        {"details": [{"name": "From Google Ads"}]},
+        {"title": "Liked Kettle"},
+        {"header": "YouTube", "subtitles": [{"name": "A cook"}]},
+        {"header": "YouTube"},
+        {"title": "Watched https://example.org/watch?v=x", "subtitles": []},
+    ]
+    result = read("sessions", dumps([exports.youtube_view(PLAYS[0], **c) for c in changes]))
+    assert result.column("item") == [PLAYS[0].id] * 2
+    assert result.left_out == {"other event": 3, "non-music video": 1}
+
+
+@pytest.mark.parametrize("form", ["{} angesehen", "Has visto {}"])
+def test_youtubes_verb_is_dropped_in_any_language(read, form):
+    played = [replace(PLAYS[0], title=title) for title in ["A b", "C", "D e", "F", "G"]]
+    views = [exports.youtube_view(play, title=form.format(play.title)) for play in played]
+    titles = [title for title, _ in read("sessions", dumps(views)).items.values()]
+    assert titles == [play.title for play in played]
+
+
+def test_takeouts_web_page_is_refused_with_the_remedy(read):
+    files = {**UNRELATED, "history/watch-history.html": "<html>"}
+    with pytest.raises(InputError, match="choose JSON"):
+        read("sessions", zipped(files))
