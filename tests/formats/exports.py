@@ -1,4 +1,4 @@
-"""Invented exports with the fields that the services' own have. Each is made from the same plays."""
+"""Invented exports with the fields that the services' own have, made from the same plays."""
 
 import csv
 import io

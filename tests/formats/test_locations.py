@@ -1,6 +1,11 @@
-import pytest
+import re
 
-from recommender.formats.locations import as_uri
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recommender.formats.locations import as_uri, locations
+from recommender.formats.playlist import Playlist, Step
 
 
 @pytest.mark.parametrize(
@@ -12,7 +17,38 @@ from recommender.formats.locations import as_uri
         ("Live: 100%.mp3", "Live%3A%20100%25.mp3"),
         ("https://example.org/a%20b?c=d", "https://example.org/a%20b?c=d"),
         ("spotify:track:1", "spotify:track:1"),
+        ("file:///m/100% [live] #1?.mp3", "file:///m/100%25%20%5Blive%5D%20%231%3F.mp3"),
+        ("http://[::1]:80/a[1]?q=5%#t#u", "http://[::1]:80/a%5B1%5D?q=5%25#t%23u"),
     ],
 )
 def test_a_location_as_a_uri(location, uri):
     assert as_uri(location) == uri
+
+
+CHARACTER = r"(?:[\w.~!$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})"  # RFC 3986, of a path or a query
+
+
+@given(st.sampled_from(["", "/", "file:///", "http://a/", "Re:"]), st.text("a2 %[]#?é\\:\n"))
+def test_any_location_gives_a_valid_uri(start, rest):
+    uri = as_uri(start + rest)
+    assert re.fullmatch(f"{CHARACTER}*(#{CHARACTER}*)?", uri, re.ASCII)
+
+
+ID = "0aBcDeFgHiJkLmNoPqRsT1"
+
+
+@pytest.mark.parametrize(
+    ("steps", "found"),
+    [
+        ([(ID, {}), ("a", {"location": "a.mp3"})], [f"spotify:track:{ID}", "a.mp3"]),
+        ([(ID, {}), ("a", {})], [None, None]),
+        ([(f"https://open.spotify.com/track/{ID}?si=1", {})], [f"spotify:track:{ID}"]),
+        (
+            [("a", {"spotify_id": ID}), ("b", {"uri": f"spotify:track:{ID}"})],
+            [f"spotify:track:{ID}"] * 2,
+        ),
+    ],
+)
+def test_spotify_ids_become_playable(steps, found):
+    listed = [Step(item, None, attributes, None, None) for item, attributes in steps]
+    assert locations(Playlist("j", 1, None, None, 1, 1, 1, 1, 1, True, "auto", listed)) == found

@@ -1,5 +1,8 @@
 import pytest
 
+from recommender.store.source.reading import read_source
+from recommender.store.source.settings import SourceSettings
+
 PLAYS = """
 select user_key, session_key, string_agg(item, '' order by position, played_at)
 from recommender.sessions join recommender.session_items on session_id = id
@@ -97,6 +100,37 @@ def test_replace_clears_only_that_kind_of_that_dataset(product):
     product.load("sessions", "session,item\n2,b\n", "--replace")
     assert product.sql(PLAYS) == [("", "2", "b"), ("", "9", "x")]
     assert product.sql("select item from recommender.items") == [("a",)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("sessions", "user,item,time\nu,a,5\nu,a,5\nu,a,5\nu,b,5\n"),
+        ("items", "item,title\na,x\na,y\na,z\nb,x\n"),
+        ("edges", "source,target,weight\na,b,1\na,b,1\na,b,1\na,b,2\n"),
+    ],
+)
+def test_repeated_rows_are_counted(product, kind, text):
+    assert "Dropped 2 repeated rows" in product.load(kind, text).err
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])
+def test_plays_of_one_time_reach_a_job_in_the_order_heard(product, step):
+    rows = [
+        f"{item},{minute * 60}\n"
+        for item, minute in zip("zyxcbad", (1, 1, 1, 2, 3, 3, 4), strict=True)
+    ]
+    product.load("sessions", "item,time\n" + "".join(rows[::step]))
+    history = read_source(product.database, SourceSettings(dataset="small")).history
+    assert "".join(history.item_keys.take(history.sessions.items).to_pylist()) == "zyxcbad"
+
+
+def test_a_file_without_plays_fails_only_if_no_other_has_any(product):
+    skips = product.write("skips.csv", "user,item,skipped\nu,a,true\n")
+    plays = product.write("plays.csv", "user,item\nu,b\n")
+    assert "--keep-skips" in product("import", "sessions", skips, "--dataset=small", status=2).err
+    imported = product("import", "sessions", skips, plays, "--dataset=small", "--json").json
+    assert (imported["rows_read"], imported["left_out"]) == (1, {"skip": 1})
 
 
 def test_a_bad_row_in_any_file_changes_nothing(product):

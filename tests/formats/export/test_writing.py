@@ -19,7 +19,7 @@ from recommender.formats.export.writing import export
 from recommender.formats.playlist import Playlist, Step
 from tests.formats.files import read_path
 
-FORMATS = ["csv", "json", "m3u8", "xspf", "geojson"]
+FORMATS = ["csv", "json", "m3u8", "xspf", "jspf", "geojson"]
 PLACE = {"lat": 43.6, "lon": "-79.4"}
 FIRST = Step("007", "Café", {"artist": ["A", "B"], "duration": 214.6, **PLACE}, None, None)
 SECOND = Step("b", None, {"location": "/m/a b.mp3", "lat": 43.7, "lon": -79.3}, 0.5, 3)
@@ -82,6 +82,15 @@ def test_xspf(tmp_path):
         {"identifier": "007", "title": "Café", "creator": "A, B", "duration": "214600"},
         {"location": "file:///m/a%20b.mp3", "identifier": "b", "title": "b"},
     ]
+
+
+def test_jspf(tmp_path):
+    export([LIST], "jspf", tmp_path / "one.jspf")
+    assert json.loads((tmp_path / "one.jspf").read_bytes())["playlist"]["track"] == [
+        {"identifier": ["007"], "title": "Café", "creator": "A, B", "duration": 214600},
+        {"location": ["file:///m/a%20b.mp3"], "identifier": ["b"], "title": "b"},
+    ]
+    assert read_path("sessions", tmp_path / "one.jspf").column("item") == ["007", "/m/a b.mp3"]
 
 
 def test_geojson(tmp_path):

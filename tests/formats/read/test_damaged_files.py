@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recommender.errors import InputError
+from tests.formats import exports
 from tests.formats.files import read_path
 from tests.formats.samples import M3U, parquet, workbook, xspf, zipped
 
@@ -29,6 +30,19 @@ SAMPLES = {
     "edges.xlsx": ("edges", workbook(a=[[1, 2, 0.5], [2, 3, 1]])),
     "edges.gz": ("edges", gzip.compress(b"1,2,3\n", mtime=0)),
     "edges.zip": ("edges", zipped({"a.csv": b"1,2,3\n"})),
+    "mix.pls": ("sessions", b"[playlist]\nFile1=a.mp3\nTitle1=A - B\nLength1=5\nFile2=b\n"),
+    "mix.jspf": ("sessions", b'{"playlist":{"track":[{"location":["a"],"duration":5}]}}'),
+    "Library.xml": (
+        "sessions",
+        exports.itunes([{"Name": "A", "Total Time": 5}], [{"Name": "M", "items": [1]}]),
+    ),
+    "graph.mtx": ("edges", b"%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 0.5\n"),
+    "ratings.dat": ("sessions", b"1::2::3::978300760\n1::3::3::978300761\n"),
+    "Playlist1.json": ("sessions", exports.spotify_playlists(("M", exports.PLAYS[:1])).encode()),
+    **{
+        name: ("sessions", write(exports.PLAYS[:2]).encode())
+        for name, (write, _) in exports.HISTORIES.items()
+    },
 }
 MARKS = [*(bytes([byte]) for byte in b"\0\r\n\t \"',;:.-#[]{}<>&\\09e\xff"), b"", b"9" * 30]
 WORDS = [each.encode() for each in ("é", "\ufeff", "\u0663", "²", "\\ud800", "\\u0000", "null")]
@@ -40,7 +54,7 @@ EDITS = st.lists(
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(edits=EDITS, skip_bad_rows=st.booleans())
 def test_sound_rows_or_a_clear_error(tmp_path, name, edits, skip_bad_rows):
     kind, data = SAMPLES[name]

@@ -1,5 +1,33 @@
+import pytest
+
+from recommender.formats.read.parsers import registry
+from recommender.formats.read.parsers.records import gather
 from tests.formats.files import read_path
-from tests.formats.samples import M3U, xspf
+from tests.formats.samples import M3U, xspf, zipped
+
+
+def read_words(source, kind, options, log):
+    return gather(enumerate({"item": word} for word in source.stream.read().decode().split()), log)
+
+
+@pytest.mark.parametrize("given", ["mine", "mine.zip"])
+def test_a_new_format_is_picked_up_in_folders_and_zips(tmp_path, monkeypatch, given):
+    words = registry.Format("a word list", read_words, (".words",), is_playlist=True)
+    monkeypatch.setattr(registry, "FORMATS", (*registry.FORMATS, words))
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/mix.words").write_text("a b")
+    (tmp_path / "mine.zip").write_bytes(zipped({"mix.words": "a b"}))
+    result = read_path("sessions", tmp_path / given)
+    assert result.tuples("session", "item") == [("mix", "a"), ("mix", "b")]
+    assert "Read as a word list." in result.notes
+
+
+@pytest.mark.parametrize("name", ["mix.csv", "mix.txt"])
+def test_any_log_or_xml_beside_a_table_is_passed_over(read, name):
+    files = {name: "item\na\n", "build.log": "done\n", "settings.xml": "<?xml version='1.0'?><a/>"}
+    result = read("sessions", zipped(files))
+    assert result.column("item") == ["a"]
+    assert "build.log, settings.xml" in result.notes
 
 
 def test_each_playlist_of_a_folder_is_its_own_session(tmp_path):

@@ -12,7 +12,7 @@ from recommender.formats.read.files.decoding import decode, numbered_lines, whol
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.json_records import RecordFinder
+from recommender.formats.read.parsers.json_records import TOO_DEEP, RecordFinder
 from recommender.formats.read.parsers.records import Cell, Placed, gather
 from recommender.formats.read.rows import Rows
 
@@ -21,7 +21,6 @@ _DECODER = json.JSONDecoder(
     parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False
 )
 _OBJECT_PER_LINE = re.compile(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{")
-_TOO_DEEP = f"it is nested more than {limits.NESTING} deep"
 _FLAT = {str, type(None)}
 
 
@@ -36,7 +35,7 @@ def _read(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Ite
     else:
         values = finder.in_document(parse_document(pieces, log))
     nested: set[str] = set()
-    for rows in gather(_records(values, nested, kind == "items", log), log):
+    for rows in gather(flat_records(values, nested, kind == "items", log), log):
         rows.nested = nested
         yield rows
 
@@ -45,7 +44,7 @@ def read_json(source: Source, kind: Kind, options: ReadOptions, log: FileLog) ->
     try:
         yield from _read(source, kind, options, log)
     except RecursionError:
-        raise log.error(f"{_TOO_DEEP}.") from None
+        raise log.error(f"{TOO_DEEP}.") from None
 
 
 def parse_document(pieces: Iterable[str], log: FileLog) -> Any:
@@ -56,7 +55,7 @@ def parse_document(pieces: Iterable[str], log: FileLog) -> Any:
         reason = f"it is not JSON ({error.msg}: column {error.colno})."
         raise log.error(reason, error.lineno) from None
     except RecursionError:
-        raise log.error(f"{_TOO_DEEP}.") from None
+        raise log.error(f"{TOO_DEEP}.") from None
 
 
 def _line_values(pieces: Iterable[str], log: FileLog) -> Iterable[tuple[int, Any]]:
@@ -66,13 +65,13 @@ def _line_values(pieces: Iterable[str], log: FileLog) -> Iterable[tuple[int, Any
         except json.JSONDecodeError as error:
             log.bad_row(f"it is not JSON ({error.msg}: column {error.colno})", number)
         except RecursionError:
-            log.bad_row(_TOO_DEEP, number)
+            log.bad_row(TOO_DEEP, number)
 
 
-def _records(
+def flat_records(
     values: Iterable[tuple[int, Any]], nested: set[str], keeps_objects: bool, log: FileLog
 ) -> Iterator[Placed]:
-    """Adds the dotted names to `nested`. With `keeps_objects`, an object is also a cell, as JSON."""
+    """Adds dotted names to `nested`. With `keeps_objects`, an object is also a cell, as JSON."""
     for place, value in values:
         if not isinstance(value, dict):
             summary = "a list" if isinstance(value, list) else quoted(value)
@@ -83,7 +82,7 @@ def _records(
             try:
                 cells = _flattened(value, "", {}, 1)
             except RecursionError:
-                log.bad_row(_TOO_DEEP, place)
+                log.bad_row(TOO_DEEP, place)
             else:
                 nested.update(cells.keys() - value.keys())
                 if keeps_objects:

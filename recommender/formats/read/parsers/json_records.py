@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from recommender.errors import InputError
-from recommender.formats.read import names
+from recommender.formats.read import limits, names
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.parsers.records import distinct_name
@@ -13,6 +13,7 @@ from recommender.formats.read.parsers.records import distinct_name
 Numbered = Iterable[tuple[int, Any]]
 Object = dict[str, Any]
 
+TOO_DEEP = f"it is nested more than {limits.NESTING} deep"
 _LISTED = 20
 _PLAYLISTS = "playlists."
 _CONTAINERS = frozenset((list, dict))
@@ -35,7 +36,7 @@ class RecordFinder:
         self._log.unit = "record"
         if not isinstance(document, dict):
             return self.among(enumerate(document if isinstance(document, list) else [document], 1))
-        lists = dict(self._lists(document))
+        lists = dict(self._lists(document, 0))
         path = self._choose(lists, "")
         if path is None and self._is_lone_record(document):
             return [(1, document)]
@@ -56,15 +57,24 @@ class RecordFinder:
                 yield from self.among(((place, each) for each in value), prefix)
             elif not isinstance(value, dict) or not self._may_hold_records(value, prefix):
                 yield place, value
-            elif (path := self._choose(lists := dict(self._lists(value)), prefix)) is not None:
-                shared = self._shared(value, prefix)
-                records = ((place, {"item": v} if isinstance(v, str) else v) for v in lists[path])
-                for _, record in self.among(records, f"{prefix}{path}."):
-                    yield place, record | shared | record if isinstance(record, dict) else record
-            elif prefix == _PLAYLISTS and self._kind == "sessions":
-                self._log.bad_row('it has no list of "tracks"', place)
             else:
-                yield place, value
+                yield from self._within(place, value, prefix)
+
+    def _within(self, place: int, value: Object, prefix: str) -> Numbered:
+        try:
+            lists = dict(self._lists(value, 2 * prefix.count(".")))
+        except RecursionError:
+            self._log.bad_row(TOO_DEEP, place)
+            return
+        if (path := self._choose(lists, prefix)) is not None:
+            shared = self._shared(value, prefix)
+            records = ((place, {"item": v} if isinstance(v, str) else v) for v in lists[path])
+            for _, record in self.among(records, f"{prefix}{path}."):
+                yield place, record | shared | record if isinstance(record, dict) else record
+        elif prefix == _PLAYLISTS and self._kind == "sessions":
+            self._log.bad_row('it has no list of "tracks"', place)
+        else:
+            yield place, value
 
     def _may_hold_records(self, value: Object, prefix: str) -> bool:
         if self._path:
@@ -81,15 +91,19 @@ class RecordFinder:
         is_play = fields & _OWN_ITEM or (fields & {*names.ARTIST} and fields & {*names.TIME})
         return not is_play or "@attr" in value
 
-    def _lists(self, value: Object, prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
+    def _lists(
+        self, value: Object, depth: int, prefix: str = ""
+    ) -> Iterator[tuple[str, list[Any]]]:
         """The lists that objects lead to, by path."""
+        if depth >= limits.NESTING:
+            raise RecursionError
         for name, each in value.items():
             if isinstance(each, list):
                 yield prefix + name, each
             elif isinstance(each, dict) and name == "track" and "@attr" in value:
                 yield prefix + name, [each]  # last.fm gives a list of one without the list
             elif isinstance(each, dict):
-                yield from self._lists(each, f"{prefix}{name}.")
+                yield from self._lists(each, depth + 1, f"{prefix}{name}.")
 
     def _choose(self, lists: dict[str, list[Any]], prefix: str) -> str | None:
         """The list on the way to `--records`, or else the one that has a usual name."""

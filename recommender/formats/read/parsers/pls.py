@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from recommender.formats.read.files.decoding import decode, numbered_lines
+from recommender.formats.read import limits
+from recommender.formats.read.files.decoding import decode, numbered_lines, whole_text
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
@@ -14,9 +15,10 @@ _SETTING = re.compile(r"(file|title|length)([0-9]{1,9})\s*=\s*(.*)", re.IGNORECA
 
 
 def read_pls(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
+    whole = whole_text(decode(source, options.encoding, log), limits.DOCUMENT_CHARACTERS, log)
     files: list[tuple[int, int, str]] = []
     details: dict[tuple[str, int], str] = {}
-    for line, text in numbered_lines(decode(source, options.encoding, log), log):
+    for line, text in numbered_lines([whole], log):
         if not (setting := _SETTING.fullmatch(text)):
             if "=" not in text and not text.startswith(("[", ";", "#")):
                 log.bad_row(f"{quoted(text)} is not a setting, as in 'File1=song.mp3'", line)

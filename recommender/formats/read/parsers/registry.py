@@ -65,7 +65,7 @@ FORMATS = (
         opening=r'(?s)(?=\{.*"track"\s*:\s*\[).*"playlist"\s*:\s*\{',
         is_playlist=True,
     ),
-    Format("JSON", read_json, (".json", ".jsonl", ".ndjson"), opening=r'(\[\s*)?\{\s*"'),
+    Format("JSON", read_json, (".json", ".jsonl", ".ndjson"), opening=r'(\[\s*){0,2}\{\s*"'),
     Format("Parquet", read_parquet, (".parquet",), magic=(b"PAR1\x15",)),
     Format("xlsx", read_xlsx, (".xlsx",), magic=ZIP_MAGIC),  # other zips are unpacked first
     Format("M3U", read_m3u, (".m3u", ".m3u8"), opening="#EXTM3U|#EXTINF", is_playlist=True),

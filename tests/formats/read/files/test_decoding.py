@@ -24,7 +24,7 @@ def table(*titles):
         ("cp1250", ["Łąka o świcie", "Żółta łódź", "Późna jesień", "Gęsta mgła"]),
         ("cp1250", ["Příliš dlouhá řeka", "Večerní město", "Dvě hvězdy", "Tichý déšť"]),
         ("cp1251", ["Тихая гавань", "Последний поезд"]),
-        ("cp1254", ["Yağmur ışığı", "Kış güneşi", "Dağların ardı"]),
+        ("cp1254", ["Yağmur ışığı", "Kış güneşi", "Dağların ardı"]),  # noqa: RUF001
         ("cp932", ["静かな海の歌", "ゆっくり燃える火"]),
     ],
 )

@@ -76,6 +76,20 @@ def test_stray_quotes_are_text(read, delimiter):
     assert read("items", text.replace(",", delimiter)).column("title") == titles
 
 
+@pytest.mark.parametrize(
+    "title",
+    ['Jo "Sparks" Reed', 'Suite "Dusk, Dawn": I', 'A, B "C"', '"Up" live', 'A, 12" Mix', 'Mix 12"'],
+)
+def test_undoubled_quotes_in_a_quoted_field_are_text(read, title):
+    text = f'id,title,note\n1,"{title}","x"\n2,"b","y"\n'
+    assert read("items", text).column("title") == [title, "b"]
+
+
+def test_quotes_that_open_two_fields_do_not_join_them(read):
+    text = 'id,title,size\n1,"Odd Al" Smith,12"\n2,"Odd Al" Smith,"a"\n'
+    assert read("items", text).column("title") == ['"Odd Al" Smith'] * 2
+
+
 def test_two_stray_quotes_do_not_swallow_the_rows_between_tabs(read):
     text = 'id\ttitle\n1\t"Heroes\n2\tTwo\n3\tMix 12"\n'
     assert read("items", text).column("title") == ['"Heroes', "Two", 'Mix 12"']

@@ -22,7 +22,8 @@ MOVIELENS = {
     "ml/users.dat": "7::F::1::10::48067\n",
 }
 RECBOLE = {
-    "a.inter": "user_id:token\titem_id:token\trating:float\ttimestamp:float\n7\t2\t4\t5\n7\t1\t3\t6\n",
+    "a.inter": "user_id:token\titem_id:token\trating:float\ttimestamp:float\n"
+    "7\t2\t4\t5\n7\t1\t3\t6\n",
     "a.item": "item_id:token\tmovie_title:token_seq\tclass:token_seq\n1\tThe Café\tComedy Drama\n",
     "a.user": "user_id:token\tage:token\n7\t20\n",
 }
