@@ -10,7 +10,7 @@ from recommender.formats.text import spell_out_controls
 
 def xspf_text(playlist: Playlist) -> str:
     root = Element("playlist", version="1", xmlns="http://xspf.org/ns/0/")
-    _add(root, {"title": playlist.name})
+    _add(root, {"title": spell_out_controls(playlist.name)})
     listed = SubElement(root, "trackList")
     for track in tracks(playlist):
         _add(SubElement(listed, "track"), track)
@@ -34,9 +34,10 @@ def _track(step: Step, location: str | None) -> dict[str, str]:
         "album": step.text("album"),
         "duration": f"{seconds * 1000:.0f}" if seconds and 0 < seconds < 1e15 else None,
     }
-    return {name: text for name, text in elements.items() if text}
+    # XML cannot hold control characters, even escaped.
+    return {name: spell_out_controls(text) for name, text in elements.items() if text}
 
 
 def _add(parent: Element, children: dict[str, str]) -> None:
-    for tag, text in children.items():  # XML cannot hold control characters, even escaped
-        SubElement(parent, tag).text = spell_out_controls(text)
+    for tag, text in children.items():
+        SubElement(parent, tag).text = text

@@ -180,7 +180,7 @@ def test_a_failure_leaves_what_was_there(tmp_path, format):
     old = tmp_path / f"mix-01.{format}"
     old.write_text("old")
     with pytest.raises(RuntimeError):
-        export(failing(), format, tmp_path if format in ("m3u8", "xspf") else old)
+        export(failing(), format, tmp_path if format in ("m3u8", "xspf", "jspf") else old)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

@@ -152,15 +152,7 @@ def test_annealing_takes_a_poor_path_to_the_best(directed, options):
 
     def solve(state):
         path = np.arange(8, dtype=np.int32)
-        anneal(
-            state.whole,
-            path,
-            state.pool,
-            new_counter(),
-            20_000_000,
-            relative_temperature=2.0,
-            seed=1,
-        )
+        anneal(state.whole, path, state.pool, new_counter(), 20_000_000, relative_temperature=2.0, seed=1)
 
     best = search(graph, problem, Limits()).paths[0]
     assert solved_by(solve, graph, problem).paths[0].score == best.score

@@ -18,7 +18,7 @@ STAND_IN = "\x1f"  # for a delimiter of several characters
 _QUOTED = re.compile(r' *+"((?:[^"]++|"")*+)("?)( *+)')
 # Fields with undoubled quotes, within one line. D stands for the delimiter.
 _PAIR = r'(?<=[\s"(\[,/:-])"[^"\sD][^"\n]*+"'
-_PAIRS_OR_ONE = rf' *+"((?:[^"\n]++|""|{_PAIR})*+|[^"\n]*+"[^"\nD]++)" *+(?=[\nD])'
+_PAIRS_OR_ONE = rf' *+"((?:[^"\n]++|""|{_PAIR})*+|[^"\n]*+"[^"\nD]*+)" *+(?=[\nD])'
 _ANY_QUOTES = r' *+"([^\n]*?)" *+(?=[\nD])'
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _COMMENT = re.compile(r'^\s*[#%].*|\s#(?:\s.*|[^"]*)$')
