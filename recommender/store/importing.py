@@ -44,6 +44,7 @@ class Staging:
         self._connection = connection
         self._dataset = dataset
         self._lines = 0
+        self._has_ties = False
         self._new_playlists = NewPlaylists(connection, dataset)
         self.superseding = Superseding(connection, dataset)
 
@@ -68,6 +69,8 @@ class Staging:
             rows = rows.append_column("is_rounded", pa.repeat(True, len(rows)))
             self.superseding.has_rounded_plays = True
         if contents == "sessions":
+            times = rows["time"]
+            self._has_ties |= bool(pc.any(pc.equal(times[1:], times[:-1])).as_py())
             rows = self._new_playlists.store(rows, file)
         write_table(self._connection, table, rows)
 
@@ -76,14 +79,14 @@ class Staging:
         self._execute("analyze_staging")
         new_sessions, new_plays = self._new_playlists.settle()
         twins, superseded = self.superseding.remove_plays()
-        for step in ("match_sessions", "analyze_sessions", "match_plays"):
+        for step in ("match_sessions", "analyze_sessions", "match_plays", "compare_logs"):
             self._execute(step)
         whole, split, logs, replaced, growing = self._counts("count_sessions")
         if replaced:
             self._refuse_to_erase_a_log()
             self._execute("empty_replaced_sessions")
         self._execute("remove_plays_now_timed")
-        reordered = self._execute("remove_misordered_plays") if growing else 0
+        reordered = self._execute("remove_misordered_plays") if growing and self._has_ties else 0
         # Each of these reads every staged play, so it is run only if it has sessions to add to.
         plays = self._execute("add_whole_playlists") if whole else 0
         split_plays, split_repeats = self._counts("add_split_playlists") if split else (0, 0)

@@ -112,54 +112,41 @@ where played_at is null
   and exists (select from untimed)
   and (session_id, item) in (select id, item from pg_temp.matched_plays join untimed using (id));
 
--- name: remove_misordered_plays
--- Plays of one time that the files have all of, in another order. They are then added anew.
-with tied as (
-    select session_id as id, played_at as time, array_agg(item order by play_id) as items
+-- name: compare_logs
+-- Each distinct play of the logs, with its turn if it is staged and its id if it is stored. A
+-- grouping and not a join: with the view's size unknown, a join can be planned as a nested loop.
+create temporary view logged_plays as
+select id, time, item, min(turn) as turn, count(turn) as copies, min(play_id) as play_id
+from (
+    select id, time, item, turn, null::bigint as play_id from pg_temp.matched_plays where is_log
+    union all
+    select session_id, played_at, item, null, play_id
     from recommender.session_items
     where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new)
-      and position is null and played_at is not null
-    group by 1, 2
-    having count(*) > 1
-),
-staged as (
-    select id, time, array_agg(item order by turn) as items
-    from (
-        select id, time, item, min(turn) as turn
-        from pg_temp.matched_plays join tied using (id, time)
-        where is_log and item = any (items)
-        group by 1, 2, 3
-    ) as plays
-    group by 1, 2
-)
+) as plays
+group by 1, 2, 3;
+
+-- name: remove_misordered_plays
+-- Plays of one time that the files have all of, in another order. They are then added anew.
 delete from recommender.session_items
-using tied join staged using (id, time)
-where session_id = id and played_at = time and position is null
-  and staged.items @> tied.items and staged.items <> tied.items;
+where position is null and (session_id, play_id) in (
+    select id, unnest(array_agg(play_id))
+    from pg_temp.logged_plays
+    where play_id is not null
+    group by id, time
+    having count(*) > 1 and count(turn) = count(*)
+       and array_agg(item order by turn) <> array_agg(item order by play_id)
+);
 
 -- name: add_to_logs
 -- Plays of one time are in the order of their ids, so they are added in the files' order.
-with plays as (
-    select id, time, item, min(turn) as turn, count(*) as copies
-    from pg_temp.matched_plays where is_log
-    group by 1, 2, 3
-),
-stored as (
-    select session_id as id, played_at as time, item
-    from recommender.session_items
-    where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new)
-),
+with plays as (select * from pg_temp.logged_plays where play_id is null or copies > 1),
 added as (
     insert into recommender.session_items (session_id, played_at, item)
-    select id, time, item
-    from plays
-    where not exists (
-        select from stored where (id, time, item) = (plays.id, plays.time, plays.item)
-    )
-    order by id, turn
+    select id, time, item from plays where play_id is null order by turn
     returning 1
 )
-select (select count(*) from added), (select coalesce(sum(copies - 1), 0) from plays);
+select (select count(*) from added), (select coalesce(sum(copies - 1), 0) from plays where copies > 1);
 
 -- name: merge_items
 -- The last title and the last value of each attribute win; a blank never erases one.
