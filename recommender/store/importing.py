@@ -81,32 +81,48 @@ class Staging:
         twins, superseded = self.superseding.remove_plays()
         for step in ("match_sessions", "analyze_sessions", "match_plays", "compare_logs"):
             self._execute(step)
-        whole, split, logs, replaced, growing = self._counts("count_sessions")
+        whole, split, logs, replaced, growing, split_rows, log_rows = self._counts("count_sessions")
         if replaced:
             self._refuse_to_erase_a_log()
             self._execute("empty_replaced_sessions")
         self._execute("remove_plays_now_timed")
-        reordered = self._execute("remove_misordered_plays") if growing and self._has_ties else 0
         # Each of these reads every staged play, so it is run only if it has sessions to add to.
         plays = self._execute("add_whole_playlists") if whole else 0
-        split_plays, split_repeats = self._counts("add_split_playlists") if split else (0, 0)
-        log_plays, log_repeats = self._counts("add_to_logs") if logs else (0, 0)
+        split_plays = self._execute("add_split_playlists") if split else 0
+        log_plays, log_repeats = self._add_to_logs(log_rows, bool(growing)) if logs else (0, 0)
         items, item_repeats = self._counts("merge_items")
         self.superseding.remove_items_and_attributes()
         self._execute("remove_replaced_edges")
         edges, edge_repeats = self._counts("add_edges")
         self._execute("analyze_imported")
-        repeats = {"sessions": twins + split_repeats + log_repeats, "items": item_repeats}
+        repeats = {
+            "sessions": twins + split_rows - split_plays + log_repeats,
+            "items": item_repeats,
+        }
         return Merged(
             sessions=new_sessions + whole + split + logs,
             sessions_replaced=replaced,
-            plays=new_plays + plays + split_plays + log_plays - reordered,
+            plays=new_plays + plays + split_plays + log_plays,
             items=items,
             edges=edges,
             repeated=repeats.get(contents, edge_repeats),
             plays_superseded=superseded,
             items_joined=self.superseding.items_joined,
         )
+
+    def _add_to_logs(self, rows: int, are_stored: bool) -> tuple[int, int]:
+        """Returns how many plays are new, and how many rows were repeats."""
+        # Files are nearly in order, so sorting is quick, and the plays join their index at its end.
+        set_local(self._connection, enable_hashagg="off")
+        if are_stored:
+            reordered = self._execute("remove_misordered_plays") if self._has_ties else 0
+            added, repeats = self._counts("add_to_logs")
+            added -= reordered
+        else:
+            added = self._execute("fill_new_logs")
+            repeats = rows - added
+        self._connection.execute("set local enable_hashagg to default")
+        return added, repeats
 
     def _refuse_to_erase_a_log(self) -> None:
         if endangered := self._connection.execute(_SQL["find_endangered_log"]).fetchone():

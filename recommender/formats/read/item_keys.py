@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from recommender.columnar import map_distinct
 from recommender.formats.read.rows import joined_key
@@ -21,23 +22,31 @@ class ItemKeys:
 
     def __init__(self, stored: Stored = lambda: ([], None)) -> None:
         self._load = stored
-        self._keys: dict[str, str] = {}  # this and the others by folded name
-        self._ids: dict[str, str] = {}
+        self._keys: dict[str, str] = {}  # by folded name
+        self._ids: dict[str, str] = {}  # likewise
+        self._own: set[str] = set()  # names that are their own key, as nearly all are
         self.renamed: dict[str, str] = {}
         self.same_song: dict[str, str] = {}  # a song's further ids, each with its first
         self.respelt: set[str] = set()  # names that differ from their key only in case
 
     def of(self, names: pa.Array, *, prefer_ids: bool = False) -> pa.Array:
         """The key for each name. Without `prefer_ids`, a name that the dataset has stays a key."""
-        keys = self._keys
-
-        def key(name: str) -> str:
-            found = keys.get(folded := name.casefold()) or self._choose(name, folded, prefer_ids)
-            if found != name and found.casefold() == folded:
+        others = {}
+        for name in pc.unique(names).drop_null().to_pylist():
+            if name in self._own:
+                continue
+            folded = name.casefold()
+            key = self._keys.get(folded) or self._choose(name, folded, prefer_ids)
+            if key == name:
+                self._own.add(key)
+                continue
+            others[name] = key
+            if key.casefold() == folded:
                 self.respelt.add(name)
-            return found
-
-        return map_distinct(names, key, pa.string())
+        if not others:
+            return names
+        places = pc.index_in(names, pa.array(list(others)))
+        return pc.coalesce(pa.array(list(others.values())).take(places), names)
 
     def met(self, names: pa.Array) -> pa.Array:
         """The key for each name that this import has met, and null for the others."""
@@ -62,6 +71,7 @@ class ItemKeys:
 
     def _settle(self, folded: str, key: str, earlier: list[str]) -> str:
         self.renamed |= {each: key for each in earlier if each != key}
+        self._own -= {each for each in earlier if each != key}
         self._keys[folded] = key
         return key
 

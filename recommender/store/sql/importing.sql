@@ -17,7 +17,7 @@ create temporary table staged_edges (
 ) on commit drop;
 create temporary table staged_sessions (
     id bigint, is_new boolean, user_key text, session_key text,
-    is_log boolean, spans_files boolean, first_line bigint
+    is_log boolean, spans_files boolean, first_line bigint, plays bigint
 ) on commit drop;
 
 -- name: analyze_staging
@@ -28,7 +28,7 @@ analyze pg_temp.staged_plays, pg_temp.staged_items, pg_temp.staged_edges;
 with named as (
     select coalesce("user", '') as user_key, coalesce(session, '') as session_key,
            bool_and(time is not null and position is null) as is_log,
-           min(file) < max(file) as spans_files, min(line) as first_line
+           min(file) < max(file) as spans_files, min(line) as first_line, count(*) as plays
     from pg_temp.staged_plays
     group by 1, 2
 ),
@@ -55,7 +55,9 @@ select count(*) filter (where not is_log and not spans_files),
        count(*) filter (where not is_log and spans_files),
        count(*) filter (where is_log),
        count(*) filter (where not is_log and not is_new),
-       count(*) filter (where is_log and not is_new)
+       count(*) filter (where is_log and not is_new),
+       coalesce(sum(plays) filter (where not is_log and spans_files), 0),
+       coalesce(sum(plays) filter (where is_log), 0)
 from pg_temp.staged_sessions;
 
 -- name: find_endangered_log
@@ -90,15 +92,8 @@ select id, position, time, item from pg_temp.matched_plays where not is_log and 
 
 -- name: add_split_playlists
 -- Files may overlap.
-with added as (
-    insert into recommender.session_items (session_id, position, played_at, item)
-    select distinct id, position, time, item
-    from pg_temp.matched_plays where not is_log and spans_files
-    returning 1
-)
-select count(*),
-       (select count(*) from pg_temp.matched_plays where not is_log and spans_files) - count(*)
-from added;
+insert into recommender.session_items (session_id, position, played_at, item)
+select distinct id, position, time, item from pg_temp.matched_plays where not is_log and spans_files;
 
 -- name: remove_plays_now_timed
 -- A file that was first read without its times must not count twice.
@@ -118,7 +113,8 @@ where played_at is null
 create temporary view logged_plays as
 select id, time, item, min(turn) as turn, count(turn) as copies, min(play_id) as play_id
 from (
-    select id, time, item, turn, null::bigint as play_id from pg_temp.matched_plays where is_log
+    select id, time, item collate "C", turn, null::bigint as play_id
+    from pg_temp.matched_plays where is_log
     union all
     select session_id, played_at, item, null, play_id
     from recommender.session_items
@@ -143,10 +139,16 @@ where position is null and (session_id, play_id) in (
 with plays as (select * from pg_temp.logged_plays where play_id is null or copies > 1),
 added as (
     insert into recommender.session_items (session_id, played_at, item)
-    select id, time, item from plays where play_id is null order by turn
-    returning 1
+    select id, time, item from plays where play_id is null order by id, time, turn
 )
-select (select count(*) from added), (select coalesce(sum(copies - 1), 0) from plays where copies > 1);
+select count(*) filter (where play_id is null), coalesce(sum(copies - 1), 0) from plays;
+
+-- name: fill_new_logs
+-- The same, but quicker, where nothing is stored yet.
+insert into recommender.session_items (session_id, played_at, item)
+select id, time, item collate "C" from pg_temp.matched_plays where is_log
+group by 1, 2, 3
+order by id, time, min(turn);
 
 -- name: merge_items
 -- The last title and the last value of each attribute win; a blank never erases one.

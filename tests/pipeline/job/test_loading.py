@@ -17,6 +17,10 @@ def load(tmp_path):
     return load
 
 
+def test_a_zone_may_be_named_in_any_case(load):
+    assert load("timezone=utc") == load("timezone=UTC")
+
+
 def test_the_name_is_the_stem_and_the_defaults_are_the_papers(load):
     job = load()
     cohesion = job.settings.cohesion

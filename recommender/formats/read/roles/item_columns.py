@@ -65,7 +65,7 @@ def settled_keys(columns: Columns, rows: Rows, written: pa.Array, file: FileCont
         file.keys.identify(null_where(song_names(columns, rows), named | ~rows.good), written)
     if named.any():
         chosen = file.keys.of(null_where(written, ~named), prefer_ids=overlap is not None)
-        keys = pc.coalesce(chosen, written)
+        keys = pc.coalesce(chosen, written) if chosen.null_count else chosen
     file.keys.renamed |= rows.former_keys(columns["item"], keys)
     return keys
 
