@@ -13,6 +13,7 @@ nav:
   - tutorial.md
   - Guides:
       - guides/import-files.md
+      - guides/spotify.md
       - guides/own-tables.md
       - guides/lists.md
       - guides/sql-recipes.md

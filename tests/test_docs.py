@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import tomllib
+from datetime import timedelta
 
 import pytest
 from typer.main import get_command
@@ -13,6 +14,8 @@ from recommender.cli.main import app
 from recommender.pipeline.job.loading import make_job
 from recommender.pipeline.job.settings import JobSettings
 from recommender.settings import Settings, format_duration
+from tests.formats import exports
+from tests.formats.samples import zipped
 from tests.shared_data import ROOT
 
 DOCS = ROOT / "docs"
@@ -129,6 +132,23 @@ def test_a_guide_can_be_followed(product, guide):
             product.write(code(lead_in)[0], text)
         elif language != "console":
             make_job(guide, tomllib.loads(text), None, origin=guide)
+
+
+@pytest.mark.slow
+def test_the_spotify_guide_ends_in_a_playable_list(product):
+    songs = [(f"Band {n}", f"Song {n}") for n in range(6)]
+    days = [exports.plays(*songs, start=exports.START + timedelta(days=n)) for n in range(4)]
+    history = exports.spotify_extended([play for day in days for play in day])
+    download = zipped({**exports.UNRELATED, "Streaming_History_Audio_2024.json": history})
+    (product.folder / "my_spotify_data.zip").write_bytes(download)
+    commands = re.search(r"```sh\n(.*?)```", read("guides/spotify.md"), re.DOTALL)[1].splitlines()
+    assert len(commands) == 4
+    for line in commands:
+        product(*shlex.split(line)[1:])
+    lines = min(product.folder.glob("playlists/*.m3u8")).read_text().splitlines()
+    listed = [line for line in lines if not line.startswith("#")]
+    assert len(listed) > 2
+    assert set(listed) <= {play.uri for play in days[0]}
 
 
 def test_the_export_guide_names_jobs_that_exist():

@@ -87,11 +87,7 @@ class Rows:
     def text(self, name: str) -> pa.Array:
         """As `verbatim`, but in the regular form that keys and titles are stored in."""
         if name not in self._texts:
-            values = self.verbatim(name)
-            if bytes_of(values).max(initial=0) >= 128:
-                irregular = to_mask(pc.match_substring_regex(values, _IRREGULAR))
-                values = map_where(values, irregular, regular_text)
-            self._texts[name] = values
+            self._texts[name] = in_regular_form(self.verbatim(name))
         return self._texts[name]
 
     def joined(self, names: Sequence[str]) -> pa.Array:
@@ -157,6 +153,12 @@ class Rows:
         """A table of the columns, without the rows that are bad or left out."""
         table = pa.table(columns)
         return table if self.good.all() else table.filter(self.good)
+
+
+def in_regular_form(values: pa.Array) -> pa.Array:
+    if bytes_of(values).max(initial=0) < 128:
+        return values
+    return map_where(values, to_mask(pc.match_substring_regex(values, _IRREGULAR)), regular_text)
 
 
 def joined_key(parts: Sequence[pa.Array]) -> pa.Array:

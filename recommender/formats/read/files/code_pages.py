@@ -20,6 +20,7 @@ PAGES = {
     "mac-roman": "Macintosh",
     "cp850": "DOS",
 }
+_WINDOWS_FORMS = {"shift_jis": "cp932", "euc-kr": "cp949", "gbk": "gb18030", "big5": "cp950"}
 _SAMPLE_FIELDS = 2_000
 _ODD_SHARE = 0.15  # of the words: bands spell their names as they like
 _FOREIGN_SHARE = 0.25
@@ -35,16 +36,28 @@ _FOREIGN = re.compile(r"(?i)[ðý]|.þ|[ìù].|õ(?!e)|[aeo]è|^è.|æ$|ø[áí�
 
 def guess_page(data: bytes) -> str | None:
     """None if no reading is plausible, or several are."""
-    fields = dict.fromkeys(field for field in _FIELD.findall(data) if not field.isascii())
-    sample = b"\n".join(islice(fields, _SAMPLE_FIELDS)) + b"\n"
-    detected = chardetng_py.detect(sample).replace("windows-", "cp")
-    is_believed = sum(byte >= 0x80 for byte in sample) >= _ENOUGH_BYTES
+    sample, detected = _detect(data)
+    is_two_byte = len(sample.decode(detected, "replace")) < len(sample)
+    is_believed = sum(byte >= 0x80 for byte in sample) >= _ENOUGH_BYTES * (4 if is_two_byte else 1)
     if _share(sample, WESTERN, lambda word: _is_odd(word) or _SELDOM.search(word)) <= _ODD_SHARE:
         is_like = detected == WESTERN or _share(sample, WESTERN, _FOREIGN.search) <= _FOREIGN_SHARE
         if is_like and _decodes(data, WESTERN):
             return WESTERN
     is_plausible = detected != WESTERN and _share(sample, detected, _is_odd) <= _ODD_SHARE
     return detected if is_plausible and is_believed and _decodes(data, detected) else None
+
+
+def possible_pages(data: bytes) -> dict[str, str]:
+    """The common pages, and the detector's, that have all of these bytes. Each with its region."""
+    pages = PAGES | {(detected := _detect(data)[1]): PAGES.get(detected, "likeliest")}
+    return {page: region for page, region in pages.items() if _decodes(data, page)}
+
+
+def _detect(data: bytes) -> tuple[bytes, str]:
+    fields = dict.fromkeys(field for field in _FIELD.findall(data) if not field.isascii())
+    sample = b"\n".join(islice(fields, _SAMPLE_FIELDS)) + b"\n"
+    name = chardetng_py.detect(sample).lower().replace("windows-", "cp")
+    return sample, _WINDOWS_FORMS.get(name, name)
 
 
 def _decodes(data: bytes, page: str) -> bool:
@@ -59,7 +72,7 @@ def _share(sample: bytes, page: str, test: Callable[[str], object]) -> float:
     """The share of the words beyond ASCII that pass the test; 1 if the page has no such bytes."""
     try:
         words = {word for word in _WORD.findall(sample.decode(page)) if not word.isascii()}
-    except (UnicodeDecodeError, LookupError):
+    except UnicodeDecodeError:
         return 1
     return sum(bool(test(word)) for word in words) / max(len(words), 1)
 

@@ -4,12 +4,12 @@ import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from recommender.errors import InputError
 from recommender.formats.read import limits
-from recommender.formats.read.files.code_pages import PAGES, WESTERN, guess_page
+from recommender.formats.read.files.code_pages import PAGES, WESTERN, guess_page, possible_pages
 from recommender.formats.read.files.sources import Source, open_sources
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.text import regular_text
@@ -171,11 +171,10 @@ def _advice(error: UnicodeDecodeError, encoding: str, follows_ascii: bool) -> st
             f"It is in {quoted(near.decode('utf-8', 'replace'))}, and {part} of the file is UTF-8. "
             f"Correct the line, or pass --encoding utf-8+{WESTERN} to read such bytes as Western."
         )
-    readings = []
-    for page, region in PAGES.items():
-        with suppress(UnicodeDecodeError):
-            error.object.decode(page)
-            readings.append(f"--encoding {page} ({region}) reads {quoted(near.decode(page))}")
+    readings = [
+        f"--encoding {page} ({region}) reads {quoted(near.decode(page, 'ignore'))}"
+        for page, region in possible_pages(error.object).items()
+    ]
     return f"If the file is in a code page, name it: {'; '.join(readings)}; and so on."
 
 

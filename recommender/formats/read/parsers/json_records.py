@@ -145,7 +145,7 @@ class RecordFinder:
 
     def _shared(self, parent: Object, prefix: str) -> Object:
         """What the records of a list take from the object that holds it."""
-        own = {name: value for name, value in parent.items() if isinstance(value, str)}
+        own = {name: value for name, value in parent.items() if isinstance(value, str) and value}
         shared = {
             path: value
             for name, value in own.items()
@@ -162,4 +162,5 @@ class RecordFinder:
             return shared | {field: distinct_name(own[label], self._taken)}
         if key := key or names.find(own, ("id", *names.SESSION)):
             return shared | {field: own[key]}
-        return shared | {names.UNNAMED_LIST: distinct_name(self._file_name, self._taken)}
+        field = field if prefix == _PLAYLISTS else names.UNNAMED_LIST
+        return shared | {field: distinct_name(self._file_name, self._taken)}

@@ -11,7 +11,7 @@ from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.parsers.records import described, entry, gather
 from recommender.formats.read.rows import Rows
 
-_SETTING = re.compile(r"(file|title|length)([0-9]{1,9})\s*=\s*(.*)", re.IGNORECASE)
+_SETTING = re.compile(r'(file|title|length)([0-9]{1,9})\s*=\s*(?:"([^"]*)"|(.*))', re.IGNORECASE)
 
 
 def read_pls(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
@@ -23,9 +23,9 @@ def read_pls(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> 
             if "=" not in text and not text.startswith(("[", ";", "#")):
                 log.bad_row(f"{quoted(text)} is not a setting, as in 'File1=song.mp3'", line)
         elif setting[1].lower() == "file":
-            files.append((int(setting[2]), line, setting[3]))
+            files.append((int(setting[2]), line, setting[3] or setting[4]))
         else:
-            details[setting[1].lower(), int(setting[2])] = setting[3]
+            details[setting[1].lower(), int(setting[2])] = setting[3] or setting[4]
     records = []
     for number, line, location in sorted(files):
         found = described(details.get(("title", number)), details.get(("length", number)))

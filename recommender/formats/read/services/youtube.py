@@ -10,6 +10,7 @@ from recommender.formats.read.rows import Rows
 from recommender.formats.read.services.service import FORMER, Service, lacks, text
 
 _WATCHED = "Watched "
+_TOPIC = " [-\u2013] Topic$"  # the channel that YouTube makes for an artist
 _ENOUGH_TITLES = 5
 
 
@@ -54,7 +55,7 @@ def _is_other_event(rows: Rows) -> Mask:
 def _is_no_music(rows: Rows) -> Mask:
     """In a history that has no music at all, the videos are the items."""
     is_music = matches(text(rows, "header"), r"YouTube.Music")
-    is_music |= matches(text(rows, "subtitles.name"), ".* - Topic")
+    is_music |= matches(text(rows, "subtitles.name"), f".*{_TOPIC}")
     return ~is_music & (is_music & rows.good).any()
 
 
@@ -64,9 +65,7 @@ TAKEOUT = Service(
     fields={
         "video_id": _video,
         "title": _title,
-        "artist": lambda rows: pc.replace_substring_regex(
-            text(rows, "subtitles.name"), " - Topic$", ""
-        ),
+        "artist": lambda rows: pc.replace_substring_regex(text(rows, "subtitles.name"), _TOPIC, ""),
         "location": "titleUrl",
         "time": "time",
     },

@@ -13,7 +13,7 @@ from recommender.formats.read.arrays import map_where, matches, null_where, shar
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.roles.columns import is_unnamed
-from recommender.formats.read.rows import Rows
+from recommender.formats.read.rows import Rows, in_regular_form
 from recommender.formats.read.values.numbers import (
     NUMBER,
     Floats,
@@ -90,9 +90,9 @@ class Attributes:
             numbers = self._read_numbers(rows, column)
             return pa.array(numbers, mask=np.isnan(numbers)).cast(pa.string())
         if rows.is_list(column):
-            return null_where(
-                json_lists(rows.cells[column].combine_chunks()), to_mask(text.is_null())
-            )
+            lists = rows.cells[column].combine_chunks()
+            regular = pa.ListArray.from_arrays(lists.offsets, in_regular_form(lists.values))
+            return null_where(json_lists(regular), to_mask(text.is_null()))
         if name == "artist":
             return artists_json(rows, column)
         if name is None and column.endswith(":token_seq"):  # RecBole's list

@@ -25,7 +25,7 @@ def table(*titles):
         ("cp1250", ["Příliš dlouhá řeka", "Večerní město", "Dvě hvězdy", "Tichý déšť"]),
         ("cp1251", ["Тихая гавань", "Последний поезд"]),
         ("cp1254", ["Yağmur ışığı", "Kış güneşi", "Dağların ardı"]),  # noqa: RUF001
-        ("cp932", ["静かな海の歌", "ゆっくり燃える火"]),
+        ("cp932", ["静かな海の歌", "ゆっくり燃える火", "最終列車を待ちながら", "ガラスの道"]),
     ],
 )
 def test_the_one_plausible_code_page_is_read_and_named(read, page, titles):
@@ -36,7 +36,13 @@ def test_the_one_plausible_code_page_is_read_and_named(read, page, titles):
 
 @pytest.mark.parametrize(
     ("title", "page"),
-    [("Кино", "cp1251"), ("Dvořák", "cp1250"), ("Café Jörn", "mac-roman"), ("Café", "cp850")],
+    [
+        ("Кино", "cp1251"),
+        ("Dvořák", "cp1250"),
+        ("Café Jörn", "mac-roman"),
+        ("Café", "cp850"),
+        ("ガラスの道", "cp932"),
+    ],
 )
 def test_an_unclear_code_page_is_asked_for_and_then_read(read, title, page):
     data = table("a", title).encode(page)

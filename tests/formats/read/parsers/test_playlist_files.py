@@ -12,7 +12,7 @@ PLS = """[Playlist]
 NumberOfEntries=3
 File10=http://example.org/live?a=b
 Length10=-1
-Title2=Wren - Salt
+Title2="Wren - Salt"
 file2 = music\\100% salt.mp3
 Length2=215
 """

@@ -124,7 +124,7 @@ def test_spotifys_account_data_meets_on_the_same_playable_items(read):
     ]
     files = {
         "Playlist1.json": exports.spotify_playlists(
-            ("Mix", [PLAYS[0], episode]), ("Mix", [local]), ("Empty", [])
+            ("Mix", [PLAYS[0], episode]), ("Mix", [local]), ("", [PLAYS[0]]), ("Empty", [])
         ),
         "StreamingHistory_music_0.json": exports.spotify_history(
             plays(SONGS[0], ("Unknown Artist", "Unknown Track"), SONGS[2])
@@ -136,6 +136,7 @@ def test_spotifys_account_data_meets_on_the_same_playable_items(read):
     assert result.tuples("session", "item") == [
         ("Mix", PLAYS[0].name),
         ("Mix (2)", "Ash Éclair - Home Demo"),
+        ("Playlist1", PLAYS[0].name),
         (None, PLAYS[0].name),
         (None, "Wren - Salt"),
     ]
@@ -205,8 +206,10 @@ def test_listenbrainzs_api_answer(read):
 
 
 def test_malojas_several_artists_stay_several(read):
-    text = dumps({"scrobbles": [{"time": 5, "track": {"artists": ["A", "B"], "title": "Up"}}]})
-    assert read("sessions", text).items == {"A, B - Up": ("Up", {"artist": ["A", "B"]})}
+    text = dumps(
+        {"scrobbles": [{"time": 5, "track": {"artists": ["A", "e\u0301"], "title": "Up"}}]}
+    )
+    assert read("sessions", text).items == {"A, é - Up": ("Up", {"artist": ["A", "é"]})}
 
 
 def test_youtubes_searches_advertisements_and_other_videos_are_counted(read):
