@@ -8,11 +8,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 from psycopg import Cursor
 from psycopg.sql import Identifier, Literal
 
 from recommender.store.bulk import read_table, write_table
-from recommender.store.database import Connection, scalar
+from recommender.store.database import Connection, set_local
 from recommender.store.statements import load_statements
 
 _SQL = load_statements("superseding")
@@ -26,7 +27,7 @@ class Superseding:
         self._dataset = dataset
         self._sessions: set[str] = set()
         self._attributes: set[str] = set()
-        self._has_former_plays = False
+        self._has_former_plays = self._has_removed_plays = False
         self.has_rounded_plays = False
         self.items_joined = 0
         connection.execute(_SQL["create_tables"])
@@ -34,7 +35,11 @@ class Superseding:
     def stored_keys(self) -> tuple[list[str], pa.Table]:
         """The keys that may be an artist and a title; and the Spotify ids of the logs' songs."""
         named = self._read("named_items", "item")["item"].to_pylist()
-        return named, self._read("identified_items", "item", "artist", "title")
+        ids = self._read("identified_items", "item", "artist", "title")
+        if len(ids):
+            logged = self._read("logged_items", "item")["item"]
+            ids = ids.filter(pc.is_in(ids["item"], logged.combine_chunks()))
+        return named, ids
 
     def add(
         self, plays: pa.Table | None, sessions: Iterable[str], attributes: Iterable[str]
@@ -71,11 +76,12 @@ class Superseding:
             stored += self._execute("remove_former_sessions").rowcount
         if self._has_former_plays:
             stored += self._execute("remove_former_plays").rowcount
+        self._has_removed_plays = stored > 0
         return twins, stored
 
     def remove_items_and_attributes(self) -> None:
         """Call it once the staged plays are stored."""
-        if scalar(self._execute("has_removed_plays")):
+        if self._has_removed_plays:
             self._execute("remove_unplayed_items")
             self._execute("remove_emptied_sessions")
         if self._attributes:
@@ -87,4 +93,8 @@ class Superseding:
 
     def _execute(self, statement: str) -> Cursor[Any]:
         names = {"sessions": list(self._sessions), "attributes": list(self._attributes)}
-        return self._connection.execute(_SQL[statement], {"dataset": self._dataset, **names})
+        # One log may hold most of a dataset's plays, which no statistics tell the planner.
+        set_local(self._connection, enable_nestloop="off")
+        done = self._connection.execute(_SQL[statement], {"dataset": self._dataset, **names})
+        self._connection.execute("set local enable_nestloop to default")
+        return done

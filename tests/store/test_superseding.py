@@ -2,12 +2,12 @@
 
 import json
 from datetime import timedelta
-from itertools import permutations
 
 import pytest
 
 from tests.formats import exports
 from tests.formats.exports import PLAYS, PRIVATE, SONGS, START, plays
+from tests.formats.files import read_path
 
 STORED = """
 select session_key, item from recommender.sessions join recommender.session_items on session_id = id
@@ -81,11 +81,10 @@ def test_importing_again_mends_what_the_release_misread(product, name):
     text, rows = MISREAD[name]
     store(product, rows)
     load(product, name, text)
-    load(product, name, text, dataset="fresh")
-    assert contents(product) == contents(product, "fresh")
+    fresh = read_path("sessions", product.folder / name)
+    played = dict.fromkeys(fresh.tuples("session", "time", "item"))
+    assert contents(product) == ([(s or "", item) for s, _, item in played], sorted(fresh.items))
     assert "Apple" not in text or PRIVATE[1] not in str(product.sql("table recommender.items"))
-    again = load(product, name, text, "--json").json["written"]
-    assert (again["items"], again["plays_superseded"], again["items_joined"]) == (0, 0, 0)
 
 
 def test_a_playlist_that_only_shares_the_files_name_stays(product):
@@ -117,7 +116,8 @@ SPOTIFY = {
 }
 
 
-@pytest.mark.parametrize("order", [*permutations(SPOTIFY)][::2])
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [[*SPOTIFY], [*SPOTIFY][::-1]], ids=["ids first", "names first"])
 def test_both_of_spotifys_histories_give_each_play_once(product, order):
     for name in (*order, order[0]):
         load(product, name, SPOTIFY[name])

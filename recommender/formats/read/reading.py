@@ -84,11 +84,10 @@ class Reading:
         if last is None:
             raise self._why_empty(files)
         for catalogue in self._catalogues:
-            items = catalogue.set_column(
-                0, "item", self.keys.met(catalogue["item"].combine_chunks())
-            )
-            items = items.set_column(1, "title", pa.nulls(len(items), pa.string()))
-            yield Batch(last.rows[:0], items.filter(items["item"].is_valid()), last.fraction_read)
+            keys = self.keys.met(catalogue["item"].combine_chunks())
+            titles = pa.nulls(len(keys), pa.string())
+            items = pa.table({"item": keys, "title": titles, "attributes": catalogue["attributes"]})
+            yield Batch(last.rows[:0], items.filter(keys.is_valid()), last.fraction_read)
         if self._passed_over:
             self.notes.append(self._passed_over_note())
 
@@ -163,7 +162,7 @@ class Reading:
                 if catalogue := find_catalogue(source, first):
                     self._describe(catalogue, chain([first], chunks), log)
                     return None
-                is_history = bool(find_service(first)) or _has_timed_plays(first)
+                is_history = bool(find_service(first)) or _is_own_table(first, self._kind)
         except InputError:
             if is_history:  # a damaged part of the history must not pass for an unrelated file
                 raise
@@ -242,11 +241,14 @@ def _with_fields(rows: Rows, fields: dict[str, str]) -> Rows:
     return rows.with_columns(added, {*fields.values()})
 
 
-def _has_timed_plays(rows: Rows) -> bool:
-    """Such a table beside an export is someone's own history, and is read with it."""
+def _is_own_table(rows: Rows, kind: Kind) -> bool:
+    """Whether a table beside an export is clearly someone's own, and is to be read with it."""
 
     def has(*usual: str) -> bool:
         return names.find(rows.guessable, usual) is not None
 
+    if kind == "items":
+        return has(*names.ITEM_ID) and has(*names.TITLE)
     is_named = has(*names.ARTIST) and has(*names.TITLE, *names.ITEM_NAME)
-    return has(*names.TIME) and (is_named or has(*names.ITEM_ID))
+    is_exportify = has("trackuri") and has("addedat")
+    return is_exportify or (has(*names.TIME, *names.SESSION) and (is_named or has(*names.ITEM_ID)))

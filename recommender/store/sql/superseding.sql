@@ -16,12 +16,12 @@ select item from recommender.items where dataset = {dataset} and strpos(item, ' 
 select item, attributes ->> 'artist', title
 from recommender.items
 where dataset = {dataset} and starts_with(item, 'spotify:track:') and title is not null
-  and item in (
-      select item
-      from recommender.sessions join recommender.session_items on session_id = id
-      where dataset = {dataset} and session_key = '' and played_at is not null
-  )
 order by item;
+
+-- name: logged_items
+select distinct item
+from recommender.sessions join recommender.session_items on session_id = id
+where dataset = {dataset} and session_key = '' and played_at is not null;
 
 -- name: rename_staged
 with plays as (update pg_temp.staged_plays set item = new from pg_temp.renamed where item = old),
@@ -110,6 +110,7 @@ removed as (
 insert into pg_temp.removed_plays select * from removed;
 
 -- name: remove_former_plays
+-- Under the former key, with the time or without; or with a piece of JSON for any of its keys.
 with stored as (
     select session_id, play_id, user_key, session_key, played_at as time, item
     from recommender.sessions join recommender.session_items on session_id = id
@@ -125,10 +126,12 @@ outdated as (
     select stored.* from stored join former using (user_key, session_key, time, item)
     union
     select * from stored
-    where time is null and (user_key, session_key, item) in (select user_key, session_key, item from former)
+    where time is null
+      and (user_key, session_key, item) in (select user_key, session_key, item from former)
     union
     select * from stored
-    where item ~ '(^| - )\[?\{"' and (user_key, session_key, time) in (select user_key, session_key, time from former)
+    where item ~ '(^| - )\[?\{"'
+      and (user_key, session_key, time) in (select user_key, session_key, time from former)
     union
     select * from stored
     where (starts_with(user_key, '{"') or starts_with(session_key, '{"'))
@@ -145,9 +148,6 @@ removed as (
     returning plays.session_id, plays.item
 )
 insert into pg_temp.removed_plays select * from removed;
-
--- name: has_removed_plays
-select exists (select from pg_temp.removed_plays);
 
 -- name: remove_unplayed_items
 delete from recommender.items

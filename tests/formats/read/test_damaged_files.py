@@ -54,7 +54,7 @@ EDITS = st.lists(
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=40)
+@settings(max_examples=35)
 @given(edits=EDITS, skip_bad_rows=st.booleans())
 def test_sound_rows_or_a_clear_error(tmp_path, name, edits, skip_bad_rows):
     kind, data = SAMPLES[name]

@@ -83,9 +83,14 @@ def test_a_damaged_part_of_a_history_is_not_passed_over(read):
         read("sessions", zipped(files), "a.zip")
 
 
-def test_ones_own_history_beside_an_export_is_read_too(read):
-    files = {"a.json": exports.maloja(PLAYS[:1]), "old.csv": "time,artist,track\n5,Wren,Salt\n"}
-    assert read("sessions", zipped(files)).column("item") == [PLAYS[0].name, "Wren - Salt"]
+def test_ones_own_tables_beside_an_export_are_read_too(read):
+    files = {
+        "a.json": exports.maloja(PLAYS[:1]),
+        "mix.csv": "Track URI,Track Name,Added At\nspotify:track:a,A,2024-01-01\n",
+        "old.csv": "time,artist,track\n5,Wren,Salt\n",
+    }
+    items = [PLAYS[0].name, "spotify:track:a", "Wren - Salt"]
+    assert read("sessions", zipped(files)).column("item") == items
 
 
 def test_flags_still_name_a_services_own_columns(read):
