@@ -68,9 +68,16 @@ class RecordFinder:
             return
         if (path := self._choose(lists, prefix)) is not None:
             shared = self._shared(value, prefix)
-            records = ((place, {"item": v} if isinstance(v, str) else v) for v in lists[path])
-            for _, record in self.among(records, f"{prefix}{path}."):
-                yield place, record | shared | record if isinstance(record, dict) else record
+            records: Numbered = ((place, {"item": v} if type(v) is str else v) for v in lists[path])
+            first = next(iter(lists[path]), None)
+            # A list that starts with a track is one of tracks, which spares looking into each.
+            if self._path or not isinstance(first, dict) or not names.find(first, names.ITEM_ID):
+                records = self.among(records, f"{prefix}{path}.")
+            for _, record in records:
+                if isinstance(record, dict):
+                    for name, each in shared.items():
+                        record.setdefault(name, each)
+                yield place, record
         elif prefix == _PLAYLISTS and self._kind == "sessions":
             self._log.bad_row('it has no list of "tracks"', place)
         else:
