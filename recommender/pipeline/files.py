@@ -2,15 +2,18 @@
 
 import logging
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from recommender.formats.read.edges import read_edges
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Reading, describe_left_out
-from recommender.paths.item_graph import ItemGraph, keyed_graph
 from recommender.paths.options import Objective
 from recommender.wording import counted
+
+if TYPE_CHECKING:
+    from recommender.paths.item_graph import ItemGraph
 
 logger = logging.getLogger(__name__)
 
@@ -27,7 +30,7 @@ def log_reading(reading: Reading) -> None:
         logger.warning("skipped %s more bad rows", f"{more:,}")
 
 
-def dropped_edges(keyed: ItemGraph, objective: Objective) -> str | None:
+def dropped_edges(keyed: "ItemGraph", objective: Objective) -> str | None:
     dropped = []
     if keyed.self_loops:
         dropped.append(counted(keyed.self_loops, "self-loop"))
@@ -38,7 +41,9 @@ def dropped_edges(keyed: ItemGraph, objective: Objective) -> str | None:
 
 def read_graph(
     path: Path, options: ReadOptions, *, directed: bool, objective: Objective
-) -> ItemGraph:
+) -> "ItemGraph":
+    from recommender.paths.item_graph import keyed_graph  # SciPy is slow to load for an import
+
     reading = read_edges(path, options)
     rows = pa.concat_tables(batch.rows for batch in reading)
     log_reading(reading)
