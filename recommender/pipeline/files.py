@@ -2,15 +2,18 @@
 
 import logging
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from recommender.formats.read.edges import read_edges
 from recommender.formats.read.options import ReadOptions
-from recommender.formats.read.reading import Reading
-from recommender.paths.item_graph import ItemGraph, keyed_graph
+from recommender.formats.read.reading import Reading, describe_left_out
 from recommender.paths.options import Objective
 from recommender.wording import counted
+
+if TYPE_CHECKING:
+    from recommender.paths.item_graph import ItemGraph
 
 logger = logging.getLogger(__name__)
 
@@ -18,13 +21,16 @@ logger = logging.getLogger(__name__)
 def log_reading(reading: Reading) -> None:
     for note in reading.notes:
         logger.info("%s", note)
+    if reading.left_out:
+        hint = " See --keep-skips and --min-played." if "skip" in reading.left_out else ""
+        logger.info("Left out %s.%s", describe_left_out(reading.left_out), hint)
     for example in reading.skipped.examples:
         logger.warning("skipped %s", example)
     if more := reading.skipped.count - len(reading.skipped.examples):
         logger.warning("skipped %s more bad rows", f"{more:,}")
 
 
-def dropped_edges(keyed: ItemGraph, objective: Objective) -> str | None:
+def dropped_edges(keyed: "ItemGraph", objective: Objective) -> str | None:
     dropped = []
     if keyed.self_loops:
         dropped.append(counted(keyed.self_loops, "self-loop"))
@@ -35,7 +41,9 @@ def dropped_edges(keyed: ItemGraph, objective: Objective) -> str | None:
 
 def read_graph(
     path: Path, options: ReadOptions, *, directed: bool, objective: Objective
-) -> ItemGraph:
+) -> "ItemGraph":
+    from recommender.paths.item_graph import keyed_graph  # SciPy is slow to load for an import
+
     reading = read_edges(path, options)
     rows = pa.concat_tables(batch.rows for batch in reading)
     log_reading(reading)

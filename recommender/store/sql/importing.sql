@@ -5,7 +5,9 @@ on conflict (name) do update set imported_at = now();
 
 -- name: create_staging
 create temporary table staged_plays (
-    line bigint, file integer, "user" text, session text, position bigint, time timestamptz, item text
+    line bigint, file integer, "user" text, session text, position bigint, time timestamptz, item text,
+    turn bigint,  -- the order among plays of one time, if it is not that of the lines
+    is_rounded boolean
 ) on commit drop;
 create temporary table staged_items (
     line bigint, file integer, item text, title text, attributes jsonb
@@ -15,7 +17,7 @@ create temporary table staged_edges (
 ) on commit drop;
 create temporary table staged_sessions (
     id bigint, is_new boolean, user_key text, session_key text,
-    is_log boolean, spans_files boolean, first_line bigint
+    is_log boolean, spans_files boolean, first_line bigint, plays bigint
 ) on commit drop;
 
 -- name: analyze_staging
@@ -26,7 +28,7 @@ analyze pg_temp.staged_plays, pg_temp.staged_items, pg_temp.staged_edges;
 with named as (
     select coalesce("user", '') as user_key, coalesce(session, '') as session_key,
            bool_and(time is not null and position is null) as is_log,
-           min(file) < max(file) as spans_files, min(line) as first_line
+           min(file) < max(file) as spans_files, min(line) as first_line, count(*) as plays
     from pg_temp.staged_plays
     group by 1, 2
 ),
@@ -52,7 +54,10 @@ analyze pg_temp.staged_sessions;
 select count(*) filter (where not is_log and not spans_files),
        count(*) filter (where not is_log and spans_files),
        count(*) filter (where is_log),
-       count(*) filter (where not is_log and not is_new)
+       count(*) filter (where not is_log and not is_new),
+       count(*) filter (where is_log and not is_new),
+       coalesce(sum(plays) filter (where not is_log and spans_files), 0),
+       coalesce(sum(plays) filter (where is_log), 0)
 from pg_temp.staged_sessions;
 
 -- name: find_endangered_log
@@ -75,7 +80,8 @@ where session_id in (select id from pg_temp.staged_sessions where not is_new and
 -- name: match_plays
 -- Lines stand in for missing positions: they keep the file's order, and need no sort.
 create temporary view matched_plays as
-select id, is_log, spans_files, coalesce(position, line - first_line + 1) as position, time, item
+select id, is_log, spans_files, coalesce(position, line - first_line + 1) as position, time, item,
+       coalesce(turn, line) as turn
 from pg_temp.staged_plays
 join pg_temp.staged_sessions
   on user_key = coalesce("user", '') and session_key = coalesce(session, '');
@@ -101,13 +107,48 @@ where played_at is null
   and exists (select from untimed)
   and (session_id, item) in (select id, item from pg_temp.matched_plays join untimed using (id));
 
+-- name: compare_logs
+-- Each distinct play of the logs, with its turn if it is staged and its id if it is stored. A
+-- grouping and not a join: with the view's size unknown, a join can be planned as a nested loop.
+create temporary view logged_plays as
+select id, time, item, min(turn) as turn, count(turn) as copies, min(play_id) as play_id
+from (
+    select id, time, item collate "C", turn, null::bigint as play_id
+    from pg_temp.matched_plays where is_log
+    union all
+    select session_id, played_at, item, null, play_id
+    from recommender.session_items
+    where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new)
+) as plays
+group by 1, 2, 3;
+
+-- name: remove_misordered_plays
+-- Plays of one time that the files have all of, in another order. They are then added anew.
+delete from recommender.session_items
+where position is null and (session_id, play_id) in (
+    select id, unnest(array_agg(play_id))
+    from pg_temp.logged_plays
+    where play_id is not null
+    group by id, time
+    having count(*) > 1 and count(turn) = count(*)
+       and array_agg(item order by turn) <> array_agg(item order by play_id)
+);
+
 -- name: add_to_logs
+-- Plays of one time are in the order of their ids, so they are added in the files' order.
+with plays as (select * from pg_temp.logged_plays where play_id is null or copies > 1),
+added as (
+    insert into recommender.session_items (session_id, played_at, item)
+    select id, time, item from plays where play_id is null order by id, time, turn
+)
+select count(*) filter (where play_id is null), coalesce(sum(copies - 1), 0) from plays;
+
+-- name: fill_new_logs
+-- The same, but quicker, where nothing is stored yet.
 insert into recommender.session_items (session_id, played_at, item)
-select id, time, item from pg_temp.matched_plays where is_log
-except
-select session_id, played_at, item
-from recommender.session_items
-where session_id in (select id from pg_temp.staged_sessions where is_log and not is_new);
+select id, time, item collate "C" from pg_temp.matched_plays where is_log
+group by 1, 2, 3
+order by id, time, min(turn);
 
 -- name: merge_items
 -- The last title and the last value of each attribute win; a blank never erases one.
@@ -120,15 +161,21 @@ attributes as (
     select item, jsonb_object_agg(key, value order by line) as attributes
     from pg_temp.staged_items, jsonb_each(attributes)
     group by item
+),
+merged as (
+    insert into recommender.items as stored (dataset, item, title, attributes)
+    select %(dataset)s, item, title, coalesce(attributes, '{}')
+    from titles left join attributes using (item)
+    on conflict (dataset, item) do update
+    set title = coalesce(excluded.title, stored.title),
+        attributes = stored.attributes || excluded.attributes
+    where (stored.title, stored.attributes) is distinct from
+          (coalesce(excluded.title, stored.title), stored.attributes || excluded.attributes)
+    returning 1
 )
-insert into recommender.items as stored (dataset, item, title, attributes)
-select %(dataset)s, item, title, coalesce(attributes, '{}')
-from titles left join attributes using (item)
-on conflict (dataset, item) do update
-set title = coalesce(excluded.title, stored.title),
-    attributes = stored.attributes || excluded.attributes
-where (stored.title, stored.attributes) is distinct from
-      (coalesce(excluded.title, stored.title), stored.attributes || excluded.attributes);
+select count(*),
+       (select count(*) from pg_temp.staged_items where line >= 0) - (select count(*) from titles)
+from merged;
 
 -- name: remove_replaced_edges
 delete from recommender.dataset_edges
@@ -137,8 +184,12 @@ where dataset = %(dataset)s
 
 -- name: add_edges
 -- Parallel edges stay: which is the best depends on the job's objective.
-insert into recommender.dataset_edges (dataset, source, target, weight)
-select distinct %(dataset)s, source, target, weight from pg_temp.staged_edges;
+with added as (
+    insert into recommender.dataset_edges (dataset, source, target, weight)
+    select distinct %(dataset)s, source, target, weight from pg_temp.staged_edges
+    returning 1
+)
+select count(*), (select count(*) from pg_temp.staged_edges) - count(*) from added;
 
 -- name: analyze_imported
 analyze (skip_locked)

@@ -13,7 +13,7 @@ from recommender.formats.read.arrays import map_where, matches, null_where, shar
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.roles.columns import is_unnamed
-from recommender.formats.read.rows import Rows
+from recommender.formats.read.rows import Rows, in_regular_form
 from recommender.formats.read.values.numbers import (
     NUMBER,
     Floats,
@@ -64,7 +64,10 @@ class Attributes:
             for column in candidates
             if column not in self._canonical and (decimal := _local_decimal(rows, column, options))
         }
-        if named := [self._described(each, rows) for each in candidates if not is_unnamed(each)]:
+        filled = [
+            each for each in candidates if (to_mask(rows.text(each).is_valid()) & rows.good).any()
+        ]
+        if named := [self._described(each, rows) for each in filled if not is_unnamed(each)]:
             rows.log.note(f"Attributes: {', '.join(named)}.")
         for name in _RANGES:
             column = names.find(candidates, _CANONICAL[name])
@@ -74,11 +77,11 @@ class Attributes:
     def read(self, rows: Rows, columns: Sequence[str]) -> dict[str, pa.Array]:
         """The columns' values as JSON, by attribute name, for `json_objects`."""
         others = [each for each in columns if each not in self._canonical and not is_unnamed(each)]
-        values = {_name(column, rows): self._json(rows, column) for column in others}
+        values = {attribute_name(column, rows): self._json(rows, column) for column in others}
         return values | {name: self._json(rows, column) for column, name in self._canonical.items()}
 
     def _described(self, column: str, rows: Rows) -> str:
-        name = self._canonical.get(column) or _name(column, rows)
+        name = self._canonical.get(column) or attribute_name(column, rows)
         return name if name == column else f"{name} = {column}"
 
     def _json(self, rows: Rows, column: str) -> pa.Array:
@@ -87,11 +90,13 @@ class Attributes:
             numbers = self._read_numbers(rows, column)
             return pa.array(numbers, mask=np.isnan(numbers)).cast(pa.string())
         if rows.is_list(column):
-            return null_where(
-                json_lists(rows.cells[column].combine_chunks()), to_mask(text.is_null())
-            )
+            lists = rows.cells[column].combine_chunks()
+            regular = pa.ListArray.from_arrays(lists.offsets, in_regular_form(lists.values))
+            return null_where(json_lists(regular), to_mask(text.is_null()))
         if name == "artist":
             return artists_json(rows, column)
+        if name is None and column.endswith(":token_seq"):  # RecBole's list
+            return json_lists(pc.ascii_split_whitespace(text))
         if column in self._decimals:
             text = pc.coalesce(without_grouping(text, self._decimals[column]), text)
         # A path must stay as the file system has it, decomposed accents and all.
@@ -119,9 +124,9 @@ class Attributes:
         return numbers
 
 
-def _name(column: str, rows: Rows) -> str:
+def attribute_name(column: str, rows: Rows) -> str:
     """`Genre` and `GENRE` become `genre`. A name in camel case is left as it was meant."""
-    name = column.replace("\0", "").strip()
+    name = names.untyped(column).replace("\0", "").strip()
     is_camel = re.search("[a-z][A-Z]", name)
     return name if is_camel or name.lower() in rows.names else name.lower()
 
