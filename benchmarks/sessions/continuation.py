@@ -1,6 +1,9 @@
 """`per = "session"` from the first half of held-out sessions, by `evaluate`."""
 
-from benchmarks.bench import fresh_bench
+from pathlib import Path
+from typing import Any
+
+from benchmarks.bench import Bench, fresh_bench
 from benchmarks.data import DATA
 from benchmarks.search.section import table
 
@@ -15,7 +18,7 @@ def measure() -> str:
         with fresh_bench() as bench:
             job = bench.job_from_init(name, DATA / file, "radio")
 
-            def cards(split: str, decay: float, bench=bench, job=job) -> dict[str, dict]:
+            def cards(split: str, decay: float, bench: Bench = bench, job: Path = job) -> Any:
                 changes = ("--set=paths.per=session", f"--set=personal.decay={decay}")
                 found = bench.run("evaluate", job, f"--split={split}", *changes).output
                 return {card["method"]: card for card in found["scorecards"]}

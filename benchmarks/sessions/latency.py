@@ -1,6 +1,7 @@
 """How long a call of next_items takes, as the graph and the number of jobs grow."""
 
 import time
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def measure() -> str:
         }
 
         shifts = np.arange(COPIES, dtype=np.int32).repeat(len(own.weights)) * len(keys)
-        sources, targets, weights, supports = (np.tile(column, COPIES) for column in own)
+        sources, targets, weights, supports = own.take(np.tile(np.arange(len(own.weights)), COPIES))
         names = pa.concat_arrays(
             [pc.binary_join_element_wise(f"{n}:", keys, "") for n in range(COPIES)]
         )
@@ -73,7 +74,7 @@ def measure() -> str:
     )
 
 
-def _publish(bench: Bench, job: str, keys: pa.Array, edges: tuple[np.ndarray, ...]) -> None:
+def _publish(bench: Bench, job: str, keys: pa.Array, edges: Any) -> None:
     with live_run(bench.database, job, {}) as run_id:
         save_graph(bench.database, run_id, job, ItemGraph.from_edges(keys, edges, directed=False))
         finish_run(

@@ -10,9 +10,9 @@ def upgrade() -> None:
     op.execute("set local search_path = recommender")
     _keep_the_revision_local()
     op.execute("drop index session_items_by_session, dataset_edges_by_source")
-    _number(
-        "session_items", "play_id", "session_id, position, played_at, hashtextextended(item, 0)"
-    )
+    # Plays at one time keep their order by key. An index entry has no room for a very long one.
+    item = 'left(item, 500) collate "C", hashtextextended(item, 0)'
+    _number("session_items", "play_id", f"session_id, position, played_at, {item}")
     _add_key("session_items", "session_id, play_id")
     ends = ", ".join(f"hashtextextended({key}, 0)" for key in ("dataset", "source", "target"))
     _number("dataset_edges", "edge_id", f"{ends}, weight")

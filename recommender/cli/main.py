@@ -17,6 +17,7 @@ from recommender.cli.db import sql
 from recommender.cli.demo import demo
 from recommender.cli.monitoring import doctor, runs, status
 from recommender.cli.options import DatabaseUrl, JobsDir, Logs
+from recommender.cli.ordering import order
 from recommender.cli.results import export, report, show
 from recommender.cli.running import rerun, rollback, run, schedule
 from recommender.cli.solve import solve
@@ -48,7 +49,7 @@ def _add_commands(panel: str, *commands: Callable[..., None]) -> None:
 
 _add_commands("Start", demo, init, tune, doctor, solve)
 _add_commands("Run", run, schedule, rerun, rollback)
-_add_commands("Look", show, sql, export, report, evaluate, status, runs)
+_add_commands("Look", show, sql, export, order, report, evaluate, status, runs)
 _add_commands("Data", erase_user)
 for name, group in {"import": importing, "datasets": datasets, "jobs": jobs, "db": db}.items():
     app.add_typer(group.app, name=name, rich_help_panel="Data")

@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from recommender.errors import InputError
 from recommender.paths.graph import Graph
 from recommender.paths.options import MAX_LENGTH, Objective
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.search import search
+
+MOST_TRACKS = MAX_LENGTH + 1
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,7 @@ def best_order(
     has_edge = ~np.isnan(weights)
     is_linked = has_edge.any(axis=0) | has_edge.any(axis=1)
     linked, places, is_exact = np.flatnonzero(is_linked), [], True
-    if (count := len(linked)) > MAX_LENGTH + 1:
-        raise InputError(f"At most {MAX_LENGTH + 1:,} tracks can be put in order, not {count:,}.")
-    if count:
+    if count := len(linked):
         missing = 0.0 if objective == "heaviest" else count * (float(np.nanmax(weights)) or 1.0)
         complete = np.nan_to_num(weights[np.ix_(linked, linked)], nan=missing)
         is_pair = ~np.eye(count, dtype=np.bool_) if directed else ~np.tri(count, dtype=np.bool_)

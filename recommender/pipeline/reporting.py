@@ -14,7 +14,7 @@ from recommender.pipeline.results import playlists, require_publication, run_bef
 from recommender.store import statistics
 from recommender.store.changes import compare_runs
 from recommender.store.database import Database
-from recommender.store.graphs import is_readable
+from recommender.store.graphs import readable_graph
 from recommender.store.runs import Run, get_run, recent_runs
 
 SHOWN_LISTS = 24
@@ -67,7 +67,7 @@ def _compare(database: Database, run: Run, previous: Run) -> Comparison:
 
 
 def _graph_shape(database: Database, graph_id: int | None, edge_count: int) -> GraphShape | None:
-    if graph_id is None or not edge_count or not is_readable(database, graph_id):
+    if graph_id is None or not edge_count or not readable_graph(database, graph_id):
         return None
     weights = WeightRange(**statistics.weight_range(database, graph_id, edge_count))
     return GraphShape(

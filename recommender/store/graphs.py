@@ -72,9 +72,9 @@ def adopt_graph(database: Database, run_id: int | None, graph_id: int) -> Stored
     return _adopt(database, "by_id", run_id, id=graph_id)
 
 
-def is_readable(database: Database, graph_id: int) -> bool:
+def readable_graph(database: Database, graph_id: int) -> StoredGraph | None:
     with database.snapshot() as connection:
-        return bool(scalar(connection.execute(_if_intact("is_readable"), {"id": graph_id})))
+        return _one_graph(connection, "readable", id=graph_id)
 
 
 def load_keys(database: Database, graph_id: int) -> pa.Array:

@@ -56,8 +56,8 @@ select id, directed, node_count, edge_count
 from recommender.graphs where id = %(id)s and {is_intact}
 for key share;
 
--- name: is_readable
-select {is_intact} from recommender.graphs where id = %(id)s;
+-- name: readable
+select id, directed, node_count, edge_count from recommender.graphs where id = %(id)s and {is_intact};
 
 -- name: use
 update recommender.runs set graph_id = %(id)s where id = %(run_id)s;

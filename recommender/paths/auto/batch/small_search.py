@@ -31,10 +31,10 @@ from recommender.paths.auto.runtime.work_units import SPENT, new_counter
 
 MOST_COMPILED_EFFORT = 4  # Any more is better spent on `rounds`.
 
-# For each path, at an effort of 1. Work is per item of the path.
+# For each path, at an effort of 1.
 BEAM_WIDTH, BEAM_WAYS = 8, 4
-ANNEALING_WORK, RELATIVE_TEMPERATURE = 300, 0.1  # The work is per item again: moves are pairs.
-BRANCHING_WORK = 5_000
+ANNEALING_WORK, RELATIVE_TEMPERATURE = 3_000, 0.1  # The work is for each item.
+BRANCHING_WORK = 50_000  # More would not prove a longer path either.
 OVERTIME = 16  # The factor on branching while paths are missing.
 WIDE_GAP = 0.08  # A bound this far above the cutoff earns half as much.
 
@@ -72,9 +72,9 @@ class Workspace(NamedTuple):
             starts=np.empty(count, np.int64),
             tried=np.empty(count, np.bool_),
             counter=new_counter(),
-            subgradient_steps=math.ceil((3 + min(size, 100) / 3) * math.sqrt(effort)),
-            annealing_work=round(ANNEALING_WORK * size * min(size, 100) * effort),
-            branching_work=round(BRANCHING_WORK * size * effort * top_k),
+            subgradient_steps=math.ceil((4 + min(size, 100) / 4) * math.sqrt(effort)),
+            annealing_work=round(ANNEALING_WORK * size * effort),
+            branching_work=round(BRANCHING_WORK * effort * top_k),
         )
 
 
