@@ -3,7 +3,8 @@ VENV ?= .venv
 LOWEST := $(VENV)/lowest
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-PARALLEL := --numprocesses=2 --dist=worksteal
+# One more than two cores, since many tests wait for a server.
+PARALLEL := --numprocesses=3 --dist=worksteal
 
 .PHONY: demo install check test explore docs test-lowest lint format benchmark
 

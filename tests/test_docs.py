@@ -115,6 +115,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "guide",
     ["guides/own-tables", "guides/sql-recipes", "guides/lists", "guides/continue", "tutorial"],

@@ -11,6 +11,8 @@ import pytest
 from tests.product import SMALL_JOB
 from tests.shared_data import ROOT
 
+pytestmark = pytest.mark.slow
+
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check", "--no-cache-dir"]
 OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation"]
 PACKAGED = ["recommender", "migrations", "jobs", "pyproject.toml", "README.md", ".gitignore"]

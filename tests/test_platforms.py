@@ -12,6 +12,8 @@ from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.running import stages
 from tests.processes import eventually
 
+pytestmark = pytest.mark.slow
+
 # Every Python process runs this first, so it also holds for those that the product starts.
 TAKE_AWAY = """
 import os, subprocess, sys, multiprocessing  # before they could take this for Windows

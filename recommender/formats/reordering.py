@@ -4,9 +4,10 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from defusedxml import minidom
 
+from recommender.errors import InputError
 from recommender.formats.read import limits
 from recommender.formats.read.files.decoding import decode, whole_text
 from recommender.formats.read.files.sources import (
@@ -24,6 +26,7 @@ from recommender.formats.read.files.sources import (
     Source,
     open_sources,
 )
+from recommender.formats.read.item_keys import ItemKeys
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.parsers.registry import choose_format
@@ -32,9 +35,13 @@ from recommender.formats.read.parsers.xspf import xml_text
 from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.session_columns import choose_session_columns
 from recommender.formats.read.rows import Rows
+from recommender.formats.read.sessions import read_sessions
 
 _M3U_HEADING = re.compile(r"(?:[ \t]*(?:#EXTM3U|#PLAYLIST|#EXTENC|#(?!EXT))[^\n]*\n|\s*\n)*", re.I)
-_PLS_SETTING = re.compile(r"\s*(file|title|length)(\d+)(\s*=.*)", re.I)
+_M3U_ENCODING = re.compile(r"^#EXTENC:.*", re.I | re.M)
+_PLS_SETTING = re.compile(r"\s*([a-z]+)([0-9]{1,9})(\s*=.*)", re.I)
+_JSON_VALUE = re.compile(r"[^\s,:\ufeff]")
+_DECODER = json.JSONDecoder(strict=False, parse_int=str)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,32 +74,47 @@ class PlaylistFile:
         return self._rewrite([self.records[place] for place in places])
 
 
-def read_playlist_file(reading: Reading, path: Path, options: ReadOptions) -> PlaylistFile:
-    """`reading` is that of `path`, and has not begun."""
+def read_playlist_file(
+    path: Path, options: ReadOptions, keys: ItemKeys
+) -> tuple[PlaylistFile, Reading]:
     log = FileLog(str(path))
     if str(path) == STANDARD_INPUT or (path.exists() and not path.is_file()):
         raise log.error("a playlist to put in order must be a plain file.")
-    batches = list(reading)
-    plays = pa.concat_tables(batch.rows for batch in batches)
+    options = replace(options, keep_skips=True)
+    reading, plays, titles = _read(path, options, keys)
     if (count := len(plays.group_by(["user", "session"]).aggregate([]))) > 1:
         raise log.error(f"it holds {count:,} playlists, and `order` takes one.")
     with closing(open_sources(path, lambda _names, _log: [], log)) as sources:
-        name, document = _document(next(sources), options, log)
-    if len(document.rows) != len(plays):
+        name, document = _document(next(sources), options, replace(log, skip_bad_rows=True))
+    if reading.skipped.count or len(document.rows) != len(plays):
         raise log.error("some of its rows are no tracks, and would be lost.")
 
     def rewrite(records: Sequence[int]) -> str:
-        try:
-            return _REWRITERS[name](document, records)
-        except _LayoutError:
-            raise log.error("its tracks are not one plain list, so they cannot be moved.") from None
+        """Only a text that reads back as the tracks in their new order is given out."""
+        with tempfile.TemporaryDirectory() as folder, suppress(_LayoutError):
+            copy = Path(folder, path.name)
+            for text in _REWRITERS[name](document, records):
+                copy.write_text(text, "utf-8")
+                with suppress(InputError):
+                    again = _read(copy, replace(options, encoding=None), keys)[1]
+                    if again["item"].to_pylist() == plays["item"].take(list(records)).to_pylist():
+                        return text
+        raise log.error("its tracks are not one plain list, so they cannot be moved.")
 
-    rewrite(range(len(plays)))  # so that a refusal comes before the search
     order = np.asarray(pc.sort_indices(plays, [("position", "ascending")])).tolist()
-    keys = plays["item"].take(order).to_pylist()
-    described = [row for batch in batches if batch.items for row in batch.items.to_pylist()]
+    played = plays["item"].take(order).to_pylist()
+    return PlaylistFile(played, [titles.get(key) or key for key in played], order, rewrite), reading
+
+
+def _read(
+    path: Path, options: ReadOptions, keys: ItemKeys
+) -> tuple[Reading, pa.Table, dict[str, str]]:
+    reading = read_sessions(path, options)
+    reading.keys = keys
+    batches = list(reading)
+    described = (row for batch in batches if batch.items for row in batch.items.to_pylist())
     titles = {row["item"]: row["title"] for row in described}
-    return PlaylistFile(keys, [titles.get(key) or key for key in keys], order, rewrite)
+    return reading, pa.concat_tables(batch.rows for batch in batches), titles
 
 
 class _LayoutError(Exception):
@@ -127,27 +149,24 @@ def _pieces(text: str, firsts: Sequence[int]) -> tuple[str, list[str]]:
     return head, pieces
 
 
-def _m3u(document: _Document, records: Sequence[int]) -> str:
+def _m3u(document: _Document, records: Sequence[int]) -> Iterator[str]:
     """A track is its location and the directives above it."""
     heading = _M3U_HEADING.match(document.text)
     first = 1 + (heading[0].count("\n") if heading else 0)
-    head, (*tracks, tail) = _pieces(document.text + "\n\n", [first, *(document.rows.lines + 1)])
-    return (
-        head
-        + "".join(tracks[record] for record in records)
-        + tail.rstrip("\n")
-        + "\n" * bool(tail.strip())
-    )
+    text = _M3U_ENCODING.sub("#EXTENC:UTF-8", document.text)
+    head, (*tracks, tail) = _pieces(text + "\n\n", [first, *(document.rows.lines + 1)])
+    yield (head + "".join(tracks[record] for record in records) + tail).rstrip("\n") + "\n"
 
 
-def _delimited(document: _Document, records: Sequence[int]) -> str:
+def _delimited(document: _Document, records: Sequence[int]) -> Iterator[str]:
     head, pieces = _pieces(document.text, document.rows.lines.tolist())
     moved, delimiter = (
         [pieces[record].rstrip("\n") + "\n" for record in records],
         document.rows.delimiter,
     )
     if document.position is None:
-        return head + "".join(moved)
+        yield head + "".join(moved)
+        return
     if delimiter is None or len(delimiter) > 1:
         raise _LayoutError
     text, names = io.StringIO(), document.rows.names
@@ -156,11 +175,11 @@ def _delimited(document: _Document, records: Sequence[int]) -> str:
         (_, fields), *_ = split(piece, 1, delimiter, comments=False, width=len(names)).records
         fields[names.index(document.position)] = number
         writer.writerow(fields)
-    return head + text.getvalue()
+    yield head + text.getvalue()
 
 
-def _pls(document: _Document, records: Sequence[int]) -> str:
-    lines = [(line, _PLS_SETTING.fullmatch(line)) for line in document.text.splitlines()]
+def _pls(document: _Document, records: Sequence[int]) -> Iterator[str]:
+    lines = [(line, _PLS_SETTING.fullmatch(line)) for line in document.text.split("\n")]
     old = sorted(int(found[2]) for _, found in lines if found and found[1].lower() == "file")
     if len(set(old)) != len(records):
         raise _LayoutError
@@ -170,10 +189,10 @@ def _pls(document: _Document, records: Sequence[int]) -> str:
     first = next(place for place, (_, found) in enumerate(lines) if found)
     others = [line for line, found in lines if not found and line.strip()]
     before = sum(bool(line.strip()) for line, _ in lines[:first])
-    return "\n".join([*others[:before], *tracks, *others[before:], ""])
+    yield "\n".join([*others[:before], *tracks, *others[before:], ""])
 
 
-def _xspf(document: _Document, records: Sequence[int]) -> str:
+def _xspf(document: _Document, records: Sequence[int]) -> Iterator[str]:
     page: Any = minidom.parseString(document.text.lstrip())
     tracks = [
         track
@@ -185,44 +204,50 @@ def _xspf(document: _Document, records: Sequence[int]) -> str:
         tracks, [tracks[record].cloneNode(True) for record in records], strict=True
     ):
         track.parentNode.replaceChild(copy, track)
-    return str(page.toxml("UTF-8").decode()) + "\n"
+    yield str(page.toxml("UTF-8").decode()) + "\n"
 
 
-def _json(document: _Document, records: Sequence[int]) -> str:
-    try:
-        whole, is_lines = json.loads(document.text), False
-    except ValueError:
-        whole, is_lines = (
-            [json.loads(line) for line in document.text.split("\n") if line.strip()],
-            True,
-        )
-    if len(records) > 1:
-        tracks = _only_list(whole, len(records))
-        tracks[:] = [tracks[record] for record in records]
-        for track, number in zip(tracks, document.numbers(), strict=False):
-            was_text = isinstance(track[document.position], str)
-            track[document.position] = number if was_text else json.loads(number)
-    if is_lines:
-        return "".join(json.dumps(track, ensure_ascii=False) + "\n" for track in whole)
-    return json.dumps(whole, ensure_ascii=False, indent=2) + "\n"
-
-
-def _only_list(value: Any, size: int) -> list[Any]:
-    """The outermost list of this size; where there are several, the one of objects."""
-    level = [value]
+def _json(document: _Document, records: Sequence[int]) -> Iterator[str]:
+    """A text for each list that is as long as the playlist, the outermost first."""
+    text = document.text
+    level = [_parts(text, 0)]  # JSON Lines are a list too
     while level:
-        found = [each for each in level if isinstance(each, list) and len(each) == size]
-        found = [each for each in found if isinstance(each[0], dict)] or found
-        if len(found) == 1:
-            return found[0]
-        if found:
-            break
-        nested = (each.values() if isinstance(each, dict) else each for each in level)
-        level = [part for parts in nested for part in parts if isinstance(part, dict | list)]
-    raise _LayoutError
+        for parts in level:
+            if len(parts) == len(records):
+                tracks = [text[parts[record]] for record in records]
+                for place, number in enumerate(document.numbers()):
+                    tracks[place] = _renumbered(tracks[place], document.position, number)
+                yield _spliced(text, parts, tracks)
+        inner = (part.start for parts in level for part in parts if text[part.start] in "[{")
+        level = [_parts(text, start + 1) for start in inner]
 
 
-_REWRITERS: dict[str, Callable[[_Document, Sequence[int]], str]] = {
+def _parts(text: str, start: int) -> list[slice]:
+    """Where the JSON values are, from `start` to the end of their container. Keys count too."""
+    parts = []
+    while (found := _JSON_VALUE.search(text, start)) and found[0] not in "]}":
+        start = _DECODER.raw_decode(text, found.start())[1]
+        parts.append(slice(found.start(), start))
+    return parts
+
+
+def _renumbered(track: str, field: str | None, number: str) -> str:
+    parts = _parts(track, 1) if track.startswith("{") else []
+    for key, value in zip(parts[::2], parts[1::2], strict=True):
+        if _DECODER.decode(track[key]) == field:
+            return _spliced(
+                track, [value], [json.dumps(number) if track[value.start] == '"' else number]
+            )
+    return track
+
+
+def _spliced(text: str, parts: list[slice], new: list[str]) -> str:
+    ends = [0, *(end for part in parts for end in (part.start, part.stop)), len(text)]
+    between = (text[first:stop] for first, stop in zip(ends[::2], ends[1::2], strict=True))
+    return "".join(kept + piece for kept, piece in zip(between, [*new, ""], strict=True))
+
+
+_REWRITERS: dict[str, Callable[[_Document, Sequence[int]], Iterator[str]]] = {
     "M3U": _m3u,
     "PLS": _pls,
     "XSPF": _xspf,

@@ -65,6 +65,7 @@ def compiling_ahead(*modules: str) -> Iterator[None]:
         yield
 
 
+@cache
 def cache_folder(file: Path) -> Path:
     """The folder for the kernels in `file`, named after all the source that they may call.
 

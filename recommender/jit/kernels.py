@@ -41,6 +41,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile, for its annotated types, a function that Python calls. It releases the GIL."""
     dispatcher = _njit(nogil=True)(function)
+    cache_folder(Path(function.__code__.co_filename))  # now, in case its source changes on disk
     _pending.append(dispatcher)
     _before_first_call(dispatcher, _load)
     return cast(Function, dispatcher)

@@ -101,7 +101,7 @@ class NextSettings(Settings):
     """How `next_items` weighs a history. The function holds the same defaults, for older runs."""
 
     memory: int = Field(default=10, ge=1, le=100)
-    decay: float = Field(default=0.7, gt=0, le=1)
+    decay: float = Field(default=0.7, ge=0.01, le=1)  # SQL refuses a power that underflows
     neighbours: int = Field(default=100, ge=1, le=1_000)
     repeat_bonus: float = Field(default=0.05, ge=0, le=10**6)
 

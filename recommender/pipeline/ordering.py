@@ -1,7 +1,6 @@
 """Put a playlist file in the order that flows best on a job's published graph."""
 
 import logging
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from recommender.errors import InputError
 from recommender.formats.export.destinations import explaining_failure, replacing_file
 from recommender.formats.read.item_keys import ItemKeys
 from recommender.formats.read.options import ReadOptions
-from recommender.formats.read.sessions import read_sessions
 from recommender.formats.reordering import PlaylistFile, read_playlist_file
 from recommender.lists.ordering import MOST_TRACKS, Ordering, best_order
 from recommender.paths.problem import Limits
@@ -32,10 +30,8 @@ def order_file(
     graph = run.graph_id and readable_graph(database, run.graph_id)
     if not graph:
         raise InputError(f"The graph of run {run.id} is not on this server. Run {job!r} again.")
-    options = replace(options, keep_skips=True)
-    reading = read_sessions(path, options)
-    reading.keys = ItemKeys(lambda: (load_keys(database, graph.id).to_pylist(), None))
-    playlist = read_playlist_file(reading, path, options)
+    known = ItemKeys(lambda: (load_keys(database, graph.id).to_pylist(), None))
+    playlist, reading = read_playlist_file(path, options, known)
     log_reading(reading)
     if len(playlist.keys) > MOST_TRACKS:
         raise InputError(
@@ -52,8 +48,9 @@ def order_file(
     found = best_order(
         weights[np.ix_(places, places)], objective, Limits(seconds), directed=graph.directed
     )
+    text = playlist.reordered(found.places)
     with explaining_failure(out), replacing_file(out) as file:
-        file.write(playlist.reordered(found.places))
+        file.write(text)
     _log_steps(playlist, found)
 
 

@@ -38,6 +38,7 @@ def test_init_writes_a_job_that_runs_and_never_overwrites(product):
     assert "exists already" in product("init", "small", status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("use", "lists"), [("playlists", None), ("radio", 216), ("mixes", 200)])
 def test_each_use_gets_full_lists_and_a_reason_for_every_choice(product, use, lists):
     import_sample(product.database)
@@ -55,6 +56,7 @@ def test_each_use_gets_full_lists_and_a_reason_for_every_choice(product, use, li
     assert product.sql("select from recommender.recommended_paths where is_fallback") == []
 
 
+@pytest.mark.slow
 def test_songs_heard_often_beat_an_album_heard_twice_and_play_forwards(product):
     product("import", "sessions", shared_file("../files/one-album.csv"), "--dataset", "small")
     (playlist,) = first_try(product)
@@ -70,6 +72,7 @@ def test_three_playlists_with_one_song_in_common_give_a_list(product):
     assert (len(best["items"]), best["is_fallback"]) == (10, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mixed_share", [0, 0.3])
 def test_a_history_of_whole_albums_gives_varied_lists_whose_steps_recur(product, mixed_share):
     chance = random.Random(0)
@@ -152,6 +155,7 @@ def test_a_mistake_writes_nothing(product, options, message):
     assert not (product.folder / "jobs").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["no dataset", "no server", "no answer"])
 def test_without_the_dataset_there_is_a_starter_that_runs_later(product, monkeypatch, where):
     with monkeypatch.context() as patch:

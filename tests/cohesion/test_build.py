@@ -69,6 +69,7 @@ def edges_by_definition(playlists, settings):
     )
 
 
+@pytest.mark.slow
 @hypothesis_settings(max_examples=400)
 @given(any_playlists, any_settings, st.sampled_from([1, 10, 1000]))
 def test_edges_equal_their_definition_whatever_the_block_size(playlists, settings, block):

@@ -54,6 +54,7 @@ def by_definition(history, job):
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(plays.any_history, any_settings, plays.any_block)
 def test_edges_equal_their_definition(history, job, block):

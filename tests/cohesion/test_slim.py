@@ -40,6 +40,7 @@ def gram_by_definition(history, job):
     return np.where(is_attested | np.eye(ITEM_COUNT, dtype=bool), gram, 0)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(plays.any_history, any_settings, plays.any_block)
 def test_each_items_weights_meet_the_conditions_of_optimality(history, job, block):

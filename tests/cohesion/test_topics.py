@@ -16,6 +16,7 @@ def edges(product):
     return {(source, target): weight for source, target, weight in rows}
 
 
+@pytest.mark.slow
 def test_a_link_inside_a_group_counts_at_both_its_ends(product):
     product.load("items", "item,topic\na,X\nb,X\nc,Y\nd,\n")
     product.load("edges", "source,target,weight\na,b,1\nb,c,1\nc,d,1\n")
@@ -26,6 +27,7 @@ def test_a_link_inside_a_group_counts_at_both_its_ends(product):
     assert edges(product) == pytest.approx({("X", "Y"): 1 / 2})
 
 
+@pytest.mark.slow
 def test_coras_citations_give_its_topic_graph(product):
     product("import", "items", shared_file("cora/papers.csv"), "--dataset", "small")
     product("import", "edges", shared_file("cora/citations.csv.gz"), "--dataset", "small")

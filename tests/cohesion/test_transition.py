@@ -59,6 +59,7 @@ def by_definition(history, job, lenders):
     return edges
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(plays.any_history, any_settings, plays.any_block, st.sampled_from([1, 2, 50]))
 def test_edges_equal_their_definition(history, job, block, lenders):

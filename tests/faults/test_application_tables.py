@@ -10,6 +10,8 @@ from recommender.store.url import format_url
 from tests.faults.servers import PASSWORD
 from tests.store.source.test_reading import playlists
 
+pytestmark = pytest.mark.slow
+
 LOOSE = {
     "citext": """
         create schema closed; create extension citext schema closed;

@@ -8,6 +8,8 @@ import pytest
 from tests.faults.servers import answers
 from tests.processes import Command, eventually
 
+pytestmark = pytest.mark.slow
+
 EARLIER, NEWER = ["abc", "bac"], ["abc"]
 RUN = ("run", "small", "--set", "paths.top_k=1", "--set", "retention.runs=1")
 NEW_GRAPH = ("--set", "cohesion.min_weight=0.2")

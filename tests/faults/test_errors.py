@@ -10,6 +10,8 @@ from recommender.store.url import format_url
 from tests.faults.servers import PASSWORD, answers, own_address
 from tests.processes import eventually
 
+pytestmark = pytest.mark.slow
+
 
 def only_line(outcome):
     (line,) = outcome.err.splitlines()

@@ -8,6 +8,8 @@ from recommender.store.url import format_url
 from tests.faults.servers import PASSWORD, Cluster
 from tests.product import Product
 
+pytestmark = pytest.mark.slow
+
 JOB = """
 [source]
 url_env = "REPLICA_URL"

@@ -7,6 +7,8 @@ from recommender.store.database import DatabaseError
 from recommender.store.migrate import alembic_config
 from tests.faults.servers import PASSWORD
 
+pytestmark = pytest.mark.slow
+
 APPLICATION = """
 create table alembic_version (version_num text primary key);
 insert into alembic_version values ('the application');

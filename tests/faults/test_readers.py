@@ -4,8 +4,12 @@ import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from recommender.store.publishing import republish
 from tests.processes import Command, eventually
+
+pytestmark = pytest.mark.slow
 
 STEPS = "select run_id, rank, position, title from recommender.recommended_path_items"
 

@@ -12,13 +12,14 @@ from tests.faults.servers import Cluster
 from tests.processes import eventually
 from tests.shared_data import ROOT
 
+pytestmark = pytest.mark.slow
+
 OURS = (
     "session_items",
     "dataset_edges",
     "recommended_paths",
     "path_history",
     "runs",
-    "run_filters",
 )
 PLAYS = "user,session,item\n" + "".join(f"u{n},{n},{i}\n" for n in range(3) for i in "abca")
 
@@ -105,7 +106,7 @@ def test_a_subscriber_follows_night_after_night(product, pair, options):
     assert product.sql("select count(*) from recommender.edges") == [(3,)]
     product("rollback", "small")
     assert product("erase-user", "u1", "--yes", "--json").json["plays"] == 4
-    pair.await_the_applications_row()
+    pair.await_the_applications_row((*OURS, "run_filters"))
 
     pair.there(f"alter subscription {pair.name} refresh publication")
     copy = ("--database-url", format_url(pair.subscriber.parameters))

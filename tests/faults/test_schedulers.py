@@ -12,6 +12,8 @@ from tests.faults.servers import own_address
 from tests.processes import Command, has_ended
 from tests.product import SMALL_JOB
 
+pytestmark = pytest.mark.slow
+
 SCHEDULE = ("schedule", "--poll", "0.3")
 
 

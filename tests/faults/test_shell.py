@@ -9,6 +9,8 @@ import pytest
 from recommender.store.url import format_url
 from tests.faults.servers import Cluster
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
 def test_the_bundled_psql_is_never_used_in_place_of_tls(product, monkeypatch):

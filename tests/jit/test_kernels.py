@@ -14,6 +14,8 @@ import pytest
 import recommender
 from recommender.jit.cache import _with_imports
 
+pytestmark = pytest.mark.slow
+
 CALLEE = """
 from recommender.jit.kernels import inner
 

@@ -106,6 +106,7 @@ def check_ranking(rows, left, job):
     assert len(rows) == paths["top_k"] or not left
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("per", [None, "item"])
 @pytest.mark.parametrize("alone", [*RULES, None])
 @settings(max_examples=30)
@@ -129,6 +130,7 @@ def test_every_rule_alone_and_combined(per, alone, edges, items, paths, data):
         check_ranking(own, valid_lists(edges, items, job, seed), job)
 
 
+@pytest.mark.slow
 @given(any_edges, st.tuples(*[any_item] * len(ITEMS)), st.integers(2, 4))
 def test_a_seeds_list_is_the_best_among_its_neighbours_if_they_give_one(edges, items, size):
     job = {
@@ -144,6 +146,7 @@ def test_a_seeds_list_is_the_best_among_its_neighbours_if_they_give_one(edges, i
         check_ranking([row for row in rows if row["seed_item"] == seed], nearby or anywhere, job)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("per", [None, "item"])
 @settings(max_examples=60)
 @given(any_edges, st.tuples(*[any_item] * len(ITEMS)), any_paths, st.data())
@@ -166,6 +169,7 @@ def test_included_items_are_in_every_list(per, edges, items, paths, data):
         check_ranking(own, valid_lists(edges, items, job, seed), job)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(
     any_edges,

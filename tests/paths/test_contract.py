@@ -24,12 +24,14 @@ def check(graph, problem, algorithm, limits, *, complete=False):
     return result
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(instances())
 def test_finds_the_proven_top_k(algorithm, instance):
     check(*instance, algorithm, Limits(), complete=algorithm != "greedy")
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(instances(), st.sampled_from([1e-9, 60]), st.sampled_from([1, 5, 30]))
 def test_stays_honest_within_tight_limits(algorithm, instance, time_limit, max_buffered):

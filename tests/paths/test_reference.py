@@ -23,6 +23,7 @@ def graph_named(name):
     return load_graph(name, SHARED_DATA)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "length", "algorithm"), CASES)
 def test_the_top_ten_match(name, length, algorithm):
     shared_file("reference.csv")

@@ -28,6 +28,7 @@ def test_searching_through_an_access_gives_the_same_paths(algorithm):
 
 
 # Rank Join is left out: it would build each of the line's two million pieces.
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["auto", "heavypath", "heuristic", "dp", "dfs", "greedy"])
 def test_the_greatest_length_overflows_no_stack(algorithm):
     line = make_graph([(node, node + 1, 1.0) for node in range(MAX_LENGTH)], directed=True)

@@ -30,6 +30,7 @@ def test_a_sound_job_passes_every_check_and_nothing_changes(product):
     assert product.sql(STATE) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "status", "said"),
     [

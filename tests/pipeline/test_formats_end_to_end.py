@@ -23,6 +23,7 @@ def xml_texts(text, tag):
     return [node.firstChild.data for node in minidom.parseString(text).getElementsByTagName(tag)]
 
 
+@pytest.mark.slow
 def test_awkward_titles_stay_text_everywhere(product):
     load_titles(product, AWKWARD_TITLES)
     product("run", "small")
@@ -89,6 +90,7 @@ SHARED_FILES = [
 TABLES = {"sessions": "session_items", "items": "items", "edges": "dataset_edges"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name", "count"), SHARED_FILES)
 def test_real_files_import_without_flags(product, kind, name, count):
     product("import", kind, shared_file(name), "--dataset", "real")

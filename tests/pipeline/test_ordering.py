@@ -21,7 +21,10 @@ FILES = {
     "bare.m3u": lambda keys: "".join(f"{key}\n" for key in keys),
     "mix.pls": lambda keys: (
         "[playlist]\n"
-        + "".join(f"File{n}={key}\nTitle{n}=Song {key}\n" for n, key in enumerate(keys, 1))
+        + "".join(
+            f"File{n}={key}\nTitle{n}=A\u2028{key}\nGenre{n}={key}\n"
+            for n, key in enumerate(keys, 1)
+        )
         + "NumberOfEntries=5\n"
     ),
     "mix.xspf": lambda keys: (
@@ -40,6 +43,12 @@ FILES = {
         + "\n"
     ),
     "mix.json": lambda keys: json.dumps(json_tracks(keys, 0), indent=2, ensure_ascii=False) + "\n",
+    "spotify.json": lambda keys: (
+        '{"name": "Mine", "images": [{"w": 1}, {"w": 2}, {"w": 3}, {"w": 4}, {"w": 5}],'
+        ' "tracks": {"items": ['
+        + ",\t".join(f'{{"item": "{key}", "bpm": 1.10, "title": "a\t{key}"}}' for key in keys)
+        + "]}}"
+    ),
     "mix.jsonl": lambda keys: "".join(
         json.dumps(each, ensure_ascii=False) + "\n" for each in json_tracks(keys)
     ),
@@ -60,6 +69,7 @@ def job(product):
     return product
 
 
+@pytest.mark.slow
 def test_each_format_comes_back_as_it_was_but_for_the_order(job):
     for name, text in FILES.items():
         done = job("order", "small", job.write(name, text(SHUFFLED)))
@@ -78,6 +88,12 @@ def test_a_file_can_be_replaced_and_a_repeated_track_stays(job):
     assert "xy" in ordered
 
 
+def test_a_code_pages_label_does_not_outlive_it(job):
+    (job.folder / "old.m3u").write_bytes("#EXTM3U\n#EXTENC:ISO-8859-1\nb\na\né\n".encode("latin-1"))
+    done = job("order", "small", "old.m3u", "--encoding=latin-1")
+    assert done.out == "#EXTM3U\n#EXTENC:UTF-8\na\nb\né\n"
+
+
 def test_positions_and_not_the_rows_say_what_the_given_order_is(job):
     done = job("order", "small", job.write("mix.csv", "position,item\n2,q\n1,r\n"))
     assert done.out == "position,item\n1,r\n2,q\n"
@@ -92,6 +108,7 @@ def test_songs_known_by_name_are_found_in_any_case(product):
     assert product("order", "small", path).out == "artist,track\nband,One\nBand,TWO\nBAND,three\n"
 
 
+@pytest.mark.slow
 def test_what_cannot_be_done_is_refused_and_nothing_is_written(job):
     (job.folder / "mix.csv.gz").write_bytes(gzip.compress(b"item\na\nb\n"))
     job.write("two.csv", "session,item\n1,a\n2,b\n")
@@ -103,5 +120,7 @@ def test_what_cannot_be_done_is_refused_and_nothing_is_written(job):
     }
     for name, reason in refusals.items():
         assert reason in job("order", "small", name, "--out=new", status=2).err
+    job.write("bad.csv", "position,item\n1,c\n2,b,and,more\n3,a\n4,d\n")
+    assert "would be lost" in job("order", "small", "bad.csv", "--skip-bad-rows", status=2).err
     assert "no published" in job("order", "other", "two.csv", status=2).err
     assert not (job.folder / "new").exists()

@@ -26,6 +26,7 @@ def loaded(product):
     return product
 
 
+@pytest.mark.slow
 def test_sessions_of_one_name_are_told_apart_by_their_user(loaded):
     loaded("run", loaded.job(JOB + 'paths.per = "session"'))
     shown = loaded("show", "small", "--session", "gym", "--json").json
@@ -53,6 +54,7 @@ def test_sessions_of_one_name_are_told_apart_by_their_user(loaded):
     assert loaded.sql("select distinct user_key from recommender.path_history") == [("ann",)]
 
 
+@pytest.mark.slow
 def test_each_group_has_its_lists(loaded):
     loaded("run", loaded.job(JOB + 'paths.per = "group"\npaths.group = "genre"\npaths.top_k = 2'))
     query = "select group_key, array_agg(distinct item) from recommender.recommended_path_items"

@@ -37,6 +37,7 @@ def test_the_distributions_count_every_edge_and_item(small):
     assert filled == {1: 2, 14: 1, 36: 1}  # 2/3 twice, 3/4, 8/9
 
 
+@pytest.mark.slow
 def test_what_changed(product):
     product.load("edges", "a,b,5\nb,c,4\nx,y,3\ny,z,3\nb,d,0.5\nb,e,0.25\n")
     product.job()
@@ -52,6 +53,7 @@ def test_what_changed(product):
     assert marks == [[], ["Changed", "w new"], ["New"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "bound", "ratio", "claim", "band"),
     [
@@ -75,6 +77,7 @@ def test_no_more_is_claimed_than_is_proven(product, job, bound, ratio, claim, ba
     assert f"{band} 2" in page.parts["optimality"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("per", "owner"), [("item", "seed"), ("user", "user")])
 def test_many_lists_make_a_small_page_that_says_it_is_a_sample(small, per, owner):
     small.sql(
@@ -113,6 +116,7 @@ def test_an_itinerary_by_coordinates_of_other_names(product):
     assert page.drawings.count("The route through 3 stops") == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weights", "said"),
     [
@@ -128,6 +132,7 @@ def test_odd_weights_are_drawn(product, weights, said):
     assert said in report_of(product).parts["graph"]
 
 
+@pytest.mark.slow
 def test_a_rollback_to_a_run_whose_graph_is_pruned(small):
     small("run", "small", "--set", "cohesion.shrink=1", "--set", "retention.graphs=1")
     small("run", "small", "--set", "cohesion.shrink=2", "--set", "retention.graphs=1")

@@ -14,6 +14,7 @@ def three_runs(product):
     return product
 
 
+@pytest.mark.slow
 def test_it_republishes_the_last_good_run_as_it_was(three_runs):
     assert "run 1" in three_runs("rollback", "small").out
     assert three_runs.lists() == ["abc", "bac"]
@@ -26,6 +27,7 @@ def test_it_republishes_the_last_good_run_as_it_was(three_runs):
     assert three_runs.lists() == ["abc", "bac"]
 
 
+@pytest.mark.slow
 def test_a_run_that_was_rolled_back_is_passed_over(three_runs):
     three_runs("rollback", "small")
     three_runs("run", "small", "--set", "paths.length=1")
@@ -35,6 +37,7 @@ def test_a_run_that_was_rolled_back_is_passed_over(three_runs):
     assert three_runs("runs").out.count("rolled back") == 1
 
 
+@pytest.mark.slow
 def test_a_dry_run_counts_the_changes_and_makes_none(three_runs):
     assert three_runs("rollback", "small", "--dry-run", "--json").json == {
         "job": "small",
@@ -45,6 +48,7 @@ def test_a_dry_run_counts_the_changes_and_makes_none(three_runs):
     assert three_runs.lists() == ["ab"]
 
 
+@pytest.mark.slow
 def test_a_failed_run_or_another_jobs_cannot_be_published(three_runs):
     assert "no stored lists" in three_runs("rollback", "small", "--to", 2, status=2).err
     assert "no stored lists" in three_runs("rollback", "other", "--to", 1, status=2).err

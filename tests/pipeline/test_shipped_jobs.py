@@ -3,6 +3,8 @@ import pytest
 from recommender.pipeline.demo.jobs import import_sample
 from tests.shared_data import ROOT, shared_file
 
+pytestmark = pytest.mark.slow
+
 VIOLATIONS = """
 with steps as (
     select concat(seed_item, user_key) as owner, rank, item, attributes ->> 'artist' as artist

@@ -18,6 +18,8 @@ from recommender.pipeline.job.loading import load_job
 from tests.released import record
 from tests.shared_data import ROOT
 
+pytestmark = pytest.mark.slow
+
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/contract.json"))
 COLUMNS = """
 select table_name::text, array_agg(column_name || ' ' || udt_name order by ordinal_position)

@@ -11,6 +11,7 @@ from recommender.store.database import DatabaseError
 texts = st.none() | st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=6)
 
 
+@pytest.mark.slow
 def test_any_text_comes_back_as_it_went_in(database):
     with database.transaction() as connection:
         connection.execute("create table kept (line serial, value text)")

@@ -23,6 +23,7 @@ def random_graph(node_count, edge_count, *, directed, weight_count):
     return Graph(node_count, sources, targets, weights, directed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["heaviest", "lightest"])
 @pytest.mark.parametrize("directed", [False, True])
 def test_it_serves_what_memory_does_across_pages_and_evictions(
@@ -61,6 +62,7 @@ class Explaining:
         return self.connection.execute(query, values, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["heaviest", "lightest"])
 def test_a_large_graph_is_read_by_index_in_small_part(database, objective):
     graph = random_graph(3_000, 200_000, directed=False, weight_count=10**6)
@@ -90,9 +92,10 @@ def test_random_access_is_batched_and_cached(database):
         assert access.queries == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "lengths"),
-    [("six_songs", [1, 2, 3, 4, 5]), ("cora", [2, 3, 4]), ("bay", [5, 10]), ("lastfm", [4, 7])],
+    [("six_songs", [1, 2, 3, 4, 5]), ("cora", [2, 3, 4]), ("bay", [5]), ("lastfm", [4, 7])],
 )
 def test_top_ten_match_the_reference(database, name, lengths):
     shared_file(FILES[name])

@@ -41,6 +41,7 @@ def test_an_empty_user_key_erases_nothing(product):
 UUID = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stored", "typed"),
     [(UUID, UUID.upper()), (UUID.upper(), UUID), (UUID, f"{{{UUID.replace('-', '')}}}")],

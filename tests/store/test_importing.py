@@ -10,6 +10,7 @@ group by 1, 2 order by 1, 2
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "table", "text"),
     [

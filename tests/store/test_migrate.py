@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from alembic import command
 from alembic.script import ScriptDirectory
 
@@ -83,6 +84,7 @@ def test_every_table_view_and_column_has_a_comment(database):
     assert rows(database, query) == [("alembic_version", "version_num")]
 
 
+@pytest.mark.slow
 def test_alembic_and_db_upgrade_can_start_at_once(empty_database):
     environment = os.environ | {"RECOMMENDER_DATABASE_URL": format_url(empty_database.parameters)}
     commands = [["alembic", "upgrade", "head"], ["recommender", "db", "upgrade"]] * 2

@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 from itertools import count
 
 import pyarrow as pa
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -52,6 +53,7 @@ def outcome(database, dataset, files):
         return str(error)
 
 
+@pytest.mark.slow
 def test_the_shortcut_stores_and_reports_what_merging_does(product, monkeypatch):
     names = map(str, count())
 

@@ -42,6 +42,7 @@ def test_recent_plays_count_most_and_popular_items_fill_the_rest(small):
     assert after(small, ["a", "b"], 3, repeats=True) == {"a": 4.025, "c": 4, "b": 2.05}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("played", [[], None, ["zz"], [None, "'; select 1 --"]])
 def test_an_empty_or_unknown_history_gets_popular_items(small, played):
     assert list(after(small, played, 3).items()) == [("b", 0), ("c", 0), ("a", 0)]
@@ -62,6 +63,7 @@ def test_only_the_tail_of_a_long_history_is_read(small):
     assert "c" in after(small, ["c", *["zz"] * 999, "a"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "n", "message"),
     [
@@ -136,6 +138,7 @@ def test_costs_are_refused(product):
         after(product, ["a"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 def test_it_ranks_as_evaluate_does(product, directed):
     """Weights and decay are powers of two, so that sums are exact and ties many."""
@@ -171,6 +174,7 @@ def test_it_ranks_as_evaluate_does(product, directed):
             assert list(map(int, found)) == ranked
 
 
+@pytest.mark.slow
 def test_init_evaluate_and_tune_serve_it(product):
     product.load_playlists(["abcd", "efgh", "ijkl"] * 300)
     product("init", "small", "--for", "next")
@@ -196,6 +200,7 @@ def test_a_rule_about_lists_is_refused_where_there_are_none(product):
     )
 
 
+@pytest.mark.slow
 def test_a_caller_sees_the_graph_and_the_filters_of_one_run_while_runs_switch(small):
     """Each mix of one run's graph with the other's filters would give a third answer."""
     small.load("edges", "source,target,weight\na,c,9\na,d,1\nb,e,1\n", dataset="other")

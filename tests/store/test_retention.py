@@ -21,6 +21,7 @@ def graph_tables(product):
     return [name for (name,) in product.sql(query)]
 
 
+@pytest.mark.slow
 def test_old_runs_and_graphs_go_with_their_rows_and_other_jobs_keep_theirs(small):
     small("run", small.job(name="other"))
     for weight in (0.2, 0.3):
@@ -31,6 +32,7 @@ def test_old_runs_and_graphs_go_with_their_rows_and_other_jobs_keep_theirs(small
     assert graph_tables(small) == ["edges_2", "edges_4"]
 
 
+@pytest.mark.slow
 def test_a_streak_of_failures_neither_piles_up_graphs_nor_displaces_what_is_published(small):
     for weight in (0.2, 0.3, 0.4, 0.5):
         fails_in_search = ("--set", "paths.start=nope", "--set", f"cohesion.min_weight={weight}")
@@ -40,6 +42,7 @@ def test_a_streak_of_failures_neither_piles_up_graphs_nor_displaces_what_is_publ
     assert small.lists() == ["abc", "bac"]
 
 
+@pytest.mark.slow
 def test_a_long_reader_of_the_edges_only_postpones_pruning(small):
     rebuild = ("run", "small", "--set", "cohesion.min_weight=0.2")
     with small.database.snapshot() as reader:

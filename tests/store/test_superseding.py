@@ -76,6 +76,7 @@ MISREAD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MISREAD)
 def test_importing_again_mends_what_the_release_misread(product, name):
     text, rows = MISREAD[name]

@@ -36,6 +36,8 @@ _TOPICS = [
     "geometry",
 ]  # fmt: skip
 
+_MOMENT = pa.timestamp("us", "UTC")
+
 Sample = dict[Contents, pa.Table]
 
 
@@ -67,7 +69,7 @@ def music() -> Sample:
         for number in range(PLAYLIST_COUNT)
         for position, key in enumerate(_playlist(songs, number % 200 / 200, rng), start=1)
     ]
-    untimed = pa.Table.from_pylist(plays).append_column("time", pa.nulls(len(plays)))
+    untimed = pa.Table.from_pylist(plays).append_column("time", pa.nulls(len(plays), _MOMENT))
     return {"items": pa.Table.from_pylist(items), "sessions": untimed}
 
 

@@ -53,6 +53,7 @@ EDITS = st.lists(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=35)
 @given(edits=EDITS, skip_bad_rows=st.booleans())

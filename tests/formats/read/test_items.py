@@ -72,6 +72,7 @@ def test_the_key_is_found(read, text, key):
 TEXT = st.text(st.characters(min_codepoint=1, codec="utf-8"))
 
 
+@pytest.mark.slow
 @given(st.dictionaries(TEXT, st.none() | TEXT, max_size=4))
 def test_json_written_by_column_parses_back(fields):
     columns = {name: json_strings(pa.array([text], pa.string())) for name, text in fields.items()}

@@ -34,6 +34,7 @@ FILES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name", "count", "filled"), FILES)
 def test_every_row_is_read(kind, name, count, filled):
     tables = [batch.rows for batch in READERS[kind](shared_file(name), ReadOptions())]

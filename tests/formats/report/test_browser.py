@@ -35,6 +35,7 @@ def report_url(browser, product):
     return (product.folder / "report.html").as_uri()
 
 
+@pytest.mark.slow
 def test_titles_are_text_and_nothing_runs_or_loads(browser, report_url):
     # Without the page's content policy, which would hide a lapse in escaping.
     with browser.new_context(bypass_csp=True, offline=True) as context:
@@ -48,6 +49,7 @@ def test_titles_are_text_and_nothing_runs_or_loads(browser, report_url):
         assert events == [report_url]
 
 
+@pytest.mark.slow
 def test_the_page_fits_every_screen_and_follows_its_colour_scheme(browser, report_url):
     with browser.new_context(offline=True) as context:
         page = context.new_page()

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.product import SMALL_JOB
 
 JOB = """
@@ -11,6 +13,7 @@ def precisions(product, *options):
     return {card["method"]: card["precision"] and card["precision"]["value"] for card in cards}
 
 
+@pytest.mark.slow
 def test_a_perfectly_regular_world_is_foretold_but_not_by_popularity(product):
     product.load_playlists(["abc", "def", "ghi"] * 10)
     product.job(JOB)

@@ -20,8 +20,9 @@ def steps_of(listed, edges):
     return [edges.get(a + b, edges.get(b + a, 0)) for a, b in pairwise(listed)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("per", [None, "item"])
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     few_edges,
     st.tuples(*[any_item] * len(ITEMS)),

@@ -86,6 +86,7 @@ def test_with_no_time_left_it_reports_the_job_as_it_is_on_a_sample(monkeypatch):
     assert 0.2 < result.sampled_share < 0.6
 
 
+@pytest.mark.slow
 def test_the_command_writes_only_when_asked_and_keeps_the_comments(product):
     product.load_playlists([[f"i{item}" for item in walk] for walk in ring_walks(100)])
     path = product.job(JOB)

@@ -19,6 +19,7 @@ from tests.paths.auto.oracle import check
 from tests.paths.brute_force import make_graph
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(ruled(aggregates=["min"], among=[rule for rule in RULES if rule != "scores"]), st.booleans())
 def test_bisection_proves_the_top_k(case, by_cuts_alone):

@@ -18,12 +18,14 @@ def run_portfolio(state, work):
     return portfolio.run_portfolio(state, lambda _states: False, work)
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(ruled(), st.integers(0, 600).map(lambda thousands: thousands * 1_000))
 def test_stopped_at_any_point_every_promise_holds(case, work):
     check(*case, solved_by(partial(run_portfolio, work=work), *case), complete=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 def test_bounds_hold_at_every_stop_on_the_way_to_a_proof_by_both_workers(directed):
     graph, problem = clustered_graph(6, clusters=30, directed=directed), Problem(22, top_k=3)
@@ -38,6 +40,7 @@ def test_bounds_hold_at_every_stop_on_the_way_to_a_proof_by_both_workers(directe
     assert unproven > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_tied_paths_are_the_same_whichever_worker_is_held_up(monkeypatch, seed):
     graph, problem = clustered_graph(seed), Problem(20, top_k=3)
@@ -56,6 +59,7 @@ def test_tied_paths_are_the_same_whichever_worker_is_held_up(monkeypatch, seed):
         assert pauses
 
 
+@pytest.mark.slow
 def test_an_error_in_one_worker_stops_the_other_and_is_raised(monkeypatch):
     def broken(*_):
         yield

@@ -22,6 +22,7 @@ def graph_named(name):
     return load_graph(name, SHARED_DATA)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "length"),
     [

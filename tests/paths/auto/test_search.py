@@ -22,6 +22,7 @@ from tests.paths.brute_force import make_graph
 TOO_HARD = clustered_graph(1, clusters=150, size=12), Problem(length=300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @settings(max_examples=60)
 @given(data=st.data())
@@ -30,6 +31,7 @@ def test_proves_the_top_k_under_each_rule(rule, data):
     check(graph, problem, search(graph, problem, Limits()), complete=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(ruled() | with_clones())
 def test_proves_the_top_k_under_any_mix_of_rules(case):
@@ -88,6 +90,7 @@ def test_reads_arrays_that_are_read_only_or_strided():
     assert search(graph, Problem(2), Limits()).paths[0].weight == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_shared", [None, 30])
 def test_out_of_time_gives_paths_and_finite_bounds_but_no_proof(max_shared):
     graph, problem = TOO_HARD
@@ -122,6 +125,7 @@ def test_a_sum_that_would_overflow_is_refused_and_not_called_impossible():
         search(graph, Problem(2, objective="lightest"), Limits())
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(ruled(), st.sampled_from([0.05, 0.5]))
 def test_with_a_gap_every_promise_holds_and_every_ratio_is_reached(case, gap):
@@ -130,6 +134,7 @@ def test_with_a_gap_every_promise_holds_and_every_ratio_is_reached(case, gap):
     assert all(path.ratio >= 1 - gap or path.is_exact for path in result.paths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["heaviest", "lightest"])
 def test_a_gap_ends_a_search_that_no_proof_would_and_the_result_repeats(objective):
     graph, problem = TOO_HARD[0], Problem(60, objective=objective)
@@ -146,6 +151,7 @@ def test_a_long_search_logs_its_best_and_its_bound(monkeypatch, caplog):
     assert best <= path.score + 1e-9 <= path.bound <= bound + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("aggregate", ["sum", "min"])
 def test_finds_a_way_through_required_nodes_that_lie_far_apart(aggregate):
     graph, required = clustered_graph(0, clusters=200), (3, 500, 1_000)

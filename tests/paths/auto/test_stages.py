@@ -14,9 +14,9 @@ from recommender.paths.auto.bounds.edge_elimination import eliminate_edges, with
 from recommender.paths.auto.bounds.lagrangian import lagrangian_walks
 from recommender.paths.auto.bounds.symmetry import with_twins
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable
-from recommender.paths.auto.heuristics.annealing import anneal
 from recommender.paths.auto.heuristics.beam_search import BeamSettings, search_beam
 from recommender.paths.auto.heuristics.diving import dive
+from recommender.paths.auto.heuristics.two_opt_annealing import anneal
 from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
 from recommender.paths.auto.model.pool import Pool, merge
 from recommender.paths.auto.runtime.work_units import PATHS_BUILT, UNLIMITED, new_counter
@@ -49,6 +49,7 @@ def fill_with_runners_up(state):
     merge(state.pool, best)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(ruled(), depths)
 def test_depth_first_search_with_a_table_of_any_depth(case, depth):
@@ -56,6 +57,7 @@ def test_depth_first_search_with_a_table_of_any_depth(case, depth):
     check(*case, result, complete=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(ruled(aggregates=["sum", "product"]), depths, st.sampled_from([500, 3_000, PLENTY]))
 def test_exact_completions_lose_no_path_however_few_are_paid_for(case, depth, work):
@@ -66,6 +68,7 @@ def test_exact_completions_lose_no_path_however_few_are_paid_for(case, depth, wo
     check(*case, solved_by(solve, *case), complete=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(ruled(aggregates=["sum", "product"]))
 def test_multipliers_lose_no_path(case):
@@ -78,6 +81,7 @@ def test_multipliers_lose_no_path(case):
     check(*case, solved_by(solve, *case), complete=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(ruled(), depths)
 def test_reduction_loses_no_path(case, depth):
@@ -151,6 +155,7 @@ def test_reduction_keeps_only_the_cluster_that_can_beat_the_cutoff():
     ]
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(
     ruled(among=[rule for rule in RULES if rule not in ("budgets", "max_shared")]),
@@ -202,6 +207,7 @@ def test_annealing_takes_a_poor_path_to_the_best(directed, options):
     assert solved_by(solve, graph, problem).paths[0].score == best.score
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(ruled())
 def test_a_dive_keeps_the_rules(case):

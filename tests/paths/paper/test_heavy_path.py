@@ -27,6 +27,7 @@ def context(graph, problem, max_buffered=10**6, algorithm=heavy_path, **variant)
     return algorithm(access, problem, Limits(max_buffered=max_buffered), **variant)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 @settings(max_examples=120)
 @given(instances())
@@ -36,6 +37,7 @@ def test_every_variant_is_exact(variant, instance):
     assert {path.algorithm for path in result.paths} <= {"heavypath"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 @settings(max_examples=120)
 @given(instances(), st.integers(1, 40))

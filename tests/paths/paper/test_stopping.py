@@ -27,6 +27,7 @@ def stopped_after(ticks, name, graph, problem):
         return SEARCHES[name](access, problem, Limits(time_limit=ticks / 100)), next(clock)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(instances(), st.integers(1, 150))
 def test_every_claim_holds_whenever_time_runs_out(name, instance, ticks):

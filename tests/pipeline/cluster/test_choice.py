@@ -1,4 +1,8 @@
+import pytest
+
 from recommender.pipeline.cluster import choice
+
+pytestmark = pytest.mark.slow
 
 
 def test_without_the_extra_a_message_says_what_to_install(product, monkeypatch):

@@ -10,6 +10,8 @@ from recommender.errors import RecommenderError
 from recommender.pipeline.cluster import connection
 from recommender.pipeline.cluster.workers import dask_workers
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def _impatient(monkeypatch):

@@ -13,6 +13,8 @@ from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.running.run import Request, execute
 from tests.shared_data import ROOT
 
+pytestmark = pytest.mark.slow
+
 JOB = ROOT / "jobs" / "song-radio.toml"
 ROWS = """
 select concat(seed_item, rank, items, score, bound, is_exact) from recommender.recommended_paths
@@ -22,7 +24,7 @@ union all select concat(source, target, weight, support) from recommender.edges 
 
 @pytest.fixture
 def local_rows(product, monkeypatch):
-    monkeypatch.setattr(batches, "BATCH_SIZE", 4)
+    monkeypatch.setattr(batches, "BATCH_SIZES", (4, 4))
     import_sample(product.database)
     product("run", JOB)
     return product.sql(ROWS)
@@ -47,7 +49,7 @@ def test_the_rows_equal_a_local_runs_even_if_a_worker_is_killed(product, cluster
 
 
 def test_fitted_measures_and_fallback_lists_are_the_same_too(product, cluster, monkeypatch):
-    monkeypatch.setattr(batches, "BATCH_SIZE", 16)
+    monkeypatch.setattr(batches, "BATCH_SIZES", (16, 16))
     cluster.add_workers(2)
     import_sample(product.database)
     product.load("items", "item,genre\nunplayed,folk\n", dataset="demo-sample")

@@ -107,6 +107,7 @@ def test_berlin_skips_no_midnight_in_spring_and_repeats_no_slot_in_autumn():
     assert local_slots("30 2 * * *", "2027-03-28", 1, "Europe/Berlin") == ["Sun 03-28 03:00"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("zone", "day"), [(zone, day) for zone, days in CLOCK_CHANGES.items() for day in days]
 )

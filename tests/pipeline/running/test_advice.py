@@ -15,6 +15,7 @@ def remedies(product, *options):
     return re.search(r"There would be a list with (.*)\.\n", error)[1].split(", or with ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--set=paths.per=item"], ["--set=paths.algorithm=dfs"]])
 def test_a_run_with_no_list_names_settings_that_give_one(product, options):
     product.load_playlists(["abc", "abc", "cde"])
@@ -37,6 +38,7 @@ def test_a_job_that_sets_length_hears_of_length(product):
     assert "No path of length 4 exists. There would be a list with paths.length = 2." in error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [[], ["--dry-run"], ["--set=cohesion.directed=true"]])
 @pytest.mark.parametrize(("times", "is_thin"), [(2, True), (5, True), (6, False)])
 def test_steps_that_rest_on_few_sessions_are_pointed_out(product, options, times, is_thin):

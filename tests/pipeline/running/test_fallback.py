@@ -15,6 +15,7 @@ def radio(product):
     return product
 
 
+@pytest.mark.slow
 def test_an_item_with_no_plays_gets_a_list_that_says_what_it_is(radio):
     radio("run", "small")
     rows = radio.sql(
@@ -41,6 +42,7 @@ def test_a_seed_that_nothing_else_knows_gets_popular_items(radio):
     assert radio.lists() == ["zab"]
 
 
+@pytest.mark.slow
 def test_fallback_lists_do_not_hide_that_the_plays_have_gone(radio):
     radio("run", "small")
     before = radio.lists()

@@ -21,6 +21,7 @@ NEW_USER = 'update public.plays set "user" = 1 where session = 2'
 NEW_TIME = "update public.plays set time = time - interval '9 days' where session = 3"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setting", "read", "unread"),
     [

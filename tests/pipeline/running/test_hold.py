@@ -9,6 +9,7 @@ def five_lists(product):
     return product
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("playlists", "reason", "forced"),
     [(["ab", "ab"], "made no lists", 0), (["ab", "ab", "bc", "bc"], "only 1 where 5", 1)],
@@ -24,6 +25,7 @@ def test_none_or_far_fewer_lists_are_held_back_unless_forced(five_lists, playlis
     assert len(five_lists.lists()) == forced
 
 
+@pytest.mark.slow
 def test_asking_for_fewer_is_no_reason_to_hold(five_lists):
     five_lists("run", "small", "--set", "paths.top_k=1")
     assert five_lists.lists() == ["abc"]

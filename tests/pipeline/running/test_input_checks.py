@@ -46,6 +46,7 @@ def test_known_only_needs_a_catalogue(shop):
     assert "needs a catalogue" in shop("run", "small", *changes, status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "loss",
     ["truncate songs", "delete from songs where item > 'a'", "update songs set item = 'x' || item"],
@@ -72,6 +73,7 @@ def test_only_a_sharp_fall_in_plays_is_noted(shop):
     assert "plays fell by 41% since run 2: from 27 to 16." in shop("run", "small").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "paths", "named"),
     [

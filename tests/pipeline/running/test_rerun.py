@@ -16,6 +16,7 @@ def test_a_rerun_takes_the_stored_settings_to_fresh_data(changed):
     assert changed.lists() == ["xyz"]
 
 
+@pytest.mark.slow
 def test_a_rerun_on_the_stored_graph_with_another_setting(changed):
     changed("rerun", 1)
     run = changed("rerun", 1, "--stored-graph", "--set", "paths.top_k=2", "--json").json
@@ -38,6 +39,7 @@ def test_what_cannot_be_rerun(changed):
     assert "no stored graph" in changed("rerun", 1, "--stored-graph", status=2).err
 
 
+@pytest.mark.slow
 def test_unchanged_input_skips_the_rebuild(product):
     def graph(*options):
         return product("run", "small", *options, "--json").json["graph_id"]

@@ -110,6 +110,7 @@ def test_a_window_needs_ordered_sessions(small):
     assert "position or time" in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "settings", "count", "total"),
     [

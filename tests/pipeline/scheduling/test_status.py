@@ -55,6 +55,7 @@ def test_a_job_that_never_ran_is_stale_once_a_scheduler_has_missed_it(product):
     assert state(product, 1) == "stale"
 
 
+@pytest.mark.slow
 def test_failing_held_and_broken_exit_with_1_and_give_the_cause(hourly):
     hourly("run", "small", "--set", "source.dataset=nope", status=2)
     assert state(hourly, 1) == "failing"

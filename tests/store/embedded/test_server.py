@@ -24,6 +24,8 @@ from tests.processes import Command, eventually, has_ended, kill_all
 from tests.product import Product
 from tests.shared_data import ROOT
 
+pytestmark = pytest.mark.slow
+
 AWKWARD = 'it\'s a "long" $HOME `id`, caf\u00e9 ' + "x" * 100
 NOBODY = {"user": 65534, "group": 65534, "extra_groups": []}
 

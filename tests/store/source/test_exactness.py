@@ -108,6 +108,7 @@ def test_intervals_are_seconds(database):
     assert source.edges["weight"].to_pylist() == [120]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cast", ["bigint", "text", "numeric(22, 2)"])
 def test_where_tells_large_whole_numbers_apart(product, cast):
     product.load_playlists()

@@ -19,9 +19,9 @@ from recommender.paths.auto.bounds.branch_and_bound import search_from
 from recommender.paths.auto.bounds.degree_relaxation import Choices, degree_multipliers
 from recommender.paths.auto.bounds.lagrangian import Multipliers, penalise, set_capacities
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest, fill_walks
-from recommender.paths.auto.heuristics.annealing import OUTSIDE, Current, run_annealing
 from recommender.paths.auto.heuristics.beam_search import EVERY_ARC, Beam, BeamSettings, run_beam
 from recommender.paths.auto.heuristics.diving import dive_from
+from recommender.paths.auto.heuristics.two_opt_annealing import OUTSIDE, Current, run_annealing
 from recommender.paths.auto.model.adjacency import find_arc
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
@@ -150,11 +150,15 @@ def search_regions(
         for value in pool.value:
             count += value > IMPOSSIBLE
         answers.is_closed[query] = outside == IMPOSSIBLE
-        if count < answers.found[query]:
+        row = query * len(pool.value)
+        if count < answers.found[query]:  # The earlier paths stay, under a bound for the whole.
+            for value in pool.value:
+                bound = max(bound, value)
+            for kept in range(row, row + answers.found[query]):
+                answers.bound[kept] = max(answers.bound[kept], bound)
             continue
         answers.found[query] = count
         answers.exhausted[query] = count < len(pool.value) and bound == IMPOSSIBLE
-        row = query * len(pool.value)
         for found in range(len(pool.value)):
             if pool.value[found] > IMPOSSIBLE:
                 record_path(part, pool.path[found], pool.value[found], bound, answers, row)

@@ -1,5 +1,7 @@
 """A region's search with Python between its stages: for ranks that keep apart, or a high effort."""
 
+import numpy as np
+
 from recommender.jit.kernels import kernel
 from recommender.paths.auto.batch.queries import Answers
 from recommender.paths.auto.batch.regions import NODES, Region, region_instance
@@ -40,7 +42,11 @@ def search_thoroughly(
     part = region_instance(region) if region.sizes[NODES] else None
     found, exhausted, _ = rank(part, problem, solve)
     answers.is_closed[query] = outside == IMPOSSIBLE
-    if len(found) >= answers.found[query]:
+    if len(found) < answers.found[query]:
+        kept = answers.bound[query * problem.top_k :][: answers.found[query]]
+        unfound = SearchState.initial(part, 1).bound if part and not exhausted else IMPOSSIBLE
+        np.maximum(kept, max(outside, unfound, *(path.value for path in found)), out=kept)
+    else:
         answers.found[query] = len(found)
         answers.exhausted[query] = exhausted and outside == IMPOSSIBLE
         for row, path in enumerate(found, start=query * problem.top_k):

@@ -27,7 +27,7 @@ def within_reach(instance: Instance) -> Instance | None:
             steps += distance
     # Hops lead to a required node, so in a directed graph they say nothing of the nodes after it.
     for hops in () if instance.directed else instance.constraints.hops:
-        steps = np.maximum(steps, hops)
+        steps = np.maximum(steps, hops[: len(steps)])  # A region's rows are wider.
     near = np.flatnonzero(steps <= instance.length).astype(np.int32)
     return instance if 2 * len(near) > instance.node_count else instance.among(near)
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from recommender.jit.kernels import Ints, Longs
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable
-from recommender.paths.auto.heuristics.annealing import anneal
 from recommender.paths.auto.heuristics.beam_search import (
     EVERY_ARC,
     NO_PREFIX,
     BeamSettings,
     search_beam,
 )
+from recommender.paths.auto.heuristics.two_opt_annealing import anneal
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
 from recommender.paths.auto.model.pool import Pool, merge

@@ -17,7 +17,7 @@ from recommender.paths.auto.lp.restricted_programme import (
     Point,
     RestrictedProgramme,
 )
-from recommender.paths.auto.lp.separation import budget_cuts, violated_cuts
+from recommender.paths.auto.lp.subtour_separation import budget_cuts, violated_cuts
 from recommender.paths.auto.model.adjacency import arcs_along
 from recommender.paths.auto.model.instance import ANYWHERE
 from recommender.paths.auto.model.objective import IMPOSSIBLE

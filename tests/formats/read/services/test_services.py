@@ -59,6 +59,7 @@ WORDS = st.sampled_from(["Oak", "Ã©", "a, b", '7"', "=1", "007", "NA", "#1", "å¤
 NAMES = st.lists(WORDS, min_size=1, max_size=2).map(" ".join)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HISTORIES)
 @settings(max_examples=8)
 @given(st.lists(st.tuples(NAMES, NAMES, st.sampled_from([29_999, 30_000])), max_size=5))

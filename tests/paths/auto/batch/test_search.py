@@ -17,7 +17,7 @@ from recommender.paths.result import RankedPath, SearchResult, SearchStats
 from recommender.paths.rules import Caps, Rules
 from tests.paths.auto.cases import clustered_graph, ruled
 from tests.paths.auto.oracle import answers, check
-from tests.paths.brute_force import all_paths
+from tests.paths.brute_force import all_paths, make_graph
 
 ANYWHERE = -1
 seeds = st.integers(0, 2**32)
@@ -106,12 +106,14 @@ def is_unreachable(graph, problem):
     return not np.isin(rules.required, [*graph.sources, *graph.targets]).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(ruled(aggregates=["sum"]), seeds, st.sampled_from([4, 1_000]))
 def test_proves_the_top_k_of_a_small_graph(case, seed, effort):
     check_all(*case, random_queries(seed, *case), effort, complete=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(ruled(aggregates=["sum"], max_nodes=9), seeds, st.sampled_from([0.001, 0.02, 1]))
 def test_bounds_hold_when_stopped_early_and_cover_the_paths_outside_the_region(case, seed, effort):
@@ -196,3 +198,32 @@ def test_a_list_depends_on_neither_the_thread_nor_the_rest_of_its_batch():
         result_of(together, query) for query in range(60)
     ]
     assert len(together.nodes) > 30
+
+
+@pytest.mark.slow
+def test_a_high_effort_goes_on_to_the_rounds_with_required_nodes():
+    graph, nothing = clustered_graph(1, clusters=12), NodeLists.empty(1)
+    queries = Queries(np.zeros(1, np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    problem = Problem(25, rules=Rules(required=(40,)))
+    quick, slow = (BatchSearch(graph, problem, effort).search(queries) for effort in (4, 20))
+    assert quick.bound[0] > quick.score[0]
+    assert slow.score[0] >= quick.score[0]
+    assert 40 in slow.nodes[0]
+
+
+@pytest.mark.parametrize("max_shared", [None, 2])
+def test_too_few_lists_among_the_candidates_get_a_bound_for_the_whole_graph(
+    monkeypatch, max_shared
+):
+    """The region runs off to heavy dead ends, and the best path lies beyond it."""
+    dead_ends = [(0, leaf, 9.0) for leaf in range(3, 12)]
+    graph = make_graph([(0, 1, 1.0), (1, 2, 1.0), *dead_ends, (0, 12, 0.5), (12, 13, 50.0)])
+    monkeypatch.setattr(batch, "NODES_PER_STEP", 1)
+    monkeypatch.setattr(batch, "REGION_GROWTH", (1,))
+    near, nothing = NodeLists.of([np.array([1, 2])]), NodeLists.empty(1)
+    queries = Queries(np.zeros(1, np.int32), near, np.zeros(2), nothing, nothing, 0)
+    found = BatchSearch(graph, Problem(2, top_k=2, rules=Rules(max_shared=max_shared))).search(
+        queries
+    )
+    assert (found.nodes.tolist(), found.score.tolist()) == ([[0, 1, 2]], [2])
+    assert found.bound[0] >= 50.5

@@ -33,6 +33,7 @@ def few_ranks(case):
     return case[0], replace(case[1], top_k=min(case[1].top_k, 3))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(ruled(aggregates=SUMS, weight_families=WEIGHT_FAMILIES[:-1]).map(few_ranks))
 def test_proves_the_top_k(case):
@@ -45,6 +46,7 @@ def test_claims_nothing_false_where_weights_differ_by_more_than_its_precision(ca
     check(*case, solved_by(branch_and_cut, *case), complete=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["noisy duals", "false infeasibility", "failure"])
 @settings(max_examples=25)
 @given(case=ruled(aggregates=SUMS, max_nodes=5).map(few_ranks))
@@ -67,6 +69,7 @@ def test_a_faulty_solver_cannot_cause_a_false_proof(fault, case):
         check(*case, solved_by(branch_and_cut, *case), complete=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_agrees_with_the_combinatorial_search_where_most_columns_must_be_priced_in(seed):
     graph = clustered_graph(seed, clusters=12, size=5, directed=seed % 2 == 1)
