@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from recommender.cohesion.edges import Edges
-from recommender.cohesion.overlap import formula_of, weigh
+from recommender.cohesion.overlap_formulas import formula_of, weigh
 from recommender.cohesion.pairs import WholeSessionPairs
 from recommender.cohesion.settings import CohesionSettings
 from recommender.jit.kernels import Floats, Ints, Longs, generic, kernel, load_kernels, unsigned

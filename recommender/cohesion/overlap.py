@@ -1,7 +1,6 @@
 """The measures of how far two items' sessions overlap: Dice, Jaccard, cosine, conditional."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.evidence import Evidence
 from recommender.cohesion.model import Blocks, Model
+from recommender.cohesion.overlap_formulas import formula_of, weigh
 from recommender.cohesion.pairs import NearbyPairs, PairCounter, WholeSessionPairs
 from recommender.cohesion.settings import CohesionSettings
 
@@ -27,32 +27,6 @@ def overlap_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blocks
         model = NearestByOverlap.of(counter, popularity, settings)
     edges = blocks.edges(model)
     return edges.undirected() if settings.max_neighbours and not settings.directed else edges
-
-
-DICE, JACCARD, COSINE, CONDITIONAL, WEAKER_CONDITIONAL = range(5)
-
-
-def formula_of(settings: CohesionSettings) -> int:
-    conditional = CONDITIONAL if settings.directed else WEAKER_CONDITIONAL
-    formulas = {"dice": DICE, "jaccard": JACCARD, "cosine": COSINE, "conditional": conditional}
-    return formulas[settings.measure]
-
-
-def weigh(shared: Any, first: Any, second: Any, formula: int, shrink: float) -> Any:
-    """The weight of pairs that share `shared` of their `first` and `second` sessions.
-
-    `shrink` joins every denominator, so that a pair needs evidence as well as proportion.
-    NumPy runs this on arrays, and `nearest.py` compiles it for single numbers.
-    """
-    if formula == DICE:  # Dice (1945), the paper's measure
-        return 2 * shared / (first + second + shrink)
-    if formula == JACCARD:
-        return shared / (first + second - shared + shrink)
-    if formula == COSINE:
-        return shared / (np.sqrt(first * second) + shrink)
-    if formula == CONDITIONAL:  # P(second | first)
-        return shared / (first + shrink)
-    return shared / (np.maximum(first, second) + shrink)  # An undirected edge is played both ways.
 
 
 def _pair_counter(evidence: Evidence, settings: CohesionSettings) -> PairCounter:
