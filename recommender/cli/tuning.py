@@ -134,7 +134,7 @@ def evaluate(
     trials = counted(result.trials, _TRIAL[result.per])
     print_line(f"Held out {result.held_out} ({split} split): {trials}, 95% intervals.")
     if result.per == "request":
-        print_line('Hit rate and MRR are at 20, with repeats => true. "Behind" is in MRR.')
+        print_line('Hit rate and MRR are at 20, with repeats => true. "Behind" is in their sum.')
     if settings.paths.per in (None, "group"):
         print_line('The column "job" is its graph and rules with per = "item", and so with a sum.')
     print_scorecards(result.scorecards)

@@ -143,7 +143,7 @@ class Scorer:
 class NextItemScorer(Scorer):
     """For trials whose truth is the one item played next."""
 
-    objective = "MRR"  # as Ludewig and Jannach (2018) tune for
+    objective = "hit rate + MRR"  # MRR alone gives up hits for first places
 
     def score(self, method: str, answers: Answers, job: Answers) -> Scorecard:
         return Scorecard(
@@ -155,7 +155,7 @@ class NextItemScorer(Scorer):
         )
 
     def _worth(self, items: Items, truth: frozenset[int]) -> float:
-        return metrics.reciprocal_rank(items, truth)
+        return metrics.recall(items, truth) + metrics.reciprocal_rank(items, truth)
 
 
 def _mean(values: list[float]) -> Estimate | None:
