@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -35,14 +36,13 @@ compile_clock = _Clock()  # What this process has spent compiling, or waiting fo
 @contextmanager
 def compiling_ahead(*modules: str) -> Iterator[None]:
     """While the block runs, a second process compiles what the kernels of these modules lack."""
-    files = {file for module in modules for file in _with_imports(_file_of(module))}
-    lacking = (
-        b"\n@kernel\n" in file.read_bytes() and not any(cache_folder(file).rglob("*.nbi"))
-        for file in files
-    )
     with ExitStack() as stack:
         # A temporary cache is this process's own.
-        if any(lacking) and _root().name == "kernels" and _one_helper.acquire(blocking=False):
+        if (
+            _is_lacking(modules)
+            and _root().name == "kernels"
+            and _one_helper.acquire(blocking=False)
+        ):
             stack.callback(_one_helper.release)
             imports = "".join(
                 f"import recommender.{module};" for module in (*modules, "jit.kernels")
@@ -63,6 +63,31 @@ def compiling_ahead(*modules: str) -> Iterator[None]:
                 stack.enter_context(helper)
                 stack.callback(helper.kill)
         yield
+
+
+@contextmanager
+def loading_meanwhile(*modules: str) -> Iterator[None]:
+    """Load these modules' compiled kernels in a thread, while the block waits for the server."""
+
+    def load() -> None:
+        with suppress(Exception):  # Their first use tries again, and reports it.
+            for module in modules:
+                import_module(f"recommender.{module}")
+            import_module("recommender.jit.kernels").load_kernels()
+
+    thread = threading.Thread(target=load, daemon=True)
+    if is_worthwhile := bool(modules) and not _is_lacking(modules):
+        thread.start()
+    yield
+    if is_worthwhile:
+        thread.join()
+
+
+def _is_lacking(modules: tuple[str, ...]) -> bool:
+    return any(
+        b"\n@kernel\n" in file.read_bytes() and not any(cache_folder(file).rglob("*.nbi"))
+        for file in frozenset().union(*(_with_imports(_file_of(each)) for each in modules))
+    )
 
 
 @cache

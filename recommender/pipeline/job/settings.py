@@ -96,6 +96,17 @@ class JobSettings(WeighedListSettings):
         return [key for key, value in is_set.items() if value]
 
     @property
+    def kernel_modules(self) -> list[str]:
+        """What a run has to have compiled."""
+        paths, measure = self.paths, self.cohesion.measure
+        modules = [f"cohesion.{measure}"] if measure in ("transition", "slim") else []
+        if paths.is_personalised:
+            modules.append("lists.personalised.tasks")
+        elif paths.algorithm == "auto" and paths.per != "request":
+            modules.append("paths.auto.search")
+        return modules
+
+    @property
     def cron(self) -> Cron | None:
         return Cron(self.schedule, self.timezone) if self.schedule else None
 

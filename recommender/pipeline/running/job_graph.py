@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from recommender.cohesion.edges import Edges
 from recommender.errors import InputError
+from recommender.jit.cache import loading_meanwhile
 from recommender.paths.graph import Graph
 from recommender.paths.item_graph import ItemGraph
 from recommender.pipeline.running.graph_plan import GraphPlan
@@ -39,12 +40,15 @@ class JobGraph:
     supports: Callable[[Edges], list[int]]
 
 
-def obtain_graph(database: Database, run_id: int | None, plan: GraphPlan) -> JobGraph:
+def obtain_graph(
+    database: Database, run_id: int | None, plan: GraphPlan, kernel_modules: list[str]
+) -> JobGraph:
     """Without a run, as in a dry run, the graph is built in memory alone."""
     if run_id and (stored := adopt_matching_graph(database, run_id, plan.fingerprint)):
         return _reused(database, stored, plan.keys)
     built = plan.build()
-    stored = save_graph(database, run_id, plan.fingerprint, built) if run_id else None
+    with loading_meanwhile(*kernel_modules):
+        stored = save_graph(database, run_id, plan.fingerprint, built) if run_id else None
     graph = built.graph
     supports = partial(load_supports, database, stored) if stored else built.supports_of
     return JobGraph(

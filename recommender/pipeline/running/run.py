@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,7 +64,10 @@ def run_job(
 
 def execute(database: Database, request: Request, progress: Progress | None = None) -> Run:
     require_writable(database, *LISTS, *GRAPHS)
-    with recorded(database, request, progress) as stages, compiling_for(request.job):
+    with (
+        recorded(database, request, progress) as stages,
+        compiling_ahead(*request.job.settings.kernel_modules),
+    ):
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
         searched = stages.search(source, graph)
@@ -77,7 +80,7 @@ def execute(database: Database, request: Request, progress: Progress | None = No
 def dry_run(database: Database, request: Request, progress: Progress | None = None) -> DryRun:
     """Make the lists and compare them with the published ones, storing nothing."""
     job = request.job
-    with cluster_at(job.settings.cluster) as cluster, compiling_for(job):
+    with cluster_at(job.settings.cluster) as cluster, compiling_ahead(*job.settings.kernel_modules):
         stages = Stages(database, job, Journal(database, job.name, None, progress), cluster)
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
@@ -87,17 +90,6 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)
     held_because = None if request.force else stages.reason_to_hold(lists)
     return DryRun(len(lists.table), changes, held_because, stages.journal.notes)
-
-
-def compiling_for(job: Job) -> AbstractContextManager[None]:
-    """On the first run, compile what the job needs beside the stages that come before."""
-    paths, measure = job.settings.paths, job.settings.cohesion.measure
-    modules = [f"cohesion.{measure}"] if measure in ("transition", "slim") else []
-    if paths.is_personalised:
-        modules.append("lists.personalised.tasks")
-    elif paths.algorithm == "auto" and paths.per != "request":
-        modules.append("paths.auto.search")
-    return compiling_ahead(*modules)
 
 
 class HeldError(RecommenderError):

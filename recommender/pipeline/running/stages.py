@@ -59,7 +59,7 @@ class Stages:
             if stored_graph_id is None:
                 plan = plan_graph(source, self.job.settings, self.journal.note, workers)
                 require_storable_keys(self.database, self.job, source, plan.keys)
-                graph = obtain_graph(self.database, run_id, plan)
+                graph = obtain_graph(self.database, run_id, plan, self.job.settings.kernel_modules)
             else:
                 graph = earlier_graph(self.database, run_id, stored_graph_id)
             counts["items"] = len(graph.keys)
