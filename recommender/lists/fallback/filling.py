@@ -15,12 +15,13 @@ from numpy.typing import NDArray
 
 from recommender.lists.fallback.content import ContentSimilarity
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.profile import NO_START, Profile
+from recommender.lists.personalised.profile import Profile
 from recommender.lists.personalised.similarity import Nodes, Similarity
 from recommender.lists.problem import anchors
 from recommender.lists.rules.index import RuleIndex
 from recommender.paths.auto.batch.queries import NodeLists, Queries
 from recommender.paths.auto.batch.search import BatchSearch
+from recommender.paths.auto.model.instance import ANYWHERE
 from recommender.paths.auto.ranking import aggregated
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
@@ -126,7 +127,7 @@ class Fallback:
         rules = replace(rules, scores=2 * unit * np.arange(len(nodes), 0, -1, dtype=np.float64))
         small = Problem(problem.length, problem.top_k, start=start, end=end, rules=rules)
         query = Queries(
-            start=np.full(1, NO_START, np.int32),
+            start=np.full(1, ANYWHERE, np.int32),
             candidates=NodeLists.of([places]),
             scores=np.zeros(len(places)),
             excluded=NodeLists.empty(1),

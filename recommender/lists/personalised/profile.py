@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from recommender.lists.inputs import owner_key
 from recommender.lists.personalised.similarity import Nodes
 from recommender.paths.auto.batch.queries import NodeLists
+from recommender.paths.auto.model.instance import ANYWHERE
 
 NO_NODES: Nodes = np.zeros(0, np.int32)
-NO_START = -1
 
 Members = NDArray[np.int64]
 Owners = dict[str, pa.Array]  # by column of the lists' table
@@ -50,7 +50,7 @@ class Profiles:
     refusals: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
 
     def at(self, place: int, *, has_lead_in: bool) -> Profile:
-        seed = None if has_lead_in or self.start[place] == NO_START else int(self.start[place])
+        seed = None if has_lead_in or self.start[place] == ANYWHERE else int(self.start[place])
         return Profile(self.excluded.at(place), seed, self.known.at(place), self.most_known)
 
     def resting(

@@ -6,7 +6,6 @@ from scipy import sparse
 
 from recommender.lists.inputs import Inputs, require_session_keys
 from recommender.lists.personalised.profile import (
-    NO_START,
     Members,
     Owners,
     Profiles,
@@ -16,6 +15,7 @@ from recommender.lists.personalised.profile import (
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import ListSettings
 from recommender.paths.auto.batch.queries import NodeLists
+from recommender.paths.auto.model.instance import ANYWHERE
 
 
 class SavedSessions:
@@ -64,7 +64,7 @@ class SavedSessions:
         known, leads_on = latest_first(owners, items, count), self._leads_on[items]
         ends = latest_first(owners[leads_on], items[leads_on], count)
         has_end = np.diff(ends.first) > 0
-        start = np.full(count, NO_START, np.int32)
+        start = np.full(count, ANYWHERE, np.int32)
         start[has_end] = ends.node[ends.first[:-1][has_end]]
         refusals = {"with no item that is allowed and has an edge": ~has_end}
         profiles = Profiles(start, known, known, self._with_duplicates(known), refusals=refusals)

@@ -6,7 +6,6 @@ import pyarrow.compute as pc
 from recommender.errors import InputError
 from recommender.lists.inputs import Inputs, require_users
 from recommender.lists.personalised.profile import (
-    NO_START,
     Members,
     Owners,
     Profiles,
@@ -15,6 +14,7 @@ from recommender.lists.personalised.profile import (
 )
 from recommender.lists.rules.rulebook import Rulebook, whole_share
 from recommender.lists.settings import ListSettings
+from recommender.paths.auto.model.instance import ANYWHERE
 
 
 class Users:
@@ -63,6 +63,6 @@ class Users:
         known = latest_first(owners, items, count)
         recent = latest_first(owners[is_recent], items[is_recent], count)
         profiles = Profiles(
-            np.full(count, NO_START, np.int32), known, known, recent, self._most_known
+            np.full(count, ANYWHERE, np.int32), known, known, recent, self._most_known
         )
         return profiles.resting(self.owners(members), self._resting, self._required)
