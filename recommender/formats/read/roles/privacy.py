@@ -16,29 +16,31 @@ _PRIVATE = re.compile(
     r"^(ip|account)$|\b(ip ?(addr|address|city|country|latitude|longitude|network|region)|ipv[46]"
     r"|(client|remote|user) ?ip|mac ?address|ssid|imei|idfa|user ?(agent|name)|e ?mail|password"
     r"|passwd|(api|access|auth|session) ?(key|token|secret)|apple ?id ?number"
-    r"|(account|advertising|client|cookie|device|subscriber)"
+    r"|added ?by|playlist ?owner|udid|(account|advertising|client|cookie|device|subscriber)"
     r" ?(id|identifier|name|no|number|uuid))\b"
 )
 # A catalogue may say for which platform a game is. Beside a play, it is the listener's.
 _PRIVATE_IN_PLAYS = re.compile(
     r"\b(account|apple ?id|app version|browser|build|carrier|client|conn|connection|customer|device"
-    r"|hostname|ip|isp|locale|network|os|platform|store ?front|subscription|user)\b"
+    r"|hostname|ip|isp|listener ?(id|name)|locale|login|network|os|(tele)?phone|platform"
+    r"|serial ?(no|number)|store ?front|subscription|token|user|wi ?fi)\b"
 )
 _ADDRESS = (
     r"(\d{1,3}\.){3}\d{1,3}|([0-9a-fA-F]{0,4}:){4,7}[0-9a-fA-F]{0,4}|[^@\s/]+@[^@\s/]+\.[a-z]{2,}"
+    r"|[0-9a-fA-F]{4}(:[0-9a-fA-F]{1,4})*::[0-9a-fA-F:]*|spotify:user:[^\s:]+"
 )
 _IDENTIFIER = r"\d{9,}|[0-9a-fA-F-]{24,}"
 _OF_MUSIC = re.compile("(?i)album|artist|isrc|mbid|musicbrainz|release|song|track")
 _JSON_NAME = re.compile(r'"([^"]{1,80})"\s*:')
+_GAP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[\W_]+")
 _SAMPLE = 200
 
 
 def is_private(name: str, *, of_plays: bool) -> bool:
-    spaced = re.sub(
-        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[\W_]+", " ", names.untyped(name)
-    )
-    words = spaced.lower().strip()
-    return bool(_PRIVATE.search(words) or (of_plays and _PRIVATE_IN_PLAYS.search(words)))
+    """A nested field is private if any step of its path is."""
+    patterns = (_PRIVATE, _PRIVATE_IN_PLAYS) if of_plays else (_PRIVATE,)
+    spaced = (_GAP.sub(" ", names.untyped(each)) for each in {name, *name.split(".")})
+    return any(each.search(words.lower().strip()) for words in spaced for each in patterns)
 
 
 def without_private(rows: Rows, columns: Sequence[str], *, of_plays: bool) -> list[str]:

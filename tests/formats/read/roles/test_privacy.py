@@ -17,6 +17,9 @@ def attributes(read, kind, column, value):
         *((name, "x") for name in ("user_agent", "E-Mail", "password", "access_token")),
         ("from", "203.0.113.9"),
         ("from", "2001:db8:0:1::9"),
+        ("from", "2001:db8::9"),
+        ("Added By", "me"),
+        ("Von", "spotify:user:me"),
         ("Kontakt", "me@example.org"),
         ("more", '"{""ip"": 1}"'),
     ],
@@ -26,7 +29,13 @@ def test_a_private_column_is_never_an_attribute(read, kind, column, value):
 
 
 @pytest.mark.parametrize(
-    ("column", "value"), [("Device Type", "phone"), ("network", "wifi"), ("Konto", "4815162342")]
+    ("column", "value"),
+    [
+        ("Device Type", "phone"),
+        ("network", "wifi"),
+        ("Konto", "4815162342"),
+        *((name, "x") for name in ("phone", "serial_number", "login", "listener_name", "WIFI")),
+    ],
 )
 def test_some_are_the_listeners_only_beside_a_play(read, column, value):
     assert attributes(read, "sessions", column, value) == {"genre"}
@@ -45,3 +54,9 @@ def test_an_object_with_a_private_field_keeps_its_others(read):
     result = read("items", json.dumps([item]))
     assert result.items["1"][1] == {"audio": '{"key": "C"}', "upload.year": "2020"}
     assert "private: " in result.notes
+
+
+@pytest.mark.parametrize("kind", ["sessions", "items"])
+def test_a_private_field_is_known_at_any_step_of_its_path(read, kind):
+    track = {"item": "a", "title": "A", "added_by": {"id": "me"}, "by": {"account": "me", "x": 1}}
+    assert read(kind, json.dumps([track])).items["a"][1] == {"by.x": "1"}
