@@ -1,8 +1,19 @@
 """ListenBrainz, last.fm and Maloja. All key a song by artist and title, as their CSV files do."""
 
+from recommender.formats.read import names
+from recommender.formats.read.rows import Rows
 from recommender.formats.read.services.service import Service, has
 
 _MORE = "track_metadata.additional_info"
+
+
+def _is_malojas(rows: Rows) -> bool:
+    """Its fields have common names. Another table with them would lose its ids and its users."""
+    has_more = names.find(rows.names, names.ITEM_ID) or names.find(
+        rows.nested, (*names.USER, *names.SESSION)
+    )
+    return "track.artists" in rows.names and not has_more
+
 
 LISTENBRAINZ = Service(
     "ListenBrainz listens",
@@ -40,4 +51,5 @@ MALOJA = Service(
         "time": "time",
         "seconds_played": "duration",
     },
+    accepts=_is_malojas,
 )

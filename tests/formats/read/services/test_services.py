@@ -218,6 +218,13 @@ def test_malojas_several_artists_stay_several(read):
     assert read("sessions", text).items == {"A, é - Up": ("Up", {"artist": ["A", "é"]})}
 
 
+def test_a_table_with_malojas_common_names_is_not_taken_for_it(read):
+    result = read("sessions", "time,track_title,track_artists,duration\n5,Up,A,20\n")
+    assert result.items == {"Up": ("Up", {"track_artists": "A", "duration": 20})}
+    play = {"time": 5, "user": {"id": "u"}, "track": {"id": "t", "title": "Up", "artists": ["A"]}}
+    assert read("sessions", dumps([play])).tuples("user", "item") == [("u", "t")]
+
+
 def test_youtubes_searches_advertisements_and_other_videos_are_counted(read):
     changes = [
         {"title": "Searched for salt", "titleUrl": "https://example.org/results?q=salt"},
