@@ -4,8 +4,9 @@ A folder or zip that holds a known export is a download. There, files that are n
 history are passed over. Anywhere else every table must be readable, and all of one kind.
 """
 
+import re
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain, count
@@ -17,6 +18,7 @@ from recommender.errors import InputError
 from recommender.formats.read import names
 from recommender.formats.read.batch import Batch, FileContext, MakeConverter
 from recommender.formats.read.files.archives import ZIP_MAGIC, unpack
+from recommender.formats.read.files.decoding import head_text
 from recommender.formats.read.files.sources import STANDARD_INPUT, Source, open_sources
 from recommender.formats.read.item_keys import ItemKeys
 from recommender.formats.read.log import EXAMPLES, FileLog, Skipped
@@ -162,9 +164,10 @@ class Reading:
                 if catalogue := find_catalogue(source, first):
                     self._describe(catalogue, chain([first], chunks), log)
                     return None
-                is_history = bool(find_service(first)) or _is_own_table(first, self._kind)
+                is_history = bool(find_service(first)) or _is_own_table(first.guessable, self._kind)
         except InputError:
-            if is_history:  # a damaged part of the history must not pass for an unrelated file
+            # A damaged part of the history must not pass for an unrelated file.
+            if is_history or _is_own_table(_header_names(source), self._kind):
                 raise
         if not is_history:
             take_back()
@@ -241,11 +244,17 @@ def _with_fields(rows: Rows, fields: dict[str, str]) -> Rows:
     return rows.with_columns(added, {*fields.values()})
 
 
-def _is_own_table(rows: Rows, kind: Kind) -> bool:
+def _header_names(source: Source) -> list[str]:
+    """What the columns would be called, if the file is delimited text."""
+    line = re.match(r"[^\r\n{\[]*", head_text(source))
+    return re.split("[\t,;|]", line[0]) if line else []
+
+
+def _is_own_table(columns: Sequence[str], kind: Kind) -> bool:
     """Whether a table beside an export is clearly someone's own, and is to be read with it."""
 
     def has(*usual: str) -> bool:
-        return names.find(rows.guessable, usual) is not None
+        return names.find(columns, usual) is not None
 
     if kind == "items":
         return has(*names.ITEM_ID) and has(*names.TITLE)

@@ -94,6 +94,13 @@ def test_ones_own_tables_beside_an_export_are_read_too(read):
     assert read("sessions", zipped(files)).column("item") == items
 
 
+@pytest.mark.parametrize("row", [b"6,Wren,Salt, again", b"6,\xe9,Salt"])
+def test_ones_own_table_with_a_bad_row_is_not_passed_over(read, row):
+    own = "time,artist,track\n5,Wrén,Salt\n".encode() + row
+    with pytest.raises(InputError, match=r"old\.csv, line 3"):
+        read("sessions", zipped({"a.json": exports.maloja(PLAYS), "old.csv": own}))
+
+
 def test_flags_still_name_a_services_own_columns(read):
     result = read("sessions", exports.apple(PLAYS), item="Artist Name", user="Device Type")
     assert result.tuples("item", "user") == [(play.artist, PRIVATE[2]) for play in PLAYS]
