@@ -62,7 +62,7 @@ FORMATS = (
         "JSPF",
         read_jspf,
         (".jspf",),
-        opening=r'(?s)(?=\{.*"track"\s*:\s*\[).*"playlist"\s*:\s*\{',
+        opening=r'(?s)\{[^{\[]*"playlist"\s*:\s*\{.*"track"\s*:\s*\[\s*[{\]]',
         is_playlist=True,
     ),
     Format("JSON", read_json, (".json", ".jsonl", ".ndjson"), opening=r'(\[\s*){0,2}\{\s*"'),
@@ -191,7 +191,7 @@ def _refuse_takeout_page(names: Sequence[str], log: FileLog) -> None:
 
 def _is_hidden(name: str) -> bool:
     # Dot files, macOS's resource forks, and Excel's lock files. Players hide their scrobbler log.
-    parts = name.split("/")
+    parts = PurePosixPath(name).parts
     return any(re.match(r"\.(?!scrobbler)|__MACOSX|~\$", part) for part in parts)
 
 

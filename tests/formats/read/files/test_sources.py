@@ -89,3 +89,7 @@ def test_a_missing_file_and_an_empty_folder_are_named(tmp_path):
 def test_a_file_without_a_table_says_what_it_is(read, data, reason):
     with pytest.raises(InputError, match=reason):
         read("edges", data)
+
+
+def test_a_zip_of_the_current_folder_is_not_hidden(read):
+    assert read("sessions", zipped({"./mix.m3u": "a"})).tuples("session", "item") == [("mix", "a")]

@@ -99,3 +99,11 @@ def test_a_file_that_is_read_whole_has_a_limit(read, monkeypatch, data):
     monkeypatch.setattr(limits, "DOCUMENT_CHARACTERS", 100)
     with pytest.raises(InputError, match="the limit for such a file"):
         read("sessions", data)
+
+
+def test_json_that_only_mentions_a_playlist_is_not_jspf(read):
+    plays = [{"playlist": {"id": "p"}, "track": [key]} for key in "ab"]
+    result = read("sessions", "\n".join(map(json.dumps, plays)), session="playlist.id")
+    assert result.column("item") == ["a", "b"]
+    wrapped = read("sessions", json.dumps({"playlists": [JSPF]}), item="title", skip_bad_rows=True)
+    assert wrapped.column("item") == ["Salt", "Salt", "salt"]
