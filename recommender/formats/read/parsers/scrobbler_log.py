@@ -1,28 +1,21 @@
 """Audioscrobbler's `.scrobbler.log`, which Rockbox and other portable players write."""
 
+import re
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 
 from recommender.formats.read.files.decoding import decode, line_blocks
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.parsers.records import Placed, gather
-from recommender.formats.read.parsers.splitting import split
 from recommender.formats.read.rows import Rows
 
-# Version 1.0 lacks the last.
-_FIELDS = (
-    "artist",
-    "album",
-    "title",
-    "tracknum",
-    "length",
-    "rating",
-    "timestamp",
-    "musicbrainz_id",
-)
-_HEADERS = ("#AUDIOSCROBBLER/", "#TZ/", "#CLIENT/", "#ARTIST")  # an artist may start with # too
+# Version 1.0 lacks the last. No field is ever quoted.
+_FIELDS = "artist album title tracknum duration rating timestamp musicbrainz_id"
+_HEADERS = ("#AUDIOSCROBBLER/", "#CLIENT/", "#ARTIST")
 _SKIPPED = {"L": "false", "S": "true"}
+_EPOCH = datetime.fromisoformat("1970-01-01")
 
 
 def read_scrobbler_log(
@@ -32,17 +25,18 @@ def read_scrobbler_log(
 
 
 def _plays(blocks: Iterable[tuple[int, str]], log: FileLog) -> Iterator[Placed]:
-    for first, text in blocks:
-        for line, fields in split(text, first, "\t", comments=False).records:
-            fields = [each.strip() for each in fields]
-            if not any(fields) or fields[0].upper().startswith(_HEADERS):
-                continue
-            play = dict(zip(_FIELDS, fields, strict=False))
-            if "timestamp" not in play or play["rating"] not in _SKIPPED:
-                log.bad_row(f"{quoted(' '.join(fields))} is not a play, rated L or S", line)
-                continue
-            play["skipped"], play["duration"] = _SKIPPED[play["rating"]], play["length"]
-            del play["length"]
-            if play["timestamp"] == "0":  # the player has no clock
-                del play["timestamp"]
-            yield line, play
+    is_local = False  # the player counts seconds by its own clock, and knows no zone
+    for first, block in blocks:
+        for line, text in enumerate(block.split("\n"), first):
+            play = dict(zip(_FIELDS.split(), map(str.strip, text.split("\t")), strict=False))
+            if "timestamp" in play and play["rating"] in _SKIPPED:
+                play["skipped"] = _SKIPPED[play["rating"]]
+                if play["timestamp"] == "0":  # the player has no clock
+                    del play["timestamp"]
+                elif is_local and re.fullmatch("[0-9]{1,10}", play["timestamp"]):
+                    play["timestamp"] = str(_EPOCH + timedelta(seconds=int(play["timestamp"])))
+                yield line, play
+            elif (head := text.strip().upper()).startswith("#TZ/"):
+                is_local = head != "#TZ/UTC"
+            elif head and not head.startswith(_HEADERS):
+                log.bad_row(f"{quoted(text.strip())} is not a play, rated L or S", line)
