@@ -8,26 +8,39 @@ from recommender.formats.read.files.decoding import decode, numbered_lines, whol
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.records import described, entry, gather
+from recommender.formats.read.parsers.records import Placed, described, entry, gather
 from recommender.formats.read.rows import Rows
 
-_SETTING = re.compile(r'(file|title|length)([0-9]{1,9})\s*=\s*(?:"([^"]*)"|(.*))', re.IGNORECASE)
+_SETTING = re.compile(r'(file|title|length)([0-9]{0,9})\s*=\s*(?:"([^"]*)"|(.*))', re.IGNORECASE)
+_Settings = dict[tuple[str, int], tuple[int, str | None]]  # by name and number: line and value
 
 
 def read_pls(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
     whole = whole_text(decode(source, options.encoding, log), limits.DOCUMENT_CHARACTERS, log)
-    files: list[tuple[int, int, str]] = []
-    details: dict[tuple[str, int], str] = {}
+    parts = _parts(whole, log)
+    return gather((each for part in parts for each in _entries(part, source)), log)
+
+
+def _parts(whole: str, log: FileLog) -> Iterator[_Settings]:
+    """The numbers start again where files were joined, or where a writer gives all the same."""
+    part: _Settings = {}
     for line, text in numbered_lines([whole], log):
-        if not (setting := _SETTING.fullmatch(text)):
-            if "=" not in text and not text.startswith(("[", ";", "#")):
-                log.bad_row(f"{quoted(text)} is not a setting, as in 'File1=song.mp3'", line)
-        elif setting[1].lower() == "file":
-            files.append((int(setting[2]), line, setting[3] or setting[4]))
-        else:
-            details[setting[1].lower(), int(setting[2])] = setting[3] or setting[4]
-    records = []
-    for number, line, location in sorted(files):
-        found = described(details.get(("title", number)), details.get(("length", number)))
-        records.append((line, entry(source, location or None, found)))
-    return gather(records, log)
+        if setting := _SETTING.fullmatch(text):
+            key = setting[1].lower(), int(setting[2] or 0)
+            if key in part:
+                yield part
+                part = {}
+            part[key] = line, setting[3] or setting[4] or None
+        elif text.lower() == "[playlist]":
+            yield part
+            part = {}
+        elif "=" not in text and not text.startswith(("[", ";", "#")):
+            log.bad_row(f"{quoted(text)} is not a setting, as in 'File1=song.mp3'", line)
+    yield part
+
+
+def _entries(part: _Settings, source: Source) -> Iterator[Placed]:
+    for number in sorted(number for name, number in part if name == "file"):
+        line, location = part["file", number]
+        title, length = (part.get((name, number), (0, None))[1] for name in ("title", "length"))
+        yield line, entry(source, location, described(title, length))

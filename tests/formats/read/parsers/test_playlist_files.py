@@ -51,6 +51,25 @@ def test_pls_entries_are_in_the_order_of_their_numbers(read):
     assert result.items["music/100% salt.mp3"] == ("Salt", details)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "File1=a\nFile2=b\nTitle2=B\n[playlist]\nTitle1=C\nFile1=c\n",
+        "File=a\nFile=b\nTitle=B\nFile=c\nTitle=C\n",
+    ],
+    ids=["joined", "no numbers"],
+)
+def test_pls_numbers_may_start_again(read, text):
+    result = read("sessions", f"[playlist]\n{text}")
+    assert result.column("item") == ["a", "b", "c"]
+    assert [title for title, _ in result.items.values()] == [None, "B", "C"]
+
+
+def test_only_a_whole_line_of_pls_is_a_comment(read):
+    result = read("sessions", "[playlist]\n# mine\n; old\nFile1=Waltz # 2; live.mp3\n")
+    assert result.column("item") == ["Waltz # 2; live.mp3"]
+
+
 @pytest.mark.parametrize("name", ["mix.jspf", "mix.json"])
 def test_jspf_keys_are_those_of_xspf(read, name):
     result = read("sessions", json.dumps(JSPF), name)
