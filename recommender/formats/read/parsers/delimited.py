@@ -60,7 +60,8 @@ def _body(
     while following:
         (line, text), following = following, next(blocks, None)
         line, text = line - rest.count("\n"), rest + text
-        cells = _parse_regular(text, header.names, delimiter, comments)
+        may_quote_mark = written != delimiter and '"' in text
+        cells = None if may_quote_mark else _parse_regular(text, header.names, delimiter, comments)
         if cells is not None:
             rest = ""
             yield header.rows(cells, np.arange(line, line + cells.num_rows), log, written)
@@ -71,6 +72,9 @@ def _body(
         for unclosed in parsed.unclosed:
             log.bad_row("a quote opens a field and is never closed", unclosed)
         rest, comment_lines = parsed.rest, comment_lines + parsed.comments
+        if may_quote_mark:
+            for _, fields in parsed.records:
+                fields[:] = (each.replace(delimiter, written) for each in fields)
         rows = header.gather(parsed.records, log, written)
         rows.as_written = parsed.as_written
         yield rows

@@ -62,7 +62,8 @@ def _checked(text: str, log: FileLog) -> tuple[str, list[int], list[str]]:
     is_sparse = banner[1] == "coordinate"
     lines = pc.utf8_trim_whitespace(pc.split_pattern([text], "\n").flatten())
     places = np.flatnonzero(~matches(lines, "(%.*)?"))
-    lines = pc.replace_substring_regex(lines.take(places), r"[\s\xa0]+", " ")
+    lines = pc.replace_substring_regex(lines.take(places), r"[\s\xa0]+\+?", " ")
+    lines = pc.utf8_ltrim(lines, "+")  # SciPy takes no plus sign
     if not len(lines) or not matches(lines[:1], " ".join([_INDEX] * (2 + is_sparse)))[0]:
         raise log.error("the line with the matrix's size is missing.")
     size, entries = list(map(int, lines[0].as_py().split())), lines[1:]
@@ -72,8 +73,14 @@ def _checked(text: str, log: FileLog) -> tuple[str, list[int], list[str]]:
     if promised != len(entries) or 0 in size[:2] or (is_symmetric and size[0] != size[1]):
         raise log.error(f"its size line does not fit its {len(entries):,} entries.", places[0] + 1)
     is_sound = matches(entries, " ".join([_INDEX] * 2 * is_sparse + _VALUES[banner[2]]))
+    if is_sparse:
+        words = pc.split_pattern(pc.if_else(is_sound, entries, "0 0"), " ")
+        for axis in (0, 1):
+            index = pc.list_element(words, axis).cast(pa.int64()).to_numpy()
+            is_sound = is_sound & (index >= 1) & (index <= size[axis])
+    matrix = f"{banner[2]} matrix with rows 1 to {size[0]} and columns 1 to {size[1]}"
     for bad in np.flatnonzero(~is_sound).tolist():
-        reason = f"{quoted(entries[bad])} is not an entry of a {banner[2]} matrix"
+        reason = f"{quoted(entries[bad])} is not an entry of a {matrix}"
         log.bad_row(reason, places[bad + 1] + 1)
     if is_sparse:
         size[2], entries = int(is_sound.sum()), entries.filter(is_sound)

@@ -56,6 +56,7 @@ def test_a_recbole_column_may_be_named_with_its_type_or_without(read):
     ("text", "edge"),
     [
         ("source::target::weight\na::b, c::2\n", ("a", "b, c", 2)),
+        ('source::target::weight\n"a::b"::c::2\n', ("a::b", "c", 2)),
         ("std::map,std::set,2\n", ("std::map", "std::set", 2)),
         ("a::b a::c 2\n", ("a::b", "a::c", 2)),
     ],
@@ -76,6 +77,10 @@ def test_a_matrix_comes_back_as_its_edges(read, seed, is_symmetric, is_sparse):
     assert sorted(read("edges", file.getvalue()).tuples()) == edges
 
 
+def test_an_entry_may_have_a_plus_sign(read):
+    assert read("edges", BANNER + "2 2 1\n1 2 +1.5e+1\n").tuples() == [("1", "2", 15)]
+
+
 def test_a_matrix_of_users_by_items_is_sessions(read):
     text = BANNER + "2 3 2\n1 3 5\n2 1 4\n"
     assert read("sessions", text).tuples("user", "item") == [("1", "3"), ("2", "1")]
@@ -83,7 +88,9 @@ def test_a_matrix_of_users_by_items_is_sessions(read):
         read("edges", text)
 
 
-@pytest.mark.parametrize("entry", ["1 2 0,5", "1 2 1.5x", "1 2 5\0 ", "1 2", "a 2 1"])
+@pytest.mark.parametrize(
+    "entry", ["1 2 0,5", "1 2 1.5x", "1 2 5\0 ", "1 2", "a 2 1", "1 4 1", "0 2 1"]
+)
 def test_a_bad_entry_is_placed_and_can_be_skipped(read, entry):
     text = f"{BANNER}% about\n3 3 2\n{entry}\n2 3 4\n"
     with pytest.raises(InputError, match=r"line 4: .* is not an entry"):
@@ -95,7 +102,6 @@ def test_a_bad_entry_is_placed_and_can_be_skipped(read, entry):
     ("text", "reason"),
     [
         (BANNER + "3 3 999999999\n1 2 1\n", "line 2: its size line does not fit"),
-        (BANNER + "3 3 1\n1 4 1\n", "do not fit its size"),
         (BANNER + "3 3 1\n1 2 -1\n", "negative"),
         (BANNER, "size is missing"),
         (BANNER.replace("real", "complex") + "3 3 1\n1 2 1 1\n", "only real"),
