@@ -27,8 +27,8 @@ class RecordFinder:
     def __init__(self, kind: Kind, options: ReadOptions, file_name: str, log: FileLog) -> None:
         self._kind, self._file_name, self._log = kind, file_name, log
         self._path, self._item = options.records, options.item or ""
-        choices = options.choices(kind).values()
-        self._flagged = {part.strip() for choice in choices for part in choice.split(",")}
+        self._choices = options.choices(kind)
+        self._flagged = self._named_for(*self._choices)
         self._usual = names.EDGE_LISTS if kind == "edges" else names.RECORD_LISTS
         self._taken: Counter[str] = Counter()
 
@@ -48,7 +48,13 @@ class RecordFinder:
         self._log.note(f"Records: {path}.")
         if path == "playlists":
             self._log.unit = "playlist"
-        return self.among(enumerate(lists[path], 1), f"{path}.")
+        own = dict(_texts(document))
+        shared = {name: own[name] for name in self._named_for("session", "user", "time") & {*own}}
+        user = names.find(own, names.USER)
+        if user and self._kind == "sessions" and "user" not in self._choices:
+            self._log.note(f"If {user}, above the records, is their user, pass --user {user}.")
+        values = lists[path] if path == "playlists" else map(_as_record, lists[path])
+        return _with_fields(self.among(enumerate(values, 1), f"{path}."), shared)
 
     def among(self, values: Numbered, prefix: str = "") -> Numbered:
         """The values, or the records in those that hold a list of them."""
@@ -60,6 +66,15 @@ class RecordFinder:
             else:
                 yield from self._within(place, value, prefix)
 
+    def _named_for(self, *roles: str) -> set[str]:
+        """The fields that these roles' flags name."""
+        return {
+            part.strip()
+            for role in roles
+            for part in self._choices.get(role, "").split(",")
+            if part
+        }
+
     def _within(self, place: int, value: Object, prefix: str) -> Numbered:
         try:
             lists = dict(self._lists(value, 2 * prefix.count(".")))
@@ -68,16 +83,12 @@ class RecordFinder:
             return
         if (path := self._choose(lists, prefix)) is not None:
             shared = self._shared(value, prefix)
-            records: Numbered = ((place, {"item": v} if type(v) is str else v) for v in lists[path])
+            records: Numbered = ((place, _as_record(each)) for each in lists[path])
             first = next(iter(lists[path]), None)
             # A list that starts with a track is one of tracks, which spares looking into each.
             if self._path or not isinstance(first, dict) or not names.find(first, names.ITEM_ID):
                 records = self.among(records, f"{prefix}{path}.")
-            for _, record in records:
-                if isinstance(record, dict):
-                    for name, each in shared.items():
-                        record.setdefault(name, each)
-                yield place, record
+            yield from _with_fields(records, shared)
         elif prefix == _PLAYLISTS and self._kind == "sessions":
             self._log.bad_row('it has no list of "tracks"', place)
         else:
@@ -152,7 +163,7 @@ class RecordFinder:
 
     def _shared(self, parent: Object, prefix: str) -> Object:
         """What the records of a list take from the object that holds it."""
-        own = {name: value for name, value in parent.items() if isinstance(value, str) and value}
+        own = dict(_texts(parent))
         shared = {
             path: value
             for name, value in own.items()
@@ -171,3 +182,25 @@ class RecordFinder:
             return shared | {field: own[key]}
         field = field if prefix == _PLAYLISTS else names.UNNAMED_LIST
         return shared | {field: distinct_name(self._file_name, self._taken)}
+
+
+def _as_record(value: Any) -> Any:
+    """A list of tracks may have just their keys."""
+    return {"item": value} if type(value) is str else value
+
+
+def _with_fields(records: Numbered, shared: Object) -> Numbered:
+    for place, record in records:
+        if isinstance(record, dict):
+            for name, each in shared.items():
+                record.setdefault(name, each)
+        yield place, record
+
+
+def _texts(value: Object, prefix: str = "") -> Iterator[tuple[str, str]]:
+    """The fields outside lists that hold something, by path."""
+    for name, each in value.items():
+        if isinstance(each, dict):
+            yield from _texts(each, f"{prefix}{name}.")
+        elif isinstance(each, str) and each:
+            yield prefix + name, each

@@ -70,6 +70,18 @@ def test_each_list_of_tracks_is_a_session(read, lists, options, sessions, track)
     assert result.tuples("session", "item") == [(session, "a") for session in sessions]
 
 
+def test_one_playlist_may_have_bare_keys(read):
+    result = read("sessions", json.dumps({"name": "Mix", "tracks": ["a", "b"]}))
+    assert result.tuples("session", "item") == [("data", "a"), ("data", "b")]
+
+
+def test_plays_have_the_user_of_the_object_that_holds_them(read):
+    users = [{"user": {"id": key}, "plays": [{"time": 5, "item": "a"}]} for key in "uv"]
+    assert read("sessions", json.dumps(users)).column("user") == ["u", "v"]
+    assert "pass --user user.id" in read("sessions", json.dumps(users[0])).notes
+    assert read("sessions", json.dumps(users[0]), user="user.id").column("user") == ["u"]
+
+
 def test_an_item_with_a_list_of_tracks_stays_one_item(read):
     assert read("items", '[{"id": "al", "tracks": [{"id": 1}]}]').column("item") == ["al"]
 
