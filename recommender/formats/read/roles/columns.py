@@ -11,6 +11,7 @@ from recommender.formats.read.arrays import share_matching
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import NO_COLUMN, Kind, ReadOptions
 from recommender.formats.read.rows import Rows
+from recommender.formats.read.services.service import FORMER
 
 _SINGLE = ("position", "weight")
 _KEYS = ("item", "session", "user", "source", "target")
@@ -127,11 +128,12 @@ class Columns:
         return names.find(columns, [names.plain(choice)])
 
     def _listing(self) -> str:
+        shown = [name for name in self.rows.names if name != FORMER]
         described = [
             f"{name} ({quoted(self.rows.cells[name][0])})" if is_unnamed(name) else name
-            for name in self.rows.names[:_LISTED]
+            for name in shown[:_LISTED]
         ]
-        return ", ".join(described) + (", ..." if len(self.rows.names) > _LISTED else "")
+        return ", ".join(described) + (", ..." if len(shown) > _LISTED else "")
 
 
 def is_unnamed(name: str) -> bool:

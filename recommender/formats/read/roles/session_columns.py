@@ -48,7 +48,8 @@ def item_attribute_columns(columns: Columns) -> list[str]:
     # A scrobble's artist is part of its key, and an attribute too.
     in_key = columns["item"] if len(columns["item"]) > 1 else []
     spare = [*columns.spare, *(name for name in in_key if name not in columns["title"])]
-    spare = [name for name in spare if not is_unnamed(name) and name not in rows.hidden]
+    unseen = {*rows.hidden, names.UNNAMED_LIST}
+    spare = [name for name in spare if not is_unnamed(name) and name not in unseen]
     spare = without_private(rows, spare, of_plays=True)
     if not spare:
         return []

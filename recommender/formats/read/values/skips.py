@@ -37,6 +37,9 @@ class Skips:
         if self._milliseconds:  # nobody writes them with three decimals
             digits = pc.replace_substring_regex(text, "[.,]", "")
             text = pc.if_else(matches(text, _THOUSANDS), digits, text)
-        lengths = self._numbers.read(rows, null_where(text, ~matches(text, NUMBER)))
+        is_number = matches(text, NUMBER)
+        if not is_number.any() and text.null_count < len(text):
+            rows.log.note(f"{self._length} holds no plain numbers, so it shows no skips.")
+        lengths = self._numbers.read(rows, null_where(text, ~is_number))
         is_short = lengths / (1000 if self._milliseconds else 1) < self._options.least_seconds
         return is_short | (marked & (np.isnan(lengths) | (not self._options.min_played)))

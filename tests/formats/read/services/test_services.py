@@ -106,6 +106,11 @@ def test_flags_still_name_a_services_own_columns(read):
     assert result.tuples("item", "user") == [(play.artist, PRIVATE[2]) for play in PLAYS]
 
 
+def test_only_columns_that_a_user_can_know_are_listed(read):
+    with pytest.raises(InputError, match=r"ms_played, skipped\.$"):
+        read("sessions", exports.apple(PLAYS), item="absent")
+
+
 def test_spotifys_episodes_and_empty_events_are_no_bad_rows(read):
     nothing = dict.fromkeys(["spotify_track_uri", "master_metadata_track_name"])
     streams = [

@@ -45,3 +45,7 @@ def test_a_least_length_with_nothing_to_measure_is_pointed_out(read):
 def test_wrong_flags(options):
     with pytest.raises(InputError, match="--min-played"):
         ReadOptions(**options)
+
+
+def test_lengths_that_are_no_numbers_are_pointed_out(read):
+    assert "shows no skips" in read("sessions", "user,item,seconds_played\nu,a,0:05\n").notes
