@@ -12,7 +12,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from defusedxml import minidom
@@ -32,7 +31,7 @@ from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.parsers.registry import choose_format
 from recommender.formats.read.parsers.splitting import split
 from recommender.formats.read.parsers.xspf import xml_text
-from recommender.formats.read.reading import Reading
+from recommender.formats.read.reading import Reading, usual_names
 from recommender.formats.read.roles.session_columns import choose_session_columns
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.sessions import read_sessions
@@ -46,19 +45,18 @@ _DECODER = json.JSONDecoder(strict=False, parse_int=str)
 
 @dataclass(frozen=True, eq=False)
 class _Document:
-    """`position` is the column that numbers the tracks, if any."""
+    """`position` is the column that numbers the tracks, if any. `order` is their playing order."""
 
     text: str
     rows: Rows
     position: str | None
+    order: list[int]
 
     def numbers(self) -> list[str]:
         """The file's own positions, ascending: they stay where they are, and the tracks move."""
         if self.position is None:
             return []
-        return sorted(
-            self.rows.text(self.position).to_pylist(), key=lambda text: float(text.replace(",", ""))
-        )
+        return list(self.rows.text(self.position).take(self.order).to_pylist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +82,9 @@ def read_playlist_file(
     reading, plays, titles = _read(path, options, keys)
     if (count := len(plays.group_by(["user", "session"]).aggregate([]))) > 1:
         raise log.error(f"it holds {count:,} playlists, and `order` takes one.")
+    order = _playing_order(plays)
     with closing(open_sources(path, lambda _names, _log: [], log)) as sources:
-        name, document = _document(next(sources), options, replace(log, skip_bad_rows=True))
+        name, document = _document(next(sources), order, options, replace(log, skip_bad_rows=True))
     if reading.skipped.count or len(document.rows) != len(plays):
         raise log.error("some of its rows are no tracks, and would be lost.")
 
@@ -97,11 +96,11 @@ def read_playlist_file(
                 copy.write_text(text, "utf-8")
                 with suppress(InputError):
                     again = _read(copy, replace(options, encoding=None), keys)[1]
-                    if again["item"].to_pylist() == plays["item"].take(list(records)).to_pylist():
+                    played = again["item"].take(_playing_order(again))
+                    if played.to_pylist() == plays["item"].take(list(records)).to_pylist():
                         return text
         raise log.error("its tracks are not one plain list, so they cannot be moved.")
 
-    order = np.asarray(pc.sort_indices(plays, [("position", "ascending")])).tolist()
     played = plays["item"].take(order).to_pylist()
     return PlaylistFile(played, [titles.get(key) or key for key in played], order, rewrite), reading
 
@@ -117,11 +116,17 @@ def _read(
     return reading, pa.concat_tables(batch.rows for batch in batches), titles
 
 
+def _playing_order(plays: pa.Table) -> list[int]:
+    return list(pc.sort_indices(plays, [("position", "ascending")]).to_pylist())
+
+
 class _LayoutError(Exception):
     pass
 
 
-def _document(source: Source, options: ReadOptions, log: FileLog) -> tuple[str, _Document]:
+def _document(
+    source: Source, order: list[int], options: ReadOptions, log: FileLog
+) -> tuple[str, _Document]:
     kind = choose_format(source, "sessions", log)
     if kind.name not in _REWRITERS or source.suffix in PACKED_SUFFIXES:
         raise log.error(
@@ -134,9 +139,11 @@ def _document(source: Source, options: ReadOptions, log: FileLog) -> tuple[str, 
         text = whole_text(decode(source, encoding, log), limits.DOCUMENT_CHARACTERS, log)
     source.stream.seek(0)
     rows = next(filter(len, kind.read(source, "sessions", options, log)))
-    is_flat = not kind.is_playlist and not rows.nested
-    positions = choose_session_columns(rows, options)["position"] if is_flat else ()
-    return kind.name, _Document(text, rows, next(iter(positions), None))
+    service, with_usual_names = usual_names(rows, "sessions", options)
+    columns = choose_session_columns(
+        with_usual_names(rows), options, service.key if service else ()
+    )
+    return kind.name, _Document(text, rows, next(iter(columns["position"]), None), order)
 
 
 def _pieces(text: str, firsts: Sequence[int]) -> tuple[str, list[str]]:

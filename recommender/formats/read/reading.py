@@ -6,9 +6,10 @@ history are passed over. Anywhere else every table must be readable, and all of 
 
 import re
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
@@ -119,7 +120,7 @@ class Reading:
                     return True
                 if self._kind != "edges" and may_be_service(source):
                     try:
-                        read = registry.choose_reader(source, self._kind, quiet)
+                        read = registry.choose_format(source, self._kind, quiet).read
                         rows = next(read(source, self._kind, self._options, replace(quiet)), None)
                     except InputError:  # it is damaged, which reading it will tell
                         return True
@@ -132,15 +133,11 @@ class Reading:
         if (opened := self._open(source, log)) is None:
             return
         first, others = opened
-        service = None if self._kind == "edges" else find_service(first)
+        service, with_usual_names = usual_names(first, self._kind, self._options)
         if service:
             self._recognise(service.name)
-        fields = (
-            {} if service or not first.nested else usual_fields(first, self._kind, self._options)
-        )
         converter = None
-        for rows in chain([first], others):
-            rows = service.apply(rows) if service else _with_fields(rows, fields)
+        for rows in map(with_usual_names, chain([first], others)):
             if service and not rows.good.any():
                 continue
             if converter is None:
@@ -236,7 +233,16 @@ def describe_left_out(left_out: Counter[str]) -> str:
     return ", ".join(counted(number, noun) for noun, number in left_out.most_common())
 
 
-def _with_fields(rows: Rows, fields: dict[str, str]) -> Rows:
+def usual_names(
+    first: Rows, kind: Kind, options: ReadOptions
+) -> tuple[Service | None, Callable[[Rows], Rows]]:
+    """The file's service, and what adds its fields, or nested ones, under usual names."""
+    if kind != "edges" and (service := find_service(first)):
+        return service, service.apply
+    return None, partial(_with_fields, usual_fields(first, kind, options) if first.nested else {})
+
+
+def _with_fields(fields: dict[str, str], rows: Rows) -> Rows:
     if not fields:
         return rows
     present = {name: path for name, path in fields.items() if path in rows.names}

@@ -126,10 +126,6 @@ _UNREADABLE = {
 }
 
 
-def choose_reader(source: Source, kind: Kind, log: FileLog) -> Reader:
-    return choose_format(source, kind, log).read
-
-
 def choose_format(source: Source, kind: Kind, log: FileLog) -> Format:
     for magic, description in _UNREADABLE.items():
         if re.match(magic, source.head, re.DOTALL):
