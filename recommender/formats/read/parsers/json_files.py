@@ -80,7 +80,9 @@ def flat_records(
             yield place, value
         else:
             try:
-                cells = _flattened(value, "", {}, 1)
+                cells: dict[str, Cell] = {}
+                for name, each in value.items():
+                    _put(each, name, cells, 1)
             except RecursionError:
                 log.bad_row(TOO_DEEP, place)
             else:
@@ -101,14 +103,6 @@ def _as_json(value: Any) -> Cell:
     )
 
 
-def _flattened(
-    record: dict[str, Any], prefix: str, cells: dict[str, Cell], depth: int
-) -> dict[str, Cell]:
-    for name, value in record.items():
-        _put(value, prefix + name, cells, depth)
-    return cells
-
-
 def _put(value: Any, path: str, cells: dict[str, Cell], depth: int) -> None:
     """`artists: [{name: A}, {name: B}]` becomes `artists.name: [A, B]`."""
     if value is None or isinstance(value, str):
@@ -118,7 +112,8 @@ def _put(value: Any, path: str, cells: dict[str, Cell], depth: int) -> None:
     elif depth >= limits.NESTING:
         raise RecursionError
     elif isinstance(value, dict):
-        _flattened(value, f"{path}.", cells, depth + 1)
+        for name, each in value.items():
+            _put(each, f"{path}.{name}", cells, depth + 1)
     else:
         lists: dict[str, list[str]] = {}
         for element in value:

@@ -1,7 +1,8 @@
 """XSPF playlists. XML entities are refused, never expanded."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
@@ -13,16 +14,11 @@ from recommender.formats.read.files.decoding import decode, whole_text
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions, is_encoding
-from recommender.formats.read.parsers.records import Placed, as_path, entry, gather
+from recommender.formats.read.parsers.records import Cell, Placed, as_path, entry, gather
 from recommender.formats.read.rows import Rows
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
-DETAILS = {
-    "title": "title",
-    "creator": "artist",
-    "album": "album",
-    "duration": "duration_ms",
-}
+_DETAILS = {"title": "title", "creator": "artist", "album": "album", "duration": "duration_ms"}
 
 
 def read_xspf(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
@@ -66,10 +62,20 @@ def parse_xml(text: str, log: FileLog) -> Element:
 
 def _entries(tracks: Iterable[Element], source: Source) -> Iterator[Placed]:
     for number, track in enumerate(tracks, 1):
-        details = {name: _text(track, tag) for tag, name in DETAILS.items()}
-        location, identifier = (as_path(_text(track, tag)) for tag in ("location", "identifier"))
-        yield number, entry(source, location, details, identifier)
+        yield number, track_entry(source, partial(_text, track))
 
 
 def _text(track: Element, tag: str) -> str | None:
-    return track.findtext(f"{{*}}{tag}", "").strip() or None
+    return track.findtext(f"{{*}}{tag}")
+
+
+def track_entry(source: Source, field: Callable[[str], Cell]) -> dict[str, Cell]:
+    """A track of XSPF or JSPF. Of several locations or identifiers, the first counts."""
+
+    def first(tag: str) -> str | None:
+        value = field(tag)
+        text = next(iter(value), None) if isinstance(value, list) else value
+        return (text or "").strip() or None
+
+    details = {name: first(tag) for tag, name in _DETAILS.items()}
+    return entry(source, as_path(first("location")), details, as_path(first("identifier")))
