@@ -165,17 +165,21 @@ def _advice(error: UnicodeDecodeError, encoding: str, follows_ascii: bool) -> st
     near = _near(error)
     if error.encoding != "utf-8":
         return f"Name another encoding, or pass --encoding {encoding}+{_ANY_BYTE} to let it pass."
-    if encoding == "utf-8-sig" or not follows_ascii or _is_partly_utf8(error.object, WESTERN):
-        part = "most" if _is_mostly_utf8(error.object) else "some"
-        return (
-            f"It is in {quoted(near.decode('utf-8', 'replace'))}, and {part} of the file is UTF-8. "
-            f"Correct the line, or pass --encoding utf-8+{WESTERN} to read such bytes as Western."
-        )
-    readings = [
+    is_mostly = _is_mostly_utf8(error.object)
+    mend = (
+        f"It is in {quoted(near.decode('utf-8', 'replace'))}, and "
+        f"{'most' if is_mostly else 'some'} of the file is UTF-8. "
+        f"Correct the line, or pass --encoding utf-8+{WESTERN} to read such bytes as Western."
+    )
+    if encoding == "utf-8-sig" or not follows_ascii or is_mostly:
+        return mend
+    readings = "; ".join(
         f"--encoding {page} ({region}) reads {quoted(near.decode(page, 'ignore'))}"
         for page, region in possible_pages(error.object).items()
-    ]
-    return f"If the file is in a code page, name it: {'; '.join(readings)}; and so on."
+    )
+    pages = f"If the file is in a code page, name it: {readings}; and so on."
+    # Two bytes of an Asian page can be UTF-8 by chance.
+    return f"{mend} {pages}" if _is_partly_utf8(error.object, WESTERN) else pages
 
 
 def read_text(path: Path | str) -> str:

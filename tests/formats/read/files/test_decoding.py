@@ -129,3 +129,9 @@ def test_an_unreadable_job_file_says_why(tmp_path, data, reason):
     (tmp_path / "job.toml").write_bytes(data)
     with pytest.raises(InputError, match=reason):
         read_text(tmp_path / "job.toml")
+
+
+def test_a_page_that_is_partly_utf8_by_chance_is_still_offered(read):
+    data = "user,item\nu,柴陵表オェシス\n".encode("cp932")
+    with pytest.raises(InputError, match="--encoding cp932"):
+        read("sessions", data)
