@@ -77,10 +77,8 @@ SECONDS_PLAYED = _names(
 SKIPPED = _names("skipped is_skipped was_skipped is_skip skip")
 
 # What JSON calls a list of records. Others, such as `artists` or `images`, belong to one record.
-RECORD_LISTS = _names(
-    "playlists sessions tracks track songs items entries listens scrobbles plays events history "
-    "records results data payload"
-)
+TRACK_LISTS = _names("playlists sessions tracks track songs items entries listens scrobbles plays")
+RECORD_LISTS = (*TRACK_LISTS, *_names("events history records results data payload"))
 EDGE_LISTS = _names("edges links")
 UNNAMED_LIST = "list in the file"  # the column that tells apart lists with no name of their own
 

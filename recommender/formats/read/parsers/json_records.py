@@ -106,7 +106,12 @@ class RecordFinder:
         if isinstance(value.get(self._item), str):
             return False
         fields = {names.plain(name) for name, each in value.items() if not isinstance(each, list)}
-        is_play = fields & _OWN_ITEM or (fields & {*names.ARTIST} and fields & {*names.TIME})
+        is_play = bool(fields & _OWN_ITEM or (fields & {*names.ARTIST} and fields & {*names.TIME}))
+        if not is_play and fields & {*names.TITLE[:-1]} and fields & {*names.TIME}:
+            # Beside a title and a time, `data` or `events` without objects is a play's own detail.
+            lists = {name: each for name, each in value.items() if isinstance(each, list)}
+            holds_objects = any(isinstance(v, dict) for each in lists.values() for v in each[:1])
+            is_play = bool(lists) and not holds_objects and not names.find(lists, names.TRACK_LISTS)
         return not is_play or "@attr" in value
 
     def _lists(

@@ -82,6 +82,16 @@ def test_plays_have_the_user_of_the_object_that_holds_them(read):
     assert read("sessions", json.dumps(users[0]), user="user.id").column("user") == ["u"]
 
 
+def test_a_play_with_a_list_of_details_is_no_playlist(read):
+    plays = [
+        {"time": 5, "title": "A", "events": ["pause"]},
+        {"time": 6, "title": "B", "events": []},
+    ]
+    assert read("sessions", json.dumps(plays)).column("item") == ["A", "B"]
+    playlist = {"time": 5, "title": "Mix", "tracks": ["a"]}
+    assert read("sessions", json.dumps([playlist])).tuples("session", "item") == [("Mix", "a")]
+
+
 def test_an_item_with_a_list_of_tracks_stays_one_item(read):
     assert read("items", '[{"id": "al", "tracks": [{"id": 1}]}]').column("item") == ["al"]
 
