@@ -42,7 +42,8 @@ def read_itunes(source: Source, kind: Kind, options: ReadOptions, log: FileLog) 
     except (ValueError, LookupError, AttributeError, TypeError) as error:
         if isinstance(error, InputError):
             raise
-        raise log.error(f"it is not a readable iTunes library ({error}).") from None
+        reason = f"the key {error} is missing" if isinstance(error, KeyError) else error
+        raise log.error(f"it is not a readable iTunes library ({reason}).") from None
     return gather(records, log)
 
 

@@ -105,8 +105,9 @@ def test_an_itunes_librarys_tracks_are_items(read):
         (b"Salt", b"R&B", r"line \d+: it is not well-formed"),
         (b"<string>Salt</string>", b"<array>" * 200 + b"</array>" * 200, "nested"),
         (b">2020<", b">soon<", "not a readable iTunes library"),
+        (b">Track ID<", b">Track<", "the key 'Track ID' is missing"),
     ],
-    ids=["entity", "malformed", "deep", "no integer"],
+    ids=["entity", "malformed", "deep", "no integer", "no key"],
 )
 def test_an_unsafe_or_broken_library_is_refused(read, old, new, reason):
     with pytest.raises(InputError, match=reason):
