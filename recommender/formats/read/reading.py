@@ -4,10 +4,12 @@ A folder or zip that holds a known export is a download. There, files that are n
 history are passed over. Anywhere else every table must be readable, and all of one kind.
 """
 
+import re
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
@@ -17,6 +19,7 @@ from recommender.errors import InputError
 from recommender.formats.read import names
 from recommender.formats.read.batch import Batch, FileContext, MakeConverter
 from recommender.formats.read.files.archives import ZIP_MAGIC, unpack
+from recommender.formats.read.files.decoding import head_text
 from recommender.formats.read.files.sources import STANDARD_INPUT, Source, open_sources
 from recommender.formats.read.item_keys import ItemKeys
 from recommender.formats.read.log import EXAMPLES, FileLog, Skipped
@@ -117,7 +120,7 @@ class Reading:
                     return True
                 if self._kind != "edges" and may_be_service(source):
                     try:
-                        read = registry.choose_reader(source, self._kind, quiet)
+                        read = registry.choose_format(source, self._kind, quiet).read
                         rows = next(read(source, self._kind, self._options, replace(quiet)), None)
                     except InputError:  # it is damaged, which reading it will tell
                         return True
@@ -130,15 +133,11 @@ class Reading:
         if (opened := self._open(source, log)) is None:
             return
         first, others = opened
-        service = None if self._kind == "edges" else find_service(first)
+        service, with_usual_names = usual_names(first, self._kind, self._options)
         if service:
             self._recognise(service.name)
-        fields = (
-            {} if service or not first.nested else usual_fields(first, self._kind, self._options)
-        )
         converter = None
-        for rows in chain([first], others):
-            rows = service.apply(rows) if service else _with_fields(rows, fields)
+        for rows in map(with_usual_names, chain([first], others)):
             if service and not rows.good.any():
                 continue
             if converter is None:
@@ -162,9 +161,10 @@ class Reading:
                 if catalogue := find_catalogue(source, first):
                     self._describe(catalogue, chain([first], chunks), log)
                     return None
-                is_history = bool(find_service(first)) or _is_own_table(first, self._kind)
+                is_history = bool(find_service(first)) or _is_own_table(first.guessable, self._kind)
         except InputError:
-            if is_history:  # a damaged part of the history must not pass for an unrelated file
+            # A damaged part of the history must not pass for an unrelated file.
+            if is_history or _is_own_table(_header_names(source), self._kind):
                 raise
         if not is_history:
             take_back()
@@ -233,7 +233,16 @@ def describe_left_out(left_out: Counter[str]) -> str:
     return ", ".join(counted(number, noun) for noun, number in left_out.most_common())
 
 
-def _with_fields(rows: Rows, fields: dict[str, str]) -> Rows:
+def usual_names(
+    first: Rows, kind: Kind, options: ReadOptions
+) -> tuple[Service | None, Callable[[Rows], Rows]]:
+    """The file's service, and what adds its fields, or nested ones, under usual names."""
+    if kind != "edges" and (service := find_service(first)):
+        return service, service.apply
+    return None, partial(_with_fields, usual_fields(first, kind, options) if first.nested else {})
+
+
+def _with_fields(fields: dict[str, str], rows: Rows) -> Rows:
     if not fields:
         return rows
     present = {name: path for name, path in fields.items() if path in rows.names}
@@ -241,11 +250,17 @@ def _with_fields(rows: Rows, fields: dict[str, str]) -> Rows:
     return rows.with_columns(added, {*fields.values()})
 
 
-def _is_own_table(rows: Rows, kind: Kind) -> bool:
+def _header_names(source: Source) -> list[str]:
+    """What the columns would be called, if the file is delimited text."""
+    line = re.match(r"[^\r\n{\[]*", head_text(source))
+    return re.split("[\t,;|]", line[0]) if line else []
+
+
+def _is_own_table(columns: Sequence[str], kind: Kind) -> bool:
     """Whether a table beside an export is clearly someone's own, and is to be read with it."""
 
     def has(*usual: str) -> bool:
-        return names.find(rows.guessable, usual) is not None
+        return names.find(columns, usual) is not None
 
     if kind == "items":
         return has(*names.ITEM_ID) and has(*names.TITLE)

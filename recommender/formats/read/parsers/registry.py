@@ -62,7 +62,7 @@ FORMATS = (
         "JSPF",
         read_jspf,
         (".jspf",),
-        opening=r'(?s)(?=\{.*"track"\s*:\s*\[).*"playlist"\s*:\s*\{',
+        opening=r'(?s)\{[^{\[]*"playlist"\s*:\s*\{.*"track"\s*:\s*\[\s*[{\]]',
         is_playlist=True,
     ),
     Format("JSON", read_json, (".json", ".jsonl", ".ndjson"), opening=r'(\[\s*){0,2}\{\s*"'),
@@ -126,10 +126,6 @@ _UNREADABLE = {
 }
 
 
-def choose_reader(source: Source, kind: Kind, log: FileLog) -> Reader:
-    return choose_format(source, kind, log).read
-
-
 def choose_format(source: Source, kind: Kind, log: FileLog) -> Format:
     for magic, description in _UNREADABLE.items():
         if re.match(magic, source.head, re.DOTALL):
@@ -191,7 +187,7 @@ def _refuse_takeout_page(names: Sequence[str], log: FileLog) -> None:
 
 def _is_hidden(name: str) -> bool:
     # Dot files, macOS's resource forks, and Excel's lock files. Players hide their scrobbler log.
-    parts = name.split("/")
+    parts = PurePosixPath(name).parts
     return any(re.match(r"\.(?!scrobbler)|__MACOSX|~\$", part) for part in parts)
 
 

@@ -51,6 +51,25 @@ def test_pls_entries_are_in_the_order_of_their_numbers(read):
     assert result.items["music/100% salt.mp3"] == ("Salt", details)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "File1=a\nFile2=b\nTitle2=B\n[playlist]\nTitle1=C\nFile1=c\n",
+        "File=a\nFile=b\nTitle=B\nFile=c\nTitle=C\n",
+    ],
+    ids=["joined", "no numbers"],
+)
+def test_pls_numbers_may_start_again(read, text):
+    result = read("sessions", f"[playlist]\n{text}")
+    assert result.column("item") == ["a", "b", "c"]
+    assert [title for title, _ in result.items.values()] == [None, "B", "C"]
+
+
+def test_only_a_whole_line_of_pls_is_a_comment(read):
+    result = read("sessions", "[playlist]\n# mine\n; old\nFile1=Waltz # 2; live.mp3\n")
+    assert result.column("item") == ["Waltz # 2; live.mp3"]
+
+
 @pytest.mark.parametrize("name", ["mix.jspf", "mix.json"])
 def test_jspf_keys_are_those_of_xspf(read, name):
     result = read("sessions", json.dumps(JSPF), name)
@@ -86,8 +105,9 @@ def test_an_itunes_librarys_tracks_are_items(read):
         (b"Salt", b"R&B", r"line \d+: it is not well-formed"),
         (b"<string>Salt</string>", b"<array>" * 200 + b"</array>" * 200, "nested"),
         (b">2020<", b">soon<", "not a readable iTunes library"),
+        (b">Track ID<", b">Track<", "the key 'Track ID' is missing"),
     ],
-    ids=["entity", "malformed", "deep", "no integer"],
+    ids=["entity", "malformed", "deep", "no integer", "no key"],
 )
 def test_an_unsafe_or_broken_library_is_refused(read, old, new, reason):
     with pytest.raises(InputError, match=reason):
@@ -99,3 +119,11 @@ def test_a_file_that_is_read_whole_has_a_limit(read, monkeypatch, data):
     monkeypatch.setattr(limits, "DOCUMENT_CHARACTERS", 100)
     with pytest.raises(InputError, match="the limit for such a file"):
         read("sessions", data)
+
+
+def test_json_that_only_mentions_a_playlist_is_not_jspf(read):
+    plays = [{"playlist": {"id": "p"}, "track": [key]} for key in "ab"]
+    result = read("sessions", "\n".join(map(json.dumps, plays)), session="playlist.id")
+    assert result.column("item") == ["a", "b"]
+    wrapped = read("sessions", json.dumps({"playlists": [JSPF]}), item="title", skip_bad_rows=True)
+    assert wrapped.column("item") == ["Salt", "Salt", "salt"]

@@ -94,9 +94,21 @@ def test_ones_own_tables_beside_an_export_are_read_too(read):
     assert read("sessions", zipped(files)).column("item") == items
 
 
+@pytest.mark.parametrize("row", [b"6,Wren,Salt, again", b"6,\xe9,Salt"])
+def test_ones_own_table_with_a_bad_row_is_not_passed_over(read, row):
+    own = "time,artist,track\n5,Wrén,Salt\n".encode() + row
+    with pytest.raises(InputError, match=r"old\.csv, line 3"):
+        read("sessions", zipped({"a.json": exports.maloja(PLAYS), "old.csv": own}))
+
+
 def test_flags_still_name_a_services_own_columns(read):
     result = read("sessions", exports.apple(PLAYS), item="Artist Name", user="Device Type")
     assert result.tuples("item", "user") == [(play.artist, PRIVATE[2]) for play in PLAYS]
+
+
+def test_only_columns_that_a_user_can_know_are_listed(read):
+    with pytest.raises(InputError, match=r"ms_played, skipped\.$"):
+        read("sessions", exports.apple(PLAYS), item="absent")
 
 
 def test_spotifys_episodes_and_empty_events_are_no_bad_rows(read):
@@ -216,6 +228,13 @@ def test_malojas_several_artists_stay_several(read):
         {"scrobbles": [{"time": 5, "track": {"artists": ["A", "e\u0301"], "title": "Up"}}]}
     )
     assert read("sessions", text).items == {"A, é - Up": ("Up", {"artist": ["A", "é"]})}
+
+
+def test_a_table_with_malojas_common_names_is_not_taken_for_it(read):
+    result = read("sessions", "time,track_title,track_artists,duration\n5,Up,A,20\n")
+    assert result.items == {"Up": ("Up", {"track_artists": "A", "duration": 20})}
+    play = {"time": 5, "user": {"id": "u"}, "track": {"id": "t", "title": "Up", "artists": ["A"]}}
+    assert read("sessions", dumps([play])).tuples("user", "item") == [("u", "t")]
 
 
 def test_youtubes_searches_advertisements_and_other_videos_are_counted(read):
