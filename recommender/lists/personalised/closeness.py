@@ -1,31 +1,43 @@
 """The items closest to each profile of a batch, which are the candidates for its lists."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Flags, Floats, Ints, inner, kernel, load_kernels
+from recommender.jit.kernels import Flags, Floats, Ints, inner, kernel, load_kernels, unsigned
 from recommender.jit.selection import select_heaviest, sort_heaviest_first
 from recommender.lists.personalised.profile import Profiles, Taste
 from recommender.paths.auto.batch.queries import NodeLists, entries_of
 from recommender.paths.auto.model.adjacency import Adjacency
 
-UNSEEN, EXCLUDED = -1, -2
+UNSEEN, DISCARDED = -1, 0
 
 
-class _Accumulator(NamedTuple):
-    """Each item that the liked ones lead to has a slot in `item` and `affinity`."""
+class _Affinities(NamedTuple):
+    """Each item that the liked ones lead to has a slot in `item` and `affinity`.
+
+    All that may not be listed share the slot DISCARDED, which spares the inner loop a branch.
+    """
 
     slot_of: Ints
     item: Ints
     affinity: Floats
     key: Floats
+    tie: Ints
     heap: Ints
     chosen: Ints
 
+    @classmethod
+    def empty(cls, allowed: Flags) -> "_Affinities":
+        slot_of = np.where(allowed, np.int32(UNSEEN), np.int32(DISCARDED))
+        item, tie, heap, chosen = np.zeros((4, len(allowed) + 2), np.int32)
+        affinity, key = np.zeros((2, len(allowed) + 2))
+        return cls(slot_of, item, affinity, key, tie, heap, chosen)
+
 
 class Closeness:
-    """Holds scratch space as large as the catalogue, so each thread needs its own."""
+    """Any number of threads may use one. Each gets scratch space as large as the catalogue."""
 
     def __init__(self, arcs: Adjacency, allowed: Flags | None, taste: Taste) -> None:
         load_kernels()
@@ -33,11 +45,7 @@ class Closeness:
         self._arcs, self._taste = arcs, taste
         self._allowed = np.ones(count, np.bool_) if allowed is None else allowed
         self._recency = taste.decay ** np.arange(min(taste.memory, count), dtype=np.float64)
-        item, heap, chosen = np.empty((3, count), np.int32)
-        affinity, key = np.empty((2, count))
-        self._row = _Accumulator(
-            np.full(count, UNSEEN, np.int32), item, affinity, key, heap, chosen
-        )
+        self._local = threading.local()
 
     def closest(self, profiles: Profiles) -> tuple[NodeLists, Floats]:
         """Each profile's candidates, closest first, and their closeness. Ties go to the lower."""
@@ -45,12 +53,14 @@ class Closeness:
         room = count * min(taste.new + taste.known, len(self._allowed))
         near = NodeLists(np.zeros(count + 1, np.int64), np.empty(room, np.int32))
         closeness = np.empty(room)
+        if not hasattr(self._local, "row"):
+            self._local.row = _Affinities.empty(self._allowed)
         _closest(
             self._arcs,
             self._allowed,
             _Batch(profiles.liked, profiles.known, profiles.excluded),
             _Wishes(self._recency, taste.new, taste.known, taste.is_scaled),
-            self._row,
+            self._local.row,
             near,
             closeness,
         )
@@ -76,7 +86,7 @@ def _closest(
     allowed: Flags,
     batch: _Batch,
     wishes: _Wishes,
-    row: _Accumulator,
+    row: _Affinities,
     near: NodeLists,
     closeness: Floats,
 ) -> None:
@@ -84,13 +94,9 @@ def _closest(
         liked = batch.liked.node[entries_of(batch.liked, profile)][: len(wishes.recency)]
         excluded = batch.excluded.node[entries_of(batch.excluded, profile)]
         for item in excluded:
-            row.slot_of[item] = EXCLUDED
-        met = _accumulate(arcs, allowed, liked, wishes.recency, row)
+            row.slot_of[item] = DISCARDED
+        met = _accumulate(arcs, liked, wishes.recency, row)
         size = _choose(batch.known.node[entries_of(batch.known, profile)], wishes, row, met)
-        for item in excluded:
-            row.slot_of[item] = UNSEEN
-        for item in row.item[:met]:
-            row.slot_of[item] = UNSEEN
 
         scale, first = 1.0, near.first[profile]
         if wishes.is_scaled and size and row.affinity[row.chosen[0]] > 0:
@@ -100,39 +106,49 @@ def _closest(
             closeness[first + place] = row.affinity[row.chosen[place]] * scale
         near.first[profile + 1] = first + size
 
+        for item in excluded:
+            row.slot_of[item] = UNSEEN if allowed[item] else DISCARDED
+        for slot in range(unsigned(1), unsigned(met)):
+            row.slot_of[unsigned(row.item[slot])], row.affinity[slot] = UNSEEN, 0.0
+
 
 @inner
-def _accumulate(
-    arcs: Adjacency, allowed: Flags, liked: Ints, recency: Floats, row: _Accumulator
-) -> int:
-    met = 0
+def _accumulate(arcs: Adjacency, liked: Ints, recency: Floats, row: _Affinities) -> int:
+    """Returns the number of slots in use."""
+    met = 1
     for age in range(len(liked)):
-        for arc in range(arcs.first[liked[age]], arcs.first[liked[age] + 1]):
-            item = arcs.head[arc]
-            if row.slot_of[item] == UNSEEN and allowed[item]:
-                row.slot_of[item], row.item[met], row.affinity[met] = met, item, 0.0
-                met += 1
-            if row.slot_of[item] >= 0:
-                row.affinity[row.slot_of[item]] += recency[age] * arcs.gain[arc]
+        share = recency[age]
+        for arc in range(unsigned(arcs.first[liked[age]]), unsigned(arcs.first[liked[age] + 1])):
+            item = unsigned(arcs.head[arc])
+            is_new = row.slot_of[item] == UNSEEN
+            slot = met if is_new else row.slot_of[item]
+            row.slot_of[item], row.item[unsigned(met)] = slot, item
+            row.affinity[unsigned(slot)] += share * arcs.gain[arc]
+            met += is_new
     return met
 
 
 @inner
-def _choose(known: Ints, wishes: _Wishes, row: _Accumulator, met: int) -> int:
-    """Put the closest new and known slots in `row.chosen`. A key of -1 is of the other kind."""
-    size = 0
-    for wants_known in range(1 + (wishes.known > 0)):
-        for slot in range(met):
-            row.key[slot] = -1.0 if wants_known else row.affinity[slot]
-        for item in known:
-            slot = row.slot_of[item]
-            if slot >= 0:
-                row.key[slot] = row.affinity[slot] if wants_known else -1.0
-        most = wishes.known if wants_known else wishes.new
-        for slot in row.heap[: select_heaviest(row.key, row.item, met, most, row.heap)]:
-            if row.key[slot] >= 0:
-                row.chosen[size] = slot
-                size += 1
+def _choose(known: Ints, wishes: _Wishes, row: _Affinities, met: int) -> int:
+    """Put the slots of the closest known and new items in `row.chosen`."""
+    count = 0
+    for item in known:
+        if row.slot_of[item] > DISCARDED:
+            row.key[count], row.tie[count] = row.affinity[row.slot_of[item]], item
+            count += 1
+    size = select_heaviest(row.key, row.tie, count, wishes.known, row.heap)
+    for place in range(size):
+        row.chosen[place] = row.slot_of[row.tie[row.heap[place]]]
+
+    for slot in range(unsigned(met)):
+        row.key[slot] = row.affinity[slot]
+    row.key[DISCARDED] = -1.0
+    for item in row.tie[:count]:
+        row.key[row.slot_of[item]] = -1.0
+    for slot in row.heap[: select_heaviest(row.key, row.item, met, wishes.new, row.heap)]:
+        if row.key[slot] >= 0:
+            row.chosen[size] = slot
+            size += 1
     sort_heaviest_first(row.affinity, row.item, row.chosen, size)
     return size
 

@@ -39,14 +39,12 @@ class BatchTask:
     problem: Problem
     audience: Audience
     settings: ListSettings
-    _search: BatchSearch | None = None
+    _prepared: tuple[BatchSearch, Closeness] | None = None
 
     def __call__(self, batch: range) -> BatchResult:
-        search, members = self._prepare(), np.arange(batch.start, batch.stop)
+        (search, candidates), members = self._prepare(), np.arange(batch.start, batch.stop)
         profiles, taste = self.audience.profiles(members), self.audience.taste
-        rules = self.problem.rules
-        allowed = rules.allowed if rules else None
-        near, closeness = Closeness(search.arcs, allowed, taste).closest(profiles)
+        near, closeness = candidates.closest(profiles)
         reasons = dict(profiles.refusals)
         if taste.is_scaled:
             reasons[LEADS_NOWHERE] = np.diff(near.first) == 0
@@ -69,15 +67,15 @@ class BatchTask:
         short = np.count_nonzero((paths.found > 0) & (paths.found < self.problem.top_k))
         return BatchResult(from_columns(columns, len(paths.query)), unserved, int(short))
 
-    def _prepare(self) -> BatchSearch:
+    def _prepare(self) -> tuple[BatchSearch, Closeness]:
         """Once in each process that works, since the index is larger than the graph."""
         with _preparing:
-            if self._search is None:
+            if self._prepared is None:
                 effort, has_lead_in = self.settings.paths.effort, self.audience.has_lead_in
-                self._search = BatchSearch(
-                    self.graph, self.problem, effort, has_lead_in=has_lead_in
-                )
-            return self._search
+                search = BatchSearch(self.graph, self.problem, effort, has_lead_in=has_lead_in)
+                allowed = self.problem.rules.allowed if self.problem.rules else None
+                self._prepared = search, Closeness(search.arcs, allowed, self.audience.taste)
+            return self._prepared
 
 
 @dataclass(eq=False)

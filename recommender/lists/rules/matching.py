@@ -58,7 +58,8 @@ def _parts(value: Any) -> list[Any]:
 
 
 def tidy(value: Any) -> str:
-    text = unicodedata.normalize("NFKC", str(value)).casefold().translate(_QUOTES)
+    text = unicodedata.normalize("NFKC", str(value)).casefold()
+    text = text if text.isascii() else text.translate(_QUOTES)
     return " ".join(text.split())
 
 

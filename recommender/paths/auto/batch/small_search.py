@@ -36,6 +36,7 @@ BEAM_WIDTH, BEAM_WAYS = 8, 4
 ANNEALING_WORK, RELATIVE_TEMPERATURE = 3_000, 0.1  # The work is for each item.
 BRANCHING_WORK = 50_000  # More would not prove a longer path either.
 OVERTIME = 16  # The factor on branching while paths are missing.
+MOST_SHARES = 4  # Of the branching, for one first node.
 WIDE_GAP = 0.08  # A bound this far above the cutoff earns half as much.
 
 
@@ -72,7 +73,7 @@ class Workspace(NamedTuple):
             starts=np.empty(count, np.int64),
             tried=np.empty(count, np.bool_),
             counter=new_counter(),
-            subgradient_steps=math.ceil((4 + min(size, 100) / 4) * math.sqrt(effort)),
+            subgradient_steps=math.ceil((6 + min(size, 100) / 5) * math.sqrt(effort)),
             annealing_work=round(ANNEALING_WORK * size * effort),
             branching_work=round(BRANCHING_WORK * effort * top_k),
         )
@@ -100,10 +101,7 @@ def search_region(part: Instance, workspace: Workspace, pool: Pool) -> float:
         for node in range(count):
             workspace.tried[node] = False
         dive_from(part, partial, pool, starts, workspace.tried)
-    work = workspace.branching_work * (OVERTIME if pool.cutoff[0] == IMPOSSIBLE else 1)
-    if len(starts) and walks.opening[starts[0]] - pool.cutoff[0] > WIDE_GAP * abs(pool.cutoff[0]):
-        work *= OVERTIME // 2
-    return search_from(part, walks, partial, pool, starts, counter, counter[SPENT] + work)
+    return _branch(part, walks, workspace, pool, starts)
 
 
 _search_region = expanded(search_region)
@@ -206,6 +204,27 @@ def _anneal(part: Instance, workspace: Workspace, pool: Pool, labels: Ints) -> N
     for position in range(len(labels)):
         current.draft[position] = _node_of(part, labels[position])
     run_annealing(part, partial, pool, current, workspace.counter, work, RELATIVE_TEMPERATURE, 1)
+
+
+@expanded
+def _branch(
+    part: Instance, walks: WalkTable, workspace: Workspace, pool: Pool, starts: Longs
+) -> float:
+    """A proof must finish every open start, so one that takes far more than its share ends it."""
+    cutoff, counter, open_starts = pool.cutoff[0], workspace.counter, 0
+    for start in starts:
+        open_starts += walks.opening[start] > cutoff
+    work = workspace.branching_work * (OVERTIME if cutoff == IMPOSSIBLE else 1)
+    if open_starts and walks.opening[starts[0]] - cutoff > WIDE_GAP * abs(cutoff):
+        work *= OVERTIME // 2
+    share = work if cutoff == IMPOSSIBLE else MOST_SHARES * work // max(open_starts, 1)
+    last_call, bound = counter[SPENT] + work, IMPOSSIBLE
+    for place in range(open_starts):
+        one, until = starts[place : place + 1], min(counter[SPENT] + share, last_call)
+        bound = search_from(part, walks, workspace.partial, pool, one, counter, until)
+        if bound > IMPOSSIBLE:
+            break
+    return bound
 
 
 @inner

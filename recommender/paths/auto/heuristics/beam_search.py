@@ -235,12 +235,8 @@ def _expand(
         remembered = instance.constraints.widest_gap - 1
         visited ^= _order_key(partial, position - 1, remembered)
         visited ^= _order_key(partial, position, remembered)
-    floor = pool.cutoff[0]
-    if settings.lookahead >= steps_left > 0 and len(beam.threshold) <= FEW_BUCKETS:
-        lowest = math.inf  # Nothing that ranks below this can enter the beam.
-        for threshold in beam.threshold:
-            lowest = min(lowest, threshold)
-        floor = max(floor, lowest)
+    is_narrow = settings.lookahead >= steps_left > 0 and len(beam.threshold) <= FEW_BUCKETS
+    floor = max(pool.cutoff[0], _lowest_threshold(beam)) if is_narrow else pool.cutoff[0]
     for arc in range(unsigned(out.first[node]), unsigned(out.first[node + 1])):
         value = combine(fold, beam.value[position & 1, slot], out.gain[arc])
         if tried == settings.fanout or combine(fold, value, walks.ceiling[steps_left]) <= floor:
@@ -268,7 +264,17 @@ def _expand(
         if rank > beam.threshold[bucket]:
             key = visited ^ splitmix(~head)
             work += enter(beam, position + 1, bucket, arc, slot, value, key, rank)
+            floor = max(floor, _lowest_threshold(beam)) if is_narrow else floor
     return work
+
+
+@inlined
+def _lowest_threshold(beam: Beam) -> float:
+    """Nothing that ranks below this can enter the beam."""
+    lowest = math.inf
+    for threshold in beam.threshold:
+        lowest = min(lowest, threshold)
+    return lowest
 
 
 @inlined
