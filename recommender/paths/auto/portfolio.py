@@ -18,7 +18,7 @@ from operator import attrgetter
 
 from recommender.jit.kernels import Longs
 from recommender.paths.auto.bottleneck import bisect_thresholds, prefer_heavy_steps
-from recommender.paths.auto.lp.branch_and_cut import branch_and_cut
+from recommender.paths.auto.lp.branch_and_cut import WarmStart, branch_and_cut
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import MAX, MIN, SUM
 from recommender.paths.auto.model.state import SearchState
@@ -98,8 +98,14 @@ def run_portfolio(
     is_late: Callable[[Sequence[SearchState]], bool],
     work: int = UNLIMITED,
     is_settled: Callable[[SearchState], bool] = attrgetter("is_proven"),
+    warm: WarmStart | None = None,
 ) -> SearchState:
-    """Search until a state `is_settled`, each worker has spent `work`, or `is_late(states)`."""
+    """Search until a state `is_settled`, each worker has spent `work`, or `is_late(states)`.
+
+    `warm` carries the linear programme over from one rank's search to the next.
+    """
+    warm = warm or WarmStart()
+    inherited = warm.programmes
     first = Worker(state, new_counter(work), is_settled)
     workers, stages = [first], rounds(state, first.counter)
     fold, head_start = state.whole.fold, _head_start(state.core)
@@ -109,7 +115,7 @@ def run_portfolio(
             second = Worker(state.copy(), new_counter(work), is_settled)
             second.counter[SPENT] = first.counter[SPENT]
             workers.append(second)
-            prove = branch_and_cut if fold == SUM else bisect_thresholds
+            prove = partial(branch_and_cut, warm=warm) if fold == SUM else bisect_thresholds
             proving = prove(second.state, second.counter)
             jobs = [
                 partial(first.run_beside, second, stages),
@@ -119,6 +125,8 @@ def run_portfolio(
     best = min(workers, key=lambda worker: worker.settled_at).state
     if not is_settled(best):
         best.merge_from(workers[-1].state)
+    elif best is first.state:  # How far the second worker had got depends on the threads' timing.
+        warm.programmes = inherited
     if fold == MIN and len(best.pool.value) == 1 and best.has_path:
         prefer_heavy_steps(best)
     best.paths_built = sum(int(worker.counter[PATHS_BUILT]) for worker in workers)

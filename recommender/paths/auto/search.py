@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from time import perf_counter
 
 from recommender.jit.kernels import load_kernels
+from recommender.paths.auto.lp.branch_and_cut import WarmStart
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, Scale
 from recommender.paths.auto.model.pool import merge
@@ -34,7 +35,7 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
     relevant, incumbents = presolve(graph, problem, scale)
     instance = Instance.of(relevant, problem, scale)
     last_call = max(deadline, perf_counter()) + GRACE_SECONDS
-    closing = _ClosingGap(scale, started)
+    closing, warm = _ClosingGap(scale, started), WarmStart()
 
     def is_settled(state: SearchState) -> bool:
         # The margin keeps the ratio at 1 - gap when the bound is rounded outwards.
@@ -54,7 +55,7 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
 
         if is_settled(state) or now > last_call:
             return state
-        return run_portfolio(state, is_late, is_settled=is_settled)
+        return run_portfolio(state, is_late, is_settled=is_settled, warm=warm)
 
     result = report(rank(instance, problem, solve), instance, problem, scale)
     result.stats.edge_reads = graph.edge_count

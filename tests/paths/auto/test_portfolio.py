@@ -48,8 +48,8 @@ def test_tied_paths_are_the_same_whichever_worker_is_held_up(monkeypatch, seed):
     for name in ("rounds", "branch_and_cut"):
         stages, pauses = getattr(portfolio, name), []
 
-        def held_up(*arguments, stages=stages, pauses=pauses):
-            for _ in stages(*arguments):
+        def held_up(*arguments, stages=stages, pauses=pauses, **options):
+            for _ in stages(*arguments, **options):
                 pauses.append(time.sleep(0.003))
                 yield
 
@@ -61,7 +61,7 @@ def test_tied_paths_are_the_same_whichever_worker_is_held_up(monkeypatch, seed):
 
 @pytest.mark.slow
 def test_an_error_in_one_worker_stops_the_other_and_is_raised(monkeypatch):
-    def broken(*_):
+    def broken(*_, **__):
         yield
         raise MemoryError
 

@@ -3,7 +3,8 @@
 import heapq
 import statistics
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
@@ -30,7 +31,7 @@ from recommender.paths.auto.runtime.work_units import CALL_WORK, SPENT, charge
 
 # A branch is closed if it cannot beat the cutoff by this share of that path's median step.
 TOLERANCE = 1e-10
-COLUMNS_PER_ROUND = 100
+LEAST_COLUMNS_PER_ROUND, GROWTH_PER_ROUND = 100, 0.3
 # Cuts have stalled when so many rounds of them close less than this share of the gap.
 STALL_ROUNDS, STALL_SHARE = 3, 0.07
 EXPLORING_SHARE = 0.15
@@ -39,12 +40,29 @@ MOST_COMPONENTS = 500
 
 ARCS_PER_NODE = 4
 
+Steps = Iterator[None]
 
-def branch_and_cut(state: SearchState, counter: Longs) -> Iterator[None]:
+
+@dataclass
+class WarmStart:
+    """The programmes of the latest search, from which those of the next one start."""
+
+    programmes: list[RestrictedProgramme] = field(default_factory=list)
+
+
+def branch_and_cut(
+    state: SearchState, counter: Longs, warm: WarmStart | None = None
+) -> Iterator[None]:
     """Yield after each solve, and restart when the core has shrunk by much."""
+    warm = warm or WarmStart()
     while True:
-        size = state.core.size
-        for _ in _by_component(state, counter):
+        size, earlier, warm.programmes = state.core.size, warm.programmes, []
+
+        def search(part: SearchState, earlier: list[RestrictedProgramme] = earlier) -> Steps:
+            warm.programmes.append(model := initial_model(part, counter, earlier))
+            yield from Tree(part, counter, model).search()
+
+        for _ in _by_component(state, counter, search):
             yield
             if state.core.size < RESTART_SHARE * size:
                 break
@@ -52,14 +70,16 @@ def branch_and_cut(state: SearchState, counter: Longs) -> Iterator[None]:
             return
 
 
-def _by_component(state: SearchState, counter: Longs) -> Iterator[None]:
+def _by_component(
+    state: SearchState, counter: Longs, search: Callable[[SearchState], Steps]
+) -> Steps:
     """A path lies within one component. Each gets a tree, and the one with the best bound a turn.
 
     One programme for all would spread a fraction of a path over the best spot of each.
     """
     core, pieces = state.core, large_components(state.core, counter)
     if not 1 < len(pieces) <= MOST_COMPONENTS:
-        yield from Tree(state, counter).search()
+        yield from search(state)
         return
     scratch, searches = np.full(core.node_count, -1, np.int32), []
     for number, nodes in enumerate(pieces):
@@ -67,7 +87,7 @@ def _by_component(state: SearchState, counter: Longs) -> Iterator[None]:
         if part := core.among(nodes, position=scratch):
             bound = min(state.bound, SearchState.initial(part, 1).bound)
             own = SearchState(state.whole, part, state.pool, bound)
-            searches.append((-bound, number, own, _lazily(own, counter)))
+            searches.append((-bound, number, own, search(own)))
     heapq.heapify(searches)
     unsolved = IMPOSSIBLE
     while searches and not searches[0][2].is_proven:
@@ -82,16 +102,11 @@ def _by_component(state: SearchState, counter: Longs) -> Iterator[None]:
     state.limit(unsolved)
 
 
-def _lazily(state: SearchState, counter: Longs) -> Iterator[None]:
-    yield from Tree(state, counter).search()
-
-
 class Tree:
     """Best bound first. A branch that HiGHS cannot solve is left open for good, at its bound."""
 
-    def __init__(self, state: SearchState, counter: Longs) -> None:
-        self.state, self.counter = state, counter
-        self.model = initial_model(state, counter)
+    def __init__(self, state: SearchState, counter: Longs, model: RestrictedProgramme) -> None:
+        self.state, self.counter, self.model = state, counter, model
         self._branches: list[tuple[float, int, Fixings]] = [(-state.bound, 0, ())]
         self._age = count(1)
         self._abandoned = IMPOSSIBLE
@@ -143,10 +158,11 @@ class Tree:
         return bound, None
 
     def _add_columns(self, pricing: Pricing) -> None:
+        most = max(LEAST_COLUMNS_PER_ROUND, int(GROWTH_PER_ROUND * len(self.model.arcs)))
         if len(pricing.arcs):
-            self.model.add_arcs(pricing.arcs[:COLUMNS_PER_ROUND])
+            self.model.add_arcs(pricing.arcs[:most])
         else:
-            self.model.add_nodes(pricing.nodes[:COLUMNS_PER_ROUND])
+            self.model.add_nodes(pricing.nodes[:most])
 
     def _has_stalled(self, recent: deque[float], values: Floats) -> bool:
         """Whether splitting is possible, and promises more than further cuts."""
@@ -202,8 +218,10 @@ class Tree:
         return bound <= self._cutoff + self._slack
 
 
-def initial_model(state: SearchState, counter: Longs) -> RestrictedProgramme:
-    """The initial restricted programme: the best arcs of the best nodes, and the incumbent."""
+def initial_model(
+    state: SearchState, counter: Longs, earlier: list[RestrictedProgramme]
+) -> RestrictedProgramme:
+    """The best arcs of the best nodes, the incumbent, and what `earlier` programmes used."""
     core, out = state.core, state.core.out
     charge(counter, 1_000_000 + 60 * core.node_count)
     degrees = np.diff(out.first)
@@ -222,4 +240,9 @@ def initial_model(state: SearchState, counter: Longs) -> RestrictedProgramme:
     ends = [end for end in (core.start, core.end) if end != ANYWHERE]
     model.add_nodes(np.array([*ends, *core.constraints.required], np.int64))
     model.add_arcs(arcs)
+    for programme in earlier:
+        charge(counter, CALL_WORK + 20 * programme.instance.node_count)
+        if core.find(programme.instance.label[programme.nodes])[1].any():
+            charge(counter, 1_000_000 + 10 * core.size)
+            model.inherit(programme)
     return model

@@ -8,6 +8,9 @@ The sum is at most that of the positive r over the present columns, plus the bes
 arcs and two absent ends. All of it is computed here from the graph (as by Neumaier and Shcherbina),
 so HiGHS's tolerances can make the bound looser, but never false.
 
+The duals at idle nodes, which the solution does not visit, are degenerate: many are optimal, and
+poor ones make useless arcs look gainful. So they are chosen afresh, to price the fewest in.
+
 With the gains left out, the right side is at least zero for every path. A dual ray that makes it
 negative proves infeasibility (Farkas).
 """
@@ -17,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Flags, FloatGrid, Floats, Longs, inlined, kernel
+from recommender.jit.kernels import Flags, FloatGrid, Floats, Longs, inlined, inner, kernel
 from recommender.paths.auto.lp.cuts import Enclosures, enclosing
 from recommender.paths.auto.lp.restricted_programme import (
     ABSENT,
@@ -27,6 +30,7 @@ from recommender.paths.auto.lp.restricted_programme import (
     RestrictedProgramme,
     Solution,
 )
+from recommender.paths.auto.model.adjacency import Adjacency
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.runtime.radix_sort import descending
@@ -34,6 +38,7 @@ from recommender.paths.auto.runtime.work_units import charge
 
 NEGLIGIBLE = 1e-13
 UNIT_ROUNDOFF = 2.0**-53
+BALANCING_SWEEPS = 3
 
 
 class Prices(NamedTuple):
@@ -46,6 +51,19 @@ class Prices(NamedTuple):
     per_weight: float
     enclosures: Enclosures
     scratch: Longs
+
+
+class _Ports(NamedTuple):
+    """A node's two prices add up to `total`. By port: below `floor`, a path's end would gain
+    there, and no price is below `least`.
+    """
+
+    is_idle: Flags
+    has_node: Flags
+    has_edge: Flags
+    total: Floats
+    floor: Floats
+    least: Floats
 
 
 class Pricing(NamedTuple):
@@ -71,7 +89,6 @@ def price(model: RestrictedProgramme, solution: Solution, counter: Longs) -> Pri
     # An absent node has no rows. Its ports get the price at which a visit breaks even.
     port_price = np.tile(visit_gain / -2, (model.ports, 1))
     port_price[:, model.nodes] = duals[model.port_row]
-    end_gain = -port_price - end_price[:, None]
 
     prices = Prices(
         gain_factor,
@@ -82,6 +99,11 @@ def price(model: RestrictedProgramme, solution: Solution, counter: Longs) -> Pri
         cuts.enclosures(count, cut_price > 0),
         np.empty(len(cuts), np.int64),
     )
+    if solution.values is not None:
+        is_idle = np.ones(count, np.bool_)
+        is_idle[model.nodes] = solution.values[model.node_column] == 0
+        _reprice_idle_nodes(model, prices, is_idle, -visit_gain, end_price, counter)
+    end_gain = -port_price - end_price[:, None]
     arc_gain, best_absent = np.empty(len(model.arcs)), np.zeros(count)
     absent_arc = np.empty(count, np.int64)
     work = _price_arcs(
@@ -116,6 +138,30 @@ def price(model: RestrictedProgramme, solution: Solution, counter: Longs) -> Pri
     return Pricing(float(bound), wanted_arcs, ends[absent_end[ends] > noise])
 
 
+def _reprice_idle_nodes(
+    model: RestrictedProgramme,
+    prices: Prices,
+    is_idle: Flags,
+    break_even: Floats,
+    end_price: Floats,
+    counter: Longs,
+) -> None:
+    """Raise their ports' prices until a visit breaks even, and balance the two if directed."""
+    rise = np.maximum(break_even - prices.leaving - prices.entering, 0) * is_idle / 2
+    prices.leaving[:] += rise
+    if model.instance.directed:
+        prices.entering[:] += rise
+        ports = _Ports(
+            is_idle,
+            model.place != ABSENT,
+            model.has_edge,
+            prices.leaving + prices.entering,
+            -end_price,
+            np.minimum(-end_price, [prices.leaving.min(), prices.entering.min()]),
+        )
+        charge(counter, _balance_ports(model.instance, prices, ports))
+
+
 def _rounding_margin(
     model: RestrictedProgramme,
     duals: Floats,
@@ -125,8 +171,8 @@ def _rounding_margin(
 ) -> float:
     """How far the computed bound can lie below the exact one: 3 g (sum|terms| + size * A).
 
-    If no node is in more than k priced cuts, a reduced gain r takes at most k + 8 roundings,
-    those of the cuts' coefficients included. Let g = (k + 8) 2^-53, and let A be the most that the
+    If no node is in more than k priced cuts, a reduced gain r takes at most k + 10 roundings,
+    those of the cuts' coefficients included. Let g = (k + 10) 2^-53, and let A be the most that the
     prices at one node add up to in magnitude. No partial result exceeds |r| plus the prices still
     to be taken off, so r errs by g (|r| + A) for a visit or an end, and by g (|r| + 2 A) for an
     arc. Only the columns that a path uses count: `size` visits, `size` - 1 arcs and two ends,
@@ -136,7 +182,7 @@ def _rounding_margin(
     """
     cuts, count = model.cuts, model.instance.node_count
     entry_price = cut_price[cuts.cut]
-    roundings = 8 + np.bincount(cuts.node[entry_price > 0]).max(initial=0)
+    roundings = 10 + np.bincount(cuts.node[entry_price > 0]).max(initial=0)
     # Above this price, each arc of an absent node loses more than the node's rounding can hide.
     prohibitive = 2 * (max(model.best_gain, 0) + max(-port_price.min(), 0))
     ports = np.where(model.place == ABSENT, np.minimum(port_price, prohibitive), port_price)
@@ -194,3 +240,47 @@ def _price_arcs(
                 if gain > best_absent[tail]:
                     best_absent[tail], absent_arc[tail] = gain, arc
     return work
+
+
+@kernel
+def _balance_ports(instance: Instance, prices: Prices, ports: _Ports) -> int:
+    """Coordinate descent: shift price between a node's ports until their best arcs gain alike.
+
+    The shift stops where a present column would gain, so the duals stay optimal.
+    """
+    work = 0
+    for _ in range(BALANCING_SWEEPS):
+        for node in range(len(ports.total)):
+            if ports.is_idle[node]:
+                present_out, any_out, ahead = _best_gains(instance.out, prices, ports, node, OUT)
+                present_in, any_in, behind = _best_gains(instance.into, prices, ports, node, IN)
+                shift = min(max((any_out - any_in) / 2, min(present_out, 0)), max(-present_in, 0))
+                prices.leaving[node] += shift
+                prices.entering[node] = ports.total[node] - prices.leaving[node]
+                work += 30 + ahead + behind
+    return work
+
+
+@inner
+def _best_gains(
+    arcs: Adjacency, prices: Prices, ports: _Ports, node: int, port: int
+) -> tuple[float, float, int]:
+    """The best reduced gain at a port, of its end and present arcs, and of all; and the work."""
+    own = prices.leaving[node] if port == OUT else prices.entering[node]
+    far = prices.entering if port == OUT else prices.leaving
+    least = ports.least[IN if port == OUT else OUT]
+    of_present = of_all = ports.floor[port] - own
+    work = 0
+    for arc in range(arcs.first[node], arcs.first[node + 1]):
+        if arcs.gain[arc] - own - least <= (of_present if ports.has_node[node] else of_all):
+            break
+        work += 4
+        gain = arcs.gain[arc] - own - far[arcs.head[arc]]
+        is_present = ports.has_node[node] and ports.has_edge[arcs.edge[arc]]
+        if gain > (of_present if is_present else of_all):
+            work += 20
+            for entry in range(enclosing(prices.enclosures, node, arcs.head[arc], prices.scratch, 0)):
+                gain -= prices.cut[prices.scratch[entry]]
+            of_all = max(of_all, gain)
+            of_present = max(of_present, gain) if is_present else of_present
+    return of_present, of_all, work

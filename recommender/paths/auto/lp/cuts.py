@@ -1,6 +1,6 @@
 """The cut pool: sparse rows over nodes, whose coefficients on edges are implicit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +61,13 @@ class Cuts:
             self.node[entries],
             self.coefficient[entries],
         )
+
+    def renumbered(self, numbers: Longs) -> "Cuts":
+        """Without the nodes whose new number is negative, and the cuts that then have none."""
+        kept = numbers[self.node] >= 0
+        cut, node = self.cut[kept], numbers[self.node[kept]]
+        cuts = replace(self, cut=cut, node=node, coefficient=self.coefficient[kept])
+        return cuts.only(np.bincount(cut, minlength=len(self)) > 0)
 
     def enclosures(self, node_count: int, among: Flags) -> Enclosures:
         """Which of the cuts `among` enclose each node."""

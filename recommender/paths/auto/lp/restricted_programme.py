@@ -27,7 +27,7 @@ SIZE_ROW = 0
 WORK_PER_SLICE = 200_000_000
 MOST_SLICES = 200
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-MOST_IDLE_SOLVES = 8
+MOST_IDLE_SOLVES, MOST_IDLE_TO_INHERIT = 8, 2
 OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "threads": 1,
@@ -52,7 +52,8 @@ class Solution(NamedTuple):
 class RestrictedProgramme:
     """Node `nodes[i]` has y in column `node_column[i]`, and its ports' z in the next ones.
 
-    `place` is the inverse of `nodes`. Its ports' equations are the rows `port_row[:, i]`.
+    `place` is the inverse of `nodes`. Its ports' equations are the rows `port_row[:, i]`. By edge
+    of the whole graph, `has_edge` marks the columns, and `has_used` those that were ever above 0.
     """
 
     def __init__(self, instance: Instance, unit: float) -> None:
@@ -64,6 +65,7 @@ class RestrictedProgramme:
         self.nodes = self.node_column = nothing
         self.arcs = self.tails = self.heads = self.arc_column = nothing
         self.has_edge = np.zeros(len(instance.constraints.weight), np.bool_)
+        self.has_used = np.zeros_like(self.has_edge)
         self.place = np.full(instance.node_count, ABSENT)
         self.port_row = np.zeros((self.ports, 0), np.int64)
         self.cuts, self.cut_row = Cuts.on_nodes(np.zeros(0), nothing, nothing, np.zeros(0)), nothing
@@ -137,6 +139,19 @@ class RestrictedProgramme:
         self.cuts, self.cut_row = self.cuts + cuts, np.concatenate([self.cut_row, added])
         self._idle = np.concatenate([self._idle, np.zeros_like(added)])
 
+    def inherit(self, earlier: "RestrictedProgramme") -> None:
+        """Start from the edges and the subtour cuts that an earlier programme found of use.
+
+        Such a cut holds for any set of nodes and under further caps, so also for what is left of
+        its set in another part of the graph, and for a later rank.
+        """
+        places, is_here = self.instance.find(earlier.instance.label)
+        wanted = earlier.has_used & ~self.has_edge
+        self.add_arcs(np.flatnonzero(wanted[self.instance.out.edge]))
+        self.has_used |= earlier.has_used & self.has_edge
+        cuts = earlier.cuts.only(earlier.cuts.encloses & (earlier._idle <= MOST_IDLE_TO_INHERIT))
+        self.add_cuts(cuts.renumbered(np.where(is_here, places, ABSENT).astype(np.int64)))
+
     def drop_idle_cuts(self, duals: Floats) -> None:
         """Note which cuts `duals` use, and drop those long unused, which only slow each pivot."""
         self._idle = np.where(duals[self.cut_row] == 0, self._idle + 1, 0)
@@ -179,7 +194,9 @@ class RestrictedProgramme:
                 break
         if highs.getModelStatus() == Status.kOptimal:
             solution = highs.getSolution()
-            return Solution(np.array(solution.col_value), np.array(solution.row_dual) * self.unit)
+            values = np.array(solution.col_value)
+            self.has_used[self.instance.out.edge[self.arcs[values[self.arc_column] > 0]]] = True
+            return Solution(values, np.array(solution.row_dual) * self.unit)
         if highs.getModelStatus() == Status.kInfeasible:
             _, has_ray, ray = highs.getDualRay()
             return Solution(None, -np.array(ray)) if has_ray else None
