@@ -92,7 +92,7 @@ def _forks_bytes(pid: int) -> int:
         return 0
 
 
-def _released_code() -> Path:
+def released_code() -> Path:
     """It is kept in build/, so that it compiles only once."""
     folder = CHECKOUT / "build" / RELEASED
     if not folder.exists():
@@ -106,7 +106,7 @@ def _released_code() -> Path:
 def fresh_bench(*, released: bool = False) -> Iterator[Bench]:
     """With `released`, the commands are those of that commit, which git must be able to find."""
     with tempfile.TemporaryDirectory(prefix="recommender-benchmark-") as scratch:
-        code = _released_code() if released else CHECKOUT
+        code = released_code() if released else CHECKOUT
         bench = Bench(Path(scratch), EmbeddedServer(Path(scratch, "home")), code)
         bench.server.start()
         try:

@@ -1,10 +1,11 @@
 """`python -m benchmarks.night [NAME...]` prints the tables of docs/benchmarks/night.md."""
 
 from benchmarks.bench import print_tables
-from benchmarks.night import look_ups, measures, per_item, released, scale, self_join
+from benchmarks.night import graph_stage, look_ups, measures, per_item, released, scale, self_join
 
 BENCHMARKS = {
     "self-join": self_join.measure,
+    "graph-stage": graph_stage.measure,
     "measures": measures.measure,
     "per-item": per_item.measure,
     "released": released.measure,
@@ -14,6 +15,7 @@ BENCHMARKS = {
 }
 FILES = {
     "self-join": ["radio/plays.csv.gz"],
+    "graph-stage": ["radio/plays.csv.gz"],
     "measures": ["radio/plays.csv.gz"],
     "per-item": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
     "released": ["radio/plays.csv.gz", "radio/songs.csv.gz"],

@@ -18,6 +18,19 @@ _SMALL_SEARCHES = {
     "5,000 songs, lists of 30": ("song-radio", "paths.seeds=5000", "paths.size=30"),
     "11,093 users, lists of 10": ("personal-mix",),
 }
+_HALF = "select session_id as session, position, item from recommender.session_items where "
+_RULED = {
+    "`min`": (),
+    "`min`, every other playlist": (
+        "source.dataset=",
+        f"source.sessions_query={_HALF}mod(session_id, 2) = 0",
+        "source.items_query=select item, title, attributes ->> 'artist' as artist"
+        " from recommender.items",
+    ),
+    "`sum`": ("paths.aggregate=sum",),
+    "`product`": ("paths.aggregate=product",),
+    "`product`, directed": ("paths.aggregate=product", "cohesion.directed=true"),
+}
 _COSINE = (
     "nightly",
     "cohesion={measure='cosine', min_weight=0, max_neighbours=100}",
@@ -70,21 +83,18 @@ def measure() -> str:
         before, after = (run(bench, *_COSINE)[0] for bench in benches)
         graph = [f"{after.stage('graph')['counts']['edges']:,}", *_seconds(before, after, "graph")]
         ruled = []
-        for aggregate in ("min", "product"):
-            results = [
-                run(bench, "playlists", f"paths.aggregate={aggregate}")[1] for bench in benches
-            ]
+        for name, changes in _RULED.items():
+            results = [run(bench, "playlists", *changes)[1] for bench in benches]
             ratios = [[ratio for _, ratio, _ in each.values()] for each in results]
-            ruled.append(
-                [f"`{aggregate}`", *(f"{min(each):.3f} to {max(each):.3f}" for each in ratios)]
-            )
+            spreads = [f"{min(e):.3f}, {np.median(e):.3f}, {max(e):.3f}" for e in ratios]
+            ruled.append([name, *spreads])
     return "\n\n".join(
         [
             table(
                 ["For", "Search, s", "Speed-up", "Lists", "Score", "Mean ratio", "Proven"], small
             ),
             table(["Edges", "Graph stage, s", "Speed-up"], [graph]),
-            table(["Aggregate", "Ratios, released", "Ratios, now"], ruled),
+            table(["Aggregate", "Released", "Now"], ruled),
         ]
     )
 

@@ -19,6 +19,7 @@ PARTS = {
     "optimal": auto_sections.optimal,
     "best-known": auto_sections.best_known,
     "further": auto_sections.further,
+    "varied": auto_sections.varied,
     "quick": auto_sections.quick,
     "heavypath": auto_sections.against_heavy_path,
     "cp-sat": auto_sections.against_cp_sat,

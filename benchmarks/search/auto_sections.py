@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from statistics import geometric_mean
 
+from benchmarks.bench import RELEASED
 from benchmarks.search.audit import fault, is_at_least
-from benchmarks.search.instances import SOLVED, TOURS, UNSOLVED, Instance
+from benchmarks.search.instances import SOLVED, TOURS, UNSOLVED, VARIED, Instance
 from benchmarks.search.lab import Lab
 from benchmarks.search.paper_sections import LENGTHS, SHORT_LIMIT, length_panels
 from benchmarks.search.plots import Plot
@@ -13,6 +14,7 @@ from benchmarks.search.trial import Outcome, Trial
 
 LIMIT = 60.0
 _QUICK_LIMIT = 2.0
+_VARIED_LIMIT = 30.0
 _QUICK_LENGTHS = (20, 50, 100)
 _DICE_GRAPHS = ("lastfm", "radio")
 _FURTHER = {"lastfm": (*range(13, 23), 24, 26), "radio": (22, 25, 30, 35, 40)}
@@ -71,6 +73,28 @@ def further(lab: Lab) -> Section:
             table(["Graph", "Length", "Optimum", "Seconds"], rows),
         ],
         [f"On the music graphs its proofs reached {_listed(reached)}."],
+    )
+
+
+def varied(lab: Lab) -> Section:
+    rows, on_roads = [], []
+    for graph, length, _ in VARIED:
+        both = [lab.run(Trial(each, graph, length, _VARIED_LIMIT)) for each in ("released", "auto")]
+        columns = (best_weight, lambda o: f"{o.ratio:.3f}", lambda o: figure(o.seconds))
+        rows.append([graph, length, *(" → ".join(map(column, both)) for column in columns)])
+        on_roads += [both[1].ratio] if graph.startswith("bay") else []
+    limit = f"{_VARIED_LIMIT * lab.scale:g} s"
+    return Section(
+        "`auto` on other parts and orderings",
+        [
+            "The graphs with their nodes renumbered at random, and the four quarters of bay by "
+            f"node number. Commit {RELEASED} → today's code, with a limit of {limit}.",
+            table(["Graph", "Length", "Weight", "Ratio", "Seconds"], rows),
+        ],
+        [
+            f"On bay renumbered and on its quarters, it certified {min(on_roads):.3f} to "
+            f"{max(on_roads):.3f} at length 150 in {limit}."
+        ],
     )
 
 

@@ -54,6 +54,11 @@ UNSOLVED = (
     *_instances("lastfm", best=(15, 20, 30, 50, 100)),
     *_instances("radio", best=(30, 50, 100)),
 )
+VARIED = (
+    *(Instance(f"bay-{variant}", 150) for variant in ("shuffled", 1, 2, 3, 4)),
+    Instance("lastfm-shuffled", 20),
+    Instance("radio-shuffled", 40),
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ def is_tour(graph: str) -> bool:
 
 
 def objective_of(graph: str) -> Objective:
-    return "lightest" if graph == "bay" or is_tour(graph) else "heaviest"
+    return "lightest" if graph.partition("-")[0] == "bay" or is_tour(graph) else "heaviest"
 
 
 def load_references(data: Path = DATA) -> dict[tuple[str, int], Reference]:
@@ -101,10 +106,26 @@ def load_references(data: Path = DATA) -> dict[tuple[str, int], Reference]:
 
 
 def load_graph(graph: str, data: Path = DATA) -> ItemGraph:
-    path = data / FILES[graph]
-    edges = _dice_edges(path) if graph == "radio" else _listed_edges(path)
+    """`graph-shuffled` has its nodes renumbered, and `graph-1` to `graph-4` are its quarters."""
+    base, _, variant = graph.partition("-")
+    path = data / FILES[base]
+    edges = _dice_edges(path) if base == "radio" else _listed_edges(path)
+    if variant:
+        edges = _varied(edges, variant)
     columns = (edges[name] for name in ("source", "target", "weight"))
     return keyed_graph(*columns, directed=False, objective=objective_of(graph))
+
+
+def _varied(edges: Any, variant: str) -> dict[str, Any]:
+    """Of a graph whose keys are whole numbers."""
+    ends = np.array([np.asarray(edges[name]).astype(np.int64) for name in ("source", "target")])
+    count, kept = ends.max() + 1, np.ones(ends.shape[1], np.bool_)
+    if variant == "shuffled":
+        ends = np.random.default_rng(0).permutation(count)[ends]
+    else:
+        kept = (4 * ends // count + 1 == int(variant)).all(axis=0)
+    weights = np.asarray(edges["weight"])
+    return {"source": ends[0, kept], "target": ends[1, kept], "weight": weights[kept]}
 
 
 def _listed_edges(path: Path) -> Any:

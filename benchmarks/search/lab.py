@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.bench import CHECKOUT, released_code
 from benchmarks.search.instances import (
     TOUR_ENDS,
     is_tour,
@@ -83,6 +84,9 @@ class Lab:
         return path
 
     def _measure(self, trial: Trial) -> Outcome:
+        code = CHECKOUT
+        if trial.solver == "released":
+            code, trial = released_code(), replace(trial, solver="auto")
         try:
             process = subprocess.run(
                 [sys.executable, "-m", "benchmarks.search.worker"],
@@ -90,7 +94,7 @@ class Lab:
                 capture_output=True,
                 text=True,
                 timeout=2 * trial.time_limit + _SPARE_SECONDS,
-                cwd=Path(__file__).parents[2],
+                cwd=code,
                 check=True,
             )
         except subprocess.TimeoutExpired:

@@ -7,7 +7,9 @@ from recommender.paths.options import DEFAULT_MAX_BUFFERED
 
 @dataclass(frozen=True)
 class Trial:
-    """`solver` is an algorithm's name, a variant of HeavyPath, or `cp-sat`."""
+    """`solver` is an algorithm's name, a variant of HeavyPath, `cp-sat`, or `released` for the
+    `auto` of the first release.
+    """
 
     solver: str
     graph: str

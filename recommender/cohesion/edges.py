@@ -17,6 +17,11 @@ class Edges(NamedTuple):
     weights: NDArray[np.float64]
     supports: NDArray[np.int32]
 
+    @classmethod
+    def blank(cls, count: int) -> "Edges":
+        sources, targets, supports = (np.empty(count, np.int32) for _ in range(3))
+        return cls(sources, targets, np.empty(count), supports)
+
     def take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "Edges":
         return Edges(
             self.sources[chosen], self.targets[chosen], self.weights[chosen], self.supports[chosen]
@@ -61,9 +66,8 @@ def _one_of_each_pair(sources: NDArray[np.int32], targets: NDArray[np.int32]) ->
 
 
 def concatenate(parts: Iterable[Edges]) -> Edges:
-    nothing = np.empty(0, np.int32)
-    empty = Edges(nothing, nothing, np.empty(0), nothing)
-    return Edges(*(np.concatenate(column) for column in zip(empty, *parts, strict=True)))
+    columns = zip(Edges.blank(0), *parts, strict=True)
+    return Edges(*(np.concatenate(column) for column in columns))
 
 
 def sorted_order(*keys: NDArray[Any]) -> NDArray[np.int64]:

@@ -49,13 +49,6 @@ class _Row(NamedTuple):
     best: Ints
 
 
-class _Nearest(NamedTuple):
-    sources: Ints
-    targets: Ints
-    weights: Floats
-    supports: Ints
-
-
 @dataclass(frozen=True, eq=False)
 class NearestByOverlap:
     incidence: _Incidence
@@ -90,14 +83,14 @@ class NearestByOverlap:
             best,
         )
         room = int(np.minimum(self.partners[block.start : block.stop], self.rule.most).sum())
-        found = _Nearest(*(np.empty(room, kind) for kind in ("i4", "i4", "f8", "i4")))
+        found = Edges.blank(room)
         size = _find(self.incidence, self.rule, block.start, block.stop, row, found)
-        return Edges(*found).take(np.arange(size))
+        return found.take(np.arange(size))
 
 
 @kernel
 def _find(
-    incidence: _Incidence, rule: _Rule, start: int, stop: int, row: _Row, found: _Nearest
+    incidence: _Incidence, rule: _Rule, start: int, stop: int, row: _Row, found: Edges
 ) -> int:
     size, popularity = 0, incidence.popularity
     for source in range(start, stop):

@@ -129,13 +129,6 @@ class _Accumulator(NamedTuple):
         return cls(np.full(count, -1, np.int32), items, np.empty(count), marks, best)
 
 
-class _Found(NamedTuple):
-    sources: Ints
-    targets: Ints
-    weights: Floats
-    supports: Ints
-
-
 @dataclass(frozen=True, eq=False)
 class Neighbours:
     """A model that keeps each item's `most` heaviest edges. Ties go to the lower target."""
@@ -162,11 +155,11 @@ class Neighbours:
         load_kernels()
         row = _Accumulator.empty(len(self.entries))
         room = int(np.minimum(self.entries[block.start : block.stop], self.most).sum())
-        found = _Found(*(np.empty(room, kind) for kind in ("i4", "i4", "f8", "i4")))
+        found = Edges.blank(room)
         size = _find(
             self.plays, self.counting, self.weighing, self.most, block.start, block.stop, row, found
         )
-        return Edges(*found).take(np.arange(size))
+        return found.take(np.arange(size))
 
 
 def _offsets(numbers: NDArray[np.int32], count: int) -> Longs:
@@ -182,7 +175,7 @@ def _find(
     start: int,
     stop: int,
     row: _Accumulator,
-    found: _Found,
+    found: Edges,
 ) -> int:
     size = 0
     for item in range(start, stop):

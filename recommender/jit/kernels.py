@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, cast, get_origin, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
@@ -131,6 +131,8 @@ def _numba_type(hint: Any) -> Any:
     """The Numba type for an annotation: an array alias, a scalar, or a named tuple of those."""
     if get_origin(hint) is Annotated:
         return hint.__metadata__[0]
+    if get_origin(hint) is np.ndarray:  # a vector, in a module that must not import Numba
+        return _numba.from_dtype(get_args(get_args(hint)[1])[0])[::1]
     if hint in (bool, int, float):
         return _numba.typeof(hint())
     fields = get_type_hints(hint, include_extras=True).values()

@@ -21,11 +21,12 @@ create {persistence} table {edges} (
 ) with (autovacuum_enabled = false);
 
 -- name: index_partitions
+-- No row is ever added, so the pages need no room to spare.
 create index {nodes_by_node} on {nodes} (node);
 create index {nodes_by_item} on {nodes} (item);
-create index {edges_by_weight} on {edges} (weight, source, target);
-create index {edges_by_source} on {edges} (source, weight, target);
-create index {edges_by_target} on {edges} (target, weight, source);
+create index {edges_by_weight} on {edges} (weight, source, target) with (fillfactor = 100);
+create index {edges_by_source} on {edges} (source, weight, target) with (fillfactor = 100);
+create index {edges_by_target} on {edges} (target, weight, source) with (fillfactor = 100);
 analyze {nodes}, {edges};
 
 -- name: owner

@@ -275,11 +275,12 @@ def _best_gains(
         if arcs.gain[arc] - own - least <= (of_present if ports.has_node[node] else of_all):
             break
         work += 4
-        gain = arcs.gain[arc] - own - far[arcs.head[arc]]
+        head = arcs.head[arc]
+        gain = arcs.gain[arc] - own - far[head]
         is_present = ports.has_node[node] and ports.has_edge[arcs.edge[arc]]
         if gain > (of_present if is_present else of_all):
             work += 20
-            for entry in range(enclosing(prices.enclosures, node, arcs.head[arc], prices.scratch, 0)):
+            for entry in range(enclosing(prices.enclosures, node, head, prices.scratch, 0)):
                 gain -= prices.cut[prices.scratch[entry]]
             of_all = max(of_all, gain)
             of_present = max(of_present, gain) if is_present else of_present
