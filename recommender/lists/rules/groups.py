@@ -16,6 +16,7 @@ from recommender.columnar import map_distinct
 from recommender.lists.rules.matching import (
     guest_names,
     match_key,
+    may_credit_guests,
     split_credit,
     split_title,
     tidy,
@@ -91,10 +92,11 @@ def identities(catalogue: Catalogue, name: str, *, asked_by: str) -> pa.Array:
 
 def _guests(catalogue: Catalogue, name: str, leads: pa.ChunkedArray) -> pa.Table:
     def in_artist(value: Any) -> list[str]:
-        return [credit for text in values_of(value) for credit in split_credit(text)[1]]
+        texts = values_of(value) if may_credit_guests(value) else []
+        return [credit for text in texts for credit in split_credit(text)[1]]
 
     def in_title(title: str | None) -> list[str]:
-        return split_title(tidy(title))[1] if title else []
+        return split_title(tidy(title))[1] if may_credit_guests(title) else []
 
     places = {name: in_artist} | ({"title": in_title} if catalogue.has("title") else {})
     credits = pa.concat_tables(

@@ -38,6 +38,7 @@ _VERSION = rf"""
 _VERSIONS = rf"(?:{_VERSION})(?:\s?[/;,]\s?(?:{_VERSION})){{0,3}}"
 _VERSION_SUFFIX = re.compile(rf"(?<=\S)(?:\s?[(\[]{_VERSIONS}[)\]]|\s-\s{_VERSIONS})$", re.VERBOSE)
 _ANY_MARK = re.compile(r"[(\[]|\s-\s|feat")  # most titles have none, and need no closer look
+_ANY_CREDIT = re.compile(r"feat|ft|/|[^ -~]", re.IGNORECASE)  # tidying may turn the last into any
 _LONGEST_NAME = 500  # anything longer is no name, and is compared as it is
 
 
@@ -66,6 +67,11 @@ def tidy(value: Any) -> str:
 def match_key(text: str) -> str:
     """What is compared, of tidied text."""
     return text.replace(" ", "")
+
+
+def may_credit_guests(value: Any) -> bool:
+    """A quick test, before tidying, that rules most names out."""
+    return _ANY_CREDIT.search(str(value)) is not None
 
 
 def split_credit(credit: str) -> tuple[str, list[str]]:

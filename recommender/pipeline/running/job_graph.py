@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import pyarrow as pa
 
@@ -70,6 +70,7 @@ def earlier_graph(database: Database, run_id: int | None, graph_id: int) -> JobG
 
 
 def _reused(database: Database, stored: StoredGraph, keys: pa.Array) -> JobGraph:
+    @cache
     def load() -> Graph:
         edges = load_edges(database, stored.id)
         return ItemGraph.from_edges(keys, edges, directed=stored.directed).graph
