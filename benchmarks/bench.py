@@ -48,7 +48,10 @@ class Bench:
     def database(self) -> Database:
         return Database(self.server.parameters)
 
-    def run(self, *arguments: str | Path, as_json: bool = True) -> Measured:
+    def run(
+        self, *arguments: str | Path, as_json: bool = True, watch_others: bool = True
+    ) -> Measured:
+        """Watching the memory of the forks and the server slows a short run by up to a third."""
         environment = os.environ | {"RECOMMENDER_HOME": str(self.server.home)}
         environment.pop("RECOMMENDER_DATABASE_URL", None)
         command = [sys.executable, "-m", "recommender", *map(str, arguments), *["--json"] * as_json]
@@ -58,7 +61,8 @@ class Bench:
             subprocess.Popen(command, env=environment, cwd=self.code, stdout=output) as process,
         ):
             while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-                others_peak = max(others_peak, self._server_bytes() + _forks_bytes(process.pid))
+                if watch_others:
+                    others_peak = max(others_peak, self._server_bytes() + _forks_bytes(process.pid))
                 time.sleep(0.1 if time.perf_counter() - started < 30 else 0.5)
             seconds = time.perf_counter() - started
             if ended[1]:

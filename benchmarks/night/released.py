@@ -12,12 +12,27 @@ _LISTS = """
 select concat(seed_item, user_key, ' ', rank), score, ratio, is_exact
 from recommender.recommended_paths where job = %s
 """
-# The released job files, and what is changed in them.
+# The released job files, and what is changed in them. Each builds a new graph, as at night.
 _SMALL_SEARCHES = {
     "20,000 songs, lists of 10": ("song-radio", "paths.seeds=20000"),
-    "5,000 songs, lists of 30": ("song-radio", "paths.seeds=5000", "paths.size=30"),
+    "5,000 songs, lists of 30": (
+        "song-radio",
+        "paths.seeds=5000",
+        "paths.size=30",
+        "cohesion.shrink=51",
+    ),
     "11,093 users, lists of 10": ("personal-mix",),
 }
+_SMALL_COLUMNS = (
+    "For",
+    "Search, s",
+    "Speed-up",
+    "Graph, s",
+    "Lists",
+    "Score",
+    "Mean ratio",
+    "Proven",
+)
 _HALF = "select session_id as session, position, item from recommender.session_items where "
 _RULED = {
     "`min`": (),
@@ -46,7 +61,8 @@ def measure() -> str:
 
         def run(bench: Bench, job: str, *changes: str) -> tuple[Measured, dict[str, list[float]]]:
             options = [f"--set={change}" for change in ("source.dataset=radio", *changes)]
-            measured = bench.run("run", old.code / "jobs" / f"{job}.toml", "--force", *options)
+            file = old.code / "jobs" / f"{job}.toml"
+            measured = bench.run("run", file, "--force", *options, watch_others=False)
             with bench.database.snapshot() as connection:
                 rows = connection.execute(_LISTS, [job])
                 return measured, {owner: figures for owner, *figures in rows}
@@ -74,6 +90,7 @@ def measure() -> str:
                 [
                     name,
                     *_seconds(before, after, "search"),
+                    _seconds(before, after, "graph")[0],
                     f"{len(theirs):,} → {len(ours):,}",
                     f"{np.mean([score / was for was, score in both]):.2%}",
                     " → ".join(f"{each[1]:.3f}" for each in means),
@@ -90,9 +107,7 @@ def measure() -> str:
             ruled.append([name, *spreads])
     return "\n\n".join(
         [
-            table(
-                ["For", "Search, s", "Speed-up", "Lists", "Score", "Mean ratio", "Proven"], small
-            ),
+            table(_SMALL_COLUMNS, small),
             table(["Edges", "Graph stage, s", "Speed-up"], [graph]),
             table(["Aggregate", "Released", "Now"], ruled),
         ]
