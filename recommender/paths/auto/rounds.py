@@ -6,6 +6,7 @@ small factor of the best choice, and each round starts from a higher cutoff and 
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 from recommender.jit.kernels import Longs
 from recommender.paths.auto.bounds.branch_and_bound import branch_and_bound
@@ -19,7 +20,11 @@ from recommender.paths.auto.heuristics.iterated_local_search import (
     guided_beam,
     iterated_local_search,
 )
-from recommender.paths.auto.heuristics.large_neighbourhood import NODES_PER_STEP, around_incumbent
+from recommender.paths.auto.heuristics.large_neighbourhood import (
+    NODES_PER_STEP,
+    around_incumbent,
+    promising_regions,
+)
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
 from recommender.paths.auto.model.state import SearchState
@@ -35,6 +40,8 @@ SMALL_EFFORT = 5_000_000  # Rounds below this are mostly Python, so there should
 LEAST_ELIMINATION_EFFORT = 1_000_000  # Below this, the copy costs more than it saves.
 LEAST_SUBGRADIENT_STEPS = 10
 OVERTIME = 8
+REGIONS_PER_ROUND = 4
+LEAST_REGION_EFFORT = 30_000_000  # Most searches end sooner than a survey of regions would.
 FRUITLESS_SHARES = (1, 1, 1, 2, 4, 8)  # Divide the effort on paths, by rounds without a better one.
 
 
@@ -46,13 +53,17 @@ def rounds(
         state.narrow(within_reach(state.core))
         yield
     effort = max(LEAST_EFFORT, 2 * _layer_work(state.core))
-    is_stuck, fruitless_rounds = False, 0
+    is_stuck, fruitless_rounds, regions = False, 0, promising_regions(state, counter)
     while True:
         core, bound, cutoff = state.core, state.bound, state.cutoff
         # Time goes to finding paths when proving has got nowhere, and the other way round.
         finding = effort // FRUITLESS_SHARES[min(fruitless_rounds, len(FRUITLESS_SHARES) - 1)]
         yield from _round(state, counter, effort, finding, finding * (4 if is_stuck else 1))
         is_stuck = state.core is core and state.bound == bound
+        if with_neighbourhoods and effort > LEAST_REGION_EFFORT and state.whole.fold == SUM:
+            for region in islice(regions, REGIONS_PER_ROUND):
+                search_subgraph(state, region, counter, finding // REGIONS_PER_ROUND)
+                yield
         for factor in NODES_PER_STEP if with_neighbourhoods and state.has_path else ():
             search_subgraph(state, around_incumbent(state, factor, counter), counter, finding)
             yield

@@ -1,16 +1,21 @@
 """Large neighbourhood search: the subgraph around some nodes, small enough to search thoroughly."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from recommender.jit.kernels import Floats, Ints, Longs, kernel
-from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.model.state import SearchState
-from recommender.paths.auto.runtime.work_units import charge
+from recommender.paths.auto.runtime.radix_sort import descending
+from recommender.paths.auto.runtime.work_units import SPENT, charge
 
 FREE, TAKEN = -1, 0
 NODES_PER_STEP = (3, 9)  # The sizes of the neighbourhoods tried, for each step of the path.
 MOST_NODES = 4_000
+LEAST_REGIONS = 50  # A core with room for fewer is small enough for the beams to cover.
+SURVEY_WORK = 200_000_000
 
 
 def around_incumbent(state: SearchState, factor: int, counter: Longs) -> Instance | None:
@@ -24,6 +29,37 @@ def around_incumbent(state: SearchState, factor: int, counter: Longs) -> Instanc
     region, _ = grow_region(whole, path, path[:0], size, marks)
     charge(counter, 200_000 + 3 * size**2)
     return whole.among(region, position=marks)
+
+
+def promising_regions(state: SearchState, counter: Longs) -> Iterator[Instance | None]:
+    """Regions around the best nodes, best first. On a large map, a beam finds them only by luck.
+
+    A node promises its score and the mean of its two best arcs, and a region the sum of as many
+    of its best nodes as a path has.
+    """
+    core, out = state.core, state.core.out
+    size = NODES_PER_STEP[0] * core.length
+    is_free = core.start == core.end == ANYWHERE and not len(core.constraints.required)
+    if not is_free or size > min(MOST_NODES, core.node_count // LEAST_REGIONS):
+        return
+    charge(counter, 100 * core.node_count)
+    promise, inner = np.full(core.node_count, IMPOSSIBLE), np.flatnonzero(np.diff(out.first) > 1)
+    best_arcs = out.first[inner]
+    promise[inner] = core.score[inner] + (out.gain[best_arcs] + out.gain[best_arcs + 1]) / 2
+    marks, is_covered = np.full(core.node_count, FREE, np.int32), promise == IMPOSSIBLE
+    seeds, until = descending(promise).astype(np.int32), counter[SPENT] + SURVEY_WORK
+    regions: list[tuple[float, Ints]] = []
+    for place, seed in enumerate(seeds):
+        if counter[SPENT] > until:
+            break
+        if not is_covered[seed]:
+            region, _ = grow_region(core, seeds[place : place + 1], seeds[:0], size, marks)
+            charge(counter, 50_000 + 3 * size**2)
+            is_covered[region] = True
+            if len(region) > core.length:
+                regions.append((np.sort(promise[region])[-core.length - 1 :].sum(), region))
+    for _, region in sorted(regions, key=lambda each: -each[0]):
+        yield core.among(region, position=marks)
 
 
 def grow_region(

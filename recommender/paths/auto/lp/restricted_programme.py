@@ -52,8 +52,7 @@ class Solution(NamedTuple):
 class RestrictedProgramme:
     """Node `nodes[i]` has y in column `node_column[i]`, and its ports' z in the next ones.
 
-    `place` is the inverse of `nodes`. Its ports' equations are the rows `port_row[:, i]`. By edge
-    of the whole graph, `has_edge` marks the columns, and `has_used` those that were ever above 0.
+    `place` is the inverse of `nodes`. Its ports' equations are the rows `port_row[:, i]`.
     """
 
     def __init__(self, instance: Instance, unit: float) -> None:
@@ -65,7 +64,7 @@ class RestrictedProgramme:
         self.nodes = self.node_column = nothing
         self.arcs = self.tails = self.heads = self.arc_column = nothing
         self.has_edge = np.zeros(len(instance.constraints.weight), np.bool_)
-        self.has_used = np.zeros_like(self.has_edge)
+        self._was_used = np.zeros(0, np.bool_)  # by arc
         self.place = np.full(instance.node_count, ABSENT)
         self.port_row = np.zeros((self.ports, 0), np.int64)
         self.cuts, self.cut_row = Cuts.on_nodes(np.zeros(0), nothing, nothing, np.zeros(0)), nothing
@@ -127,6 +126,7 @@ class RestrictedProgramme:
         self.tails = np.concatenate([self.tails, tails])
         self.heads = np.concatenate([self.heads, heads])
         self.arc_column = np.concatenate([self.arc_column, columns])
+        self._was_used = np.concatenate([self._was_used, np.zeros(len(arcs), np.bool_)])
 
     def add_cuts(self, cuts: Cuts) -> None:
         node_cuts, places, on_nodes = self._node_entries(cuts, 0)
@@ -146,9 +146,10 @@ class RestrictedProgramme:
         its set in another part of the graph, and for a later rank.
         """
         places, is_here = self.instance.find(earlier.instance.label)
-        wanted = earlier.has_used & ~self.has_edge
-        self.add_arcs(np.flatnonzero(wanted[self.instance.out.edge]))
-        self.has_used |= earlier.has_used & self.has_edge
+        edges, was_used = self.instance.out.edge, np.zeros_like(self.has_edge)
+        was_used[earlier.instance.out.edge[earlier.arcs[earlier._was_used]]] = True
+        self.add_arcs(np.flatnonzero((was_used & ~self.has_edge)[edges]))
+        self._was_used |= was_used[edges[self.arcs]]
         cuts = earlier.cuts.only(earlier.cuts.encloses & (earlier._idle <= MOST_IDLE_TO_INHERIT))
         self.add_cuts(cuts.renumbered(np.where(is_here, places, ABSENT).astype(np.int64)))
 
@@ -195,7 +196,7 @@ class RestrictedProgramme:
         if highs.getModelStatus() == Status.kOptimal:
             solution = highs.getSolution()
             values = np.array(solution.col_value)
-            self.has_used[self.instance.out.edge[self.arcs[values[self.arc_column] > 0]]] = True
+            self._was_used |= values[self.arc_column] > 0
             return Solution(values, np.array(solution.row_dual) * self.unit)
         if highs.getModelStatus() == Status.kInfeasible:
             _, has_ray, ray = highs.getDualRay()
