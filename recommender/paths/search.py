@@ -98,6 +98,9 @@ def shortfall(
     )
     if ends:
         subject += f" with the given {' and '.join(ends)}"
+    if result.exhausted and found and problem.rules and problem.rules.max_shared is not None:
+        # Other first ranks might have left room for more, so that is not ruled out.
+        return f"{subject}: any other would overlap too much with a better one."
     if result.exhausted:
         return f"{subject} {'exist' if found > 1 else 'exists'}."
     was_found = f"{subject} {'were' if found > 1 else 'was'} found"

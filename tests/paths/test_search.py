@@ -70,6 +70,14 @@ def test_shortfall_tells_absence_from_failure(found, exhausted, algorithm, messa
     assert shortfall(result, Problem(4, top_k=3), algorithm).startswith(message)
 
 
+def test_a_limit_on_overlap_proves_nothing_about_other_choices_of_the_first_ranks():
+    # The heavy middle edge takes a node from each of the two outer ones, which share none.
+    chain = make_graph([(0, 1, 1.0), (1, 2, 5.0), (2, 3, 1.0)])
+    problem = Problem(1, top_k=2, rules=Rules(max_shared=0))
+    note = shortfall(search(chain, problem, "auto", Limits()), problem)
+    assert note == "Only 1 path of length 1: any other would overlap too much with a better one."
+
+
 def test_shortfall_mentions_fixed_ends_and_is_silent_when_there_is_none():
     result = SearchResult((None,), True, SearchStats())
     assert "with the given start and end" in shortfall(result, Problem(4, 2, start=0, end=1))

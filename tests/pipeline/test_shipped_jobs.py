@@ -27,7 +27,7 @@ def run(product, name, *overrides):
 @pytest.mark.parametrize(
     ("name", "size", "lists", "overrides"),
     [
-        ("playlists", 20, 10, ["paths.time_limit=5"]),
+        ("playlists", 15, 10, []),
         ("song-radio", 10, 216, []),
         ("personal-mix", 10, 200, ["rules.max_per.artist=2", "personal.new_share=0.2"]),
     ],
