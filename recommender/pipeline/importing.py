@@ -53,14 +53,14 @@ def import_files(
         raise InputError(f"{dataset!r:.80} cannot be a dataset's name.")
     paths = list({os.path.realpath(path): path for path in paths}.values())  # each file once
     rows_read = rows_skipped = 0
-    session_names: set[str] = set()  # a/mix.m3u and b/mix.m3u are two playlists
+    session_names: Counter[str] = Counter()  # a/mix.m3u and b/mix.m3u are two playlists
     left_out: Counter[str] = Counter()
     recognised: list[str] = []
     with staging(database, dataset, replacing=contents if replace else None) as staged:
         keys = ItemKeys(staged.superseding.stored_keys)
         for done, path in enumerate(paths):
             reading = _READERS[contents](path, options)
-            reading.names_taken, reading.keys = session_names, keys
+            reading.session_names, reading.keys = session_names, keys
             try:
                 for batch in reading:
                     _stage(staged, contents, batch, done)

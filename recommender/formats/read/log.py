@@ -30,6 +30,7 @@ class FileLog:
     skipped: Skipped = field(default_factory=Skipped)
     unit: str = "line"  # what this format's places are called
     left_out: Counter[str] = field(default_factory=Counter)  # sound rows that are no plays, by noun
+    session_names: Counter[str] = field(default_factory=Counter)  # how often each was asked for
     _topics: set[str] = field(default_factory=set)
 
     def note(self, text: str, topic: str | None = None) -> None:
@@ -37,6 +38,15 @@ class FileLog:
         if (topic or text) not in self._topics and len(self.notes) < _NOTES:
             self._topics.add(topic or text)
             self.notes.append(printable(text))
+
+    def session_key(self, name: str) -> str:
+        """For a playlist known only by its name. A second of that name becomes "Name (2)"."""
+        self.session_names[name] += 1
+        if self.session_names[name] == 1:
+            return name
+        key = self.session_key(f"{name} ({self.session_names[name]})")
+        self.note(f"Playlists that share a name are numbered, as in {quoted(key)}.", "same name")
+        return key
 
     def checkpoint(self) -> Callable[[], None]:
         """A function that takes back all that is logged from now on."""

@@ -66,7 +66,7 @@ class Reading:
             name, options.skip_bad_rows, self.notes, self.skipped, left_out=self.left_out
         )
         # Share these between readings, so that a/mix and b/mix stay apart and songs do not.
-        self.names_taken: set[str] = set()
+        self.session_names: Counter[str] = Counter()
         self.keys = ItemKeys()
         self._first_shape: tuple[str, str] | None = None
         self._is_download = False
@@ -129,7 +129,7 @@ class Reading:
         return False
 
     def _batches(self, source: Source) -> Iterator[Batch]:
-        log = replace(self._log, name=source.name)
+        log = replace(self._log, name=source.name, session_names=self.session_names)
         if (opened := self._open(source, log)) is None:
             return
         first, others = opened
@@ -214,8 +214,8 @@ class Reading:
         names = chain(
             [str(path).removesuffix(path.suffix), str(path)], (f"{path} ({n})" for n in count(2))
         )
-        name = next(name for name in names if name not in self.names_taken)
-        self.names_taken.add(name)
+        name = next(name for name in names if name not in self.session_names)
+        self.session_names[name] += 1
         return name
 
     def _check_shape(self, shape: str, log: FileLog) -> None:

@@ -1,3 +1,5 @@
+import json
+from collections import Counter
 from datetime import UTC, datetime
 
 import pytest
@@ -25,12 +27,21 @@ def test_every_batch_has_the_same_columns(tmp_path):
 
 def test_readings_that_share_their_names_keep_files_of_one_name_apart(tmp_path):
     (tmp_path / "mix.csv").write_text("item\na\n")
-    taken, sessions = set(), []
+    taken, sessions = Counter(), []
     for _ in range(3):
         reading = read_sessions(tmp_path / "mix.csv", ReadOptions())
-        reading.names_taken = taken
+        reading.session_names = taken
         sessions += [batch.rows["session"][0].as_py() for batch in reading]
     assert sessions == ["mix", "mix.csv", "mix.csv (2)"]
+
+
+def test_playlists_of_one_name_stay_apart_across_files(tmp_path):
+    for name, track in (("a.json", "x"), ("b.json", "y")):
+        (tmp_path / name).write_text(json.dumps([{"name": "mix", "tracks": [track]}]))
+    (tmp_path / "mix.m3u").write_text("z\n")
+    result = read_path("sessions", tmp_path)
+    assert result.tuples("session", "item") == [("mix", "x"), ("mix (2)", "y"), ("mix.m3u", "z")]
+    assert "Playlists that share a name are numbered, as in 'mix (2)'." in result.notes
 
 
 def test_keys_stay_text(read):

@@ -2,7 +2,6 @@
 
 import plistlib
 import re
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +9,7 @@ from recommender.errors import InputError
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.records import Cell, Placed, distinct_name, entry, gather
+from recommender.formats.read.parsers.records import Cell, Placed, entry, gather
 from recommender.formats.read.parsers.xspf import parse_xml, xml_text
 from recommender.formats.read.rows import Rows
 
@@ -57,12 +56,11 @@ def _track(source: Source, track: dict[str, Any]) -> dict[str, Cell] | None:
 def _entries(
     playlists: list[Any], tracks: dict[str, dict[str, Cell] | None], log: FileLog
 ) -> Iterator[Placed]:
-    taken: Counter[str] = Counter()
     for number, playlist in enumerate(playlists, 1):
         if any(map(playlist.get, _BUILT_IN)):
             log.left_out["built-in playlist"] += 1
             continue
-        name = distinct_name(str(playlist.get("Name") or "Playlist"), taken)
+        name = log.session_key(str(playlist.get("Name") or "Playlist"))
         for listed in playlist.get("Playlist Items", []):
             key = str(listed["Track ID"])
             if track := tracks.get(key):

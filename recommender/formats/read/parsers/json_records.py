@@ -1,6 +1,5 @@
 """Where the records are in nested JSON: in a wrapper, in pages, or in playlists."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -8,7 +7,6 @@ from recommender.errors import InputError
 from recommender.formats.read import limits, names
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.records import distinct_name
 
 Numbered = Iterable[tuple[int, Any]]
 Object = dict[str, Any]
@@ -30,7 +28,6 @@ class RecordFinder:
         self._choices = options.choices(kind)
         self._flagged = self._named_for(*self._choices)
         self._usual = names.EDGE_LISTS if kind == "edges" else names.RECORD_LISTS
-        self._taken: Counter[str] = Counter()
 
     def in_document(self, document: Any) -> Numbered:
         self._log.unit = "record"
@@ -182,11 +179,11 @@ class RecordFinder:
             if user := names.find(own, names.USER):
                 shared[user] = own[user]
         if not key and (label := names.find(own, ("name", "title", *names.SESSION_NAME))):
-            return shared | {field: distinct_name(own[label], self._taken)}
+            return shared | {field: self._log.session_key(own[label])}
         if key := key or names.find(own, ("id", *names.SESSION)):
             return shared | {field: own[key]}
         field = field if prefix == _PLAYLISTS else names.UNNAMED_LIST
-        return shared | {field: distinct_name(self._file_name, self._taken)}
+        return shared | {field: self._log.session_key(self._file_name)}
 
 
 def _as_record(value: Any) -> Any:

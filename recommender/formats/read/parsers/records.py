@@ -2,7 +2,6 @@
 
 import posixpath
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from urllib.parse import unquote
@@ -72,12 +71,6 @@ def described(label: str | None, seconds: str | None) -> dict[str, str | None]:
 def as_path(link: str | None) -> str | None:
     """A URI as it is; a relative one as the path that it stands for."""
     return unquote(link) if link and not is_uri(link) else link
-
-
-def distinct_name(name: str, taken: Counter[str]) -> str:
-    """Two playlists of a library may have one name. The second becomes "Name (2)"."""
-    taken[name] += 1
-    return name if taken[name] == 1 else distinct_name(f"{name} ({taken[name]})", taken)
 
 
 def entry(
