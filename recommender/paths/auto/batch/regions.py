@@ -11,7 +11,13 @@ import numpy as np
 from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, inner, kernel
 from recommender.paths.auto.batch.queries import Queries, entries_of
 from recommender.paths.auto.heuristics.large_neighbourhood import FREE, TAKEN, grow
-from recommender.paths.auto.model.adjacency import EVERY_EDGE, Adjacency, copy_arcs, reverse_arcs
+from recommender.paths.auto.model.adjacency import (
+    EVERY_EDGE,
+    Adjacency,
+    copy_arcs,
+    empty_bitset,
+    reverse_arcs,
+)
 from recommender.paths.auto.model.constraints import Constraints
 from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops, drop_close_steps
 from recommender.paths.auto.model.objective import IMPOSSIBLE
@@ -44,6 +50,7 @@ class Region(NamedTuple):
     sizes: Longs
     marks: Ints
     group_marks: Ints
+    bitset: Longs
     scratch: Ints
     cursor: Longs
     best_exit: Floats
@@ -77,6 +84,7 @@ class Region(NamedTuple):
             sizes=np.zeros(END + 1, np.int64),
             marks=marks,
             group_marks=np.full(len(constraints.cap), -1, np.int32),
+            bitset=empty_bitset(instance.node_count),
             scratch=np.empty(most_nodes + 1, np.int32),
             cursor=np.empty(most_nodes + 1, np.int64),
             best_exit=np.empty(most_nodes + 1),
@@ -302,7 +310,12 @@ def _copy_groups(whole: Whole, queries: Queries, query: int, region: Region) -> 
 def _copy_steps(whole: Whole, region: Region) -> None:
     part = compiled_region_instance(region)
     arcs = copy_arcs(
-        whole.instance.out, part.label, region.marks, region.every_edge, region.room.out
+        whole.instance.out,
+        part.label,
+        region.marks,
+        region.every_edge,
+        region.bitset,
+        region.room.out,
     )
     region.sizes[ARCS] = arcs
     if part.constraints.widest_gap:

@@ -64,8 +64,12 @@ def induced(arcs: Adjacency, nodes: Ints, position: Ints, kept_edges: Flags) -> 
     """The kept edges among `nodes`, renumbered by `position`, which is -1 for all others."""
     degrees = arcs.first[nodes + 1] - arcs.first[nodes]
     part = Adjacency.blank(len(nodes), 1 + min(int(degrees.sum()), len(nodes) ** 2))
-    count = copy_arcs(arcs, nodes, position, kept_edges, part)
+    count = copy_arcs(arcs, nodes, position, kept_edges, empty_bitset(len(position)), part)
     return Adjacency(part.first, part.head[:count], part.gain[:count], part.edge[:count])
+
+
+def empty_bitset(node_count: int) -> Longs:
+    return np.zeros(node_count // 64 + 1, np.int64)
 
 
 def arcs_along(arcs: Adjacency, path: Ints) -> Longs:
@@ -116,16 +120,22 @@ def _distribute(
 
 @kernel
 def copy_arcs(
-    arcs: Adjacency, nodes: Ints, position: Ints, kept_edges: Flags, part: Adjacency
+    arcs: Adjacency, nodes: Ints, position: Ints, kept_edges: Flags, bitset: Longs, part: Adjacency
 ) -> int:
-    """`part` needs one spare arc: each is written, then kept or not, which spares a branch."""
+    """`part` needs one spare arc: each is written, then kept or not, which spares a branch.
+
+    Most arcs of a hub lead elsewhere. They are tested against `bitset`, which stays in the
+    processor's cache where `position` would not. It is empty before and after.
+    """
+    for node in nodes:
+        bitset[node >> 6] |= 1 << (node & 63)
     count = 0
     for index in range(len(nodes)):
         first, stop = arcs.first[nodes[index]], arcs.first[nodes[index] + 1]
         heads, begin = arcs.head[first:stop], count
         for offset in range(len(heads)):
-            part.edge[unsigned(count)] = offset
-            count += position[unsigned(heads[offset])] >= 0
+            part.edge[unsigned(count)], head = offset, heads[offset]
+            count += bitset[unsigned(head >> 6)] >> (head & 63) & 1
         candidates, count = count, begin
         for entry in range(unsigned(begin), unsigned(candidates)):
             arc, at = unsigned(first + part.edge[entry]), unsigned(count)
@@ -134,6 +144,8 @@ def copy_arcs(
                 part.edge[at] = arcs.edge[arc]
                 count += 1
         part.first[index + 1] = count
+    for node in nodes:
+        bitset[node >> 6] = 0
     return count
 
 
