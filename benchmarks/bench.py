@@ -24,6 +24,7 @@ from recommender.store.embedded.server import EmbeddedServer
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 RELEASED = "9168421"
+SAMPLING_SHARE = 0.05  # Of one core. A sample walks the page tables of each fork.
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,17 @@ class Bench:
         environment = os.environ | {"RECOMMENDER_HOME": str(self.server.home)}
         environment.pop("RECOMMENDER_DATABASE_URL", None)
         command = [sys.executable, "-m", "recommender", *map(str, arguments), *["--json"] * as_json]
-        started, others_peak = time.perf_counter(), 0
+        started = next_sample = time.perf_counter()
+        others_peak = 0
         with (
             tempfile.TemporaryFile() as output,
             subprocess.Popen(command, env=environment, cwd=self.code, stdout=output) as process,
         ):
             while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-                if watch_others:
+                if watch_others and (now := time.perf_counter()) >= next_sample:
                     others_peak = max(others_peak, self._server_bytes() + _forks_bytes(process.pid))
-                time.sleep(0.1 if time.perf_counter() - started < 30 else 0.5)
+                    next_sample = now + (time.perf_counter() - now) / SAMPLING_SHARE
+                time.sleep(0.1)
             seconds = time.perf_counter() - started
             if ended[1]:
                 raise SystemExit(f"Failed: {' '.join(command)}")
