@@ -11,7 +11,7 @@ from psycopg.sql import SQL, Composed, Identifier, Literal
 from benchmarks.bench import fresh_bench
 from benchmarks.search.section import table
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
-from recommender.lists.recommendations import LIST_SCHEMA
+from recommender.lists.recommendations import from_columns
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.publishing import finish_run
 from recommender.store.retention import prune
@@ -42,19 +42,17 @@ def measure() -> str:
 def _publish(database: Database, job: str) -> None:
     keys = pa.array(np.arange(_OWNERS)).cast(pa.string())
     catalogue = Catalogue(pa.table([keys, keys, pa.repeat("{}", _OWNERS)], schema=ITEM_SCHEMA))
-    nodes = np.random.default_rng(0).integers(_OWNERS, size=_OWNERS * _SIZE)
     columns = {
-        **{column: pa.nulls(_OWNERS) for column in _OWNER_COLUMNS.values()},
         _OWNER_COLUMNS[job]: keys,
-        **{name: np.ones(_OWNERS) for name in ("rank", "weight", "score", "bound", "ratio")},
-        "nodes": pa.FixedSizeListArray.from_arrays(nodes, _SIZE),
-        "is_exact": pa.repeat(True, _OWNERS),
-        "is_fallback": pa.repeat(False, _OWNERS),
-        "algorithm": pa.repeat("auto", _OWNERS),
-        "step_weights": pa.repeat([0.5] * (_SIZE - 1), _OWNERS),
+        **dict.fromkeys(("rank", "weight", "score", "bound", "ratio"), 1),
+        "nodes": np.random.default_rng(0).integers(_OWNERS, size=(_OWNERS, _SIZE)),
+        "is_exact": True,
+        "is_fallback": False,
+        "algorithm": "auto",
+        "step_weights": np.full((_OWNERS, _SIZE - 1), 0.5),
     }
     with live_run(database, job, {}) as run_id:
-        lists = pa.table(columns).select(LIST_SCHEMA.names).cast(LIST_SCHEMA)
+        lists = from_columns(columns, _OWNERS)
         finish_run(database, job, run_id, lists, catalogue, held_because=None)
 
 
