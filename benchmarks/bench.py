@@ -24,7 +24,7 @@ from recommender.store.embedded.server import EmbeddedServer
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 RELEASED = "9168421"
-SAMPLING_SHARE = 0.05  # Of one core. A sample walks the page tables of each fork.
+SAMPLING_SHARE = 0.05  # A sample walks the page tables of each fork.
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Bench:
     def run(
         self, *arguments: str | Path, as_json: bool = True, watch_others: bool = True
     ) -> Measured:
-        """Watching the memory of the forks and the server slows a short run by up to a third."""
+        """Watching the memory of the forks and the server takes SAMPLING_SHARE of a core."""
         environment = os.environ | {"RECOMMENDER_HOME": str(self.server.home)}
         environment.pop("RECOMMENDER_DATABASE_URL", None)
         command = [sys.executable, "-m", "recommender", *map(str, arguments), *["--json"] * as_json]
