@@ -85,6 +85,6 @@ class Product:
         """The published lists in order, each as its items' keys run together."""
         query = (
             "select array_to_string(items, '') from recommender.recommended_paths"
-            " where job = %s order by seed_item, user_key, rank"
+            " where job = %s order by seed_item, user_key, session_key, group_key, rank"
         )
         return [items for (items,) in self.sql(query, job)]

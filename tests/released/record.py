@@ -2,6 +2,9 @@
 
 In a checkout of the release, with RECOMMENDER_DATABASE_URL naming an empty database and a pg_dump
 for it on the PATH: PYTHONPATH=. python PATH/TO/record.py NEW_FOLDER
+
+The commands below grow with the product, and each recording names those that it ran. A file must
+keep its text, since the tests import and run it again on every recording.
 """
 
 import hashlib
@@ -39,6 +42,11 @@ FILES = {
     "mix.toml": 'source.dataset = "music"\npaths = { size = 2, per = "user" }\n'
     "personal.new_share = 0\n",
     "route.toml": 'source.dataset = "roads"\npaths = { length = 2, objective = "lightest" }\n',
+    "extend.toml": 'source.dataset = "music"\n'
+    'paths = { size = 2, per = "session", fallback = true }\n',
+    "bands.toml": 'source.dataset = "music"\n'
+    'paths = { size = 2, per = "group", group = "artist" }\n',
+    "next.toml": 'source.dataset = "music"\npaths.per = "request"\nrules.exclude = ["d"]\n',
 }
 IMPORTS = [
     "import sessions plays.csv --dataset music",
@@ -52,10 +60,13 @@ RUNS = [
     "run radio.toml",
     "run mix.toml",
     "run route.toml",
+    "run extend.toml",
+    "run bands.toml",
+    "run next.toml",
 ]
 # Their JSON is recorded on the database as it is dumped, and they change nothing that lasts.
 LOOKS = [
-    *(f"show {job}" for job in ("paper", "radio", "mix", "route")),
+    *(f"show {job}" for job in ("paper", "radio", "mix", "route", "extend", "bands")),
     "runs",
     "datasets list",
     "jobs list",
@@ -65,6 +76,13 @@ LOOKS = [
     "solve edges.csv --length 2",
     "evaluate paper.toml",
     "status",
+    "doctor radio.toml",
+]
+QUERIES = [
+    "select * from recommender.next_items('next', array['a', 'b'])",
+    "select * from recommender.next_items('next', '{}', 3)",
+    "select * from recommender.next_items("
+    "job => 'radio', played => '{c}', n => 3, repeats => true)",
 ]
 
 
@@ -109,8 +127,8 @@ def record(folder):
         for name, text in FILES.items():
             Path(scratch, name).write_text(text, encoding="utf-8")
 
-        def run(command):
-            arguments = [sys.executable, "-m", "recommender", *command.split()]
+        def run(command, *more):
+            arguments = [sys.executable, "-m", "recommender", *command.split(), *more]
             environment = os.environ | {"PYTHONPATH": str(release)}
             return subprocess.check_output(arguments, cwd=scratch, env=environment)
 
@@ -120,6 +138,7 @@ def record(folder):
             open_database(), "paper", str(load_job(Path(scratch, "paper.toml")).settings.cron)
         )
         outputs = written | {each: json.loads(run(f"{each} --json")) for each in LOOKS}
+        answers = {each: json.loads(run("sql --json", each)) for each in QUERIES}
         header = run("export paper --format csv --out -").decode().splitlines()[0]
 
     url = os.environ["RECOMMENDER_DATABASE_URL"]
@@ -133,9 +152,11 @@ def record(folder):
         "jobs": {job.name: load_job(job).settings.resolved() for job in jobs},
         "csv_header": header,
         "json": outputs,
+        "sql": answers,
     }
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in contract.items())
-    (folder / "contract.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    text = re.sub(r" at \S+:\d+,", " at HOST:PORT,", ",\n".join(lines))  # as doctor names it
+    (folder / "contract.json").write_text("{\n" + text + "\n}\n")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,11 @@ def upgraded(product):
     return product
 
 
+def commands(contract, among):
+    """Those that the release's recording ran."""
+    return [command for command in among if command in contract["json"]]
+
+
 def assert_extends(new, old, *, values, where="$"):
     """`new` has all of `old`'s keys, and its values or at least their types."""
     if isinstance(old, dict):
@@ -71,8 +76,8 @@ def assert_extends(new, old, *, values, where="$"):
         assert type(new) is type(old) or {type(new), type(old)} == {int, float}, where
 
 
-def test_there_is_a_release():
-    assert RELEASES[0].name == "0001"
+def test_every_release_is_recorded():
+    assert [release.name for release in RELEASES] == ["0001", "0004"]
 
 
 def test_its_migrations_are_unchanged(contract):
@@ -98,6 +103,7 @@ def test_every_row_column_grant_and_view_survives_the_upgrade(product):
     assert product.sql(granted) == [(True,)]
 
 
+@pytest.mark.parametrize("release", RELEASES[:1], ids=["0001"])  # the others have their own
 def test_primary_keys_that_a_user_has_added_stay(product):
     for table in ("session_items", "dataset_edges", "recommended_paths", "path_history"):
         product.sql(f"alter table recommender.{table} add own bigserial primary key")
@@ -109,10 +115,11 @@ def test_primary_keys_that_a_user_has_added_stay(product):
 
 
 def test_rollback_rerun_and_the_same_imports_behave_afterwards(upgraded, contract):
-    published = {job: upgraded.lists(job) for job in ("paper", "radio", "mix", "route")}
+    runs = commands(contract, record.RUNS)
+    published = {run["job"]: upgraded.lists(run["job"]) for run in contract["json"]["runs"]}
     upgraded("rollback", "paper")
     assert [len(items) for items in upgraded.lists("paper")] == [3, 3]
-    for run_id in range(2, 6):
+    for run_id in range(2, len(runs) + 1):
         upgraded("rerun", run_id, "--stored-graph")
     assert {job: upgraded.lists(job) for job in published} == published
 
@@ -121,7 +128,7 @@ def test_rollback_rerun_and_the_same_imports_behave_afterwards(upgraded, contrac
     sizes = contract["json"]["datasets list"]
     sizes = [{key: each[key] for key in each if key != "imported_at"} for each in sizes]
     assert_extends(upgraded("datasets", "list", "--json").json, sizes, values=True)
-    for command in record.RUNS:
+    for command in runs:
         upgraded(*command.split())
     assert {job: upgraded.lists(job) for job in published} == published
 
@@ -130,12 +137,19 @@ def test_its_json_and_csv_keep_their_keys(upgraded, contract):
     upgraded.sql(
         "update recommender.schedules set since = now()"
     )  # or it goes stale with the years
-    for command in (*record.LOOKS, *record.IMPORTS, *record.RUNS):
+    for command in commands(contract, [*record.LOOKS, *record.IMPORTS, *record.RUNS]):
         is_stored = command.startswith(("show", "runs", "rollback"))
         output = upgraded(*command.split(), "--json").json
         assert_extends(output, contract["json"][command], values=is_stored, where=command)
     exported = upgraded("export", "paper", "--format=csv", "--out=-").out
     assert exported.startswith(contract["csv_header"])
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
+def test_its_sql_function_gives_the_same_answers(upgraded, contract):
+    for query, rows in contract["sql"].items():
+        assert rows
+        assert upgraded("sql", query, "--json").json == rows
 
 
 def test_its_job_files_mean_the_same(release, contract):
