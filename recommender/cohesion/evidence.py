@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.settings import CohesionSettings
+from recommender.cohesion.stray_times import is_stray
 from recommender.errors import InputError
 
 _MOST_HALVINGS = 100  # a weight of 0 would drop a pair from sparse products, but not from counts
@@ -71,11 +72,12 @@ def _freshness(sessions: Sessions, half_life: timedelta, now: np.datetime64) -> 
     """Each session's mean of 2^(-age / half_life) over its plays. A play with no time is new.
 
     Age counts back from the newest play, so that a pause in the data does not fade all of it
-    against `shrink`. Plays dated after `now` are new, and age no other.
+    against `shrink`. A stray time is never taken for the newest: a later play is new, and ages no
+    other.
     """
     assert sessions.times is not None
-    past = sessions.times[sessions.times <= now]
-    ages = (past.max() if len(past) else now) - sessions.times
+    trusted = sessions.times[~np.isnat(sessions.times) & ~is_stray(sessions.times, now)]
+    ages = (trusted.max() if len(trusted) else now) - sessions.times
     halvings = np.nan_to_num(ages / np.timedelta64(half_life)).clip(0, _MOST_HALVINGS)
     totals = np.bincount(sessions.session_of_play, 0.5**halvings, minlength=len(sessions))
     return np.asarray(totals / np.maximum(sessions.sizes, 1), np.float64)

@@ -64,9 +64,17 @@ def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None
         logger.warning("The source has %s.", why)
         return None
     played = source.catalogue.aligned(source.history.item_keys)
-    return Survey(
+    survey = Survey(
         source.history, Catalogue(played.table), source.is_ordered, bool(settings.items_query)
     )
+    if len(stray := survey.stray_times):
+        logger.warning(
+            "The settings ignore the time of %s dated in the future or far from the rest,"
+            " such as %s.",
+            counted(len(stray), "play"),
+            stray[0].astype("datetime64[D]"),
+        )
+    return survey
 
 
 def _obstacle(dataset: str, database_url: str | None) -> str | None:

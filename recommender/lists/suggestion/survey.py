@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import sparse
 
 from recommender.catalogue import Catalogue
 from recommender.cohesion.sessions import Sessions
+from recommender.cohesion.stray_times import is_stray
 from recommender.lists.evaluation.metrics import sessions_in_order
 from recommender.lists.inputs import History
 
@@ -83,12 +85,20 @@ class Survey:
 
     @property
     def span(self) -> timedelta:
-        """Of the plays' times, less the outermost hundredth at each end, which may be mistakes."""
-        times = self.sessions.times
-        if times is None or np.isnat(times).all():
+        """Of the plays' times, less the outermost hundredth at each end.
+
+        A stray time counts as the nearest one that is not.
+        """
+        trusted = self._times[~self._is_stray]
+        if not len(trusted):
             return timedelta()
-        seconds = times[~np.isnat(times)].astype("datetime64[s]").view(np.int64)
+        times = self._times.clip(trusted.min(), trusted.max())
+        seconds = times.astype("datetime64[s]").view(np.int64)
         return timedelta(seconds=float(np.ptp(np.quantile(seconds, [0.01, 0.99]))))
+
+    @property
+    def stray_times(self) -> NDArray[np.datetime64]:
+        return self._times[self._is_stray]
 
     @property
     def items_per_user(self) -> float:
@@ -106,6 +116,15 @@ class Survey:
         return float(len(sessions.items) - sessions.membership.nnz) / max(
             len(sessions.items) - len(sessions), 1
         )
+
+    @cached_property
+    def _times(self) -> NDArray[np.datetime64]:
+        times = self.sessions.times
+        return np.array([], "datetime64[s]") if times is None else times[~np.isnat(times)]
+
+    @cached_property
+    def _is_stray(self) -> NDArray[np.bool_]:
+        return is_stray(self._times, np.datetime64("now"))
 
     @cached_property
     def _plays_by_user(self) -> sparse.csr_array[np.float64]:
