@@ -98,6 +98,44 @@ def test_a_history_of_whole_albums_gives_varied_lists_whose_steps_recur(product,
     assert product("run", "mix", "--json").json["list_count"] == 440
 
 
+def load_an_album_heard_six_times(product, *stray_times):
+    rows = [
+        f"sam,{item},2024-03-{day:02}T20:{4 * place:02}:00\n"
+        for day in range(1, 31, 5)
+        for place, item in enumerate("abcde")
+    ]
+    rows += [f"sam,z,{time}T00:00:00\n" for time in stray_times]
+    product.load("sessions", "user,item,time\n" + "".join(rows))
+
+
+@pytest.mark.slow
+def test_an_order_that_never_varies_is_kept(product):
+    load_an_album_heard_six_times(product)
+    first_try(product, "--for", "radio")
+    assert product.lists()[0] == "abcde"
+
+    product("init", "next", "--dataset", "small", "--for", "next")
+    product("run", "next")
+    best = "select item from recommender.next_items('next', array[%s], 1)"
+    assert [product.sql(best, item)[0][0] for item in "abcd"] == list("bcde")
+
+
+@pytest.mark.parametrize("stray_time", ["2099-01-01", "1980-01-01"])
+def test_a_stray_time_is_noted_and_sets_no_half_life(product, stray_time):
+    load_an_album_heard_six_times(product, stray_time)
+    note = product("init", "small", "--for", "radio").err
+    assert "1 play dated" in note
+    assert stray_time in note
+    assert "half_life" not in written(product)["cohesion"]
+
+
+def test_years_of_plays_get_a_half_life_and_no_note(product):
+    rows = [f"sam,{item},{year}-06-01T20:00:00\n" for year in range(2015, 2024) for item in "abc"]
+    product.load("sessions", "user,item,time\n" + "".join(rows))
+    assert not product("init", "small", "--for", "radio").err
+    assert written(product)["cohesion"]["half_life"] == "730d"
+
+
 def test_one_bands_songs_are_not_capped(product):
     load_songs(product, [[("Band", f"Song {n}") for n in range(12)]] * 3)
     (playlist,) = first_try(product)

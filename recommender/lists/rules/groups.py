@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,13 @@ from recommender.catalogue import Catalogue
 from recommender.columnar import map_distinct
 from recommender.lists.rules.matching import (
     guest_names,
+    is_placeholder,
+    lead_names,
     match_key,
     may_credit_guests,
     split_credit,
     split_title,
-    tidy,
+    tidy_title,
     values_of,
     written_values,
 )
@@ -29,6 +32,7 @@ Longs = NDArray[np.int64]
 
 _TEXTS = pa.list_(pa.string())
 _TITLE_NAME = re.compile(r"title|name|(?:track|song|album)(?:[ _-]?(?:title|name))?")
+_ALBUM_NAME = re.compile(r"album(?:[ _-]?(?:title|name))?")
 _MOST_COMBINATIONS = 100
 
 
@@ -78,16 +82,58 @@ def cap_duplicates(catalogue: Catalogue, names: Sequence[str]) -> Caps:
 
 def identities(catalogue: Catalogue, name: str, *, asked_by: str) -> pa.Array:
     """Each item's values in matching form: no guests, no version suffixes, no case or spaces."""
-    is_title, is_artist = _TITLE_NAME.fullmatch(name.casefold()), names_artists(name)
+    is_title, is_album = (each.fullmatch(name.casefold()) for each in (_TITLE_NAME, _ALBUM_NAME))
+    is_artist, is_known = names_artists(name), _knows_artist(catalogue)
 
     def of(value: Any) -> list[str]:
         if is_title and isinstance(value, str):
-            texts = [split_title(tidy(value))[0]]
+            texts = [split_title(tidy_title(value, is_known))[0]]
+        elif is_artist:
+            texts = [
+                lead for text in values_of(value) for lead in lead_names(split_credit(text)[0])
+            ]
         else:
-            texts = [split_credit(text)[0] if is_artist else text for text in values_of(value)]
-        return sorted({match_key(text) for text in texts if text})
+            texts = values_of(value)
+        keys = sorted({match_key(text) for text in texts if text})
+        return [key for key in keys if not is_placeholder(key)] if is_artist or is_album else keys
 
-    return catalogue.mapped(name, of, _TEXTS, asked_by=asked_by)
+    values = catalogue.mapped(name, of, _TEXTS, asked_by=asked_by)
+    return _by_their_artists(values, catalogue) if is_album else values
+
+
+def artist_attributes(catalogue: Catalogue) -> list[str]:
+    """The plainest first: `artist` before `artist_id` and `album_artist`."""
+    return sorted(filter(names_artists, catalogue.attribute_names), key=len)
+
+
+def _by_their_artists(albums: pa.Array, catalogue: Catalogue) -> pa.Array:
+    """Two artists' "Greatest Hits" are two albums. An album artist holds a compilation together."""
+    names = artist_attributes(catalogue)
+    if not names:
+        return albums
+    artists = identities(catalogue, names[0], asked_by="")
+    if of_album := next((name for name in names if "album" in name), None):
+        is_given = catalogue.mapped(of_album, lambda v: bool(values_of(v)), pa.bool_(), asked_by="")
+        artists = pc.if_else(is_given, identities(catalogue, of_album, asked_by=""), artists)
+
+    def combinations(pair: str) -> list[str]:
+        titles, owners = (part.split()[:_MOST_COMBINATIONS] for part in pair.split("\n"))
+        return [f"{title} {owner}" for title in titles for owner in owners or [""]]
+
+    # Keys have no white space, so it can separate them.
+    texts = (pc.binary_join(lists, " ") for lists in (albums, artists))
+    return map_distinct(pc.binary_join_element_wise(*texts, "\n"), combinations, _TEXTS)
+
+
+def _knows_artist(catalogue: Catalogue) -> Callable[[str], bool]:
+    """Whether a key is that of some item's artist. Few titles ask, so they are read on demand."""
+
+    @cache
+    def keys() -> set[str]:
+        found = (identities(catalogue, n, asked_by="") for n in artist_attributes(catalogue)[:1])
+        return {key for lists in found for key in lists.flatten().unique().to_pylist()}
+
+    return lambda key: key in keys()
 
 
 def _guests(catalogue: Catalogue, name: str, leads: pa.ChunkedArray) -> pa.Table:
@@ -96,8 +142,10 @@ def _guests(catalogue: Catalogue, name: str, leads: pa.ChunkedArray) -> pa.Table
         return [credit for text in texts for credit in split_credit(text)[1]]
 
     def in_title(title: str | None) -> list[str]:
-        return split_title(tidy(title))[1] if may_credit_guests(title) else []
+        may_credit = title and may_credit_guests(title)
+        return split_title(tidy_title(str(title), is_known))[1] if may_credit else []
 
+    is_known = _knows_artist(catalogue)
     places = {name: in_artist} | ({"title": in_title} if catalogue.has("title") else {})
     credits = pa.concat_tables(
         _members(catalogue.mapped(place, find, _TEXTS, asked_by="rules.max_per"))

@@ -6,7 +6,7 @@ Wrongly merging two songs is worse than missing a match, so only well-known mark
 import json
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import Any
 
 _QUOTES = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
@@ -21,6 +21,20 @@ _TRAILING_GUESTS = re.compile(rf"\s(?:{_FEATURING})\s*(\S.*)$")
 # The guests end where a subtitle begins.
 _TRAILING_TITLE_GUESTS = re.compile(
     r"\s(?:-\s)?(?:feat\.|featuring\s)\s*([^()\[\]]+?)(?=\s-\s|\s?[(\[]|$)"
+)
+_BRACKETED_WITH = re.compile(r"(?<=[(\[])with\s+([^()\[\]]+)(?=[)\]])", re.IGNORECASE)
+# How a subtitle goes on after "with", and a name does not: "Dance (with Me)".
+_NOT_A_NAME = re.compile(
+    r"(?:me|you|u|him|her|it|us|them|my|your|his|its|our|their|an?|no|all|th(?:is|at|ese|ose)"
+    r"|(?:some|any|every|no)(?:one|body|thing)?|another|love)(?![\w.-])",
+    re.IGNORECASE,
+)
+_JOINT = re.compile(r"\s[\u2022\u00b7/]\s")
+# What taggers, shops and players write where they have no name, as `match_key` spells it.
+_PLACEHOLDER = re.compile(
+    r"[<(\[]?(?:various(?:artists?)?|v[./]?a\.?|unknown(?:artist|album)?|no(?:artist|album)"
+    r"|untagged|non-albumtracks|verschiedeneinterpreten|variosartistas|v\u00e1riosartistas"
+    r"|artistesdivers|multi-interpr\u00e8tes|artistivari)[>)\]]?"
 )
 # Where and when it was played, but nothing that tells two pieces of one concert apart.
 _OCCASION = (
@@ -38,7 +52,9 @@ _VERSION = rf"""
 _VERSIONS = rf"(?:{_VERSION})(?:\s?[/;,]\s?(?:{_VERSION})){{0,3}}"
 _VERSION_SUFFIX = re.compile(rf"(?<=\S)(?:\s?[(\[]{_VERSIONS}[)\]]|\s-\s{_VERSIONS})$", re.VERBOSE)
 _ANY_MARK = re.compile(r"[(\[]|\s-\s|feat")  # most titles have none, and need no closer look
-_ANY_CREDIT = re.compile(r"feat|ft|/|[^ -~]", re.IGNORECASE)  # tidying may turn the last into any
+_ANY_CREDIT = re.compile(
+    r"feat|ft|with|/|[^ -~]", re.IGNORECASE
+)  # tidying may turn the last into any
 _LONGEST_NAME = 500  # anything longer is no name, and is compared as it is
 
 
@@ -76,7 +92,41 @@ def may_credit_guests(value: Any) -> bool:
 
 def split_credit(credit: str) -> tuple[str, list[str]]:
     """A tidied "x feat. y & z" as its lead, "x", and its guest credits, ["y & z"]."""
-    return _without_guests(credit, _TRAILING_GUESTS)
+    return _without_guests(_BRACKETED_WITH.sub(r"feat. \1", credit), _TRAILING_GUESTS)
+
+
+def lead_names(lead: str) -> list[str]:
+    """The tidied "x / y" is x, y and itself, since the two may be a duo that others spell "x/y".
+
+    Initials, as in "ac / dc", are one name.
+    """
+    names = _JOINT.split(lead)
+    return [lead, *names] if len(names) > 1 and max(map(len, names)) > 2 else [lead]
+
+
+def is_placeholder(key: str) -> bool:
+    """Whether the `match_key` of an artist or album, such as "Various Artists", names none."""
+    return _PLACEHOLDER.fullmatch(key) is not None
+
+
+def tidy_title(title: str, is_artist: Callable[[str], bool]) -> str:
+    """Tidied, with "(with X)" as "(feat. X)" where X is a guest and no subtitle.
+
+    X is a guest if `is_artist` knows its key, or if it is written as streaming services write one:
+    "with" in lower case, and then two or more words, the first and last with capitals.
+    """
+
+    def marked(found: re.Match[str]) -> str:
+        credit, words = found[1], found[1].split()
+        if not words or _NOT_A_NAME.match(credit):
+            return found[0]
+        has_capitals = len(words) > 1 and words[0][0].isupper() and words[-1][0].isupper()
+        is_guest = (found[0].startswith("with") and has_capitals) or is_artist(
+            match_key(tidy(credit))
+        )
+        return f"feat. {credit}" if is_guest else found[0]
+
+    return tidy(_BRACKETED_WITH.sub(marked, title) if len(title) <= _LONGEST_NAME else title)
 
 
 def split_title(title: str) -> tuple[str, list[str]]:
@@ -91,7 +141,8 @@ def guest_names(credit: str, known_artists: Container[str]) -> list[str]:
     """The credit "a, b & c" is three guests, unless an artist of that whole name is known."""
     if match_key(credit) in known_artists:
         return [credit]
-    return [name for name in re.split(r",\s|\s(?:&|and)\s", credit) if name.strip()]
+    parts = re.split(r",\s|\s(?:&|and)\s", credit)
+    return [name for part in parts if part.strip() for name in lead_names(part)]
 
 
 def _without_guests(text: str, trailing: re.Pattern[str]) -> tuple[str, list[str]]:

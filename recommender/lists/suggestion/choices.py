@@ -13,7 +13,7 @@ from recommender.cohesion.edges import Edges
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import InputError
 from recommender.lists.options import Use
-from recommender.lists.rules.groups import names_artists
+from recommender.lists.rules.groups import artist_attributes
 from recommender.lists.rules.index import RuleIndex
 from recommender.lists.rules.rulebook import compile_rules
 from recommender.lists.rules.settings import RuleSettings
@@ -33,6 +33,7 @@ NEARLY_ALL = 0.9
 # Order agreement, where 0.5 is chance.
 SOME_ORDER = 0.525
 FIRM_ORDER = 0.6
+FIXED_ORDER = 0.75
 
 
 class Choice(NamedTuple):
@@ -101,7 +102,7 @@ def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
         )
         return choices, RuleIndex(book.rules(None), len(catalogue))
 
-    names = sorted(filter(names_artists, catalogue.attribute_names), key=len)
+    names = artist_attributes(catalogue)
     if not names:
         return indexed({})
     distinct = {}
@@ -141,7 +142,8 @@ def _next(survey: Survey) -> Choices:
     choices["cohesion.max_neighbours"] = Choice(100, "as many as next_items reads of each play")
     if survey.has_playing_order:
         choices["cohesion.decay"] = Choice(0.7, "the very next plays count most")
-        choices["cohesion.smoothing"] = Choice(20, "rare items borrow from their neighbours")
+        smoothing = Choice(20, "rare items borrow from their neighbours")
+        choices.setdefault("cohesion.smoothing", smoothing)
         choices["cohesion.damping"] = Choice(0.2, "hits weigh less")
     return choices | {
         "next.decay": Choice(0.7, "each earlier play counts this much of the next"),
@@ -166,10 +168,13 @@ def _from_a_seed(survey: Survey) -> Choices:
     agreement = survey.order_agreement
     reverse = round(float(np.interp(agreement, [0.5, 0.7], [0.7, 0.1])), 1)
     window = 10 if agreement >= FIRM_ORDER else 20
+    # Smoothing lends an item its neighbours' steps, which skip ahead in an order that never varies.
+    unsmoothed = {"cohesion.smoothing": Choice(0, "borrowed steps would scramble so firm an order")}
     return {
         "cohesion.measure": Choice("transition", "what tends to follow what"),
         "cohesion.window": Choice(window, "how many places ahead to look"),
         "cohesion.reverse": Choice(reverse, f"the share for the other order: {_on_order(survey)}"),
+        **(unsmoothed if agreement >= FIXED_ORDER else {}),
         **shared,
         "cohesion.max_neighbours": Choice(40, "enough to choose a list from"),
     }
