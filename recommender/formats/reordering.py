@@ -33,7 +33,6 @@ from recommender.formats.read.parsers.splitting import split
 from recommender.formats.read.parsers.xspf import xml_text
 from recommender.formats.read.reading import Reading, usual_names
 from recommender.formats.read.roles.session_columns import choose_session_columns
-from recommender.formats.read.rows import Rows
 from recommender.formats.read.sessions import read_sessions
 
 _M3U_HEADING = re.compile(r"(?:[ \t]*(?:#EXTM3U|#PLAYLIST|#EXTENC|#(?!EXT))[^\n]*\n|\s*\n)*", re.I)
@@ -45,18 +44,19 @@ _DECODER = json.JSONDecoder(strict=False, parse_int=str)
 
 @dataclass(frozen=True, eq=False)
 class _Document:
-    """`position` is the column that numbers the tracks, if any. `order` is their playing order."""
+    """A playlist's text, and where its tracks are.
+
+    lines: the line on which each track is.
+    position: the column that numbers the tracks, if any.
+    numbers: its values in playing order. They stay where they are, and the tracks move.
+    """
 
     text: str
-    rows: Rows
+    lines: list[int]
+    columns: list[str]
+    delimiter: str | None
     position: str | None
-    order: list[int]
-
-    def numbers(self) -> list[str]:
-        """The file's own positions, ascending: they stay where they are, and the tracks move."""
-        if self.position is None:
-            return []
-        return list(self.rows.text(self.position).take(self.order).to_pylist())
+    numbers: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def read_playlist_file(
     order = _playing_order(plays)
     with closing(open_sources(path, lambda _names, _log: [], log)) as sources:
         name, document = _document(next(sources), order, options, replace(log, skip_bad_rows=True))
-    if reading.skipped.count or len(document.rows) != len(plays):
+    if reading.skipped.count or len(document.lines) != len(plays):
         raise log.error("some of its rows are no tracks, and would be lost.")
 
     def rewrite(records: Sequence[int]) -> str:
@@ -138,12 +138,18 @@ def _document(
         encoding = None if source.suffix == ".m3u8" else options.encoding
         text = whole_text(decode(source, encoding, log), limits.DOCUMENT_CHARACTERS, log)
     source.stream.seek(0)
-    rows = next(filter(len, kind.read(source, "sessions", options, log)))
-    service, with_usual_names = usual_names(rows, "sessions", options)
+    chunks = list(filter(len, kind.read(source, "sessions", options, log)))
+    first = chunks[0]
+    service, with_usual_names = usual_names(first, "sessions", options)
     columns = choose_session_columns(
-        with_usual_names(rows), options, service.key if service else ()
+        with_usual_names(first), options, service.key if service else ()
     )
-    return kind.name, _Document(text, rows, next(iter(columns["position"]), None), order)
+    position = next(iter(columns["position"]), None)
+    lines = [line for rows in chunks for line in rows.lines.tolist()]
+    numbers = []
+    if position:
+        numbers = pa.chunked_array([rows.text(position) for rows in chunks]).take(order).to_pylist()
+    return kind.name, _Document(text, lines, first.names, first.delimiter, position, numbers)
 
 
 def _pieces(text: str, firsts: Sequence[int]) -> tuple[str, list[str]]:
@@ -161,24 +167,22 @@ def _m3u(document: _Document, records: Sequence[int]) -> Iterator[str]:
     heading = _M3U_HEADING.match(document.text)
     first = 1 + (heading[0].count("\n") if heading else 0)
     text = _M3U_ENCODING.sub("#EXTENC:UTF-8", document.text)
-    head, (*tracks, tail) = _pieces(text + "\n\n", [first, *(document.rows.lines + 1)])
+    head, (*tracks, tail) = _pieces(text + "\n\n", [first, *(n + 1 for n in document.lines)])
     yield (head + "".join(tracks[record] for record in records) + tail).rstrip("\n") + "\n"
 
 
 def _delimited(document: _Document, records: Sequence[int]) -> Iterator[str]:
-    head, pieces = _pieces(document.text, document.rows.lines.tolist())
-    moved, delimiter = (
-        [pieces[record].rstrip("\n") + "\n" for record in records],
-        document.rows.delimiter,
-    )
+    head, pieces = _pieces(document.text, document.lines)
+    moved = [pieces[record].rstrip("\n") + "\n" for record in records]
+    delimiter = document.delimiter
     if document.position is None:
         yield head + "".join(moved)
         return
     if delimiter is None or len(delimiter) > 1:
         raise _LayoutError
-    text, names = io.StringIO(), document.rows.names
+    text, names = io.StringIO(), document.columns
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-    for piece, number in zip(moved, document.numbers(), strict=True):
+    for piece, number in zip(moved, document.numbers, strict=True):
         (_, fields), *_ = split(piece, 1, delimiter, comments=False, width=len(names)).records
         fields[names.index(document.position)] = number
         writer.writerow(fields)
@@ -222,7 +226,7 @@ def _json(document: _Document, records: Sequence[int]) -> Iterator[str]:
         for parts in level:
             if len(parts) == len(records):
                 tracks = [text[parts[record]] for record in records]
-                for place, number in enumerate(document.numbers()):
+                for place, number in enumerate(document.numbers):
                     tracks[place] = _renumbered(tracks[place], document.position, number)
                 yield _spliced(text, parts, tracks)
         inner = (part.start for parts in level for part in parts if text[part.start] in "[{")

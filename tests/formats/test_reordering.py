@@ -34,3 +34,10 @@ def test_positions_that_cannot_be_changed_are_refused(swapped):
     text = json.dumps([{"item": key, "at": {"n": n}} for n, key in enumerate("ab")])
     with pytest.raises(InputError, match="cannot be moved"):
         swapped(text, position="at.n")
+
+
+@pytest.mark.usefixtures("small_blocks")
+def test_a_file_of_several_blocks_is_put_in_order(swapped):
+    words = "la " * 40
+    text = swapped(f"position,item,title\n1,a,{words}x\n2,b,{words}y\n")
+    assert text == f"position,item,title\n1,b,{words}y\n2,a,{words}x\n"
