@@ -1,6 +1,7 @@
 """Reading a file whole, as plain Python values."""
 
 import json
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -38,3 +39,10 @@ def read_path(kind, path, **options):
         title, attributes = items.get(row["item"], (None, {}))
         items[row["item"]] = (row["title"] or title, attributes | json.loads(row["attributes"]))
     return Result(rows, items, "\n".join(reading.notes), reading.skipped, reading.left_out)
+
+
+def advised(refusal, choice=0):
+    """The options that a flag in a message stands for. `choice` counts the flags from 0."""
+    flag, value = re.findall(r"--([a-z-]+)( '[^']*'| none| [0-9][0-9s,]*)?", str(refusal))[choice]
+    value = value.strip(" '") or True
+    return {flag.replace("-", "_"): int(value) if flag == "skip-lines" else value}

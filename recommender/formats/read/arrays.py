@@ -43,7 +43,17 @@ def map_where(values: pa.Array, mask: Mask, function: Callable[[str], str]) -> p
     return pc.if_else(mask, map_distinct(null_where(values, ~mask), function, pa.string()), values)
 
 
-def first_occurrences(values: pa.Array) -> NDArray[np.intp]:
-    """For each row, the first row that has the same value."""
-    codes = values.fill_null("").dictionary_encode().indices.to_numpy()
+def repeats(keys: pa.Array) -> Mask:
+    """Which rows have the key of an earlier one."""
+    return np.asarray(_first_occurrences(keys) != np.arange(len(keys)))
+
+
+def changes(values: pa.Array, keys: pa.Array) -> Mask:
+    """Which rows have another value than the first row of their key."""
+    firsts = _first_occurrences(keys)
+    return to_mask(pc.not_equal(values, values.take(firsts)))
+
+
+def _first_occurrences(values: pa.Array) -> NDArray[np.intp]:
+    codes = values.dictionary_encode(null_encoding="encode").indices.to_numpy()
     return np.asarray(np.unique(codes, return_index=True)[1][codes])

@@ -7,7 +7,11 @@ from recommender.formats.read.batch import Batch, FileContext, Superseded
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.columns import Columns
-from recommender.formats.read.roles.item_columns import guess_item_and_title, settled_keys
+from recommender.formats.read.roles.item_columns import (
+    guess_item_and_title,
+    settled_keys,
+    written_keys,
+)
 from recommender.formats.read.roles.privacy import private_attributes, without_private
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.attributes import Attributes, json_objects
@@ -33,7 +37,7 @@ class Items:
 
     def convert(self, rows: Rows) -> Batch:
         columns = self._columns
-        item = rows.require(rows.key(columns["item"]), columns["item"])
+        item = written_keys(columns, rows, "items")
         title = rows.joined(columns["title"])
         attributes = json_objects(self._attributes.read(rows, self._others(rows)), len(rows))
         item = settled_keys(columns, rows, item, self._file)

@@ -30,14 +30,16 @@ def find(columns: Iterable[str], usual: Sequence[str]) -> str | None:
 
 ITEM_ID = _names(
     "item item_id item_key track_id track_uri spotify_track_uri spotify_id song_id movie_id "
-    "poi_id place_id venue_id product_id sku video_id book_id article_id"
+    "poi_id place_id venue_id product_id sku video_id book_id article_id stop_id"
 )
+# These are the item only where nothing else is: an `aid` may as well be an artist's.
+OTHER_ID = _names("business_id aid asin recipe_id game_id anime_id news_id location_id")
 ITEM_NAME = _names("track song movie product poi place")  # a key, or a title beside an artist
 ROW_ID = _names("id uri")
 ARTIST_ID = _names("artist_id")
 TITLE = _names(
     "title track_name track_title song_name song_title master_metadata_track_name item_name "
-    "poi_name product_name movie_title name"
+    "poi_name stop_name product_name movie_title name"
 )
 SESSION_NAME = _names("playlist_name")  # unique only to its user
 SESSION = (
@@ -54,6 +56,7 @@ TIME = _names(
     "start_time end_time unix_time epoch timestamp_ms time_ms created_at date"
 )
 USER = _names("user user_id user_key uid user_name listener listener_id customer customer_id")
+PROFILE = _names("profile_id profile_name profile")  # one of the people who share an account
 
 SOURCE = _names("source source_id src from from_id from_node from_node_id origin node1 item1")
 TARGET = _names("target target_id dst dest to to_id to_node to_node_id destination node2 item2")
@@ -65,8 +68,8 @@ ALBUM = _names("album album_name album_title master_metadata_album_album_name")
 SECONDS = _names("duration duration_s duration_sec duration_seconds")
 MILLISECONDS = _names("duration_ms track_duration_ms")
 LOCATION = _names("location path file file_path file_name")
-LATITUDE = _names("lat latitude")
-LONGITUDE = _names("lon lng long longitude")
+LATITUDE = _names("lat latitude stop_lat")
+LONGITUDE = _names("lon lng long longitude stop_lon")
 MILLISECONDS_PLAYED = _names(
     "ms_played played_ms milliseconds_played play_duration_ms play_duration_milliseconds "
     "duration_played_ms listened_ms"

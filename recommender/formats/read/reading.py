@@ -116,7 +116,7 @@ class Reading:
     def _holds_export(self, file: Source, quiet: FileLog) -> bool:
         with closing(unpack(file, registry.data_files, quiet)) as sources:
             for source in sources:
-                if (format := registry.export_format(source)) and self._kind in format.export_of:
+                if registry.is_export(source, self._kind):
                     return True
                 if self._kind != "edges" and may_be_service(source):
                     try:
@@ -154,10 +154,10 @@ class Reading:
         try:
             is_history = not self._is_download or may_be_service(source)
             format = registry.choose_format(source, self._kind, log)
-            is_history = is_history or format.is_playlist or bool(format.export_of)
+            is_history = is_history or format.is_playlist or format.is_export
             chunks = filter(len, format.read(source, self._kind, self._options, log))
             first = next(chunks, None)
-            if first and self._is_download and not (format.is_playlist or format.export_of):
+            if first and self._is_download and not (format.is_playlist or format.is_export):
                 if catalogue := find_catalogue(source, first):
                     self._describe(catalogue, chain([first], chunks), log)
                     return None
@@ -203,10 +203,14 @@ class Reading:
             return self._log.error(f"every row is bad. The first is {self.skipped.examples[0]}.")
         if self.left_out:
             advice = " Pass --keep-skips, or a lower --min-played." * ("skip" in self.left_out)
-            reason = f"it holds no plays, only {describe_left_out(self.left_out)}.{advice}"
+            wanted = "plays" if self._kind == "sessions" else self._kind
+            reason = f"it holds no {wanted}, only {describe_left_out(self.left_out)}.{advice}"
             return NoPlaysError(str(self._log.error(reason)))
         if not files:
-            return self._log.error("it holds no table, playlist or export that can be read.")
+            others = "".join(f" {note}" for note in self.notes)  # which name the files left out
+            return self._log.error(
+                f"it holds no table, playlist or export that can be read.{others}"
+            )
         return self._log.error(f"it is empty: there are no {self._kind} in it.")
 
     def _unique_name(self, path: PurePosixPath) -> str:

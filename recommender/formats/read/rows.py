@@ -60,7 +60,8 @@ class Rows:
         cells = pa.table({name: self.cells[name] for name in self.names} | dict(columns))
         rows = Rows(cells, self.lines, self.log, self.delimiter)
         rows.good, rows.as_written = self.good, self.as_written
-        rows.nested, rows.hidden = self.nested, (self.hidden | hidden) - columns.keys()
+        rows.nested = self.nested - columns.keys()
+        rows.hidden = (self.hidden | hidden) - columns.keys()
         return rows
 
     def is_list(self, name: str) -> bool:

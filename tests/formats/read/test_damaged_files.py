@@ -24,6 +24,12 @@ SAMPLES = {
         b'{"id":1,"artists":["a",null],"lat":[2]}\n{"id":"b","x":{"y":true}}\n',
     ),
     "slice.json": ("sessions", b'{"playlists":[{"pid":0,"tracks":[{"pos":0,"track_uri":"t"}]}]}'),
+    "places.geojson": (
+        "items",
+        b'{"features":[{"type":"Feature","id":1,"geometry":{"coordinates":[[1,2],[3,4]]},'
+        b'"properties":{"name":"A"}},{"type":"Feature","geometry":{"coordinates":[0,0]}}]}',
+    ),
+    "places.gpx": ("items", b'<gpx><wpt lat="1" lon="2"><name>A</name></wpt><wpt/></gpx>'),
     "mix.m3u": ("sessions", M3U.encode()),
     "mix.xspf": ("sessions", xspf()),
     "edges.parquet": ("edges", parquet(source=[1], target=["b"], weight=[0.5])),

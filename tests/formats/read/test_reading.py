@@ -1,5 +1,6 @@
 import pytest
 
+from recommender.errors import InputError
 from recommender.formats.read.parsers import registry
 from recommender.formats.read.parsers.records import gather
 from tests.formats.files import read_path
@@ -47,3 +48,24 @@ def test_each_playlist_of_a_folder_is_its_own_session(tmp_path):
         ("two/list", "one/01.mp3"),
     ]
     assert "empty.m3u has no rows" in result.notes
+
+
+@pytest.mark.parametrize("kind", ["sessions", "items", "edges"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("GML", 'Creator "me"\ngraph\n[\n  node\n  [\n    id 0\n  ]\n]\n'),
+        ("GraphML", '<?xml version="1.0"?>\n<graphml xmlns="x"></graphml>'),
+        ("KML", "<kml><Placemark/></kml>"),
+        ("Graphviz DOT", "digraph G {\n a -> b\n}\n"),
+        ("Pajek", "*Vertices 2\n*Edges\n1 2\n"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(read, kind, name, text):
+    with pytest.raises(InputError, match=f"{name} is not read"):
+        read(kind, text)
+
+
+def test_a_zip_of_other_formats_names_one(read):
+    with pytest.raises(InputError, match=r"such as doc\.kml"):
+        read("items", zipped({"doc.kml": "<kml/>"}), "map.kmz")

@@ -82,6 +82,8 @@ def find_header(sample: Sequence[Record], kind: Kind, options: ReadOptions, log:
     """The header among a table's first rows, none of which is blank."""
     sample = [(line, [cell.strip(PADDING) for cell in fields]) for line, fields in sample]
     named = None if options.header is False else _named_row(sample, kind, options)
+    if named is not None and options.header is None:
+        named = _table_to_read(sample, named, kind, options, log)
     start = _first_full_row(sample) if named is None else named
     line, first = sample[start]
     if start:
@@ -118,6 +120,24 @@ def _named_row(sample: Sequence[Record], kind: Kind, options: ReadOptions) -> in
             best = index
         widest_above = max(widest_above, len(cells))
     return best if best is None or best >= _first_full_row(sample) else None
+
+
+def _table_to_read(
+    sample: Sequence[Record], start: int, kind: Kind, options: ReadOptions, log: FileLog
+) -> int:
+    """A table of one row above another describes the export. Longer tables take a choice."""
+    for index in range(start + 1, len(sample)):
+        line, cells = sample[index]
+        is_apart = line > sample[index - 1][0] + 1 and cells != sample[start][1]
+        if is_apart and known_names(sample[index : index + 1], kind, options)[0] > 1:
+            if index - start <= 2:
+                return index
+            raise log.error(
+                f"a second table starts here. Pass --skip-lines {line - 1} to read that one, "
+                "or --header if the line is data.",
+                line,
+            )
+    return start
 
 
 def _first_full_row(sample: Sequence[Record]) -> int:

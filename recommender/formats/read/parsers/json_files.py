@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from recommender.formats.read import limits
@@ -12,7 +12,8 @@ from recommender.formats.read.files.decoding import decode, numbered_lines, whol
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.json_records import TOO_DEEP, RecordFinder
+from recommender.formats.read.parsers.json_records import TOO_DEEP, RecordFinder, is_feature
+from recommender.formats.read.parsers.places import feature_fields, keyed_places
 from recommender.formats.read.parsers.records import Cell, Placed, gather
 from recommender.formats.read.rows import Rows
 
@@ -35,7 +36,18 @@ def _read(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Ite
     else:
         values = finder.in_document(parse_document(pieces, log))
     nested: set[str] = set()
-    for rows in gather(flat_records(values, nested, kind == "items", log), log):
+    values = iter(values)
+    head = list(islice(values, 1))
+    values = chain(head, values)
+    records: Iterable[Placed]
+    if kind == "items" and head and is_feature(head[0][1]):
+        log.note("Read as GeoJSON.")
+        by_path = any("properties." in choice for choice in options.choices(kind).values())
+        places = ((number, feature_fields(each, by_path, log)) for number, each in values)
+        records = keyed_places(flat_records(places, set(), False, log), source, options)
+    else:
+        records = flat_records(values, nested, kind == "items", log)
+    for rows in gather(records, log):
         rows.nested = nested
         yield rows
 

@@ -154,6 +154,8 @@ class RecordFinder:
     def _is_lone_record(self, document: Object) -> bool:
         """JSON Lines with one line, as a program may pipe in."""
         fields = {names.plain(name) for name, each in document.items() if isinstance(each, str)}
+        if document.get("type") in ("Feature", "FeatureCollection"):
+            return is_feature(document)
         if self._flagged & document.keys():
             return True
         if self._kind == "sessions":
@@ -184,6 +186,11 @@ class RecordFinder:
             return shared | {field: own[key]}
         field = field if prefix == _PLAYLISTS else names.UNNAMED_LIST
         return shared | {field: self._log.session_key(self._file_name)}
+
+
+def is_feature(value: Any) -> bool:
+    """Whether it is a place of GeoJSON."""
+    return isinstance(value, dict) and value.get("type") == "Feature" and "geometry" in value
 
 
 def _as_record(value: Any) -> Any:

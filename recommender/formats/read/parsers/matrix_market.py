@@ -1,6 +1,5 @@
 """MatrixMarket: a graph's weights, or a matrix of users by items. Keys count from 1."""
 
-import io
 import re
 from collections.abc import Iterator
 
@@ -17,8 +16,8 @@ from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.rows import Rows
 
 _BANNER = re.compile(
-    r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)\s+"
-    r"(general|symmetric)",
+    r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(?:unsigned-)?(real|double|integer|pattern)"
+    r"\s+(general|symmetric)",
     re.ASCII,
 )
 _INDEX = "[0-9]{1,9}"
@@ -29,61 +28,44 @@ _VALUES = {"real": [_REAL], "double": [_REAL], "integer": [r"-?\d{1,18}"], "patt
 def read_matrix_market(
     source: Source, kind: Kind, options: ReadOptions, log: FileLog
 ) -> Iterator[Rows]:
-    from scipy import io as matrix_io  # slow to import, and few files need it
-    from scipy import sparse
-
     text = whole_text(decode(source, options.encoding, log), limits.DOCUMENT_CHARACTERS, log)
-    banner, size, entries = _checked(text, log)
-    if kind == "edges" and size[0] != size[1]:
-        raise log.error(
-            f"its {size[0]:,} rows and {size[1]:,} columns cannot be the same items. "
-            "If the rows are users, use import sessions."
-        )
-    clean = "\n".join([banner, " ".join(map(str, size)), *entries, ""])
-    try:
-        matrix = sparse.coo_array(matrix_io.mmread(io.BytesIO(clean.encode()), spmatrix=False))
-    except (ValueError, OverflowError) as error:
-        reason = re.sub(r"^Line \d+: ", "", str(error)).rstrip(".")
-        raise log.error(f"its entries do not fit its size line ({reason}).") from None
-    names = ("source", "target", "weight") if kind == "edges" else ("user", "item", "weight")
-    columns = [matrix.row + 1, matrix.col + 1, *([] if "pattern" in banner else [matrix.data])]
-    cells = {
-        name: pa.array(each).cast(pa.string()) for name, each in zip(names, columns, strict=False)
-    }
-    log.unit = "entry"
-    yield Rows(pa.table(cells), np.arange(1, matrix.nnz + 1), log)
-
-
-def _checked(text: str, log: FileLog) -> tuple[str, list[int], list[str]]:
-    """The banner, size and entries. SciPy would read `0,5` as 0, and crash on a NUL."""
     banner = _BANNER.match(text.lstrip()[:200].lower())
     if not banner or banner.group(1, 2) == ("array", "pattern"):
         raise log.error("only real, integer and pattern matrices, general or symmetric, are read.")
-    is_sparse = banner[1] == "coordinate"
+    is_sparse, is_symmetric = banner[1] == "coordinate", banner[3] == "symmetric"
     lines = pc.utf8_trim_whitespace(pc.split_pattern([text], "\n").flatten())
     places = np.flatnonzero(~matches(lines, "(%.*)?"))
-    lines = pc.replace_substring_regex(lines.take(places), r"[\s\xa0]+\+?", " ")
-    lines = pc.utf8_ltrim(lines, "+")  # SciPy takes no plus sign
+    lines = pc.utf8_ltrim(pc.replace_substring_regex(lines.take(places), r"[\s\xa0]+\+?", " "), "+")
     if not len(lines) or not matches(lines[:1], " ".join([_INDEX] * (2 + is_sparse)))[0]:
         raise log.error("the line with the matrix's size is missing.")
-    size, entries = list(map(int, lines[0].as_py().split())), lines[1:]
-    is_symmetric = banner[3] == "symmetric"
-    full = size[0] * (size[0] + 1) // 2 if is_symmetric else size[0] * size[1]
-    promised = size[2] if is_sparse else full
-    if promised != len(entries) or 0 in size[:2] or (is_symmetric and size[0] != size[1]):
+    (height, width, *count), entries = map(int, lines[0].as_py().split()), lines[1:]
+    full = height * (height + 1) // 2 if is_symmetric else height * width
+    if (count or [full]) != [len(entries)] or not full or (is_symmetric and height != width):
         raise log.error(f"its size line does not fit its {len(entries):,} entries.", places[0] + 1)
+    if kind == "edges" and height != width:
+        raise log.error(
+            f"its {height:,} rows and {width:,} columns cannot be the same items. "
+            "If the rows are users, use import sessions."
+        )
+
     is_sound = matches(entries, " ".join([_INDEX] * 2 * is_sparse + _VALUES[banner[2]]))
-    if is_sparse:
-        words = pc.split_pattern(pc.if_else(is_sound, entries, "0 0"), " ")
-        for axis in (0, 1):
-            index = pc.list_element(words, axis).cast(pa.int64()).to_numpy()
-            is_sound = is_sound & (index >= 1) & (index <= size[axis])
-    matrix = f"{banner[2]} matrix with rows 1 to {size[0]} and columns 1 to {size[1]}"
+    words = pc.split_pattern(pc.if_else(is_sound, entries, "0 0 0"), " ")
+    fields = range(2 * is_sparse + len(_VALUES[banner[2]]))
+    numbers = [pc.list_element(words, each).cast(pa.float64()).to_numpy() for each in fields]
+    if not is_sparse:  # an array goes column by column, from the diagonal down if it is symmetric
+        cells = np.triu_indices(height) if is_symmetric else np.divmod(np.arange(full), height)
+        numbers = [cells[1] + 1, cells[0] + 1, *numbers]
+    row, column = (each.astype(np.int64) for each in numbers[:2])
+    is_sound = is_sound & (row >= 1) & (row <= height) & (column >= 1) & (column <= width)
+    matrix = f"{banner[2]} matrix with rows 1 to {height} and columns 1 to {width}"
     for bad in np.flatnonzero(~is_sound).tolist():
-        reason = f"{quoted(entries[bad])} is not an entry of a {matrix}"
-        log.bad_row(reason, places[bad + 1] + 1)
-    if is_sparse:
-        size[2], entries = int(is_sound.sum()), entries.filter(is_sound)
-    else:  # in an array, 0 is no edge
-        entries = pc.if_else(is_sound, entries, "0")
-    return f"%%MatrixMarket matrix {' '.join(banner.groups())}", size, entries.to_pylist()
+        log.bad_row(f"{quoted(entries[bad])} is not an entry of a {matrix}", places[bad + 1] + 1)
+
+    kept = np.flatnonzero(is_sound & (is_sparse or numbers[2] != 0))  # in an array, 0 is no edge
+    mirrored = kept[(row[kept] != column[kept]) & is_symmetric]
+    both = np.r_[kept, mirrored]
+    columns = [np.r_[row[kept], column[mirrored]], np.r_[column[kept], row[mirrored]]]
+    columns += [weights[both] for weights in numbers[2:]]
+    names = ("source", "target", "weight") if kind == "edges" else ("user", "item", "weight")
+    texts = [pa.array(each).cast(pa.string()) for each in columns]
+    yield Rows(pa.table(texts, names[: len(texts)]), places[both + 1] + 1, log)

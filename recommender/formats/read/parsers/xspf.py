@@ -18,13 +18,17 @@ from recommender.formats.read.parsers.records import Cell, Placed, as_path, entr
 from recommender.formats.read.rows import Rows
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_BARE_AMPERSAND = re.compile(r"&(?!#?\w+;)")
 _DETAILS = {"title": "title", "creator": "artist", "album": "album", "duration": "duration_ms"}
 
 
 def read_xspf(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
     playlist = parse_xml(xml_text(source, options, log), log)
-    if playlist.tag.rpartition("}")[2] != "playlist":
-        raise log.error("it is XML or HTML, but neither an XSPF playlist nor an iTunes library.")
+    if (root := playlist.tag.rpartition("}")[2]) != "playlist":
+        raise log.error(
+            f"it is XML or HTML, of <{root:.40}>, but neither an XSPF playlist nor an iTunes "
+            "library. GPX is read by import items."
+        )
     log.unit = "track"
     return gather(_entries(playlist.iterfind("{*}trackList/{*}track"), source), log)
 
@@ -51,6 +55,8 @@ def parse_xml(text: str, log: FileLog) -> Element:
     except ParseError as error:
         line = error.position[0] + text.count("\n", 0, len(text) - len(content))
         reason = str(error).partition(":")[0]
+        if _BARE_AMPERSAND.search("".join(text.split("\n", line)[line - 1 : line])):
+            reason = "an & must be written &amp;"
         raise log.error(f"it is not well-formed XML ({reason}).", line) from None
     level = [root]
     for _ in range(limits.NESTING):

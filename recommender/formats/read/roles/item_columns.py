@@ -2,13 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import Mask, null_where, share_matching, to_mask
+from recommender.formats.read.arrays import (
+    Mask,
+    changes,
+    matches,
+    null_where,
+    repeats,
+    share_matching,
+    to_mask,
+)
 from recommender.formats.read.batch import FileContext
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import Kind
@@ -19,6 +28,11 @@ _DESCRIPTIONS = (*names.TITLE, *names.ALBUM, *names.LATITUDE, *names.LONGITUDE, 
 _TITLE_WORDS = re.compile(
     r"(?i)(song|track|content|recording|work|media).?(name|description)|tit(le|el|re|ulo|olo)"
 )
+_IDS = (*names.ITEM_ID, *names.ROW_ID, *names.ARTIST_ID, *names.OTHER_ID, *names.LOCATION)
+# Among plays, these tell apart two films or two places of one name.
+_TELLING = ("year", "releaseyear", *names.LATITUDE, *names.LONGITUDE)
+_SUMMARY = r"(?i)(grand )?totals?:?|sum:?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_STRAY_TITLES = 0.1  # the share of rows in which an id may have another title
 
 
 def guess_item_and_title(columns: Columns, kind: Kind, key: Sequence[str] = ()) -> None:
@@ -37,14 +51,15 @@ def guess_item_and_title(columns: Columns, kind: Kind, key: Sequence[str] = ()) 
     if name and (title or not artist or _holds_ids(columns, name)):
         columns.offer("item", name)
     first = columns.free[0] if columns.free and not is_unnamed(columns.free[0]) else None
-    if kind == "items" and first and (not artist or names.plain(first).endswith(("id", "key"))):
-        columns.offer("item", first if names.plain(first) not in _DESCRIPTIONS else None)
+    if kind == "items" and first and (usual := names.plain(first)) not in _DESCRIPTIONS:
+        is_id = usual.endswith(("id", "key")) and usual not in names.SESSION
+        columns.offer("item", first if is_id or not artist else None)
     columns.offer("item", artist, title or name)
     columns.guess("item", (*names.ARTIST_ID, *names.LOCATION))
     columns.offer("item", title)
     if artist and columns.is_open("item"):
         _refuse_hidden_titles(columns, artist)
-    columns.guess("item", (*names.ARTIST, "uri"))
+    columns.guess("item", (*names.ARTIST, "uri", *names.OTHER_ID))
     if len(everything) == 1 or list(map(names.plain, columns.free)) == ["id"]:
         columns.offer("item", next(iter(columns.free), None))
     if not columns["item"]:
@@ -54,6 +69,59 @@ def guess_item_and_title(columns: Columns, kind: Kind, key: Sequence[str] = ()) 
             (each for each in everything if [each] != columns["item"]), names.ITEM_NAME
         )
     columns.offer("title", title)
+
+
+def written_keys(columns: Columns, rows: Rows, kind: Kind) -> pa.Array:
+    """Each row's key as the file spells it. Rows that stand for no item are left out."""
+    parts = columns["item"]
+    keys = rows.key(parts)
+    _leave_out_summary(rows, columns["title"] or parts)
+    if len(parts) > 1 and columns["title"] == parts[-1:]:
+        rows.leave_out(to_mask(keys.is_null()), "blank track")
+        if kind == "sessions":
+            rows.require(rows.joined(columns["title"]), columns["title"])
+    rows.require(keys, parts)
+    if len(parts) == 1 and "item" not in columns.flagged:
+        _refuse_merging(columns, rows, keys, kind)
+    return keys
+
+
+def _leave_out_summary(rows: Rows, title: Sequence[str]) -> None:
+    """A first or last row that is called "Total" or by a date, and lacks what all others have."""
+    if len(rows) < 3:
+        return
+    ends = [0, len(rows) - 1]
+    *is_named, is_usual = matches(rows.joined(title).take([*ends, 1]), _SUMMARY)
+    for row in compress(ends, is_named if not is_usual else ()):
+        texts = map(rows.text, rows.guessable)
+        if any(each.null_count <= len(rows) / 10 + 1 and not each[row].is_valid for each in texts):
+            rows.leave_out(np.arange(len(rows)) == row, "summary row")
+
+
+def _refuse_merging(columns: Columns, rows: Rows, keys: pa.Array, kind: Kind) -> None:
+    """A guessed key that repeats with other values would make one item of several."""
+    (key,), title, allowed = columns["item"], columns["title"], 0.0
+    if kind == "sessions":
+        is_name = names.plain(key) in (*names.TITLE, "movie", "place", "poi")
+        telling = [each for each in columns.spare if is_name and names.plain(each) in _TELLING]
+        telling = [] if names.find(rows.names, ["month"]) else telling  # then it is the play's year
+    elif names.plain(key) in _IDS:
+        telling, allowed = title if key != "item" else [], _STRAY_TITLES * len(rows)
+    else:
+        leaves = (each for each in columns.spare if not rows.fields_of(each))
+        telling = [*title, *(each for each in leaves if names.plain(each) not in names.PER_PLAY)]
+    for name in telling:
+        values = rows.text(name)
+        counts = rows.good & to_mask(values.is_valid())
+        if (differs := changes(values, null_where(keys, ~counts)) & counts).sum() > allowed:
+            row = int(differs.argmax())
+            is_key = kind == "items" and [name] == title and not repeats(values).any()
+            raise rows.log.error(
+                f"{key} would be the item, but {quoted(keys[row])} comes again with another "
+                f"{name}. Pass --item {quoted(name if is_key else f'{key},{name}')} to keep them "
+                f"apart, or --item {quoted(key)} to make them one item.",
+                rows.lines[row],
+            )
 
 
 def settled_keys(columns: Columns, rows: Rows, written: pa.Array, file: FileContext) -> pa.Array:

@@ -1,22 +1,26 @@
-"""Columns about an account, a device or a network. They never become attributes."""
+"""Columns about a person, an account, a device or a network. They never become attributes."""
 
 import re
 from collections.abc import Sequence
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import matches, share_matching
+from recommender.formats.read.arrays import changes, matches, share_matching
 from recommender.formats.read.batch import FileContext
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.attributes import attribute_name
 
 # These match a name's words, in lower case with spaces between.
 _PRIVATE = re.compile(
-    r"^(ip|account)$|\b(ip ?(addr|address|city|country|latitude|longitude|network|region)|ipv[46]"
+    r"^(ip|account|user)$"
+    r"|\b(ip ?(addr|address|city|country|latitude|longitude|network|region)|ipv[46]"
     r"|(client|remote|user) ?ip|mac ?address|ssid|imei|idfa|user ?(agent|name)|e ?mail|password"
     r"|passwd|(api|access|auth|session) ?(key|token|secret)|apple ?id ?number"
-    r"|added ?by|playlist ?owner|udid|(account|advertising|client|cookie|device|subscriber)"
+    r"|(added|created|edited|modified|saved|shared|uploaded) ?by|playlist ?owner|udid"
+    r"|(contact|customer|family|first|given|guest|last|listener|maiden|member|middle|owner|person"
+    r"|profile|viewer) ?name|surname|(account|advertising|client|cookie|device|subscriber)"
     r" ?(id|identifier|name|no|number|uuid))\b"
 )
 # A catalogue may say for which platform a game is. Beside a play, it is the listener's.
@@ -24,6 +28,7 @@ _PRIVATE_IN_PLAYS = re.compile(
     r"\b(account|apple ?id|app version|browser|build|carrier|client|conn|connection|customer|device"
     r"|hostname|ip|isp|listener ?(id|name)|locale|login|network|os|(tele)?phone|platform"
     r"|serial ?(no|number)|store ?front|subscription|token|user|wi ?fi)\b"
+    r"|^(guest|member|owner|person|profile( id)?|viewer|(nick|real|screen) ?name)$"
 )
 _ADDRESS = (
     r"(\d{1,3}\.){3}\d{1,3}|([0-9a-fA-F]{0,4}:){4,7}[0-9a-fA-F]{0,4}|[^@\s/]+@[^@\s/]+\.[a-z]{2,}"
@@ -34,6 +39,8 @@ _OF_MUSIC = re.compile("(?i)album|artist|isrc|mbid|musicbrainz|release|song|trac
 _JSON_NAME = re.compile(r'"([^"]{1,80})"\s*:')
 _GAP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[\W_]+")
 _SAMPLE = 200
+# Beside a user, these may be the user's or the item's.
+_OF_EITHER = ("name", "fullname", "displayname", "country", "countrycode", "gender", "age")
 
 
 def is_private(name: str, *, of_plays: bool) -> bool:
@@ -41,6 +48,25 @@ def is_private(name: str, *, of_plays: bool) -> bool:
     patterns = (_PRIVATE, _PRIVATE_IN_PLAYS) if of_plays else (_PRIVATE,)
     spaced = (_GAP.sub(" ", names.untyped(each)) for each in {name, *name.split(".")})
     return any(each.search(words.lower().strip()) for words in spaced for each in patterns)
+
+
+def users_own(rows: Rows, columns: Sequence[str], user: Sequence[str], item: str) -> list[str]:
+    """The columns that stay the same as each user goes from item to item, such as a name."""
+    either = [name for name in columns if names.plain(name) in _OF_EITHER]
+    if not either or not (moves := changes(rows.text(item), users := rows.key(user))).any():
+        return []
+    # Where users share items, a value that goes with the item shows that it is the item's.
+    is_shared = changes(users, rows.text(item)).any()
+
+    def is_users(values: pa.Array) -> bool:
+        is_items = is_shared and not changes(values, rows.text(item)).any()
+        varies = len(pc.unique(values)) > 1
+        return changes(values, users)[moves].mean() <= 0.1 and not (is_items and varies)
+
+    own = [name for name in either if is_users(rows.text(name))]
+    if own:
+        rows.log.note(f"Not kept, as they describe the user: {', '.join(own)}.")
+    return own
 
 
 def without_private(rows: Rows, columns: Sequence[str], *, of_plays: bool) -> list[str]:

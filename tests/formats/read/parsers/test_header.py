@@ -1,6 +1,7 @@
 import pytest
 
 from recommender.errors import InputError
+from tests.formats.files import advised
 
 
 def test_words_over_words_are_asked_about(read):
@@ -45,3 +46,25 @@ def test_two_columns_of_one_name_are_asked_about(read):
     with pytest.raises(InputError, match="two columns are called item"):
         read("sessions", text)
     assert read("sessions", text, item="3").column("item") == ["b"]
+
+
+ABOUT = "Date,Name,Tags,URL\n2024-01-02,Rainy Sundays,,l\n"
+FILMS = (
+    "\nPosition,Name,Year,URL\n1,Night Ferry,1961,a\n2,Salt Marsh,1998,b\n3,Cold Orchard,2004,d\n"
+)
+IN_ORDER = [(1, "Night Ferry"), (2, "Salt Marsh"), (3, "Cold Orchard")]
+
+
+def test_a_table_of_one_row_above_another_describes_the_export(read):
+    assert read("sessions", f"\n{ABOUT}{FILMS}").tuples("position", "item") == IN_ORDER
+
+
+def test_two_longer_tables_are_asked_about(read):
+    text = f"{ABOUT}2024-01-03,Mondays,,m\n{FILMS}"
+    with pytest.raises(InputError, match="line 5: a second table") as refusal:
+        read("sessions", text, skip_bad_rows=True)
+    assert read("sessions", text, **advised(refusal.value)).tuples("position", "item") == IN_ORDER
+
+
+def test_a_header_that_comes_again_after_a_blank_line_is_no_second_table(read):
+    assert read("sessions", FILMS * 2).tuples("position", "item") == IN_ORDER * 2

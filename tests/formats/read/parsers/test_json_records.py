@@ -160,3 +160,10 @@ def test_no_document_gives_json_as_a_key(read, document, kind):
         return
     keys = [row.get(name) or "" for row in rows for name in ("item", "session", "user")]
     assert not set("".join(keys)) & set("{[")
+
+
+def test_a_shops_events_name_the_article(read):
+    events = [{"aid": 100 + n, "ts": 1710069999993 + n, "type": "clicks"} for n in range(2)]
+    text = "\n".join(json.dumps({"session": key, "events": events}) for key in (7, 8))
+    plays = read("sessions", text, "a.jsonl").tuples("session", "item")
+    assert plays == [("7", "100"), ("7", "101"), ("8", "100"), ("8", "101")]

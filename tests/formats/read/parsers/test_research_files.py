@@ -110,3 +110,24 @@ def test_a_bad_entry_is_placed_and_can_be_skipped(read, entry):
 def test_a_matrix_that_is_no_graph_is_refused(read, text, reason):
     with pytest.raises(InputError, match=reason):
         read("edges", text)
+
+
+def test_a_banner_may_have_one_percent_sign(read):
+    text = "%MatrixMarket matrix coordinate pattern symmetric \n3 3 2\n2 1\n3 2\n"
+    edges = read("edges", text).tuples("source", "target")
+    assert sorted(edges) == [("1", "2"), ("2", "1"), ("2", "3"), ("3", "2")]
+
+
+def test_integers_may_be_unsigned(read):
+    text = BANNER.replace("real", "unsigned-integer") + "%\n3 3 3\n1 2 2\n2 3 3\n3 1 1\n"
+    assert read("edges", text).tuples() == [("1", "2", 2), ("2", "3", 3), ("3", "1", 1)]
+
+
+def test_an_array_goes_column_by_column(read):
+    text = "%%MatrixMarket matrix array integer general\n2 3\n0\n1\n0\n0\n1\n0\n"
+    assert read("sessions", text).tuples("user", "item") == [("2", "1"), ("1", "3")]
+
+
+def test_a_business_is_the_item_of_a_review(read):
+    text = "review_id:token\tuser_id:token\tbusiness_id:token\nr1\tu\tb1\nr2\tu\tb2\n"
+    assert read("sessions", text, "a.inter").tuples("user", "item") == [("u", "b1"), ("u", "b2")]

@@ -17,7 +17,7 @@ def test_an_xspf_is_one_session(read, encoding):
     [
         (xspf("&a;", '<!DOCTYPE playlist [<!ENTITY a "aaaa">]>'), "entities"),
         (xspf("&a;", '<!DOCTYPE playlist [<!ENTITY a SYSTEM "other.txt">]>'), "entities"),
-        (xspf("R&B"), "line 3: it is not well-formed"),
+        (xspf("R&B"), "line 3: it is not well-formed.*an & must be written &amp;"),
         (xspf("<b>" * 200 + "</b>" * 200), "nested"),
     ],
     ids=["entity", "external entity", "malformed", "deep"],

@@ -18,7 +18,8 @@ def attributes(read, kind, column, value):
         ("from", "203.0.113.9"),
         ("from", "2001:db8:0:1::9"),
         ("from", "2001:db8::9"),
-        ("Added By", "me"),
+        *((name, "Ana") for name in ("Added By", "Profile Name", "first_name", "Surname")),
+        *((name, "Ana") for name in ("listener_name", "customerName", "created_by")),
         ("Von", "spotify:user:me"),
         ("Kontakt", "me@example.org"),
         ("more", '"{""ip"": 1}"'),
@@ -34,7 +35,7 @@ def test_a_private_column_is_never_an_attribute(read, kind, column, value):
         ("Device Type", "phone"),
         ("network", "wifi"),
         ("Konto", "4815162342"),
-        *((name, "x") for name in ("phone", "serial_number", "login", "listener_name", "WIFI")),
+        *((name, "x") for name in ("phone", "serial_number", "login", "owner", "WIFI")),
     ],
 )
 def test_some_are_the_listeners_only_beside_a_play(read, column, value):
@@ -60,3 +61,13 @@ def test_an_object_with_a_private_field_keeps_its_others(read):
 def test_a_private_field_is_known_at_any_step_of_its_path(read, kind):
     track = {"item": "a", "title": "A", "added_by": {"id": "me"}, "by": {"account": "me", "x": 1}}
     assert read(kind, json.dumps([track])).items["a"][1] == {"by.x": "1"}
+
+
+def test_a_name_that_goes_with_the_user_is_neither_title_nor_attribute(read):
+    text = "user,name,item,country\n1,Ana,a,AT\n1,Ana,b,AT\n2,Ben,c,DE\n2,Ben,d,DE\n"
+    assert read("sessions", text).items == {}
+
+
+def test_a_name_or_country_that_goes_with_the_item_stays(read):
+    text = "user,name,item,country\n1,A,a,AT\n1,B,b,AT\n2,A,a,AT\n3,C,c,DE\n"
+    assert read("sessions", text).items["c"] == ("C", {"country": "DE"})
