@@ -19,7 +19,7 @@ _SQL = load_statements("graphs")
 _EDGE_SCHEMA = pa.schema(
     {"source": pa.int32(), "target": pa.int32(), "weight": pa.float64(), "support": pa.int32()}
 )
-_INDEXES = {"nodes": ("node", "item"), "edges": ("weight", "source", "target")}
+_INDEXES = {"nodes": ("node", "item", "hash"), "edges": ("weight", "source", "target")}
 
 
 @dataclass(frozen=True)

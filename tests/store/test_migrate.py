@@ -63,6 +63,25 @@ def test_an_upgrade_lets_the_consumer_role_call_next_items(database):
     assert rows(database, f"{may_call} where proname = 'next_items'") == [(True,)]
 
 
+def test_replacing_next_items_keeps_its_signature_owner_grants_and_comment(database):
+    query = """
+        select oid, pg_get_function_arguments(oid), pg_get_function_result(oid), proowner, proacl,
+               prosecdef, obj_description(oid), prosrc
+        from pg_proc where proname = 'next_items'
+    """
+    command.downgrade(alembic_config(database), "0003")
+    command.upgrade(alembic_config(database), "0004")
+    with database.transaction() as connection:
+        connection.execute("alter function recommender.next_items owner to pg_monitor")
+        connection.execute("grant execute on function recommender.next_items to pg_signal_backend")
+    released = rows(database, query)
+    command.upgrade(alembic_config(database), "0005")
+    assert rows(database, query)[0][:-1] == released[0][:-1]
+    assert rows(database, query) != released
+    command.downgrade(alembic_config(database), "0004")
+    assert rows(database, query) == released
+
+
 def test_down_and_up_again_with_data_in_place(product):
     before = rows(product.database, TABLES)
     product.load_playlists()

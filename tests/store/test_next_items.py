@@ -5,12 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import psycopg
 import pytest
+from alembic import command
 
 from recommender.cohesion.sessions import Sessions
 from recommender.lists.next_items import ItemFilters, next_items
 from recommender.lists.settings import NextSettings
 from recommender.paths.item_graph import ItemGraph
 from recommender.store.graphs import load_edges, load_keys
+from recommender.store.migrate import alembic_config, upgrade
 from recommender.store.publishing import republish
 
 JOB = """
@@ -18,6 +20,9 @@ source.dataset = "small"
 paths.per = "request"
 """
 EDGES = "source,target,weight\na,b,4\na,c,2\nb,c,3\nb,d,1\nc,e,1\nf,g,1\n"
+PRIVATE_PLAYS = "user,session,item\n" + "".join(
+    f"u{n},{n},a\nu{n},{n},b\nsolo,1{n},private\nsolo,1{n},a\n" for n in range(3)
+)
 
 
 def after(product, played, n=10, *, repeats=False, job="small"):
@@ -51,7 +56,14 @@ def test_an_empty_or_unknown_history_gets_popular_items(small, played):
 def test_unknown_keys_take_no_place_and_any_array_will_do(small):
     expected = after(small, ["a", "b"])
     assert after(small, ["a", *["zz"] * 50, None, "b", "zz"]) == expected
-    for array in ("[-5:-4]={a,b}", "{{a},{b}}"):
+    for array in (
+        "[-5:-4]={a,b}",
+        "[-2147483648:-2147483647]={a,b}",
+        "[2147483645:2147483646]={a,b}",
+        "{{a},{b}}",
+        "[0:0][7:8][-1:0]={{{a,NULL},{zz,b}}}",
+        "{a,b," + "z" * 300_000 + "}",
+    ):
         rows = small.sql(
             "select item, score from recommender.next_items('small', %s::text[])", array
         )
@@ -61,6 +73,43 @@ def test_unknown_keys_take_no_place_and_any_array_will_do(small):
 def test_only_the_tail_of_a_long_history_is_read(small):
     assert "c" not in after(small, ["c", *["zz"] * 998, "a"])
     assert "c" in after(small, ["c", *["zz"] * 999, "a"])
+    assert "c" not in after(small, [["c", *["zz"] * 998, "a"]])
+    assert "c" in after(small, [["c", *["zz"] * 999, "a"]])
+    assert "c" not in after(small, ["c", "z" * 249_998, "a"])
+    assert "c" in after(small, ["c", "z" * 249_999, "a"])
+
+
+def test_an_argument_that_is_too_large_is_refused_and_not_quoted(small):
+    with small.database.autocommit() as connection:
+        for arguments, message in [
+            ("repeat('j', 256), '{a}'", "No job has a name of 256 bytes."),
+            ("'small', array_fill('a'::text, '{2, 5001}')", "several dimensions, not 10002."),
+        ]:
+            with pytest.raises(psycopg.DataError, match=message):
+                connection.execute(f"select recommender.next_items({arguments})")
+
+
+def rows_read(product, played):
+    """From the graph's tables and their indexes, by one call."""
+    with product.database.snapshot() as connection:
+        connection.execute("select recommender.next_items('small', %s)", [played])
+        return connection.execute(
+            "select sum(pg_stat_get_xact_tuples_returned(oid)) from pg_class"
+            " where relname ~ '^(nodes|edges)_[0-9]'"
+        ).fetchone()[0]
+
+
+@pytest.mark.parametrize("directed", ["true", "false"])
+def test_a_call_scans_no_table_whatever_the_statistics(product, directed):
+    """In a star, the statistics say that any source has all the edges."""
+    star = "".join(f"hub,leaf{n},{n + 1}\n" for n in range(400))
+    product.load("edges", "source,target,weight\n" + star)
+    product("run", product.job(JOB + f"next.neighbours = 5\ncohesion.directed = {directed}"))
+    for _statistics in ("fresh", "missing"):
+        assert rows_read(product, [f"unknown{n}" for n in range(1_000)]) == 0
+        assert 0 < rows_read(product, ["hub", "leaf0"]) < 30
+        assert 0 < rows_read(product, [f"leaf{n}" for n in range(400)]) < 50
+        product.sql("delete from pg_statistic where starelid::regclass::text ~ '(nodes|edges)_1'")
 
 
 @pytest.mark.slow
@@ -129,6 +178,19 @@ def test_a_run_of_an_older_release_serves_unless_it_has_filters(product):
         )
         with pytest.raises(Exception, match="again, so that its filters are stored"):
             after(product, ["a"])
+
+
+def test_an_upgrade_takes_one_persons_plays_out_of_stored_popular_items(product):
+    product.load("sessions", PRIVATE_PLAYS)
+    product("run", product.job(JOB + "cohesion.min_users = 3"))
+    product("run", product.job(JOB, name="open"))
+    command.downgrade(alembic_config(product.database), "0004")
+    product.sql("update recommender.run_filters set popular = '{private,b,a}'")
+    assert list(after(product, [])) == ["private", "b", "a"]
+    upgrade(product.database)
+    assert list(after(product, [])) == ["b", "a"]
+    assert list(after(product, [], job="open")) == ["private", "b", "a"]
+    assert rows_read(product, ["zz"]) == 0
 
 
 def test_costs_are_refused(product):

@@ -24,6 +24,8 @@ create {persistence} table {edges} (
 -- No row is ever added, so the pages need no room to spare.
 create index {nodes_by_node} on {nodes} (node);
 create index {nodes_by_item} on {nodes} (item);
+-- For next_items, whose callers choose the keys. Searching by a language's collation is slow for some.
+create index {nodes_by_hash} on {nodes} using hash (item collate "C");
 create index {edges_by_weight} on {edges} (weight, source, target) with (fillfactor = 100);
 create index {edges_by_source} on {edges} (source, weight, target) with (fillfactor = 100);
 create index {edges_by_target} on {edges} (target, weight, source) with (fillfactor = 100);
