@@ -17,7 +17,7 @@ import numpy as np
 from numba.core import event, types
 from numpy.typing import NDArray
 
-from recommender.jit.cache import cache_folder, compile_clock, taking_turns
+from recommender.jit.cache_folders import cache_folder, compile_clock, taking_turns
 
 Flags = Annotated[NDArray[np.bool_], types.Array(types.boolean, 1, "C")]
 Ints = Annotated[NDArray[np.int32], types.Array(types.int32, 1, "C")]
@@ -32,6 +32,7 @@ FloatGrid = Annotated[NDArray[np.float64], types.Array(types.float64, 2, "C")]
 _numba: Any = numba
 _njit = partial(_numba.njit, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 _LONGEST_LOAD_SECONDS = 2  # A longer wait is for another process to compile.
+_USUAL_OPTIMISATION = 3
 _pending: list[Any] = []
 _pending_lock = threading.Lock()
 
@@ -103,8 +104,7 @@ def load_kernels() -> None:
 def _load(dispatcher: Any, *, waits: bool = True) -> bool:
     if dispatcher.signatures:
         return True
-    folder = cache_folder(Path(dispatcher.py_func.__code__.co_filename))
-    config = _numba.config
+    folder, config = _folder_of(dispatcher), _numba.config
     with taking_turns(folder, dispatcher.py_func.__name__, waits=waits) as is_our_turn:
         if not is_our_turn:
             return False
@@ -119,6 +119,14 @@ def _load(dispatcher: Any, *, waits: bool = True) -> bool:
             dispatcher._cache.flush()
             _compile(dispatcher)
     return True
+
+
+def _folder_of(dispatcher: Any) -> Path:
+    """Numba's own key leaves out NUMBA_BOUNDSCHECK and NUMBA_OPT, though they change the code."""
+    folder, config = cache_folder(Path(dispatcher.py_func.__code__.co_filename)), _numba.config
+    checked = "-checked" if config.BOUNDSCHECK else ""
+    level = "" if config.OPT == _USUAL_OPTIMISATION else f"-O{int(config.OPT)}"
+    return folder.with_name(f"{folder.name}{checked}{level}")
 
 
 def _compile(dispatcher: Any) -> None:

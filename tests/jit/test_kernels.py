@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import recommender
-from recommender.jit.cache import _with_imports
+from recommender.jit.cache_folders import _with_imports
 
 pytestmark = pytest.mark.slow
 
@@ -41,6 +41,44 @@ def main():
     load_kernels()
     print(answer())
 """
+OVERRUNS = """
+import logging
+import numpy as np
+from recommender.jit.kernels import Longs, expanded, generic, inlined, inner, kernel, unsigned
+from recommender.jit.kernels import load_kernels
+
+def read(values: Longs, place: int) -> int:
+    return values[unsigned(place)]
+
+by_inner, by_inlined, by_generic, by_expanded = (
+    decorate(read) for decorate in (inner, inlined, generic, expanded)
+)
+
+@kernel
+def overrun(values: Longs, way: int) -> int:
+    if way == 0:
+        values[len(values)] = 1
+    if way == 1:
+        return by_inner(values, len(values))
+    if way == 2:
+        return by_inlined(values, len(values))
+    if way == 3:
+        return by_generic(values, len(values))
+    if way == 4:
+        return by_expanded(values, len(values))
+    return 0
+
+def main():
+    logging.basicConfig(level="INFO")
+    load_kernels()
+    caught = 0
+    for way in range(5):
+        try:
+            overrun(np.zeros(8, np.int64)[:4], way)  # unchecked, it stays in memory of ours
+        except IndexError:
+            caught += 1
+    print(caught)
+"""
 
 
 @pytest.fixture
@@ -52,13 +90,18 @@ def package(tmp_path):
     return package
 
 
-def run(home, umask=-1):
+@pytest.fixture(autouse=True)
+def _numbas_defaults(monkeypatch):
+    for name in [name for name in os.environ if name.startswith("NUMBA_")]:
+        monkeypatch.delenv(name)
+
+
+def run(home, umask=-1, **settings):
     """What the kernel returned, and how many lines announced compiling."""
-    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     done = subprocess.run(
         [sys.executable, "-B", "-c", "from recommender.paths.auto.caller import main; main()"],
         cwd=home,
-        env=environment | {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")},
+        env=os.environ | settings | {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")},
         capture_output=True,
         text=True,
         check=True,
@@ -75,6 +118,14 @@ def test_compiles_once_outside_an_unwritable_package_and_again_when_a_callee_cha
     assert [run(tmp_path), run(tmp_path)] == [(1, 1), (1, 0)]
     (package / "callee.py").write_text(CALLEE.format(2))
     assert run(tmp_path) == (2, 1)
+
+
+def test_checked_code_catches_every_overrun_and_shares_no_cache_entry(tmp_path, package):
+    (package / "caller.py").write_text(OVERRUNS)
+    checked = {"NUMBA_BOUNDSCHECK": "1"}
+    first = [run(tmp_path), run(tmp_path, **checked), run(tmp_path, **checked, NUMBA_OPT="1")]
+    assert first == [(0, 1), (5, 1), (5, 1)]
+    assert [run(tmp_path), run(tmp_path, **checked)] == [(0, 0), (5, 0)]
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
