@@ -29,7 +29,7 @@ spec:
             seccompProfile: {type: RuntimeDefault}
           containers:
             - name: run
-              image: recommender:0.1.0  # built from the Dockerfile, in your own registry
+              image: recommender:0.2.0  # built from the Dockerfile, in your own registry
               args: [run, nightly, --held-exit-code=3]
               env:
                 - name: RECOMMENDER_DATABASE_URL

@@ -2,6 +2,8 @@
 
 chardetng, Firefox's detector, always names a page, also on the evidence of one byte. So a reading
 counts only if its words look like words, and the Western one has the benefit of the doubt.
+
+chardetng is not installed where it has no wheel. Then only the Western page is ever guessed.
 """
 
 import codecs
@@ -10,8 +12,6 @@ import unicodedata
 from collections.abc import Callable
 from itertools import islice, pairwise
 
-import chardetng_py
-
 WESTERN = "cp1252"
 PAGES = {
     WESTERN: "Western",
@@ -19,6 +19,18 @@ PAGES = {
     "cp1251": "Cyrillic",
     "mac-roman": "Macintosh",
     "cp850": "DOS",
+}
+_FURTHER_PAGES = {
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
 }
 _WINDOWS_FORMS = {"shift_jis": "cp932", "euc-kr": "cp949", "gbk": "gb18030", "big5": "cp950"}
 _SAMPLE_FIELDS = 2_000
@@ -37,25 +49,43 @@ _FOREIGN = re.compile(r"(?i)[ðý]|.þ|[ìù].|õ(?!e)|[aeo]è|^è.|æ$|ø[áí�
 def guess_page(data: bytes) -> str | None:
     """None if no reading is plausible, or several are."""
     sample, detected = _detect(data)
-    is_two_byte = len(sample.decode(detected, "replace")) < len(sample)
-    is_believed = sum(byte >= 0x80 for byte in sample) >= _ENOUGH_BYTES * (4 if is_two_byte else 1)
     if _share(sample, WESTERN, lambda word: _is_odd(word) or _SELDOM.search(word)) <= _ODD_SHARE:
         is_like = detected == WESTERN or _share(sample, WESTERN, _FOREIGN.search) <= _FOREIGN_SHARE
         if is_like and _decodes(data, WESTERN):
             return WESTERN
-    is_plausible = detected != WESTERN and _share(sample, detected, _is_odd) <= _ODD_SHARE
+    if detected is None or detected == WESTERN:
+        return None
+    is_two_byte = len(sample.decode(detected, "replace")) < len(sample)
+    is_believed = sum(byte >= 0x80 for byte in sample) >= _ENOUGH_BYTES * (4 if is_two_byte else 1)
+    is_plausible = _share(sample, detected, _is_odd) <= _ODD_SHARE
     return detected if is_plausible and is_believed and _decodes(data, detected) else None
 
 
 def possible_pages(data: bytes) -> dict[str, str]:
-    """The common pages, and the detector's, that have all of these bytes. Each with its region."""
-    pages = PAGES | {(detected := _detect(data)[1]): PAGES.get(detected, "likeliest")}
+    """The pages that have all of these bytes, each with its region.
+
+    They are the common ones and the detector's or, without it, any that gives plausible words.
+    """
+    sample, detected = _detect(data)
+    if detected:
+        pages = PAGES | {detected: PAGES.get(detected, "likeliest")}
+    else:
+        pages = PAGES | {
+            page: region
+            for page, region in _FURTHER_PAGES.items()
+            if _share(sample, page, _is_odd) <= _ODD_SHARE
+        }
     return {page: region for page, region in pages.items() if _decodes(data, page)}
 
 
-def _detect(data: bytes) -> tuple[bytes, str]:
+def _detect(data: bytes) -> tuple[bytes, str | None]:
+    """A sample of the text beyond ASCII, and the detector's page for it."""
     fields = dict.fromkeys(field for field in _FIELD.findall(data) if not field.isascii())
     sample = b"\n".join(islice(fields, _SAMPLE_FIELDS)) + b"\n"
+    try:
+        import chardetng_py
+    except ImportError:
+        return sample, None
     name = chardetng_py.detect(sample).lower().replace("windows-", "cp")
     return sample, _WINDOWS_FORMS.get(name, name)
 

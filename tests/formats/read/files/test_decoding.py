@@ -1,4 +1,5 @@
 import re
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -15,21 +16,35 @@ def table(*titles):
     return "id,title\n" + "".join(f"{key},{title}\n" for key, title in enumerate(titles))
 
 
-@pytest.mark.parametrize(
-    ("page", "titles"),
-    [
-        ("cp1252", ["Café"]),
-        ("cp1252", ["Première neige", "Mañana", "São Tomé", "Blå øy", "Größe"]),
-        ("cp1252", ["Don\u2019t \u2013 5 €"]),
-        ("cp1250", ["Łąka o świcie", "Żółta łódź", "Późna jesień", "Gęsta mgła"]),
-        ("cp1250", ["Příliš dlouhá řeka", "Večerní město", "Dvě hvězdy", "Tichý déšť"]),
-        ("cp1251", ["Тихая гавань", "Последний поезд"]),
-        ("cp1254", ["Yağmur ışığı", "Kış güneşi", "Dağların ardı"]),  # noqa: RUF001
-        ("cp932", ["静かな海の歌", "ゆっくり燃える火", "最終列車を待ちながら", "ガラスの道"]),
-    ],
-)
-def test_the_one_plausible_code_page_is_read_and_named(read, page, titles):
-    result = read("items", table(*titles).encode(page))
+PLAUSIBLE = [
+    ("cp1252", ["Café"]),
+    ("cp1252", ["Première neige", "Mañana", "São Tomé", "Blå øy", "Größe"]),
+    ("cp1252", ["Don\u2019t \u2013 5 €"]),
+    ("cp1250", ["Łąka o świcie", "Żółta łódź", "Późna jesień", "Gęsta mgła"]),
+    ("cp1250", ["Příliš dlouhá řeka", "Večerní město", "Dvě hvězdy", "Tichý déšť"]),
+    ("cp1251", ["Тихая гавань", "Последний поезд"]),
+    ("cp1254", ["Yağmur ışığı", "Kış güneşi", "Dağların ardı"]),  # noqa: RUF001
+    ("cp932", ["静かな海の歌", "ゆっくり燃える火", "最終列車を待ちながら", "ガラスの道"]),
+]
+
+
+@pytest.fixture(params=["with chardetng", "without chardetng"])
+def has_detector(request, monkeypatch):
+    if request.param == "with chardetng":
+        return bool(pytest.importorskip("chardetng_py"))
+    monkeypatch.setitem(sys.modules, "chardetng_py", None)  # as where it has no wheel
+    return False
+
+
+@pytest.mark.parametrize(("page", "titles"), PLAUSIBLE)
+def test_the_one_plausible_code_page_is_read_and_named(read, has_detector, page, titles):
+    data = table(*titles).encode(page)
+    if has_detector or page == "cp1252":
+        result = read("items", data)
+    else:
+        with pytest.raises(InputError, match=f"--encoding {page} "):
+            read("items", data)
+        result = read("items", data, encoding=page)
     assert result.column("title") == titles
     assert "Encoding: " in result.notes
 
@@ -44,6 +59,7 @@ def test_the_one_plausible_code_page_is_read_and_named(read, page, titles):
         ("ガラスの道", "cp932"),
     ],
 )
+@pytest.mark.usefixtures("has_detector")
 def test_an_unclear_code_page_is_asked_for_and_then_read(read, title, page):
     data = table("a", title).encode(page)
     with pytest.raises(
@@ -77,6 +93,7 @@ def test_a_stray_byte_in_utf_8_is_not_blamed_on_a_code_page(read, between):
     ),
     st.sampled_from([None, "cp1252", "utf-8", "cp932"]),
 )
+@pytest.mark.usefixtures("has_detector")
 def test_every_encoding_that_an_error_suggests_works(read, pieces, chosen):
     data = b"id,title\n1,x" + b"".join(pieces) + b"x\n"
     try:
@@ -131,6 +148,7 @@ def test_an_unreadable_job_file_says_why(tmp_path, data, reason):
         read_text(tmp_path / "job.toml")
 
 
+@pytest.mark.usefixtures("has_detector")
 def test_a_page_that_is_partly_utf8_by_chance_is_still_offered(read):
     data = "user,item\nu,柴陵表オェシス\n".encode("cp932")
     with pytest.raises(InputError, match="--encoding cp932"):
