@@ -1,4 +1,4 @@
-"""Real data from the benchmarks' folder, for the tests that use it."""
+"""The files that tests read: the samples in the repository, and the benchmarks' real data."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import pytest
 from benchmarks.data import DATA, PAGE
 
 ROOT = Path(__file__).resolve().parents[1]
+SAMPLE_FILES = ROOT / "tests" / "files"
 SHARED_DATA = DATA  # fixed at import, before any test clears the RECOMMENDER_* variables
 
 

@@ -7,7 +7,7 @@ import pytest
 from recommender.pipeline import starting
 from recommender.pipeline.demo.jobs import import_sample
 from recommender.pipeline.job.loading import load_job
-from tests.shared_data import shared_file
+from tests.shared_data import SAMPLE_FILES
 
 
 def written(product, name="small"):
@@ -58,7 +58,7 @@ def test_each_use_gets_full_lists_and_a_reason_for_every_choice(product, use, li
 
 @pytest.mark.slow
 def test_songs_heard_often_beat_an_album_heard_twice_and_play_forwards(product):
-    product("import", "sessions", shared_file("../files/one-album.csv"), "--dataset", "small")
+    product("import", "sessions", SAMPLE_FILES / "one-album.csv", "--dataset", "small")
     (playlist,) = first_try(product)
     titles = [step["title"] for step in playlist["steps"]]
     order = "Low Tide,Slow Fire,Glass,Amber Road,Paper Moon,Wires,North,Stones,Lantern,Dunes,Embers"
@@ -67,7 +67,7 @@ def test_songs_heard_often_beat_an_album_heard_twice_and_play_forwards(product):
 
 
 def test_three_playlists_with_one_song_in_common_give_a_list(product):
-    product("import", "sessions", shared_file("../files/few-playlists.csv"), "--dataset", "small")
+    product("import", "sessions", SAMPLE_FILES / "few-playlists.csv", "--dataset", "small")
     best, *_ = first_try(product)
     assert (len(best["items"]), best["is_fallback"]) == (10, False)
 

@@ -1,13 +1,12 @@
-"""Each row of the table in shared/files/README.md, through the commands."""
+"""Each of the sample files, through the commands."""
 
 import re
 import shlex
 
 import pytest
 
-from tests.shared_data import SHARED_DATA
+from tests.shared_data import SAMPLE_FILES as FILES
 
-FILES = SHARED_DATA.parent / "files"
 PLAYS = """
 select session_key, item from recommender.sessions join recommender.session_items on session_id = id
 order by session_key, position, played_at, play_id
@@ -19,8 +18,6 @@ paths = { size = 3, top_k = 1 }
 """
 TITLES = "select title from recommender.recommended_path_items where rank = 1 order by position"
 LOW_TIDE, SLOW_FIRE = "Mira Vale - Low Tide", "Tin Orchard - Slow Fire"
-
-pytestmark = pytest.mark.skipif(not FILES.is_dir(), reason=f"needs the sample files in {FILES}")
 
 
 def load(product, name, *flags, kind="sessions", status=0):

@@ -10,7 +10,7 @@ import pytest
 
 from tests.formats.report.pages import AWKWARD_TITLES, SHOWN_TITLES, load_titles, report_of
 from tests.product import SMALL_JOB
-from tests.shared_data import shared_file
+from tests.shared_data import SAMPLE_FILES, shared_file
 
 
 def exported(product, file_format):
@@ -82,7 +82,6 @@ SHARED_FILES = [
     ("edges", "cora/citations.csv.gz", 89_157),
     ("edges", "cora/topic_edges.csv", 1_609),
     ("edges", "lastfm/dice_edges.csv.gz", 69_606),
-    ("edges", "paper/six_songs.csv", 15),
     ("edges", "tsplib/gr17.csv", 152),
     ("edges", "tsplib/bays29.csv", 434),
     ("edges", "tsplib/berlin52.csv", 1_377),
@@ -95,3 +94,8 @@ TABLES = {"sessions": "session_items", "items": "items", "edges": "dataset_edges
 def test_real_files_import_without_flags(product, kind, name, count):
     product("import", kind, shared_file(name), "--dataset", "real")
     assert product.sql(f"select count(*) from recommender.{TABLES[kind]}") == [(count,)]
+
+
+def test_the_papers_six_songs_import_without_flags(product):
+    product("import", "edges", SAMPLE_FILES / "six_songs.csv", "--dataset", "paper")
+    assert product.sql("select count(*) from recommender.dataset_edges") == [(15,)]

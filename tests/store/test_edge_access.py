@@ -10,6 +10,8 @@ from recommender.paths.problem import Limits, Problem
 from recommender.paths.search import ACCESS_ALGORITHMS, search, search_through
 from recommender.store import edge_access
 from recommender.store.edge_access import DatabaseAccess, database_access
+from tests.paths.brute_force import check_result
+from tests.paths.six_songs import SIX_SONGS
 from tests.shared_data import shared_file
 from tests.store.graphs import store
 
@@ -92,10 +94,17 @@ def test_random_access_is_batched_and_cached(database):
         assert access.queries == 2
 
 
+def test_the_top_ten_of_the_six_songs_are_those_of_brute_force(database):
+    with database_access(database, store(database, SIX_SONGS), "heaviest") as access:
+        for problem in (Problem(length, 10) for length in range(1, 6)):
+            found = search_through(access, problem, "heavypath", Limits(600))
+            check_result(SIX_SONGS, problem, found, complete=True, tolerance=1e-12)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "lengths"),
-    [("six_songs", [1, 2, 3, 4, 5]), ("cora", [2, 3, 4]), ("bay", [5]), ("lastfm", [4, 7])],
+    [("cora", [2, 3, 4]), ("bay", [5]), ("lastfm", [4, 7])],
 )
 def test_top_ten_match_the_reference(database, name, lengths):
     shared_file(FILES[name])

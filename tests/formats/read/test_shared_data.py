@@ -4,7 +4,7 @@ import pytest
 
 from recommender.formats.read.options import ReadOptions
 from tests.formats.files import READERS, read_path
-from tests.shared_data import shared_file
+from tests.shared_data import SAMPLE_FILES, shared_file
 
 FILES = [
     ("sessions", "radio/plays.csv.gz", 1_887_938, "session item position"),
@@ -25,7 +25,6 @@ FILES = [
             "cora/citations.csv.gz": 89_157,
             "cora/topic_edges.csv": 1_609,
             "lastfm/dice_edges.csv.gz": 69_606,
-            "paper/six_songs.csv": 15,
             "tsplib/gr17.csv": 152,
             "tsplib/bays29.csv": 434,
             "tsplib/berlin52.csv": 1_377,
@@ -41,6 +40,12 @@ def test_every_row_is_read(kind, name, count, filled):
     assert sum(map(len, tables)) == count
     first = tables[0].slice(0, 1).to_pylist()[0]
     assert [column for column, value in first.items() if value is not None] == filled.split()
+
+
+def test_the_papers_six_songs_are_read():
+    (batch,) = READERS["edges"](SAMPLE_FILES / "six_songs.csv", ReadOptions())
+    assert len(batch.rows) == 15
+    assert batch.rows.to_pylist()[0] == {"source": "1", "target": "2", "weight": 0.93}
 
 
 def test_unquoted_names_keep_their_quotes():
