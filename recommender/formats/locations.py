@@ -1,7 +1,7 @@
 """An item's `location` is a URI or a file's path. M3U takes either; XSPF and JSPF only a URI."""
 
 import re
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from recommender.formats.playlist import Playlist, Step
 
@@ -10,6 +10,8 @@ _DRIVE = re.compile(r"[A-Za-z]:/")
 _URI_PARTS = re.compile(r"(?s)([^:]+:(?://(?:[^/?#@\[\]]*@)?\[[0-9A-Fa-f:.]+\])?)([^#]*)(#?)(.*)")
 _STRAY_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _IN_PATH = "%/:@!$&'()*+,;="
+_ENCODED = re.compile(r"(?:[!-$&-\[\]-~]|%[0-9A-Fa-f]{2})+")  # ASCII, less space, backslash and %
+_SPOTIFY_LINK = re.compile(r"spotify:\w+:|https?://(open|api)\.spotify\.com/")
 _SPOTIFY_ID = re.compile(r"[0-9A-Za-z]{22}")
 _SPOTIFY_TRACK = re.compile(
     r"(?:spotify:track:|https?://open\.spotify\.com/(?:intl-\w+/)?track/)(\w+)(?:\?.*)?"
@@ -19,6 +21,15 @@ _SPOTIFY_ATTRIBUTES = ("spotify_track_uri", "spotify_uri", "track_uri", "uri", "
 
 def is_uri(location: str) -> bool:
     return _SCHEME.match(location) is not None
+
+
+def is_relative(location: str) -> bool:
+    return not (is_uri(location) or location.startswith("/") or _DRIVE.match(location))
+
+
+def is_encoded_path(path: str) -> bool:
+    """Whether percent-encoding UTF-8 can have given this text."""
+    return _ENCODED.fullmatch(path) is not None and "\ufffd" not in unquote(path)
 
 
 def as_uri(location: str) -> str:
@@ -39,19 +50,17 @@ def as_uri(location: str) -> str:
 
 def locations(playlist: Playlist) -> list[str | None]:
     """Where a player finds each step: its `location`, or else its track on Spotify."""
-    found = [step.text("location") or _spotify_uri(step) for step in playlist.steps]
-    bare = [step.item for step, place in zip(playlist.steps, found, strict=True) if not place]
-    if not all(map(_SPOTIFY_ID.fullmatch, bare)):  # one key could have that form by chance
-        return found
-    return [
-        place or f"spotify:track:{step.item}"
-        for step, place in zip(playlist.steps, found, strict=True)
-    ]
+    return [step.text("location") or _spotify_uri(step) for step in playlist.steps]
 
 
 def _spotify_uri(step: Step) -> str | None:
     for text in (step.item, *map(step.text, _SPOTIFY_ATTRIBUTES)):
         if track := _SPOTIFY_TRACK.fullmatch(text or ""):
             return f"spotify:track:{track[1]}"
-    named = _SPOTIFY_ID.fullmatch(step.text("spotify_id") or "")
+    # Music servers have ids of the same form, so a bare key needs an attribute from Spotify.
+    is_spotifys = any(
+        "spotify" in name.lower() or _SPOTIFY_LINK.match(step.text(name) or "")
+        for name in step.attributes
+    )
+    named = _SPOTIFY_ID.fullmatch(step.text("spotify_id") or (step.item if is_spotifys else ""))
     return f"spotify:track:{named[0]}" if named else None

@@ -40,8 +40,13 @@ ID = "0aBcDeFgHiJkLmNoPqRsT1"
 @pytest.mark.parametrize(
     ("steps", "found"),
     [
-        ([(ID, {}), ("a", {"location": "a.mp3"})], [f"spotify:track:{ID}", "a.mp3"]),
-        ([(ID, {}), ("a", {})], [None, None]),
+        ([(ID, {"album": "Spotify Singles"}), (ID, {})], [None, None]),
+        (
+            [(ID, {"spotify_popularity": "3"}), ("a", {"spotify": "y"})],
+            [f"spotify:track:{ID}", None],
+        ),
+        ([(ID, {"artist_uri": "spotify:artist:a"})], [f"spotify:track:{ID}"]),
+        ([(ID[::-1], {"spotify_id": ID})], [f"spotify:track:{ID}"]),
         ([(f"https://open.spotify.com/track/{ID}?si=1", {})], [f"spotify:track:{ID}"]),
         (
             [("a", {"spotify_id": ID}), ("b", {"uri": f"spotify:track:{ID}"})],
