@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from urllib.parse import unquote
 
+from recommender.formats.locations import is_encoded_path, is_relative
 from recommender.formats.read.files.decoding import decode, numbered_lines
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.records import Placed, described, entry, gather
+from recommender.formats.read.parsers.records import described, entry, gather
 from recommender.formats.read.rows import Rows
+from recommender.formats.text import regular_text
 
 # Seconds (-1 or 0 if unknown), any key="value" pairs, then "Artist - Title".
 _INFO = re.compile(r'\s*(\d+(?:\.\d+)?)?(?:[^,"]++|"[^"]*+")*+,(.*)')
@@ -19,10 +22,22 @@ def read_m3u(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> 
     # In a folder of both kinds, --encoding is meant for the .m3u files: .m3u8 says UTF-8.
     is_utf8 = source.suffix == ".m3u8"
     pieces = decode(source, None if is_utf8 else options.encoding, log, has_flag=not is_utf8)
-    return gather(_entries(numbered_lines(pieces, log), source), log)
+    listed = list(_listed(numbered_lines(pieces, log)))
+    # VLC percent-encodes relative paths. One that is not encoded shows that the others are literal.
+    paths = {location for _, location, _ in listed if is_relative(location)}
+    decoded = {path: unquote(path) for path in paths} if all(map(is_encoded_path, paths)) else {}
+
+    def key(location: str) -> str:
+        return regular_text(str(entry(source, location, {})["item"]))
+
+    as_written = {key(path): key(written) for written, path in decoded.items() if path != written}
+    entries = ((n, entry(source, decoded.get(at, at), details)) for n, at, details in listed)
+    for rows in gather(entries, log):
+        rows.as_written = as_written
+        yield rows
 
 
-def _entries(lines: Iterable[tuple[int, str]], source: Source) -> Iterator[Placed]:
+def _listed(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str, dict[str, str | None]]]:
     blank: dict[str, str | None] = dict.fromkeys(("title", "artist", "duration"))
     details = dict(blank)
     for number, line in lines:
@@ -35,5 +50,5 @@ def _entries(lines: Iterable[tuple[int, str]], source: Source) -> Iterator[Place
         elif directive in _DETAILS:
             details[_DETAILS[directive]] = value
         elif line and not line.startswith("#"):
-            yield number, entry(source, line, details)
+            yield number, line, details
             details = dict(blank)

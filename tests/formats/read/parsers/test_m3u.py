@@ -17,3 +17,14 @@ def test_a_location_is_kept_as_the_file_system_has_it(read):
     location = "C:\\Music\\Cafe\u0301.mp3"
     result = read("sessions", location, "plain.m3u")
     assert result.items == {"C:/Music/Café.mp3": (None, {"location": location})}
+
+
+def test_vlcs_percent_encoded_paths_are_the_files_that_they_name(read):
+    result = read("sessions", "Fen/01%20Cafe%CC%81.mp3\nFen/100%25.mp3\n/a b.mp3\n", "a.m3u8")
+    assert result.column("item") == ["Fen/01 Café.mp3", "Fen/100%.mp3", "/a b.mp3"]
+    assert result.items["Fen/100%.mp3"][1] == {"location": "Fen/100%.mp3"}
+
+
+def test_a_percent_sign_is_literal_beside_a_path_that_is_not_encoded(read):
+    for other in ("a b.mp3", "é.mp3", "100%.mp3", "100%Deadly.mp3"):
+        assert read("sessions", f"a%20b.mp3\n{other}\n", "a.m3u8").column("item")[0] == "a%20b.mp3"
