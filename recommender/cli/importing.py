@@ -21,12 +21,19 @@ Replace = Annotated[
 
 
 def _add_command(kind: Kind, summary: str) -> None:
+    appending = typer.Option(
+        "--append",
+        help="Add plays even if the dataset seems to have them in another form.",
+        hidden=kind != "sessions",
+    )
+
     @app.command(kind, help=summary)
     @with_read_options(kind)
     def command(
         files: Files,
         dataset: Dataset,
         replace: Replace = False,
+        append: Annotated[bool, appending] = False,
         as_json: AsJson = False,
         database_url: DatabaseUrl = None,
         *,
@@ -38,7 +45,14 @@ def _add_command(kind: Kind, summary: str) -> None:
         database = open_database(database_url)
         with progress_bar("Importing") as progress:
             imported = import_files(
-                database, kind, files, dataset, read_options, replace=replace, progress=progress
+                database,
+                kind,
+                files,
+                dataset,
+                read_options,
+                replace=replace,
+                append=append,
+                progress=progress,
             )
         if as_json:
             return print_json(imported)

@@ -41,6 +41,7 @@ _PLAY_FLAGS = {
     "timezone": ("--timezone", "ZONE", "The zone of times that name none."),
     "min_played": ("--min-played", "TIME", "A shorter play is a skip. 30s if left out."),
     "keep_skips": ("--keep-skips", None, "Import skips as plays."),
+    "keep_videos": ("--keep-videos", None, "Import all of YouTube's history, not only music."),
 }
 
 

@@ -15,6 +15,7 @@ from recommender.formats.read.items import read_items
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import NoPlaysError
+from recommender.formats.read.roles.privacy import is_private
 from recommender.formats.read.sessions import read_sessions
 from recommender.parallel import Progress
 from recommender.pipeline.files import log_reading
@@ -46,9 +47,13 @@ def import_files(
     options: ReadOptions,
     *,
     replace: bool = False,
+    append: bool = False,
     progress: Progress = lambda _fraction: None,
 ) -> Imported:
-    """All of the files or none. With `replace`, they take the place of the dataset's `contents`."""
+    """All of the files or none. With `replace`, they take the place of the dataset's `contents`.
+
+    With `append`, plays are added even where the dataset seems to have them in another form.
+    """
     if not dataset.strip() or not dataset.isprintable() or len(dataset) > 200:
         raise InputError(f"{dataset!r:.80} cannot be a dataset's name.")
     paths = list({os.path.realpath(path): path for path in paths}.values())  # each file once
@@ -57,6 +62,7 @@ def import_files(
     left_out: Counter[str] = Counter()
     recognised: list[str] = []
     with staging(database, dataset, replacing=contents if replace else None) as staged:
+        private = [name for name in staged.attribute_names() if is_private(name, of_plays=False)]
         keys = ItemKeys(staged.superseding.stored_keys)
         for done, path in enumerate(paths):
             reading = _READERS[contents](path, options)
@@ -73,9 +79,18 @@ def import_files(
             rows_skipped += reading.skipped.count
             left_out += reading.left_out
             recognised += [name for name in reading.recognised if name not in recognised]
+        keys.complete()
         staged.superseding.rename(keys.renamed, keys.same_song)
-        written = staged.merge(contents)
+        written = staged.merge(contents, append=append)
     _log_merging(written, keys)
+    if left_out and staged.had_sessions:
+        logger.info("If an earlier import stored what is left out here, only --replace removes it.")
+    if private:
+        logger.warning(
+            "The dataset's items have attributes that look private: %s. To be rid of them, "
+            "run `recommender datasets remove`, and import its files again.",
+            ", ".join(map(quoted, sorted(private))),
+        )
     return Imported(dataset, rows_read, rows_skipped, written, dict(left_out), recognised)
 
 
@@ -89,8 +104,10 @@ def _stage(staged: Staging, contents: Contents, batch: Batch, file: int) -> None
     )
     if batch.items is not None:
         staged.add("items", batch.items)
-    former = batch.superseded
-    staged.superseding.add(former.plays, former.sessions, former.attributes)
+    if batch.misread_as:
+        staged.misread_as.add(batch.misread_as)
+    if batch.twins is not None:
+        staged.superseding.add_twins(batch.twins)
 
 
 def _log_merging(written: Merged, keys: ItemKeys) -> None:
@@ -102,6 +119,6 @@ def _log_merging(written: Merged, keys: ItemKeys) -> None:
         logger.info("Moved the plays of %s of the dataset to the same songs' other keys.", items)
     if written.plays_superseded:
         plays = counted(written.plays_superseded, "play")
-        logger.info("Removed %s that the dataset had of these rows in a poorer form.", plays)
+        logger.info("Replaced %s that the dataset had at less exact times.", plays)
     if written.repeated:
         logger.info("Dropped %s.", counted(written.repeated, "repeated row"))

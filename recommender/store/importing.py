@@ -11,8 +11,9 @@ from psycopg.sql import Identifier
 
 from recommender.errors import InputError
 from recommender.store.bulk import write_table
-from recommender.store.database import Connection, Database, set_local
+from recommender.store.database import Connection, Database, scalar, set_local
 from recommender.store.datasets import Contents, clear
+from recommender.store.doubling import Sign, refuse_doubling
 from recommender.store.new_playlists import NewPlaylists
 from recommender.store.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
@@ -44,7 +45,9 @@ class Staging:
         self._connection = connection
         self._dataset = dataset
         self._lines = 0
-        self._has_ties = False
+        self._has_ties = self._has_rounded_plays = False
+        self.misread_as: set[str] = set()
+        self.had_sessions = scalar(connection.execute(_SQL["has_sessions"], {"dataset": dataset}))
         self._new_playlists = NewPlaylists(connection, dataset)
         self.superseding = Superseding(connection, dataset)
 
@@ -67,21 +70,36 @@ class Staging:
             rows = rows.append_column("turn", pc.negate(lines))
         if is_rounded:
             rows = rows.append_column("is_rounded", pa.repeat(True, len(rows)))
-            self.superseding.has_rounded_plays = True
+            self._has_rounded_plays = True
         if contents == "sessions":
             times = rows["time"]
             self._has_ties |= bool(pc.any(pc.equal(times[1:], times[:-1])).as_py())
             rows = self._new_playlists.store(rows, file)
         write_table(self._connection, table, rows)
 
-    def merge(self, contents: Contents = "sessions") -> Merged:
+    def merge(self, contents: Contents = "sessions", *, append: bool = False) -> Merged:
         """Merge the staged rows, so that importing the same file twice changes nothing."""
+
+        def check(sign: Sign) -> None:
+            if self.had_sessions and contents == "sessions" and not append:
+                refuse_doubling(self._connection, self._dataset, sign, self.misread_as)
+
         self._execute("analyze_staging")
         new_sessions, new_plays = self._new_playlists.settle()
-        twins, superseded = self.superseding.remove_plays()
+        twins = 0
+        if self._has_rounded_plays:
+            self.superseding.find_exact_plays()
+            check("other_time")
+            twins = self.superseding.drop_rounded_twins()
+        superseded = self.superseding.remove_stored_twins()
         for step in ("match_sessions", "analyze_sessions", "match_plays", "compare_logs"):
             self._execute(step)
         whole, split, logs, replaced, growing, split_rows, log_rows = self._counts("count_sessions")
+        check("other_session")
+        if logs:
+            check("other_user")
+        if growing:
+            check("other_item")
         if replaced:
             self._refuse_to_erase_a_log()
             self._execute("empty_replaced_sessions")
@@ -91,7 +109,6 @@ class Staging:
         split_plays = self._execute("add_split_playlists") if split else 0
         log_plays, log_repeats = self._add_to_logs(log_rows, bool(growing)) if logs else (0, 0)
         items, item_repeats = self._counts("merge_items")
-        self.superseding.remove_items_and_attributes()
         self._execute("remove_replaced_edges")
         edges, edge_repeats = self._counts("add_edges")
         self._execute("analyze_imported")
@@ -109,6 +126,10 @@ class Staging:
             plays_superseded=superseded,
             items_joined=self.superseding.items_joined,
         )
+
+    def attribute_names(self) -> list[str]:
+        found = self._connection.execute(_SQL["attribute_names"], {"dataset": self._dataset})
+        return [name for (name,) in found]
 
     def _add_to_logs(self, rows: int, are_stored: bool) -> tuple[int, int]:
         """Returns how many plays are new, and how many rows were repeats."""

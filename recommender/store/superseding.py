@@ -1,10 +1,10 @@
 """What an import replaces beyond the rows that it repeats exactly.
 
-A dataset may hold the same song under another key, or the same play in a poorer form: from a
-coarser export, or as an earlier release misread it. Left alone, those would count twice.
+A dataset may hold the same song under another key, or a play's twin: the same play at a poorer
+time, which the file itself gives. Both are matched exactly. Mere likeness is left to `doubling`.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pyarrow as pa
@@ -25,10 +25,7 @@ class Superseding:
     def __init__(self, connection: Connection, dataset: str) -> None:
         self._connection = connection
         self._dataset = dataset
-        self._sessions: set[str] = set()
-        self._attributes: set[str] = set()
-        self._has_former_plays = self._has_removed_plays = False
-        self.has_rounded_plays = False
+        self._has_twins = False
         self.items_joined = 0
         connection.execute(_SQL["create_tables"])
 
@@ -41,15 +38,9 @@ class Superseding:
             ids = ids.filter(pc.is_in(ids["item"], logged.combine_chunks()))
         return named, ids
 
-    def add(
-        self, plays: pa.Table | None, sessions: Iterable[str], attributes: Iterable[str]
-    ) -> None:
-        """Name what is to go, if the dataset has it."""
-        self._sessions.update(sessions)
-        self._attributes.update(attributes)
-        if plays is not None:
-            self._has_former_plays = True
-            write_table(self._connection, Identifier("pg_temp", "former_plays"), plays)
+    def add_twins(self, twins: pa.Table) -> None:
+        self._has_twins = True
+        write_table(self._connection, Identifier("pg_temp", "twins"), twins)
 
     def rename(self, renamed: Mapping[str, str], same_song: Mapping[str, str]) -> None:
         """Move all that is stored or staged under each old key to its new one."""
@@ -65,36 +56,28 @@ class Superseding:
             if self._execute("rename_plays").rowcount:
                 self._execute("remove_doubled_plays")
 
-    def remove_plays(self) -> tuple[int, int]:
-        """Returns how many plays were dropped from the staged ones, and from the stored ones."""
-        twins = stored = 0
-        if self._has_former_plays or self.has_rounded_plays or self._sessions:
-            self._execute("analyze")
-        if self.has_rounded_plays:
-            twins = self._execute("drop_rounded_twins").rowcount
-        if self._sessions:
-            stored += self._execute("remove_former_sessions").rowcount
-        if self._has_former_plays:
-            stored += self._execute("remove_former_plays").rowcount
-        self._has_removed_plays = stored > 0
-        return twins, stored
+    def find_exact_plays(self) -> None:
+        self._execute("create_exact_plays")
 
-    def remove_items_and_attributes(self) -> None:
-        """Call it once the staged plays are stored."""
-        if self._has_removed_plays:
-            self._execute("remove_unplayed_items")
-            self._execute("remove_emptied_sessions")
-        if self._attributes:
-            self._execute("remove_attributes")
+    def drop_rounded_twins(self) -> int:
+        """Drop the staged plays that `find_exact_plays`, or the files, have more exactly."""
+        return self._execute("drop_rounded_twins").rowcount
+
+    def remove_stored_twins(self) -> int:
+        if not self._has_twins:
+            return 0
+        self._execute("analyze")
+        if removed := self._execute("remove_stored_twins").rowcount:
+            self._execute("remove_emptied_logs")
+        return removed
 
     def _read(self, statement: str, *columns: str) -> pa.Table:
         query = _SQL[statement].format(dataset=Literal(self._dataset))
         return read_table(self._connection, query, pa.schema(dict.fromkeys(columns, pa.string())))
 
     def _execute(self, statement: str) -> Cursor[Any]:
-        names = {"sessions": list(self._sessions), "attributes": list(self._attributes)}
         # One log may hold most of a dataset's plays, which no statistics tell the planner.
         set_local(self._connection, enable_nestloop="off")
-        done = self._connection.execute(_SQL[statement], {"dataset": self._dataset, **names})
+        done = self._connection.execute(_SQL[statement], {"dataset": self._dataset})
         self._connection.execute("set local enable_nestloop to default")
         return done

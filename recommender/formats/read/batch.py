@@ -13,24 +13,11 @@ from recommender.formats.read.services.service import Service
 
 
 @dataclass(frozen=True)
-class Superseded:
-    """What a dataset may hold of the same rows in a poorer form, which the batch replaces.
-
-    plays: `user`, `session`, `time` and the `item` that an earlier release, or a coarser export,
-        gave each. A null item is a piece of JSON.
-    sessions: keys that an earlier release gave sessions of these rows.
-    attributes: private ones that an earlier release kept.
-    """
-
-    plays: pa.Table | None = None
-    sessions: tuple[str, ...] = ()
-    attributes: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
 class Batch:
     """Some rows and, from a file of sessions, what they say about their items.
 
+    twins: the `user`, `time` and `item` of these same plays, as a poorer record has them.
+    misread_as: the one session that the file would be, were its layout not known.
     is_newest_first: the file runs backwards in time, and so do its plays of one time.
     is_rounded: times are cut to the minute, and a finer export may have the same plays.
     """
@@ -38,7 +25,8 @@ class Batch:
     rows: pa.Table
     items: pa.Table | None = None
     fraction_read: float | None = None
-    superseded: Superseded = Superseded()
+    twins: pa.Table | None = None
+    misread_as: str | None = None
     is_newest_first: bool = False
     is_rounded: bool = False
 

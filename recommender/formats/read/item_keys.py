@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.columnar import map_distinct
-from recommender.formats.read.rows import joined_key
+from recommender.formats.read.rows import KEY_SEPARATOR, joined_key
 
 # The dataset's keys that may be names; and the `item`, `artist` and `title` of its histories' ids.
 Stored = Callable[[], tuple[list[str], pa.Table | None]]
@@ -28,6 +28,7 @@ class ItemKeys:
         self.renamed: dict[str, str] = {}
         self.same_song: dict[str, str] = {}  # a song's further ids, each with its first
         self.respelt: set[str] = set()  # names that differ from their key only in case
+        self.has_album_keys = False  # whether some names are "Album - Title"
 
     def of(self, names: pa.Array, *, prefer_ids: bool = False) -> pa.Array:
         """The key for each name. Without `prefer_ids`, a name that the dataset has stays a key."""
@@ -60,6 +61,17 @@ class ItemKeys:
             earlier = [*self._stored.get(folded, ()), *filter(None, [self._keys.get(folded)])]
             self._add_id(folded, pair["id"])
             self._settle(folded, self._ids[folded], earlier)
+
+    def complete(self) -> None:
+        """Once all is read, a song that lacks its album joins the only other one of its title."""
+        albums: dict[str, list[str]] = {}
+        for folded, key in self._keys.items() if self.has_album_keys else ():
+            album, _, title = folded.partition(KEY_SEPARATOR)
+            if album:
+                albums.setdefault(KEY_SEPARATOR + title, []).append(key)
+        for folded, keys in albums.items():
+            if len(keys) == 1 and folded in self._keys:
+                self._settle(folded, keys[0], [self._keys[folded], *self._stored.get(folded, ())])
 
     def _choose(self, name: str, folded: str, prefer_ids: bool) -> str:
         stored = self._stored.get(folded)

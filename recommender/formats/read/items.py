@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from recommender.formats.read import names
-from recommender.formats.read.batch import Batch, FileContext, Superseded
+from recommender.formats.read.batch import Batch, FileContext
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.columns import Columns
@@ -12,7 +12,7 @@ from recommender.formats.read.roles.item_columns import (
     settled_keys,
     written_keys,
 )
-from recommender.formats.read.roles.privacy import private_attributes, without_private
+from recommender.formats.read.roles.privacy import without_private
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.attributes import Attributes, json_objects
 
@@ -41,10 +41,7 @@ class Items:
         title = rows.joined(columns["title"])
         attributes = json_objects(self._attributes.read(rows, self._others(rows)), len(rows))
         item = settled_keys(columns, rows, item, self._file)
-        return Batch(
-            rows.keep({"item": item, "title": title, "attributes": attributes}),
-            superseded=Superseded(attributes=private_attributes(rows, self._file)),
-        )
+        return Batch(rows.keep({"item": item, "title": title, "attributes": attributes}))
 
     def _others(self, rows: Rows) -> list[str]:
         """The attributes' columns. In JSON, later records may bring new ones."""

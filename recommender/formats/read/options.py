@@ -56,6 +56,7 @@ class ReadOptions:
     records: str | None = None
     min_played: str | None = None
     keep_skips: bool = False
+    keep_videos: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -6,23 +6,23 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from recommender.formats.read import names
 from recommender.formats.read.arrays import null_where, to_mask
-from recommender.formats.read.batch import Batch, FileContext, Superseded
+from recommender.formats.read.batch import Batch, FileContext
 from recommender.formats.read.items import Items
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.item_columns import settled_keys, song_names
-from recommender.formats.read.roles.privacy import private_attributes
 from recommender.formats.read.roles.session_columns import (
     choose_session_columns,
     item_attribute_columns,
 )
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.services.service import FORMER
+from recommender.formats.read.services.service import UPLOAD_TIME
 from recommender.formats.read.values.attributes import Attributes, json_objects
 from recommender.formats.read.values.numbers import Numbers
-from recommender.formats.read.values.skips import Skips
+from recommender.formats.read.values.skips import Skips, logged_twice
 from recommender.formats.read.values.times import Times
 
 _LARGEST_POSITION = 10**15 - 1
@@ -45,21 +45,33 @@ class _Sessions:
         self._columns = columns = choose_session_columns(rows, options, key)
         grouping = [role for role in ("session", "user", "time") if columns[role]]
         self._file_name = None if grouping else file.name
+        # A file named by a number may well share it with a session.
+        is_special = (
+            file.service or rows.delimiter == "::" or (rows.nested and not file.name.isdigit())
+        )
+        self._misread_as = file.name if is_special else None
         # Beside a session, a user or a time may be missing; without one, they make the session.
         self._required = ["session"] if columns["session"] else grouping
         self.shape = f"items by {' and '.join(self._required or ['session'])}"
         columns.report(None if grouping else {"session": "the file's name"})
         self._positions = Numbers(", ".join(columns["position"]), options.decimal)
         self._times = Times(columns["time"], options)
+        self._upload_times = Times([UPLOAD_TIME], options)
         self._skips = Skips(rows, options)
+        self._videos = file.service.videos if file.service and not options.keep_videos else None
+        file.keys.has_album_keys |= "album" in key
         self._overlap = file.service.overlap if file.service else None
         self._is_newest_first: bool | None = None
         self._attribute_columns = item_attribute_columns(columns)
+        if list(map(names.plain, columns["item"])) == ["spotifyid"]:  # exports need to know it
+            self._attribute_columns += columns["item"]
         self._attributes = Attributes(rows, self._attribute_columns, options)
 
     def convert(self, rows: Rows) -> Batch:
         columns = self._columns
-        rows.leave_out(self._skips.find(rows), "skip")
+        if self._videos:
+            rows.leave_out(self._videos(rows), "non-music video")
+        lengths = self._skips.leave_out(rows)
         item = rows.require(rows.key(columns["item"]), columns["item"])
         if len(columns["item"]) > 1 and columns["title"] == columns["item"][-1:]:
             rows.require(rows.joined(columns["title"]), columns["title"])
@@ -74,6 +86,8 @@ class _Sessions:
             values["session"] = pa.repeat(self._file_name, len(rows))
         for role in self._required:
             rows.require(values[role], columns[role])
+        if self._file.service:
+            rows.leave_out(logged_twice(rows, values, lengths), "duplicate")
         details = self._read_details(rows)
         values["item"] = settled_keys(columns, rows, item, self._file)
         plays = rows.keep(values)
@@ -82,7 +96,8 @@ class _Sessions:
         return Batch(
             plays,
             details and _one_row_each(rows, values["item"], item, *details),
-            superseded=self._superseded(rows, values),
+            twins=self._twins(rows, values),
+            misread_as=self._misread_as,
             is_newest_first=bool(self._is_newest_first),
             is_rounded=self._overlap == "names",
         )
@@ -106,28 +121,19 @@ class _Sessions:
         title = rows.joined(self._columns["title"])
         return title, self._attributes.read(rows, self._attribute_columns)
 
-    def _superseded(self, rows: Rows, values: dict[str, pa.Array]) -> Superseded:
-        """Of all rows: a skip, too, must not stay under a key that is no longer in use."""
-        plays = {name: values[name] for name in ("user", "session", "time")}
-        nulls = pa.nulls(len(rows), pa.string())
-        if self._overlap == "ids" and "item" not in self._columns.flagged:
-            # The coarser export has the song by name, at the minute, and names no user.
-            songs = self._file.keys.met(names := song_names(self._columns, rows))
-            minutes = pc.floor_temporal(plays["time"], unit="minute")
-            plays |= {"user": nulls, "time": minutes, "item": pc.coalesce(songs, names)}
-        elif FORMER in rows.names:
-            plays["item"] = rows.text(FORMER)
-        elif rows.nested and self._columns["time"]:
-            plays["item"] = nulls
-        sessions = [*rows.former_keys(self._columns["session"], values["session"])]
-        was_one_session = self._file.service or rows.nested or rows.delimiter == "::"
-        if was_one_session and self._file_name is None:
-            sessions.append(self._file.name)
-        return Superseded(
-            pa.table(plays) if "item" in plays else None,
-            tuple(sessions),
-            private_attributes(rows, self._file),
-        )
+    def _twins(self, rows: Rows, values: dict[str, pa.Array]) -> pa.Table | None:
+        """Each play as the coarser export has it, and each offline play at its upload's time."""
+        if self._overlap != "ids" or "item" in self._columns.flagged:
+            return None
+        uploaded, written = self._upload_times.read(rows), song_names(self._columns, rows)
+        rounded = {
+            "user": pa.nulls(len(rows), pa.string()),
+            "time": pc.floor_temporal(uploaded, unit="minute"),
+            "item": pc.coalesce(self._file.keys.met(written), written),
+        }
+        late = pa.table({"user": values["user"], "time": uploaded, "item": values["item"]})
+        is_late = to_mask(pc.not_equal(uploaded, values["time"]))
+        return pa.concat_tables([rows.keep(rounded), late.filter(is_late & rows.good)])
 
 
 def _runs_backwards(times: pa.ChunkedArray, rows: Rows) -> bool:

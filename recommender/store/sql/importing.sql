@@ -3,6 +3,12 @@
 insert into recommender.datasets (name) values (%(dataset)s)
 on conflict (name) do update set imported_at = now();
 
+-- name: has_sessions
+select exists (select from recommender.sessions where dataset = %(dataset)s);
+
+-- name: attribute_names
+select distinct jsonb_object_keys(attributes) from recommender.items where dataset = %(dataset)s;
+
 -- name: create_staging
 create temporary table staged_plays (
     line bigint, file integer, "user" text, session text, position bigint, time timestamptz, item text,

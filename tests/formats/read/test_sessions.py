@@ -122,3 +122,8 @@ def test_keys_that_span_columns_never_merge(tmp_path_factory, pairs):
     path = tmp_path_factory.getbasetemp() / "pairs.csv"
     path.write_text("session,one,two\n" + "".join(f"1,{one},{two}\n" for one, two in pairs))
     assert len(set(read_path("sessions", path, item="one,two").column("item"))) == len(pairs)
+
+
+def test_a_key_column_that_is_named_for_spotify_says_so_on_the_item(read):
+    result = read("sessions", "user,spotify_id\nu,abc\n")
+    assert result.items == {"abc": (None, {"spotify_id": "abc"})}

@@ -61,6 +61,9 @@ def _entries(
             log.left_out["built-in playlist"] += 1
             continue
         name = log.session_key(str(playlist.get("Name") or "Playlist"))
+        if "Smart Criteria" in playlist:  # a saved search: nobody put these songs together
+            log.left_out["smart playlist"] += 1
+            continue
         for listed in playlist.get("Playlist Items", []):
             key = str(listed["Track ID"])
             if track := tracks.get(key):

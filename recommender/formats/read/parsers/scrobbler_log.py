@@ -15,6 +15,7 @@ from recommender.formats.read.rows import Rows
 _FIELDS = "artist album title tracknum duration rating timestamp musicbrainz_id"
 _HEADERS = ("#AUDIOSCROBBLER/", "#CLIENT/", "#ARTIST")
 _SKIPPED = {"L": "false", "S": "true"}
+_NO_TAG = "<Untagged>"  # as Rockbox writes it
 _EPOCH = datetime.fromisoformat("1970-01-01")
 
 
@@ -30,6 +31,7 @@ def _plays(blocks: Iterable[tuple[int, str]], log: FileLog) -> Iterator[Placed]:
         for line, text in enumerate(block.split("\n"), first):
             play = dict(zip(_FIELDS.split(), map(str.strip, text.split("\t")), strict=False))
             if "timestamp" in play and play["rating"] in _SKIPPED:
+                play = {name: "" if cell == _NO_TAG else cell for name, cell in play.items()}
                 play["skipped"] = _SKIPPED[play["rating"]]
                 if play["timestamp"] == "0":  # the player has no clock
                     del play["timestamp"]

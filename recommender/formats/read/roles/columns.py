@@ -11,7 +11,6 @@ from recommender.formats.read.arrays import share_matching
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import NO_COLUMN, Kind, ReadOptions
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.services.service import FORMER
 
 _SINGLE = ("position", "weight")
 _KEYS = ("item", "session", "user", "source", "target")
@@ -128,7 +127,7 @@ class Columns:
         return names.find(columns, [names.plain(choice)])
 
     def _listing(self) -> str:
-        shown = [name for name in self.rows.names if name != FORMER]
+        shown = self.rows.names
         described = [
             f"{name} ({quoted(self.rows.cells[name][0])})" if is_unnamed(name) else name
             for name in shown[:_LISTED]

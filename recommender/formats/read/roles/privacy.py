@@ -8,9 +8,7 @@ import pyarrow.compute as pc
 
 from recommender.formats.read import names
 from recommender.formats.read.arrays import changes, matches, share_matching
-from recommender.formats.read.batch import FileContext
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.values.attributes import attribute_name
 
 # These match a name's words, in lower case with spaces between.
 _PRIVATE = re.compile(
@@ -79,13 +77,6 @@ def without_private(rows: Rows, columns: Sequence[str], *, of_plays: bool) -> li
     if private:
         rows.log.note(f"Not kept, as they may be private: {', '.join(private)}.")
     return [name for name in columns if name not in private]
-
-
-def private_attributes(rows: Rows, file: FileContext) -> tuple[str, ...]:
-    """The names under which earlier releases stored this file's private columns."""
-    of_plays = file.service is not None and not file.service.is_open
-    private = (name for name in rows.names if is_private(name, of_plays=of_plays))
-    return tuple(attribute_name(name, rows) for name in private)
 
 
 def _holds_private_values(rows: Rows, name: str, of_plays: bool) -> bool:

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from recommender.formats.read.arrays import Mask, matches
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.services.service import Service, has, lacks, text
+from recommender.formats.read.services.service import Service, has, lacks, says, text
 
 _TITLE = "Song Name|Content Name"
 
@@ -26,7 +26,7 @@ ACTIVITY = Service(
     "Apple Music's play activity",
     signature=("Event Start Timestamp", "Play Duration Milliseconds", _TITLE),
     fields={
-        "artist": "Artist Name|Container Artist Name",
+        "artist": "Artist Name",  # "Container Artist Name" is that of the page or station
         "title": _TITLE,
         "album": "Album Name|Container Album Name",
         "genre": "Genre",
@@ -35,9 +35,11 @@ ACTIVITY = Service(
         "ms_played": "Play Duration Milliseconds",
         "skipped": _was_skipped,
     },
-    no_plays={"other event": _is_other_event},
+    no_plays={
+        "other event": _is_other_event,
+        "private play": says("Use Listening History", "(?i)false|0"),
+    },
     accepts=lambda rows: bool(has("Artist Name")(rows).any()),
-    former="Artist Name",
 )
 # Newer exports name no artist. The library, if it is there, gives it by album and title.
 ACTIVITY_WITHOUT_ARTISTS = replace(
@@ -46,7 +48,6 @@ ACTIVITY_WITHOUT_ARTISTS = replace(
     fields={**ACTIVITY.fields, "album": lambda rows: text(rows, "Album Name|Container Album Name")},
     accepts=lambda _rows: True,
     key=("album", "title"),
-    former=_TITLE,
 )
 LIBRARY = Service(
     "Apple Music's library",

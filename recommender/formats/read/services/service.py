@@ -8,11 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import Mask, to_mask
+from recommender.formats.read.arrays import Mask, matches, to_mask
 from recommender.formats.read.rows import Rows
 
 # A column's name; several, with `|` between, of which the first with a value counts; or a function.
 Field = str | Callable[[Rows], pa.Array]
+
+# Fields that get no role and are not stored.
+UPLOAD_TIME = "upload_time"  # when the service heard of a play, which can be days after it
+EVENT = "event_text"  # the service's sentence on what happened
 
 _GROUPING = frozenset((*names.USER, *names.SESSION, *names.POSITION, *names.TIME))
 
@@ -25,7 +29,7 @@ class Service:
         left to flags, so that none of them is stored; but with `is_open` they all stay.
     no_plays: the rows to pass over, by what they are. They are looked for after `fields`.
     key: the fields that make an item's key, if not the usual ones.
-    former: the columns whose text earlier releases took for the item.
+    videos: the rows that are no music, which only --keep-videos imports.
     overlap: for exports that cover the same songs and plays, whether this one has ids and exact
         times, or only names and at most the minute.
     file: for a catalogue beside the history, its file's name. It only adds attributes.
@@ -38,7 +42,7 @@ class Service:
     accepts: Callable[[Rows], bool] = lambda _rows: True
     is_open: bool = False
     key: tuple[str, ...] = ()
-    former: str | None = None
+    videos: Callable[[Rows], Mask] | None = None
     overlap: Literal["ids", "names"] | None = None
     file: str | None = None
 
@@ -60,19 +64,14 @@ class Service:
             for name, source in self.fields.items()
             if not isinstance(source, str) or _columns(rows, source)
         }
-        if self.former:
-            added[FORMER] = text(rows, self.former)
         # Someone may have added a user or a session to the export.
         kept = _GROUPING - {*names.TIME} if "time" in added else _GROUPING
         own = {name for name in rows.names if name in rows.nested or names.plain(name) not in kept}
         rows = rows.with_columns(added, set() if self.is_open else own)
-        rows.hidden |= {FORMER}
+        rows.hidden |= {UPLOAD_TIME, EVENT}
         for noun, find in self.no_plays.items():
             rows.leave_out(find(rows), noun)
         return rows
-
-
-FORMER = "former key"
 
 
 def text(rows: Rows, source: str) -> pa.Array:
@@ -86,6 +85,10 @@ def has(source: str) -> Callable[[Rows], Mask]:
 
 def lacks(source: str) -> Callable[[Rows], Mask]:
     return lambda rows: to_mask(text(rows, source).is_null())
+
+
+def says(source: str, pattern: str) -> Callable[[Rows], Mask]:
+    return lambda rows: matches(text(rows, source), pattern)
 
 
 def _cells(rows: Rows, source: str) -> pa.Array:

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from recommender.columnar import map_distinct
 from recommender.formats.read.arrays import Mask, matches
 from recommender.formats.read.rows import Rows, joined_key
-from recommender.formats.read.services.service import Service, has, lacks, text
+from recommender.formats.read.services.service import UPLOAD_TIME, Service, has, lacks, says, text
+from recommender.formats.read.values.skips import YES
 
 _TITLE, _ARTIST = "master_metadata_track_name", "master_metadata_album_artist_name"
 
@@ -18,6 +19,13 @@ def _uri_or_name(rows: Rows) -> pa.Array:
     title = text(rows, _TITLE)
     name = pc.if_else(title.is_valid(), joined_key([text(rows, _ARTIST), title]), None)
     return pc.coalesce(text(rows, "spotify_track_uri"), name)
+
+
+def _time(rows: Rows) -> pa.Array:
+    """Offline plays get the `ts` of their upload. Their own time, where unknown, is 0 or 1."""
+    own = text(rows, "offline_timestamp")
+    is_own = says("offline", YES)(rows) & matches(own, r"1\d{9}(\d{3})?(\.0)?")
+    return pc.if_else(is_own, own, text(rows, "ts"))
 
 
 def _is_unknown(rows: Rows) -> Mask:
@@ -41,10 +49,11 @@ def _of_track(field: str, place: int) -> Callable[[Rows], pa.Array]:
 EXTENDED_HISTORY = Service(
     "Spotify's extended streaming history",
     signature=("ts", "ms_played", _TITLE),
-    fields={"spotify_track_uri": _uri_or_name},
+    fields={"spotify_track_uri": _uri_or_name, "ts": _time, UPLOAD_TIME: "ts"},
     no_plays={
         "episode": has("spotify_episode_uri|episode_name|audiobook_uri|audiobook_title"),
         "other event": lacks("spotify_track_uri"),
+        "private play": says("incognito_mode", YES),
     },
     is_open=True,
     overlap="ids",

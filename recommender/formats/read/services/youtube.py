@@ -1,16 +1,23 @@
 """Google Takeout's history of YouTube and YouTube Music, in JSON."""
 
+import re
 from itertools import takewhile
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from recommender.formats.read.arrays import Mask, matches, null_where
+from recommender.columnar import map_distinct
+from recommender.formats.read.arrays import Mask, matches, null_where, to_mask
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.services.service import FORMER, Service, lacks, text
+from recommender.formats.read.services.service import EVENT, Service, lacks, says, text
 
 _WATCHED = "Watched "
 _TOPIC = " [-\u2013] Topic$"  # the channel that YouTube makes for an artist
+_LABEL = "(?i)VEVO$"  # the one that a record label runs for an artist
+_OFFICIAL = r"(?is).*\bofficial (music |lyric )?(video|audio)\b.*"
+_KOREAN = r" ?을\(를\) 시청했습니다\.$"
+_WHOLE_WORDS = r"(?s).*[\s\u3000-\ud7ff]"  # Chinese and Japanese put no space between words
 _ENOUGH_TITLES = 5
 
 
@@ -21,23 +28,28 @@ def _video(rows: Rows) -> pa.Array:
 
 def _title(rows: Rows) -> pa.Array:
     """Without "Watched". In other languages that is the words that all titles start or end with."""
-    titles = text(rows, "title")
+    written = text(rows, "title")
+    titles = pc.replace_substring_regex(written, _KOREAN, "")
     distinct = pc.unique(titles.filter(_video(rows).is_valid()).drop_null()).to_pylist()
     before, after = _WATCHED, ""
-    if len(distinct) >= _ENOUGH_TITLES and not _is_english(titles):
-        words = [each.split(" ") for each in distinct]
-        before = "".join(f"{word} " for word in _shared_start(words))
-        after = "".join(f" {word}" for word in _shared_start([each[::-1] for each in words])[::-1])
-    bare = pa.array(
-        [each and each.removeprefix(before).removesuffix(after) for each in titles.to_pylist()],
-        pa.string(),
-    )
+    if len(distinct) >= _ENOUGH_TITLES and titles == written and not _is_english(titles):
+        before, after = _shared_start(distinct), _shared_start([t[::-1] for t in distinct])[::-1]
+    bare = map_distinct(titles, lambda t: t.removeprefix(before).removesuffix(after), pa.string())
     return null_where(bare, matches(bare, r"https?://\S+"))  # all that is left of a removed video
 
 
-def _shared_start(titles: list[list[str]]) -> list[str]:
-    places = zip(*(words[:-1] for words in titles), strict=False)
-    return [words[0] for words in takewhile(lambda words: len(set(words)) == 1, places)]
+def _shared_start(titles: list[str]) -> str:
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*titles, strict=False))
+    words = re.match(_WHOLE_WORDS, "".join(letters[0] for letters in shared))
+    return words[0] if words else ""
+
+
+def _artist(rows: Rows) -> pa.Array:
+    """A label's channel runs the name together, but its titles are "Artist - Song"."""
+    channel = text(rows, "subtitles.name")
+    credited = pc.extract_regex(_title(rows), "^(?P<artist>.+?) [-\u2013] ").flatten()[0]
+    credited = null_where(credited, ~matches(channel, f".*{_LABEL}"))
+    return pc.coalesce(credited, pc.replace_substring_regex(channel, f"{_TOPIC}|{_LABEL}", ""))
 
 
 def _is_english(titles: pa.Array) -> bool:
@@ -46,17 +58,23 @@ def _is_english(titles: pa.Array) -> bool:
 
 def _is_other_event(rows: Rows) -> Mask:
     """A search, an advertisement, a like."""
-    titles = rows.text(FORMER)
+    titles = rows.text(EVENT)
     is_other_verb = ~matches(titles, f"(?s){_WATCHED}.*") & _is_english(titles)
     is_advertisement = matches(text(rows, "details.name"), ".*Google.*")
     return lacks("video_id")(rows) | is_advertisement | is_other_verb
 
 
 def _is_no_music(rows: Rows) -> Mask:
-    """In a history that has no music at all, the videos are the items."""
-    is_music = matches(text(rows, "header"), r"YouTube.Music")
-    is_music |= matches(text(rows, "subtitles.name"), f".*{_TOPIC}")
-    return ~is_music & (is_music & rows.good).any()
+    """In a history with nothing from YouTube Music or a "Topic" channel, all videos are items."""
+    is_music = says("header", "YouTube.Music")(rows) | says("subtitles.name", f".*{_TOPIC}")(rows)
+    if not (is_music & rows.good).any():
+        return np.zeros(len(rows), bool)
+    is_music |= says("subtitles.name", f".*{_LABEL}")(rows) | says("title", _OFFICIAL)(rows)
+    artists = pc.utf8_lower(text(rows, "artist"))
+    is_music |= to_mask(pc.is_in(artists, artists.filter(is_music & rows.good).drop_null()))
+    if (~is_music & rows.good).any():
+        rows.log.note("Only music and artists' channels are read. --keep-videos keeps every video.")
+    return ~is_music
 
 
 TAKEOUT = Service(
@@ -65,11 +83,12 @@ TAKEOUT = Service(
     fields={
         "video_id": _video,
         "title": _title,
-        "artist": lambda rows: pc.replace_substring_regex(text(rows, "subtitles.name"), _TOPIC, ""),
+        EVENT: "title",
+        "artist": _artist,
         "location": "titleUrl",
         "time": "time",
     },
-    no_plays={"other event": _is_other_event, "non-music video": _is_no_music},
+    no_plays={"other event": _is_other_event},
+    videos=_is_no_music,
     accepts=lambda rows: bool(matches(text(rows, "header"), "(?i).*YouTube.*").any()),
-    former="title",
 )

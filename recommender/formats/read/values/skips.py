@@ -1,20 +1,24 @@
-"""Which plays were skips: those that were short, or that the file marks."""
+"""Which rows were no real listening: skips, private sessions, and plays that were logged twice."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import Mask, matches, null_where
+from recommender.formats.read.arrays import Mask, map_where, matches, null_where, to_mask
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.values.numbers import NUMBER, Numbers
+from recommender.formats.read.values.numbers import NUMBER, Floats, Numbers
 
-_YES = r"(?i)true|t|yes|y|1|1\.0|wahr|vrai|verdadero"
+YES = r"(?i)true|t|yes|y|1|1\.0|wahr|vrai|verdadero"
+_PRIVATE = ("incognitomode", "incognito", "privatesession")
 _THOUSANDS = r"[1-9]\d{0,2}([.,]\d{3})+"
+_CLOCK = r"\d{1,4}(:[0-5]\d){1,2}"
+_DUPLICATE_SECONDS = 10
 
 
 class Skips:
-    """With `--min-played`, the length alone decides wherever the file gives it."""
+    """The length played decides. A mark counts only where the row gives no length."""
 
     def __init__(self, rows: Rows, options: ReadOptions) -> None:
         self._options = options
@@ -25,21 +29,45 @@ class Skips:
         if options.min_played and not self._length:
             rows.log.note("No column says how long a track played, so --min-played does nothing.")
 
-    def find(self, rows: Rows) -> Mask:
-        marked = np.zeros(len(rows), bool)
-        if self._options.keep_skips:
-            return marked
-        if self._mark:
-            marked = matches(rows.text(self._mark), _YES)
-        if not self._length:
-            return marked
-        text = rows.text(self._length)
+    def leave_out(self, rows: Rows) -> Floats:
+        """Returns the seconds that each row played, or NaN. With --keep-skips they are not read."""
+        if private := names.find(rows.guessable, _PRIVATE):
+            rows.leave_out(matches(rows.text(private), YES), "private play")
+        if self._options.keep_skips or not self._length:
+            seconds = np.full(len(rows), np.nan)
+        else:
+            seconds = self._seconds(rows, rows.text(self._length))
+        if self._mark and not self._options.keep_skips:
+            rows.leave_out(matches(rows.text(self._mark), YES) & np.isnan(seconds), "skip")
+        rows.leave_out(seconds < self._options.least_seconds, "skip")
+        return seconds
+
+    def _seconds(self, rows: Rows, text: pa.Array) -> Floats:
         if self._milliseconds:  # nobody writes them with three decimals
             digits = pc.replace_substring_regex(text, "[.,]", "")
             text = pc.if_else(matches(text, _THOUSANDS), digits, text)
+        else:
+            text = map_where(text, matches(text, _CLOCK), _clock_seconds)
         is_number = matches(text, NUMBER)
         if not is_number.any() and text.null_count < len(text):
             rows.log.note(f"{self._length} holds no plain numbers, so it shows no skips.")
         lengths = self._numbers.read(rows, null_where(text, ~is_number))
-        is_short = lengths / (1000 if self._milliseconds else 1) < self._options.least_seconds
-        return is_short | (marked & (np.isnan(lengths) | (not self._options.min_played)))
+        return lengths / (1000 if self._milliseconds else 1)
+
+
+def _clock_seconds(clock: str) -> str:
+    return str(sum(int(part) * 60**place for place, part in enumerate(clock.split(":")[::-1])))
+
+
+def logged_twice(rows: Rows, plays: dict[str, pa.Array], seconds: Floats) -> Mask:
+    """The same listener, item and length again, moments later: too soon to be a second play."""
+    same = {name: plays[name].fill_null("") for name in ("user", "session", "item")}
+    same["seconds"] = pa.array(seconds)
+    table = rows.keep({**same, "time": plays["time"], "row": pa.array(np.arange(len(rows)))})
+    table = table.sort_by([(name, "ascending") for name in (*same, "time")])
+    earlier, later = table[:-1], table[1:]
+    gaps = pc.microseconds_between(earlier["time"], later["time"]).to_numpy() / 1e6
+    is_again = (gaps > 0) & (gaps < np.minimum(later["seconds"].to_numpy(), _DUPLICATE_SECONDS))
+    for name in same:
+        is_again &= to_mask(pc.equal(earlier[name], later[name]).combine_chunks())
+    return np.isin(np.arange(len(rows)), later["row"].to_numpy()[is_again])

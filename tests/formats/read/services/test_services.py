@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from hypothesis import given, settings
@@ -125,6 +126,70 @@ def test_spotifys_episodes_and_empty_events_are_no_bad_rows(read):
     assert (result.left_out, result.skipped.count) == ({"episode": 2, "other event": 1}, 0)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        exports.spotify_extended(PLAYS, skipped=True, reason_end="fwdbtn"),
+        exports.apple(PLAYS).replace("NATURAL_END_OF_TRACK", "TRACK_SKIPPED_FORWARDS"),
+    ],
+    ids=["Spotify", "Apple"],
+)
+def test_a_long_play_is_no_skip_whatever_its_mark(read, text):
+    assert len(read("sessions", text).rows) == len(PLAYS)
+
+
+@pytest.mark.parametrize("kind", ["sessions", "items"])
+@pytest.mark.parametrize(
+    ("write", "record", "column", "values"),
+    [
+        (dumps, exports.spotify_stream, "incognito_mode", [False, True, None]),
+        (exports.table, exports.apple_event, "Use Listening History", ["true", "false", ""]),
+    ],
+)
+def test_private_listening_is_left_out_and_counted(read, kind, write, record, column, values):
+    records = [record(play) | {column: value} for play, value in zip(PLAYS, values, strict=False)]
+    result = read(kind, write(records))
+    assert [title for title, _ in result.items.values()] == ["Kettle", "Salt"]
+    assert result.left_out == {"private play": 1}
+
+
+@pytest.mark.parametrize("per_second", [1, 1000])
+def test_spotifys_offline_plays_have_their_own_times(read, per_second):
+    upload = replace(PLAYS[0], time=PLAYS[0].time + timedelta(days=2))
+    offline = [
+        exports.spotify_stream(
+            play, ts=upload.iso, offline=True, offline_timestamp=play.epoch * per_second
+        )
+        for play in PLAYS
+    ]
+    others = [
+        exports.spotify_stream(upload, offline=False, offline_timestamp=PLAYS[1].epoch),
+        exports.spotify_stream(upload, offline=True, offline_timestamp=1),
+        exports.spotify_stream(upload, offline=True, offline_timestamp=None),
+    ]
+    times = read("sessions", dumps([*offline, *others])).column("time")
+    assert times == [play.time for play in PLAYS] + [upload.time] * 3
+
+
+@pytest.mark.parametrize(
+    ("seconds", "changes", "duplicates"),
+    [
+        (2, {}, 1),
+        (-2, {}, 1),
+        (200, {}, 0),
+        (2, {"ms_played": 199_999}, 0),
+        (2, {"username": "other"}, 0),
+        (2, {"spotify_track_uri": "spotify:track:z"}, 0),
+    ],
+)
+def test_a_play_that_was_logged_twice_counts_once(read, seconds, changes, duplicates):
+    again = replace(PLAYS[0], time=PLAYS[0].time + timedelta(seconds=seconds))
+    streams = [exports.spotify_stream(play, username="me") for play in (*PLAYS[:2], again)]
+    result = read("sessions", dumps([*streams[:2], streams[2] | changes]))
+    assert (len(result.rows), result.left_out["duplicate"]) == (3 - duplicates, duplicates)
+    assert min(result.column("time")) == min(PLAYS[0].time, again.time)
+
+
 def test_a_spotify_history_saved_as_csv_keeps_the_columns_added_to_it(read):
     streams = [exports.spotify_stream(play, genre="folk", user="u") for play in PLAYS]
     result = read("sessions", exports.table(streams))
@@ -172,7 +237,7 @@ def test_apples_other_events_are_counted(read):
         {"Event Type": "LYRIC_DISPLAY"},
         {"End Reason Type": "SCRUB_END"},
         {"Song Name": ""},
-        {"End Reason Type": "TRACK_SKIPPED_FORWARDS"},
+        {"End Reason Type": "TRACK_SKIPPED_FORWARDS", "Play Duration Milliseconds": ""},
         {"Play Duration Milliseconds": -4},
         {"Event Start Timestamp": "", "Event End Timestamp": PLAYS[1].iso},
     ]
@@ -182,7 +247,9 @@ def test_apples_other_events_are_counted(read):
 
 
 def test_apples_newer_activity_gets_its_artists_from_the_library(read):
-    events = [exports.apple_event(play) for play in PLAYS[1:3]]
+    events = [
+        exports.apple_event(play, **{"Container Artist Name": "Guest"}) for play in PLAYS[1:3]
+    ]
     for event in events:
         del event["Artist Name"]
     library = dumps([{"Title": "Salt", "Artist": "Wren", "Album": "First", "Purchaser": "me"}])
@@ -223,6 +290,39 @@ def test_listenbrainzs_api_answer(read):
     assert result.tuples("item", "time") == expected("5.jsonl")
 
 
+MBID = "11111111-0000-4000-8000-000000000001"
+VIDEO = "https://www.youtube.com/watch?v=a-1"
+
+
+@pytest.mark.parametrize(
+    ("more", "kept"),
+    [
+        ({"duration": 200, "origin_url": VIDEO}, {"duration": 200, "location": VIDEO}),
+        ({"duration_ms": 1500, "origin_url": f"{VIDEO}&t=1"}, {"duration": 1.5, "location": VIDEO}),
+        ({"duration": "long", "origin_url": "https://example.org/stream?p=secret"}, {}),
+        ({"origin_url": "https://me:secret@example.org/a.mp3"}, {}),
+        ({"origin_url": VIDEO, "spotify_id": "z"}, {"spotify_id": "z"}),
+    ],
+)
+def test_listenbrainzs_length_link_and_recording_are_kept(read, more, kept):
+    song = {"artist_name": "A", "track_name": "Up", "mbid_mapping": {"recording_mbid": MBID}}
+    listens = [{"listened_at": 5, "track_metadata": song | {"additional_info": more}}]
+    attributes = {"artist": "A", "recording_mbid": MBID, **kept}
+    assert read("sessions", dumps(listens)).items == {"A - Up": ("Up", attributes)}
+
+
+def test_a_players_placeholder_is_no_artist(read):
+    result = read("sessions", exports.scrobbler_log(plays(("<Untagged>", "one.mp3"))))
+    assert [more.get("artist") for _, more in result.items.values()] == [None]
+
+
+def test_a_smart_playlist_is_no_session(read):
+    smart = {"Name": "Mix", "Smart Info": b"x", "Smart Criteria": b"x", "items": [1]}
+    library = exports.itunes([{"Name": "Up"}], [smart, {"Name": "Evening", "items": [1]}])
+    result = read("sessions", library, "Library.xml")
+    assert (result.column("session"), result.left_out) == (["Evening"], {"smart playlist": 1})
+
+
 def test_malojas_several_artists_stay_several(read):
     text = dumps(
         {"scrobbles": [{"time": 5, "track": {"artists": ["A", "e\u0301"], "title": "Up"}}]}
@@ -251,9 +351,38 @@ def test_youtubes_searches_advertisements_and_other_videos_are_counted(read):
     assert result.left_out == {"other event": 3, "non-music video": 1}
 
 
-@pytest.mark.parametrize("form", ["{} angesehen", "Has visto {}"])
+def test_artists_own_channels_are_music_and_a_flag_keeps_every_video(read):
+    videos = [
+        ("North Pier - Rope", "NorthPierVEVO"),
+        ("Live at home", "ash éclair"),
+        ("Salt (Official Music Video)", "Wren"),
+        ("Soup", "A cook"),
+    ]
+    views = [
+        exports.youtube_view(play, header="YouTube", subtitles=[{"name": channel}])
+        for play, (_, channel) in zip(plays(*(each[::-1] for each in videos)), videos, strict=True)
+    ]
+    history = dumps([exports.youtube_view(PLAYS[0]), *views])
+    result = read("sessions", history)
+    artists = [more["artist"] for _, more in result.items.values()]
+    assert artists == ["Ash Éclair", "North Pier", "ash éclair", "Wren"]
+    assert result.left_out == {"non-music video": 1}
+    assert "--keep-videos" in result.notes
+    assert len(read("sessions", history, keep_videos=True).rows) == 5
+    assert len(read("sessions", dumps(views)).rows) == 4
+
+
+def test_youtubes_korean_verb_is_dropped_from_a_single_title(read):
+    view = exports.youtube_view(PLAYS[0], title="Kettle 을(를) 시청했습니다.")
+    assert read("sessions", dumps([view])).items[PLAYS[0].id][0] == "Kettle"
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["{} angesehen", "Has visto {}", "{}을(를) 시청했습니다.", "{} を視聴しました", "已观看{}"],
+)
 def test_youtubes_verb_is_dropped_in_any_language(read, form):
-    played = [replace(PLAYS[0], title=title) for title in ["A b", "C", "D e", "F", "G"]]
+    played = [replace(PLAYS[0], title=title) for title in ["A bs", "ACs", "AD es", "AFs", "AGs"]]
     views = [exports.youtube_view(play, title=form.format(play.title)) for play in played]
     titles = [title for title, _ in read("sessions", dumps(views)).items.values()]
     assert titles == [play.title for play in played]

@@ -16,7 +16,7 @@ u,grouped,"45,000",no
 @pytest.mark.parametrize(
     ("options", "kept"),
     [
-        ({}, "whole,unknown,grouped"),
+        ({}, "whole,marked,unknown,grouped"),
         ({"min_played": "1m"}, "whole,marked,unknown"),
         ({"min_played": "0"}, "whole,short,marked,unknown,grouped"),
         ({"keep_skips": True}, "whole,short,marked,unknown,only marked,grouped"),
@@ -30,6 +30,18 @@ def test_skips_are_left_out_and_counted(read, options, kept):
 
 def test_a_length_may_be_in_seconds(read):
     assert read("sessions", "user;item;Seconds Played\nu;a;29,5\nu;b;30\n").column("item") == ["b"]
+
+
+def test_a_length_may_be_minutes_and_seconds(read):
+    text = "user,item,seconds_played,skipped\nu,a,0:29,no\nu,b,4:00,yes\nu,c,1:00:00,yes\n"
+    assert read("sessions", text).column("item") == ["b", "c"]
+
+
+@pytest.mark.parametrize("keep_skips", [False, True])
+def test_private_listening_is_left_out_of_any_table(read, keep_skips):
+    text = "user,item,Incognito Mode\nu,a,TRUE\nu,b,FALSE\nu,c,\n"
+    result = read("sessions", text, keep_skips=keep_skips)
+    assert (result.column("item"), result.left_out) == (["b", "c"], {"private play": 1})
 
 
 def test_a_file_of_skips_alone_names_the_flag(read):
@@ -48,4 +60,4 @@ def test_wrong_flags(options):
 
 
 def test_lengths_that_are_no_numbers_are_pointed_out(read):
-    assert "shows no skips" in read("sessions", "user,item,seconds_played\nu,a,0:05\n").notes
+    assert "shows no skips" in read("sessions", "user,item,seconds_played\nu,a,brief\n").notes
