@@ -61,7 +61,7 @@ LASTFM = Service(
         "album": "album.#text",
         "time": "date.uts",
     },
-    no_plays={"other event": has("@attr.nowplaying")},
+    no_plays={"other event": has("@attr.nowplaying"), "missing page": has("error")},
 )
 MALOJA = Service(
     "Maloja's scrobbles",

@@ -284,6 +284,14 @@ def test_lastfms_pages_in_one_file(read, text):
     assert result.left_out == {"other event": 1}
 
 
+ERROR_PAGE = {"error": 8, "message": "Try again."}
+
+
+def test_an_error_among_lastfms_pages_is_a_missing_page(read):
+    result = read("sessions", dumps([PAGES[0], ERROR_PAGE, PAGES[1]]))
+    assert (len(result.rows), result.left_out["missing page"]) == (4, 1)
+
+
 def test_listenbrainzs_api_answer(read):
     listens = list(map(json.loads, exports.listenbrainz(PLAYS).splitlines()))
     result = read("sessions", dumps({"payload": {"count": 4, "listens": listens}}))
