@@ -34,12 +34,6 @@ def _never_the_developers_own_data(monkeypatch, tmp_path):
     EmbeddedServer(tmp_path / "home").stop()
 
 
-@pytest.fixture(autouse=True)
-def _a_busy_machine_costs_no_search_its_paths(monkeypatch):
-    """A short time limit then ends only the improving of paths, never the wait for a first one."""
-    monkeypatch.setattr("recommender.paths.auto.search.GRACE_SECONDS", 60)
-
-
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """A superuser's connection to the server that the tests' databases are made on."""

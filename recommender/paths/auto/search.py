@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from time import perf_counter
+from time import perf_counter, process_time
 
 from recommender.jit.kernels import load_kernels
 from recommender.paths.auto.lp.branch_and_cut import WarmStart
@@ -19,7 +19,8 @@ from recommender.paths.result import SearchResult, proven_ratio
 
 logger = logging.getLogger(__name__)
 
-# A search with no path at all may run this much over its limit, since any path beats none.
+# Any path beats none. So a search that has none goes on until this long after its limit, by the
+# clock and in processor time too: on a busy machine, the clock says little of the work done.
 GRACE_SECONDS = 0.4
 REPORTING_SECONDS_PER_PATH = 1e-4
 FIRST_REPORT_SECONDS = 2.0
@@ -28,14 +29,18 @@ FIRST_REPORT_SECONDS = 2.0
 def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
     """The best paths found within `limits.time_limit`. Compiling is not on the clock."""
     load_kernels()
-    started = perf_counter()
+    started, processor_deadline = perf_counter(), process_time() + limits.time_limit
     reporting = min(problem.top_k * REPORTING_SECONDS_PER_PATH, limits.time_limit / 2)
     deadline = started + limits.time_limit - reporting
     scale = Scale.of(problem, graph.weights)
     relevant, incumbents = presolve(graph, problem, scale)
     instance = Instance.of(relevant, problem, scale)
     last_call = max(deadline, perf_counter()) + GRACE_SECONDS
+    processor_last_call = max(processor_deadline, process_time()) + GRACE_SECONDS
     closing, warm = _ClosingGap(scale, started), WarmStart()
+
+    def must_give_up() -> bool:
+        return perf_counter() > last_call and process_time() > processor_last_call
 
     def is_settled(state: SearchState) -> bool:
         # The margin keeps the ratio at 1 - gap when the bound is rounded outwards.
@@ -51,9 +56,9 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
         def is_late(states: Sequence[SearchState]) -> bool:
             closing.report(states)
             has_path = any(each.has_path for each in states)
-            return perf_counter() > (turn_ends if has_path else last_call)
+            return perf_counter() > turn_ends if has_path else must_give_up()
 
-        if is_settled(state) or now > last_call:
+        if is_settled(state) or must_give_up():
             return state
         return run_portfolio(state, is_late, is_settled=is_settled, warm=warm)
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-from time import perf_counter
+from time import perf_counter, process_time
 
 from recommender.paths.access import EdgeAccess
 from recommender.paths.paper.growth import Growth
@@ -34,6 +34,7 @@ class Context:
     def __init__(self, access: EdgeAccess, problem: Problem, limits: Limits) -> None:
         self._started = perf_counter()
         self._deadline = self._started + limits.time_limit
+        self._processor_deadline: float | None = None
         self._access = access
         self._thresholds_seen = 0
         self._sample_every = 1
@@ -45,10 +46,15 @@ class Context:
         self.top = TopPaths(problem.top_k)
 
     def seconds_left(self) -> float:
-        return self._deadline - perf_counter()
+        left = self._deadline - perf_counter()
+        if left > 0 or self._processor_deadline is None or self.top.best_first():
+            return left
+        return self._processor_deadline - process_time()
 
     def allow_at_least(self, seconds: float) -> None:
+        """Until there is a path they count in processor time too, in case the machine is busy."""
         self._deadline = max(self._deadline, perf_counter() + seconds)
+        self._processor_deadline = process_time() + seconds
 
     def best_edges(self, count: int) -> list[Score]:
         """The scores of the graph's `count` best edges, padded with `NOTHING`."""

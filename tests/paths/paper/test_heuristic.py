@@ -1,4 +1,5 @@
 from itertools import combinations
+from time import monotonic
 
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.search import search
@@ -41,3 +42,10 @@ def test_is_no_worse_than_greedy_when_the_best_short_path_leads_nowhere():
     long = [(10, 11, 9.5), *((node, node + 1, 8.0) for node in range(11, 18))]
     graph = make_graph(short + long)
     assert {heuristic(graph, Problem(8), cap).paths[0].weight for cap in range(1, 8)} == {65.5}
+
+
+def test_a_busy_machine_still_gets_a_path(monkeypatch):
+    """There, the clock runs far ahead of the processor time that the search is given."""
+    monkeypatch.setattr("recommender.paths.paper.context.perf_counter", lambda: 1e6 * monotonic())
+    graph = make_graph([(node, node + 1, 1.0) for node in range(30)])
+    assert search(graph, Problem(20), "heavypath", Limits(time_limit=1)).paths

@@ -22,7 +22,11 @@ pytestmark = pytest.mark.parametrize("name", SEARCHES)
 def stopped_after(ticks, name, graph, problem):
     """The result, and how often the clock was read."""
     clock = count()
-    with patch("recommender.paths.paper.context.perf_counter", lambda: next(clock) / 100):
+    with patch.multiple(
+        "recommender.paths.paper.context",
+        perf_counter=lambda: next(clock) / 100,
+        process_time=lambda: next(clock) / 100,
+    ):
         access = MemoryAccess(graph, problem.objective)
         return SEARCHES[name](access, problem, Limits(time_limit=ticks / 100)), next(clock)
 
