@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 @dataclass(frozen=True)
 class RankedPath:
@@ -26,8 +29,16 @@ class RankedPath:
 
 
 def proven_ratio(score: float, bound: float) -> float:
-    low, high = sorted((score, bound))
-    return 1.0 if low == high else max(low, 0.0) / high if high > 0 else 0.0
+    return float(proven_ratios(np.array([score]), np.array([bound]))[0])
+
+
+def proven_ratios(scores: NDArray[np.float64], bounds: NDArray[np.float64]) -> NDArray[np.float64]:
+    """min(|score|, |bound|) / max(|score|, |bound|), or 0 where their signs differ."""
+    low, high = np.sort(np.abs([scores, bounds]), axis=0)
+    is_comparable = (np.sign(scores) == np.sign(bounds)) & (low < high)
+    ratios = np.where(scores == bounds, 1.0, 0.0)
+    np.divide(low, high, out=ratios, where=is_comparable)
+    return ratios
 
 
 @dataclass

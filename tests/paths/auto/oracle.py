@@ -75,8 +75,8 @@ def check(graph, problem, result, *, complete):
         assert sign * path.bound >= sign * path.score
         assert path.is_exact == (path.bound == path.score)
         assert 0 <= path.ratio <= 1
-        if min(score, optimum) > 0:
-            assert path.ratio <= min(score, optimum) / max(score, optimum) + 1e-9
+        if score * optimum > 0:
+            assert path.ratio <= min(score / optimum, optimum / score) + 1e-9
         if apart:
             left = {p: v for p, v in left.items() if len({*p} & {*path.nodes}) <= max_shared}
     assert len(result.paths) <= len(ranked)

@@ -4,6 +4,7 @@ import signal
 import threading
 from dataclasses import replace
 from itertools import combinations
+from time import monotonic
 
 import numpy as np
 import pytest
@@ -158,3 +159,22 @@ def test_finds_a_way_through_required_nodes_that_lie_far_apart(aggregate):
     problem = Problem(24, aggregate=aggregate, rules=Rules(required=required))
     (path,) = search(graph, problem, Limits(gap=0.9)).paths
     assert set(required) <= set(path.nodes)
+
+
+@pytest.mark.parametrize("max_shared", [None, 2])
+def test_a_busy_machine_still_gets_its_paths(monkeypatch, max_shared):
+    """There, the clock runs far ahead of the processor time that the search is given."""
+    monkeypatch.setattr("recommender.paths.auto.search.perf_counter", lambda: 1e6 * monotonic())
+    problem = Problem(40, top_k=3, rules=Rules(max_shared=max_shared))
+    assert len(search(TOO_HARD[0], problem, Limits(time_limit=5)).paths) == 3
+
+
+@pytest.mark.parametrize(("objective", "score"), [("lightest", 100), ("heaviest", -100)])
+def test_a_negative_score_has_a_ratio_and_a_gap_stops_there(objective, score):
+    graph = TOO_HARD[0]
+    problem = Problem(
+        300, objective=objective, rules=Rules(scores=np.full(graph.node_count, score))
+    )
+    (path,) = search(graph, problem, Limits(time_limit=3600, gap=0.05)).paths
+    assert path.score < 0
+    assert 0.95 <= path.ratio == min(path.score / path.bound, path.bound / path.score) < 1

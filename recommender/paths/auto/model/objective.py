@@ -75,7 +75,7 @@ class Scale:
         """The highest bound that gives a path of this value a ratio of 1 - `gap`."""
         if self.logarithmic:
             return value - math.log1p(-gap)
-        return max(value, value / (1 - gap) if self.sign > 0 else value * (1 - gap))
+        return max(value / (1 - gap), value * (1 - gap))
 
     def in_user_units(self, value: float) -> float:
         value = self.sign * value + 0.0  # Adding zero turns -0.0 into 0.0.
