@@ -48,6 +48,7 @@ def _publish(database: Database, job: str) -> None:
         "nodes": np.random.default_rng(0).integers(_OWNERS, size=(_OWNERS, _SIZE)),
         "is_exact": True,
         "is_fallback": False,
+        "proof_scope": "graph",
         "algorithm": "auto",
         "step_weights": np.full((_OWNERS, _SIZE - 1), 0.5),
     }

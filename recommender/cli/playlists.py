@@ -9,7 +9,11 @@ from recommender.paths.found import FoundPath
 def print_playlist(playlist: Playlist) -> None:
     owner = playlist.owner and f" for {playlist.owner}"
     score = "" if playlist.score == playlist.weight else f", score {playlist.score:.6g}"
-    proof = "no proof" if playlist.is_fallback else certificate(playlist)
+    proof = (
+        "no proof"
+        if playlist.proof_scope == "none"
+        else certificate(playlist, playlist.proof_limits)
+    )
     heading = f"#{playlist.rank}{owner}: weight {playlist.weight:.6g}{score}, {proof}"
     print_line(f"{heading} ({playlist.algorithm})", "bold")
 
@@ -27,8 +31,9 @@ def print_playlist(playlist: Playlist) -> None:
     print_line()
 
 
-def certificate(path: Playlist | FoundPath) -> str:
+def certificate(path: Playlist | FoundPath, limits: str = "") -> str:
+    optimal = f"optimal {limits}".rstrip()
     if path.is_exact:
-        return "proven optimal"
+        return f"proven {optimal}"
     bound = bound_figure(path.bound, 6, is_lower=path.bound < path.score)
-    return f"at least {guarantee(path.ratio)} of optimal, bound {bound}"
+    return f"at least {guarantee(path.ratio)} of {optimal}, bound {bound}"

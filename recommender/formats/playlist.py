@@ -46,7 +46,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Playlist:
-    """One row of `recommended_paths`. `bound` is infinite where none was proven."""
+    """One row of `recommended_paths`. `bound` is infinite where none was proven.
+
+    `nearest_places` is the job's `graph.nearest`, if that left steps out of the graph.
+    """
 
     job: str
     run_id: int
@@ -63,6 +66,16 @@ class Playlist:
     is_fallback: bool = False
     session_key: str | None = None
     group_key: str | None = None
+    proof_scope: str = "graph"
+    nearest_places: int | None = None
+
+    @property
+    def proof_limits(self) -> str:
+        """What the proof does not reach beyond, in words. Empty if it covers every list."""
+        limits = ["among the closest candidates"] * (self.proof_scope == "candidates")
+        if self.nearest_places:
+            limits.append(f"with steps to the {self.nearest_places} nearest only (graph.nearest)")
+        return ", ".join(limits)
 
     @property
     def owner(self) -> str:

@@ -9,16 +9,17 @@ import pyarrow as pa
 from recommender.lists.diagnosis import diagnose_rules
 from recommender.lists.groups import Groups
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.similarity import Similarity
+from recommender.lists.personalised.similarity import Nodes, Similarity
 from recommender.lists.problem import (
     all_but,
-    anchors,
     build_problem,
+    fixed_items,
     item_scores,
     require_allowed_ends,
 )
 from recommender.lists.recommendations import Recommendations, spooled, tabulate
-from recommender.lists.rules.rulebook import compile_rules
+from recommender.lists.rules.index import RuleIndex
+from recommender.lists.rules.rulebook import Rulebook, compile_rules
 from recommender.lists.settings import ListSettings, PathSettings
 from recommender.parallel import Progress, Workers
 from recommender.paths.problem import Problem
@@ -63,14 +64,21 @@ def overall_lists(
     scores = item_scores(inputs, settings.scores)
     if book.names or scores is not None:
         problem = replace(problem, rules=book.rules(scores))
+    lists = _search_and_fill(inputs, problem, paths, book if diagnose else None)
+    lists.notes.extend(book.notes)
+    return lists
+
+
+def _search_and_fill(
+    inputs: Inputs, problem: Problem, paths: PathSettings, suspects: Rulebook | None
+) -> Recommendations:
     result = search(inputs.graph, problem, paths.algorithm, paths.limits)
     lists = as_recommendations(result, problem, paths)
-    if diagnose and len(result.paths) < paths.top_k:
-        lists.notes.extend(diagnose_rules(inputs.graph, problem, book, found=len(result.paths)))
+    if suspects and len(result.paths) < paths.top_k:
+        lists.notes.extend(diagnose_rules(inputs.graph, problem, suspects, len(result.paths)))
     if paths.fallback and not result.paths and (filled := _fallback_lists(inputs, problem)):
         lists = replace(lists, table=tabulate(filled, is_fallback=True))
         lists.notes.append(f"paths.fallback made {counted(len(filled), 'list')} instead.")
-    lists.notes.extend(book.notes)
     return lists
 
 
@@ -85,16 +93,19 @@ def group_lists(
         build_problem(paths, catalogue),
     )
     require_allowed_ends(problem, book, catalogue)
-    groups, needed = Groups(inputs, paths.group), [*anchors(problem), *book.required]
-    # By key, since a title that names one item of the whole may be another's key in a group.
-    ends = {
-        f"paths.{name}": catalogue.key(node)
-        for name in ("start", "end")
-        if (node := getattr(problem, name)) is not None
-    }
-    settings = settings.changed(
-        ends | {"rules.include": [catalogue.key(node) for node in book.required]}
-    )
+    groups, needed = Groups(inputs, paths.group), fixed_items(problem, book)
+    index = RuleIndex(book.rules(None), len(catalogue))
+
+    def problem_of(own: Inputs, nodes: Nodes) -> Problem:
+        rules = index.among(nodes)
+        if len(resting := np.setdiff1d(own.resting[""], nodes.searchsorted(needed))):
+            allowed = index.allowed[nodes]
+            allowed[resting] = False
+            rules = replace(rules, allowed=allowed)
+        start, end = (n and int(nodes.searchsorted(n)) for n in (problem.start, problem.end))
+        rules = replace(rules, scores=item_scores(own, settings.scores))
+        return replace(problem, start=start, end=end, rules=rules)
+
     seconds_left, counts = paths.time_limit, dict[str, int]()
 
     def tables() -> Iterator[pa.Table]:
@@ -103,8 +114,8 @@ def group_lists(
             counts[key] = 0
             if len(nodes) >= paths.item_count and np.isin(needed, nodes).all():
                 seconds = max(seconds_left / (len(groups) - done), LEAST_SECONDS_PER_GROUP)
-                own = settings.changed({"paths.time_limit": seconds})
-                lists = overall_lists(groups.inputs_of(key, nodes), own, diagnose=False)
+                own, brief = groups.inputs_of(key, nodes), paths.changed({"time_limit": seconds})
+                lists = _search_and_fill(own, problem_of(own, nodes), brief, None)
                 seconds_left -= lists.search_seconds
                 counts[key] = len(lists.table)
                 yield groups.in_whole(lists.table, key, nodes)

@@ -25,13 +25,18 @@ def anchors(problem: Problem) -> list[int]:
     return [node for node in (problem.start, problem.end) if node is not None]
 
 
+def fixed_items(problem: Problem, book: Rulebook) -> tuple[int, ...]:
+    """The start, the end and the included items. They never rest, and are never too recent."""
+    return *anchors(problem), *book.required
+
+
 def all_but(
     excluded: NDArray[np.int32], problem: Problem, book: Rulebook, item_count: int
 ) -> NDArray[np.bool_]:
-    """The items that stay allowed. A fixed start or end and the included items always do."""
+    """The items that stay allowed, as the fixed ones always do."""
     allowed = np.ones(item_count, np.bool_)
     allowed[excluded] = False
-    allowed[[*anchors(problem), *book.required]] = True
+    allowed[list(fixed_items(problem, book))] = True
     return allowed
 
 

@@ -1,5 +1,6 @@
 """A run's lists, held as one Arrow table because there may be millions."""
 
+import math
 import mmap
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,6 +29,7 @@ LIST_SCHEMA = pa.schema(
         "algorithm": pa.string(),
         "step_weights": pa.list_(pa.float64()),
         "is_fallback": pa.bool_(),
+        "proof_scope": pa.string(),
     }
 )
 MOST_BYTES_IN_MEMORY = 32 << 20
@@ -44,6 +46,12 @@ class Recommendations:
     search_seconds: float = 0.0
 
     @property
+    def is_incomplete(self) -> bool:
+        """Whether lists that were asked for are missing, or somebody got none."""
+        unserved = (count for name, count in self.counts.items() if name.endswith("without_a_list"))
+        return len(self.table) < (self.asked_for or 0) or any(unserved)
+
+    @property
     def fallback_count(self) -> int:
         return int(pc.sum(self.table["is_fallback"], min_count=0).as_py())
 
@@ -57,7 +65,10 @@ def tabulate(
     """One owner's lists, best first."""
     shared = {**(owner or {}), "is_fallback": is_fallback}
     rows = [
-        vars(path) | shared | {"rank": rank, "ratio": path.ratio}
+        vars(path)
+        | shared
+        | {"rank": rank, "ratio": path.ratio}
+        | {"proof_scope": "graph" if math.isfinite(path.bound) else "none"}
         for rank, path in enumerate(paths, start=1)
     ]
     return pa.Table.from_pylist(rows, LIST_SCHEMA)

@@ -65,6 +65,12 @@ def _list_columns() -> list[sa.Column[Any]]:
         _row_id("path_id"),
         _optional("session_key", Text, "The session the list continues, in per-session jobs."),
         _optional("group_key", Text, "The attribute's value the list is for, in per-group jobs."),
+        _required(
+            "proof_scope",
+            Text,
+            "Which lists bound, ratio and is_exact speak of: graph, candidates or none.",
+            server_default="none",
+        ),
     ]
 
 

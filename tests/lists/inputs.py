@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 
@@ -16,12 +18,12 @@ def nodes_of(letters):
     return np.array([ord(letter) - ord("a") for letter in letters], np.int32)
 
 
-def inputs_of(edges, items=None, plays=None, resting=None, **others):
+def inputs_of(edges, items=None, plays=None, resting=None, directed=False, **others):
     """From {"ab": weight}, a dict of attributes per item, and each user's items: one a day."""
     sources, targets = (nodes_of(pair[end] for pair in edges) for end in (0, 1))
     items = items or [{}] * (int(targets.max()) + 1)
     catalogue = catalogue_of(*items)
-    graph = Graph(len(items), sources, targets, np.array(list(edges.values()), float))
+    graph = Graph(len(items), sources, targets, np.array(list(edges.values()), float), directed)
     history = history_of(plays, catalogue.keys) if plays else None
     resting = {owner: nodes_of(letters) for owner, letters in (resting or {}).items()}
     return Inputs(graph, catalogue, history, resting=resting, now=NOW, **others)
@@ -33,6 +35,25 @@ def history_of(plays, keys):
     times = NOW - days_ago * np.timedelta64(1, "D")
     events = Events(len(keys), nodes_of("".join(plays.values())), users=users, times=times)
     return History(group_into_sessions(events, None), keys, pa.array(list(plays)))
+
+
+def with_playlists(inputs, gap=None, **playlists):
+    """Ann's, with a play a day. The playlist `unsaved` has no key."""
+    keys = sorted(playlists.keys() - {"unsaved"})
+    sessions = [
+        keys.index(key) if key in keys else -1 for key, own in playlists.items() for _ in own
+    ]
+    events = Events(
+        len(inputs.catalogue),
+        nodes_of("".join(playlists.values())),
+        sessions=np.array(sessions, np.int32),
+        users=np.zeros(len(sessions), np.int32),
+        times=NOW + np.arange(len(sessions)) * np.timedelta64(1, "D"),
+    )
+    grouped = group_into_sessions(events, gap)
+    return replace(
+        inputs, history=History(grouped, inputs.catalogue.keys, pa.array(["ann"]), pa.array(keys))
+    )
 
 
 def make(inputs, **sections):

@@ -1,40 +1,17 @@
 """Job settings in, lists out, against brute force over the rules as the docs state them."""
 
-from collections import Counter
-from itertools import combinations, pairwise, permutations
+from dataclasses import replace
+from itertools import pairwise, permutations
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from recommender.catalogue import Catalogue
 from recommender.errors import InputError
 from tests.lists.inputs import inputs_of, make, spelt
+from tests.lists.stated_rules import ITEMS, RESTING, RULES, any_edges, any_item, obeys
 
-ITEMS = "abcdef"
-
-any_edges = st.fixed_dictionaries(
-    {a + b: st.sampled_from([None, 0, 1, 1, 2, 2.5, 4]) for a, b in combinations(ITEMS, 2)}
-).map(lambda edges: {pair: weight for pair, weight in edges.items() if weight is not None})
-any_item = st.fixed_dictionaries(
-    {
-        "artist": st.sampled_from([None, ["x"], ["y"], ["z"], ["x", "y"]]),
-        "song": st.sampled_from([None, "one", "two", "three"]),
-        "secs": st.sampled_from([1, 1, 2, 3, 0, None]),
-        "hidden": st.sampled_from([False, False, False, True]),
-        "stars": st.sampled_from([None, -1, 0.5, 3]),
-    }
-)
-RULES = {
-    "max_overlap": st.sampled_from([0, 0.34, 0.5, 0.75]),
-    "max_per": st.fixed_dictionaries({"artist": st.integers(1, 2)}),
-    "distinct_by": st.sampled_from([["song"], ["artist", "song"]]),
-    "budget": st.sampled_from([{"secs": 4}, {"secs": 9}, {"travel": 4}, {"secs": 6, "travel": 6}]),
-    "exclude": st.lists(st.sampled_from(ITEMS), min_size=1, max_size=2),
-    "where": st.just({"hidden": False}),
-    "rest_runs": st.just(1),
-    "spacing": st.fixed_dictionaries({"artist": st.integers(1, 2)}),
-    "same": st.sampled_from([["hidden"], ["song"], ["hidden", "artist"]]),
-}
 any_paths = st.fixed_dictionaries(
     {
         "size": st.integers(2, 4),
@@ -42,35 +19,6 @@ any_paths = st.fixed_dictionaries(
         "objective": st.sampled_from(["heaviest", "lightest"]),
     }
 )
-RESTING = "b"
-
-
-def obeys(listed, steps, items, rules, seed):
-    own = [items[ITEMS.index(item)] for item in listed]
-    artists = Counter(artist for item in own for artist in item["artist"] or [])
-    songs = Counter(
-        (artist, item["song"])
-        for item in own
-        if item["song"] and "distinct_by" in rules
-        for artist in ((item["artist"] or []) if "artist" in rules["distinct_by"] else [""])
-    )
-    budget, seconds = rules.get("budget", {}), [item["secs"] for item in own]
-    travel = sum(steps) if rules.get("travel_counts_in") else 0
-    gap = rules.get("spacing", {}).get("artist", 0)
-    close = [(a, b) for (i, a), (j, b) in combinations(enumerate(own), 2) if j - i <= gap]
-    shared = [[item[name] for item in own] for name in rules.get("same", [])]
-    return not (
-        any(set(a["artist"] or []) & set(b["artist"] or []) for a, b in close)
-        or any(None in values or values.count(values[0]) < len(values) for values in shared)
-        or not set(rules.get("include", [])) <= set(listed)
-        or max(artists.values(), default=0) > rules.get("max_per", {}).get("artist", 99)
-        or max(songs.values(), default=0) > 1
-        or sum(steps) > budget.get("travel", 99)
-        or ("secs" in budget and (None in seconds or sum(seconds) + travel > budget["secs"]))
-        or set(listed) & set(rules.get("exclude", []))
-        or ("where" in rules and any(item["hidden"] for item in own))
-        or ("rest_runs" in rules and RESTING in listed and seed != RESTING)
-    )
 
 
 def valid_lists(edges, items, job, seed):
@@ -82,7 +30,7 @@ def valid_lists(edges, items, job, seed):
         steps = [weights.get(a + b) for a, b in pairwise(listed)]
         if None in steps or seed not in (None, listed[0]):
             continue
-        if obeys(listed, steps, items, job["rules"], seed):
+        if obeys(listed, steps, items, job["rules"], fixed=[seed]):
             stars = sum(items[ITEMS.index(item)]["stars"] or 0 for item in listed)
             bonus = factor.get("stars", 0) * stars
             if seed and heaviest:
@@ -278,3 +226,21 @@ def test_an_item_that_cannot_be_included_is_named(rules, message):
 def test_the_new_kinds_of_rule_are_named_as_the_cause(rules, name):
     lists = make(inputs_of(CHAIN, ONE_ARTIST), paths={"size": 3}, rules=rules)
     assert lists.notes[1] == f"There would be a list without rules.{name}."
+
+
+def test_the_rules_are_compiled_once_however_many_groups_there_are():
+    class Counting(Catalogue):
+        look_ups = 0
+
+        def __getattribute__(self, name):
+            Counting.look_ups += name == "keys"
+            return super().__getattribute__(name)
+
+    def look_ups(groups):
+        inputs = inputs_of({"ab": 1}, [{"shelf": n % groups} for n in range(12)])
+        Counting.look_ups, paths = 0, {"size": 2, "per": "group", "group": "shelf"}
+        counted = replace(inputs, catalogue=Counting(inputs.catalogue.table))
+        make(counted, paths=paths, rules={"exclude": "zz"})
+        return Counting.look_ups
+
+    assert 0 < look_ups(1) == look_ups(6)

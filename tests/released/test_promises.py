@@ -152,6 +152,15 @@ def test_its_sql_function_gives_the_same_answers(upgraded, contract):
         assert upgraded("sql", query, "--json").json == rows
 
 
+def test_stored_lists_get_a_proof_scope_that_is_true_of_them(upgraded):
+    for table in ("recommended_paths", "path_history"):
+        rows = upgraded.sql(f"select job, is_fallback, proof_scope from recommender.{table}")
+        for job, is_fallback, scope in rows:
+            proven = "candidates" if job in ("radio", "mix", "extend") else "graph"
+            assert scope == ("none" if is_fallback else proven)
+        assert rows
+
+
 def test_its_job_files_mean_the_same(release, contract):
     for name, resolved in contract["jobs"].items():
         settings = load_job(release / "jobs" / name).settings

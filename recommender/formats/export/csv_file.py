@@ -14,7 +14,7 @@ _COLUMNS = (
     *("job", "run_id", "seed_item", "user_key", "rank"),
     *("position", "item", "title", "artist", "album", "step_weight", "support"),
     *("length", "weight", "score", "bound", "ratio", "is_exact", "algorithm", "attributes"),
-    *("is_fallback", "session_key", "group_key"),
+    *("is_fallback", "session_key", "group_key", "proof_scope"),
 )
 # Some spreadsheets also take the full-width signs.
 _FORMULA = re.compile("\\s*[-=+@\uff0d\uff1d\uff0b\uff20]|\t")

@@ -49,6 +49,7 @@ def list_figures(playlist: Playlist) -> dict[str, Any]:
         "is_exact": playlist.is_exact,
         "algorithm": playlist.algorithm,
         "is_fallback": playlist.is_fallback,
+        "proof_scope": playlist.proof_scope,
     }
 
 

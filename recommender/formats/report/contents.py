@@ -53,6 +53,7 @@ class ListSummary:
     count: int
     owners: int
     exact: int
+    among_candidates: int
     lowest_ratio: float | None
     mean_weight: float | None
 

@@ -36,6 +36,7 @@ from recommender.lists.settings import ListSettings, Per
 from recommender.parallel import Progress, no_progress, processes
 from recommender.paths.auto.model.adjacency import out_arcs
 from recommender.paths.item_graph import ItemGraph
+from recommender.paths.problem import Problem
 
 NEXT_ITEMS = 20  # The field reports hit rate and MRR at 20.
 _OWNER_COLUMN = {"item": "seed_item", "user": "user_key", "session": "session_key"}
@@ -223,7 +224,7 @@ def _next_items(inputs: Inputs, settings: ListSettings, *, repeats: bool) -> Ans
 def profiles_of(inputs: Inputs, settings: ListSettings) -> dict[str, Profile]:
     """For each trial's owner, under no `[rules]`."""
     enough = _personalised(settings).changed({"paths.candidates": settings.paths.item_count})
-    audience, found = audience_of(inputs, enough, Rulebook()), {}
+    audience, found = audience_of(inputs, enough, Rulebook(), Problem(1)), {}
     closeness = Closeness(out_arcs(inputs.graph), None, audience.taste)
     for members in map(np.array, in_batches(len(audience))):
         profiles = audience.profiles(members)

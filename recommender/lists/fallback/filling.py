@@ -55,7 +55,8 @@ class Fallback:
             self._problem if profile.seed is None else replace(self._problem, start=profile.seed)
         )
         ends = anchors(problem)
-        if len(set(ends)) < len(ends) or not self._index.allowed[ends].all():
+        is_barred = problem.end in profile.excluded or not self._may_list(profile, ends).all()
+        if is_barred or len(set(ends)) < len(ends):
             return ()
         liked = np.array([*ends, *profile.known[:LATEST_PLAYS]], np.int32)
         required = np.setdiff1d(self._index.rules.required, profile.excluded).astype(int).tolist()
@@ -68,9 +69,16 @@ class Fallback:
             return paths
         # Budgets, or items in several groups, can rule out all lists of the best.
         cheap = (self._pick(order, ends, profile, count) for order in self._cheapest)
-        spread = self._allowed[:: len(self._allowed) // MOST_SPARE_ITEMS + 1]
+        allowed = self._allowed[self._may_list(profile, self._allowed)]
+        spread = allowed[:: len(allowed) // MOST_SPARE_ITEMS + 1]
         wider = chain(best, *cheap, np.setdiff1d(spread, profile.excluded))
         return self._search(list(dict.fromkeys(map(int, wider))), problem, profile, similarity)
+
+    def _may_list(self, profile: Profile, nodes: Nodes | list[int]) -> NDArray[np.bool_]:
+        allowed, classes = self._index.allowed[nodes], self._index.rules.classes
+        if classes is not None and profile.value_class is not None:
+            allowed &= classes[nodes] == profile.value_class
+        return allowed
 
     def _thinned(self, order: Nodes) -> Nodes:
         lists = _LISTS_PER_GROUP * self._problem.top_k
@@ -91,14 +99,17 @@ class Fallback:
 
         def usable() -> Iterator[int]:
             seen, room_for_known = {*ends, *profile.excluded.tolist()}, profile.most_known * lists
-            classes, first = self._index.rules.classes, next(iter(ends), None)
+            classes, own_class = self._index.rules.classes, profile.value_class
+            if classes is not None and own_class is None and ends:
+                own_class = classes[ends[0]]
             yield from ends
             for node in map(int, ranked):
                 if node in seen or not self._index.allowed[node]:
                     continue
-                first = node if first is None else first
-                if classes is not None and classes[node] != classes[first]:
-                    continue
+                if classes is not None:
+                    own_class = classes[node] if own_class is None else own_class
+                    if classes[node] != own_class:
+                        continue
                 if node not in known or room_for_known > 0:
                     room_for_known -= node in known
                     seen.add(node)
@@ -110,8 +121,14 @@ class Fallback:
     def _search(
         self, ranked: list[int], problem: Problem, profile: Profile, similarity: Similarity
     ) -> tuple[RankedPath, ...]:
-        if len(ranked) <= problem.length:
+        if len(ranked) <= problem.length or not self._may_list(profile, ranked).all():
             return ()
+        # The playlist's end joins the graph, for the step from it and for spacing.
+        lead_in = [] if profile.lead_in is None else [profile.lead_in]
+        ranked, count = (
+            list(dict.fromkeys([*ranked, *lead_in, *profile.before.tolist()])),
+            len(ranked),
+        )
         nodes, places = np.array(ranked, np.int32), np.arange(len(ranked), dtype=np.int32)
         weights, rules = similarity.among(nodes), self._index.among(nodes)
         unit = float(weights.max()) or 1.0
@@ -119,22 +136,25 @@ class Fallback:
         if not any(budget.counts_edges for budget in rules.budgets):
             # Where no edge says better, items follow each other by rank.
             flow = weights + 1e-3 * unit / (1 + np.abs(places[:, None] - places))
-        compare = np.not_equal if self._is_directed else np.less
+        is_directed = self._is_directed or len(profile.before) > 0  # spacing then has a direction
+        compare = np.not_equal if is_directed else np.less
         sources, targets = np.array(np.nonzero(compare(places[:, None], places)), np.int32)
-        graph = Graph(len(nodes), sources, targets, flow[sources, targets], self._is_directed)
+        graph = Graph(len(nodes), sources, targets, flow[sources, targets], is_directed)
         start, end = (None if n is None else ranked.index(n) for n in (problem.start, problem.end))
         # A rank is worth two edges, so that flow decides the order and seldom the items.
-        rules = replace(rules, scores=2 * unit * np.arange(len(nodes), 0, -1, dtype=np.float64))
+        scores = 2 * unit * np.arange(len(nodes), 0, -1, dtype=np.float64)
+        rules = replace(rules, scores=scores, allowed=None)
         small = Problem(problem.length, problem.top_k, start=start, end=end, rules=rules)
         query = Queries(
-            start=np.full(1, ANYWHERE, np.int32),
-            candidates=NodeLists.of([places]),
-            scores=np.zeros(len(places)),
-            excluded=NodeLists.empty(1),
+            start=np.full(1, ranked.index(*lead_in) if lead_in else ANYWHERE, np.int32),
+            candidates=NodeLists.of([places[:count]]),
+            scores=np.zeros(count),
+            excluded=NodeLists.of([places[count:]]),
             capped=NodeLists.of([places[np.isin(nodes, profile.known)]]),
             cap=profile.most_known,
+            before=NodeLists.of([np.array([ranked.index(node) for node in profile.before])]),
         )
-        found = BatchSearch(graph, small).search(query).nodes.tolist()
+        found = BatchSearch(graph, small, has_lead_in=bool(lead_in)).search(query).nodes.tolist()
         return tuple(self._unproven(path, nodes, weights) for path in found)
 
     def _unproven(

@@ -47,7 +47,7 @@ def personalised_lists(
     )
     require_allowed_ends(problem, book, catalogue)
     _require_addable(inputs.graph, settings)
-    audience = audience_of(inputs, settings, book)
+    audience = audience_of(inputs, settings, book, problem)
 
     missed: defaultdict[str, list[Members]] = defaultdict(list)
     unserved: Outcomes = {}
@@ -91,14 +91,16 @@ def in_batches(count: int) -> list[range]:
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
 
-def audience_of(inputs: Inputs, settings: ListSettings, book: Rulebook) -> Audience:
+def audience_of(
+    inputs: Inputs, settings: ListSettings, book: Rulebook, problem: Problem
+) -> Audience:
     match settings.paths.per:
         case "user":
-            return Users(inputs, settings, book)
+            return Users(inputs, settings, book, problem)
         case "session":
-            return SavedSessions(inputs, settings, book)
+            return SavedSessions(inputs, settings, book, problem)
         case _:
-            return Seeds(inputs, settings.paths, book)
+            return Seeds(inputs, settings.paths, book, problem)
 
 
 def _fallback_tables(

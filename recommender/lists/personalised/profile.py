@@ -24,7 +24,8 @@ class Profile:
     """`near` holds the closest items that may be listed, closest first.
 
     A list opens with `seed` if there is one, and has at most `most_known` of the `known` items,
-    which come latest first.
+    which come latest first. One that continues a playlist steps on from `lead_in`, keeps its
+    spacing to the items `before` it, latest first, and stays in the `value_class` of `rules.same`.
     """
 
     excluded: Nodes
@@ -32,6 +33,9 @@ class Profile:
     known: Nodes = field(default_factory=NO_NODES.copy)
     most_known: int = 0
     near: Nodes = field(default_factory=NO_NODES.copy)
+    lead_in: int | None = None
+    before: Nodes = field(default_factory=NO_NODES.copy)
+    value_class: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +50,22 @@ class Profiles:
     liked: NodeLists
     known: NodeLists
     excluded: NodeLists
+    before: NodeLists
     most_known: int = 0
     refusals: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    value_classes: NDArray[np.integer] | None = None
 
     def at(self, place: int, *, has_lead_in: bool) -> Profile:
-        seed = None if has_lead_in or self.start[place] == ANYWHERE else int(self.start[place])
-        return Profile(self.excluded.at(place), seed, self.known.at(place), self.most_known)
+        start = None if self.start[place] == ANYWHERE else int(self.start[place])
+        return Profile(
+            excluded=self.excluded.at(place),
+            seed=None if has_lead_in else start,
+            known=self.known.at(place),
+            most_known=self.most_known,
+            lead_in=start if has_lead_in else None,
+            before=self.before.at(place),
+            value_class=None if self.value_classes is None else int(self.value_classes[place]),
+        )
 
     def resting(
         self, owners: Owners, items: Mapping[str, Nodes], spared: tuple[int, ...]
@@ -93,6 +107,13 @@ class Audience(Protocol):
     def owners(self, members: Members) -> Owners: ...
 
     def profiles(self, members: Members) -> Profiles: ...
+
+
+def last_of_each(owners: NDArray[np.integer], values: NDArray[np.integer], count: int) -> Nodes:
+    """Each owner's last value, or -1 if they have none. `owners` ascends."""
+    stops = owners.searchsorted(np.arange(count), "right")
+    has_one = stops > owners.searchsorted(np.arange(count))
+    return np.where(has_one, np.append(values, -1)[stops - 1], -1).astype(np.int32)
 
 
 def latest_first(owners: NDArray[np.integer], items: Nodes, count: int) -> NodeLists:

@@ -6,9 +6,11 @@ import pyarrow.compute as pc
 from recommender.jit.kernels import Flags
 from recommender.lists.inputs import Inputs
 from recommender.lists.personalised.profile import Members, Owners, Profiles, Taste
+from recommender.lists.problem import fixed_items
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import PathSettings
 from recommender.paths.auto.batch.queries import NodeLists
+from recommender.paths.problem import Problem
 
 
 class Seeds:
@@ -17,7 +19,9 @@ class Seeds:
     noun = "seeds"
     has_lead_in = False
 
-    def __init__(self, inputs: Inputs, paths: PathSettings, book: Rulebook) -> None:
+    def __init__(
+        self, inputs: Inputs, paths: PathSettings, book: Rulebook, problem: Problem
+    ) -> None:
         keys, nodes = inputs.catalogue.keys, np.arange(len(inputs.catalogue), dtype=np.int32)
         if inputs.audience is not None:
             keys, nodes = (
@@ -30,6 +34,7 @@ class Seeds:
             keys, nodes = keys.take(chosen), nodes[chosen]
         self._keys, self._nodes = keys, nodes
         self._resting, self._book, self._has_edge = inputs.resting, book, inputs.graph.has_edge_out
+        self._fixed = fixed_items(problem, book)
         # A cost says nothing of closeness, and the lightest paths stay near by themselves.
         self.taste = Taste(new=paths.candidates if paths.objective == "heaviest" else 0)
 
@@ -52,5 +57,5 @@ class Seeds:
         }
         refusals["without an edge"] = lacking(self._has_edge)
         liked, nothing = NodeLists.from_pairs(known, seeds[known], count), NodeLists.empty(count)
-        profiles = Profiles(seeds, liked, nothing, nothing, refusals=refusals)
-        return profiles.resting(self.owners(members), self._resting, self._book.required)
+        profiles = Profiles(seeds, liked, nothing, nothing, nothing, refusals=refusals)
+        return profiles.resting(self.owners(members), self._resting, self._fixed)

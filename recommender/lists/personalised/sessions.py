@@ -10,24 +10,30 @@ from recommender.lists.personalised.profile import (
     Owners,
     Profiles,
     Taste,
+    last_of_each,
     latest_first,
 )
+from recommender.lists.problem import fixed_items
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import ListSettings
 from recommender.paths.auto.batch.queries import NodeLists
 from recommender.paths.auto.model.instance import ANYWHERE
+from recommender.paths.problem import Problem
 
 
 class SavedSessions:
     """The sessions that have a key. One that pauses have split is continued as a whole.
 
-    A list goes on from the latest item that the rules allow and that has an edge.
+    Under `rules.same`, the latest item that has those attributes decides their values. A list goes
+    on from the latest item that has these values, is allowed and has an edge.
     """
 
     noun = "sessions"
     has_lead_in = True
 
-    def __init__(self, inputs: Inputs, settings: ListSettings, book: Rulebook) -> None:
+    def __init__(
+        self, inputs: Inputs, settings: ListSettings, book: Rulebook, problem: Problem
+    ) -> None:
         self._history = history = require_session_keys(inputs.playlists or inputs.history)
         keys, count = history.sessions.keys, len(inputs.catalogue)
         assert keys is not None
@@ -39,7 +45,9 @@ class SavedSessions:
         self._firsts, self._stops = firsts[has_key], np.append(firsts[1:], len(keys))[has_key]
         self._keys, self._users = keys[self._firsts], users[self._firsts]
         self._leads_on = book.allowed_items(count) & inputs.graph.has_edge_out
-        self._resting, self._required = inputs.resting, book.required
+        self._resting, self._fixed = inputs.resting, fixed_items(problem, book)
+        self._classes = book.rules(None).classes
+        self._widest_gap = max(settings.rules.spacing.values(), default=0)
         self._duplicates = None
         if caps := book.caps.get("rules.distinct_by"):
             members = np.ones(len(caps.nodes), np.bool_), (caps.nodes, caps.groups)
@@ -62,13 +70,22 @@ class SavedSessions:
         owners, plays = sessions.plays_from(self._firsts[members], self._stops[members])
         items = sessions.items[plays]
         known, leads_on = latest_first(owners, items, count), self._leads_on[items]
-        ends = latest_first(owners[leads_on], items[leads_on], count)
-        has_end = np.diff(ends.first) > 0
-        start = np.full(count, ANYWHERE, np.int32)
-        start[has_end] = ends.node[ends.first[:-1][has_end]]
-        refusals = {"with no item that is allowed and has an edge": ~has_end}
-        profiles = Profiles(start, known, known, self._with_duplicates(known), refusals=refusals)
-        return profiles.resting(self.owners(members), self._resting, self._required)
+        classes, refusals = None, {}
+        if self._classes is not None:
+            own = self._classes[items]
+            classes = last_of_each(owners[own >= 0], own[own >= 0], count)
+            leads_on &= own == classes[owners]
+            refusals["with no item that has the attributes of rules.same"] = classes < 0
+        start = last_of_each(owners[leads_on], items[leads_on], count)
+        refusals["with no item that is allowed and has an edge"] = start == ANYWHERE
+
+        ages = owners.searchsorted(owners, "right") - 1 - np.arange(len(owners))
+        latest = np.flatnonzero(ages < self._widest_gap)
+        latest = latest[np.lexsort((ages[latest], owners[latest]))]
+        before = NodeLists.from_pairs(owners[latest], items[latest], count)
+        excluded = self._with_duplicates(known)
+        profiles = Profiles(start, known, known, excluded, before, 0, refusals, classes)
+        return profiles.resting(self.owners(members), self._resting, self._fixed)
 
     def _with_duplicates(self, lists: NodeLists) -> NodeLists:
         """Under `rules.distinct_by`, another cut of a song would repeat it."""

@@ -52,10 +52,17 @@ class BatchTask:
 
         scores = self.settings.scores.closeness * closeness
         queries = Queries(
-            profiles.start, near, scores, profiles.excluded, profiles.known, profiles.most_known
+            profiles.start,
+            near,
+            scores,
+            profiles.excluded,
+            profiles.known,
+            profiles.most_known,
+            profiles.before,
         )
         paths = search.search(queries, np.flatnonzero(~is_refused))
         figures = {"rank": paths.rank, "ratio": paths.ratio, "is_exact": paths.bound == paths.score}
+        figures["proof_scope"] = np.where(paths.is_among_candidates, "candidates", "graph")
         owners = self.audience.owners(members[paths.query])
         columns = vars(paths) | figures | owners | {"algorithm": "auto", "is_fallback": False}
 

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from recommender.paths.rules import Budget, Caps, Rules
+from recommender.paths.rules import Caps, Rules
 
 
 class RuleIndex:
@@ -42,17 +43,20 @@ class RuleIndex:
                 yield node
 
     def among(self, nodes: NDArray[np.int32]) -> Rules:
-        """The rules for allowed `nodes`, which are numbered by their place."""
-        members = [(place, g) for place, node in enumerate(nodes) for g in self.groups_of(node)]
-        places, groups = np.array(members, np.int64).reshape(-1, 2).T
-        kept, groups = np.unique(groups, return_inverse=True)
+        """The rules for `nodes`, numbered by their place, in time that does not grow with the rest.
+
+        Groups that have too few of these nodes to matter are left out.
+        """
+        rules, (places, groups) = self.rules, self._members[nodes].nonzero()
+        _, cell, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+        matters = sizes[cell] > np.where(self.gaps[groups] > 0, 1, self.limits[groups])
+        kept, numbers = np.unique(groups[matters], return_inverse=True)
+        caps = Caps(places[matters], numbers, self.limits[kept], self.gaps[kept])
         return Rules(
-            caps=(Caps(places, groups, self.limits[kept], self.gaps[kept]),) if members else (),
-            budgets=tuple(
-                Budget(budget.costs[nodes], budget.limit, budget.counts_edges)
-                for budget in self.rules.budgets
-            ),
-            max_shared=self.rules.max_shared,
-            required=tuple(np.flatnonzero(np.isin(nodes, self.rules.required)).tolist()),
-            classes=None if self.rules.classes is None else self.rules.classes[nodes],
+            allowed=None if rules.allowed is None else rules.allowed[nodes],
+            caps=(caps,) if len(kept) else (),
+            budgets=tuple(replace(budget, costs=budget.costs[nodes]) for budget in rules.budgets),
+            max_shared=rules.max_shared,
+            required=tuple(np.flatnonzero(np.isin(nodes, rules.required)).tolist()),
+            classes=None if rules.classes is None else rules.classes[nodes],
         )

@@ -85,7 +85,7 @@ def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Ru
     if settings.distinct_by:
         book.caps["rules.distinct_by"] = cap_duplicates(catalogue, settings.distinct_by)
     for name, limit in settings.budget.items():
-        _add_budget(book, catalogue, name, limit, name in (TRAVEL, settings.travel_counts_in))
+        _add_budget(book, catalogue, name, limit, name in settings.budgets_of_travel)
     if settings.max_overlap is not None:
         book.max_shared = whole_share(settings.max_overlap, size)
     pa.default_memory_pool().release_unused()  # the search's indexes come next, and are NumPy's
@@ -116,5 +116,6 @@ def _leave_out_unknown(book: Rulebook, rule: str, name: str, unknown: NDArray[np
 
 
 def _combined(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:
-    """A class for each pair of classes."""
-    return np.unique((first + 1) << 32 | second + 1, return_inverse=True)[1]
+    """A class for each pair of classes, and -1 where either is unknown."""
+    pairs = np.unique((first + 1) << 32 | second + 1, return_inverse=True)[1]
+    return np.where(np.minimum(first, second) < 0, -1, pairs)

@@ -43,5 +43,10 @@ class RuleSettings(Settings):
         return self
 
     @property
+    def budgets_of_travel(self) -> list[str]:
+        """Those that the edges' weights are spent from."""
+        return [name for name in self.budget if name in (TRAVEL, self.travel_counts_in)]
+
+    @property
     def keys_in_force(self) -> list[str]:
         return list(self.model_dump(exclude_defaults=True))

@@ -10,6 +10,7 @@ import pyarrow as pa
 from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.edges import Edges
+from recommender.cohesion.places import place_edges
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import Inputs
 from recommender.lists.recommendations import Recommendations
@@ -45,21 +46,31 @@ def advice(
     is_from_sessions = source.edges is None and not (
         settings.graph.coordinates or settings.graph.group_by
     )
+    is_cut = settings.graph.coordinates and settings.graph.nearest < len(graph.keys) - 1
+    notes = [_on_nearest(settings)] if is_cut and lists.is_incomplete else []
     if len(lists.table) > lists.fallback_count:
-        return _on_evidence(lists, graph, settings) if is_from_sessions else []
+        return _on_evidence(lists, graph, settings) if is_from_sessions else notes
     plays = len(source.history.sessions.items) if source.history else 0
     size_key = _size_key(settings)
     if max(plays, graph.edge_count) > _MOST_TO_TRY_ON:
         looser = ", or a lower cohesion.min_support or min_weight" * is_from_sessions
-        return [f"Try a smaller {size_key}{looser}."]
+        return [*notes, f"Try a smaller {size_key}{looser}."]
 
     inputs = load_inputs(database, job, source, graph, nodes)
     remedies = _looser_graph(inputs, settings) if is_from_sessions and plays else []
+    remedies += _more_nearest(inputs, settings) if is_cut else []
     remedies += _smaller_size(inputs, settings)
     may_fall_back = settings.paths.objective == "heaviest" and not settings.paths.fallback
     if may_fall_back and _gives_a_list(inputs, settings, {"paths.fallback": True}):
         remedies.append("paths.fallback = true")
-    return [f"There would be a list with {', or with '.join(remedies)}."] if remedies else []
+    return notes + [f"There would be a list with {', or with '.join(remedies)}."] * bool(remedies)
+
+
+def _on_nearest(settings: JobSettings) -> str:
+    return (
+        f"Only steps to the {settings.graph.nearest} nearest places were tried (graph.nearest),"
+        " so other steps may give the missing lists."
+    )
 
 
 def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings) -> list[str]:
@@ -102,6 +113,21 @@ def _looser_graph(inputs: Inputs, settings: JobSettings) -> list[str]:
     if not enough and len(loosest) > 1 and is_enough(loosest):
         enough = [loosest]
     return [" and ".join(f"{key} = {value}" for key, value in each.items()) for each in enough]
+
+
+def _more_nearest(inputs: Inputs, settings: JobSettings) -> list[str]:
+    """The first doubling of `graph.nearest` that is enough."""
+    count = len(inputs.catalogue)
+    for nearest in sorted({min(settings.graph.nearest << times, count - 1) for times in (1, 2, 3)}):
+        if nearest * count > _MOST_TO_TRY_ON:
+            break
+        places = place_edges(
+            inputs.catalogue, settings.graph.model_copy(update={"nearest": nearest})
+        )
+        graph = ItemGraph.from_edges(*places, directed=False).graph
+        if _gives_a_list(replace(inputs, graph=graph), settings, {}):
+            return [f"graph.nearest = {nearest}"]
+    return []
 
 
 def _smaller_size(inputs: Inputs, settings: JobSettings) -> list[str]:

@@ -47,6 +47,12 @@ def plan_graph(
         if unplaced := len(source.catalogue) - len(places.keys):
             note(f"Left out the items that have no coordinates: {unplaced:,}.")
         return _already_built(places)
+    are_similarities = source.edges is None or settings.paths.objective == "heaviest"
+    if are_similarities and (budgets := settings.rules.budgets_of_travel):
+        note(
+            f"rules.budget.{budgets[0]} adds up the edges' weights as if they were distances,"
+            " but here they say how well items go together."
+        )
     plan = _between_items(source, settings, note, workers)
     if settings.graph.group_by:
         built, items = plan.build(), source.catalogue.aligned(plan.keys)

@@ -24,10 +24,14 @@ from recommender.store.source.reading import SourceData
 
 
 def node_catalogue(job: Job, source: SourceData, keys: pa.Array) -> Catalogue:
-    """What is known of the graph's nodes. With `paths.fallback`, all other items follow them."""
+    """What is known of the graph's nodes.
+
+    All other items follow them where a list can hold them, or a playlist's end can consist of them.
+    """
+    has_all_plays = source.history is None or keys.equals(source.history.item_keys)
     if job.settings.graph.group_by:  # a group is not the item that has the same key
         return Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
-    if not job.settings.paths.fallback:
+    if not job.settings.paths.fallback and (job.settings.paths.per != "session" or has_all_plays):
         return source.catalogue.aligned(keys)
     others = (source.seeds, source.history.item_keys if source.history else None)
     return source.catalogue.extended(keys, *(each for each in others if each is not None))

@@ -20,11 +20,11 @@ delete from recommender.recommended_paths where job = %(job)s;
 insert into recommender.recommended_paths (
     job, run_id, created_at, seed_item, user_key, rank, items, length,
     weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-    session_key, group_key
+    session_key, group_key, proof_scope
 )
 select job, run_id, created_at, seed_item, user_key, rank, items, length,
        weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-       session_key, group_key
+       session_key, group_key, proof_scope
 from recommender.path_history where run_id = %(run_id)s
 order by seed_item, user_key, session_key, group_key, rank;
 

@@ -1,10 +1,16 @@
 -- name: lists
 -- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
 select path.job, path.run_id, seed_item, user_key, rank, weight, score, bound, ratio, is_exact,
-       algorithm, is_fallback, session_key, group_key, steps
+       algorithm, is_fallback, session_key, group_key, proof_scope, steps,
+       case when runs.settings -> 'graph' ? 'coordinates' then nullif(
+           least((runs.settings #>> '{{graph,nearest}}')::integer, other_places), other_places
+       ) end as nearest_places
 from {table} as path
 join recommender.runs on runs.id = path.run_id
 left join recommender.graphs on graphs.id = runs.graph_id
+cross join lateral (
+    select jsonb_path_query_first(runs.stages, '$[*].counts.items')::integer - 1 as other_places
+) as counted
 cross join lateral (
     select json_agg(
         json_build_object(

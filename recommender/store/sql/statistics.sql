@@ -2,6 +2,7 @@
 select count(*) as count,
        count(distinct nullif(concat_ws(chr(31), seed_item, user_key, session_key, group_key), '')) as owners,
        count(*) filter (where is_exact) as exact,
+       count(*) filter (where proof_scope = 'candidates') as among_candidates,
        min(ratio) filter (where not is_exact) as lowest_ratio,
        sum(weight / total) as mean_weight
 from recommender.path_history,

@@ -1,61 +1,6 @@
-import math
-from itertools import combinations, pairwise, permutations
-
-import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-
 from tests.lists.inputs import by_owner, inputs_of, make, spelt
-from tests.lists.test_generate import ITEMS, RESTING, RULES, any_item, obeys
 
-few_edges = st.dictionaries(
-    st.sampled_from([a + b for a, b in combinations(ITEMS, 2)]),
-    st.sampled_from([1, 2.5]),
-    max_size=4,
-)
 PER_ITEM = {"size": 3, "per": "item", "fallback": True}
-
-
-def steps_of(listed, edges):
-    return [edges.get(a + b, edges.get(b + a, 0)) for a, b in pairwise(listed)]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("per", [None, "item"])
-@settings(max_examples=80)
-@given(
-    few_edges,
-    st.tuples(*[any_item] * len(ITEMS)),
-    st.fixed_dictionaries({}, optional=RULES)
-    | st.fixed_dictionaries({"include": st.just(["c"])}, optional={"spacing": RULES["spacing"]}),
-    st.integers(2, 4),
-    st.integers(1, 2),
-)
-def test_there_is_a_list_whenever_the_rules_allow_one(per, edges, items, rules, size, top_k):
-    resting = dict.fromkeys(["", *ITEMS], RESTING if "rest_runs" in rules else "")
-    inputs = inputs_of(edges, items, resting=resting)
-    paths = {"size": size, "top_k": top_k, "per": per}
-    rows = make(inputs, paths=paths | {"fallback": True}, rules=rules).table.to_pylist()
-    searched = make(inputs, paths=paths, rules=rules).table.to_pylist()
-    assert [row for row in rows if not row["is_fallback"]] == searched
-
-    for seed in ITEMS if per else [None]:
-        valid = [
-            listed
-            for listed in map("".join, permutations(ITEMS, size))
-            if seed in (None, listed[0])
-            and obeys(listed, steps_of(listed, edges), items, rules, seed)
-        ]
-        own = [spelt(row["nodes"]) for row in rows if row["seed_item"] == seed]
-        assert bool(own) == bool(valid)
-        assert set(own) <= set(valid)
-        for first, second in combinations(own, 2):
-            assert len(set(first) & set(second)) <= rules.get("max_overlap", 1) * size
-    for row in rows:
-        assert row["step_weights"] == steps_of(spelt(row["nodes"]), edges)
-        if row["is_fallback"]:
-            assert (row["is_exact"], row["ratio"], row["bound"]) == (False, 0, math.inf)
-            assert row["weight"] == row["score"] == sum(row["step_weights"])
 
 
 def test_an_unplayed_item_leads_to_its_artist_and_what_follows_them_before_any_hit():

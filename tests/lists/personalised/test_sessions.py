@@ -1,39 +1,17 @@
-from dataclasses import replace
 from datetime import timedelta
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
-import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recommender.cohesion.sessions import Events, group_into_sessions
 from recommender.errors import InputError
-from recommender.lists.inputs import History, owner_key
-from tests.lists.inputs import NOW, inputs_of, make, nodes_of, spelt
+from recommender.lists.inputs import owner_key
+from tests.lists.inputs import inputs_of, make, spelt, with_playlists
 
 PER_SESSION = {"size": 2, "per": "session"}
 PAIRS = [a + b for a, b in combinations("abcdef", 2)]
-
-
-def with_playlists(inputs, gap=None, **playlists):
-    """Ann's, with a play a day. The playlist `unsaved` has no key."""
-    keys = sorted(playlists.keys() - {"unsaved"})
-    sessions = [
-        keys.index(key) if key in keys else -1 for key, own in playlists.items() for _ in own
-    ]
-    events = Events(
-        len(inputs.catalogue),
-        nodes_of("".join(playlists.values())),
-        sessions=np.array(sessions, np.int32),
-        users=np.zeros(len(sessions), np.int32),
-        times=NOW + np.arange(len(sessions)) * np.timedelta64(1, "D"),
-    )
-    grouped = group_into_sessions(events, gap)
-    return replace(
-        inputs, history=History(grouped, inputs.catalogue.keys, pa.array(["ann"]), pa.array(keys))
-    )
 
 
 def by_session(lists):
@@ -113,3 +91,41 @@ def test_an_included_item_is_not_repeated_and_rest_is_the_sessions_own():
 def test_it_needs_sessions_with_keys():
     with pytest.raises(InputError, match="needs plays with sessions"):
         make(inputs_of({"ab": 1}, plays={"ann": "ab"}), paths=PER_SESSION)
+
+
+def test_spacing_sees_more_of_the_playlist_than_its_last_item():
+    items = [{"artist": artist} for artist in "PQPRST"]
+    inputs = inputs_of({"ab": 1, "bc": 1, "cd": 1, "be": 0.1, "ef": 0.1}, items)
+    lists = make(
+        with_playlists(inputs, mine="ab"), paths=PER_SESSION, rules={"spacing": {"artist": 3}}
+    )
+    assert by_session(lists) == {"mine": "ef"}
+
+
+def test_a_fallback_list_keeps_the_tenant_and_the_spacing_of_its_playlist():
+    items = [{"artist": artist, "tenant": "acme"} for artist in "PQQS"]
+    items += [{"artist": artist, "tenant": "other"} for artist in "QVW"]
+    inputs = with_playlists(inputs_of({"ab": 1, "ef": 1, "fg": 1}, items), mine="ab")
+    rules = {"same": "tenant", "spacing": {"artist": 1}}
+    assert by_session(make(inputs, paths=PER_SESSION | {"fallback": True}, rules=rules)) == {
+        "mine": "dc"
+    }
+
+
+def test_an_included_item_that_the_playlist_has_needs_no_edge():
+    inputs = with_playlists(inputs_of({"ab": 1, "bc": 1}, [{}] * 4), mine="da")
+    assert by_session(make(inputs, paths=PER_SESSION, rules={"include": "d"})) == {"mine": "bc"}
+
+
+@pytest.mark.parametrize("fallback", [False, True])
+def test_a_fixed_end_is_no_other_version_of_a_song_of_the_playlist(fallback):
+    items = [{"title": title} for title in ("Song", "A", "B", "Song (Live)")]
+    inputs = with_playlists(inputs_of({"ab": 1, "bc": 1, "cd": 1}, items), mine="ab", new="b")
+    paths = PER_SESSION | {"end": "d", "fallback": fallback}
+    assert by_session(make(inputs, paths=paths, rules={"distinct_by": "title"})) == {"new": "cd"}
+
+
+def test_a_playlist_without_edges_still_spaces_its_fallback_list():
+    inputs = with_playlists(inputs_of({}, [{"artist": name} for name in "PQP"]), mine="c")
+    paths, rules = PER_SESSION | {"fallback": True}, {"spacing": {"artist": 1}}
+    assert by_session(make(inputs, paths=paths, rules=rules)) == {"mine": "ba"}

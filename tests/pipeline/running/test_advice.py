@@ -47,3 +47,13 @@ def test_steps_that_rest_on_few_sessions_are_pointed_out(product, options, times
         notes = product("run", product.job(JOB), *options).err
         assert ("All of the steps rest on at most 5 sessions" in notes) == is_thin
         assert ("raise cohesion.shrink" in notes) == is_thin
+
+
+def test_a_travel_budget_on_similarities_is_warned_of(product):
+    product.load_playlists(["abcde"] * 6)
+    warning = "rules.budget.travel adds up the edges' weights as if they were distances"
+    assert warning in product("run", product.job(JOB), "--set=rules.budget.travel=9").err
+    assert warning not in product("run", "small").err
+    product.load("edges", "a,b,1\nb,c,1\nc,d,1\nd,e,1\n")
+    roads = "--set=rules.budget.travel=9", "--set=paths.objective=lightest"
+    assert warning not in product("run", "small", *roads).err

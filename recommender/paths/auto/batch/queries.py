@@ -10,7 +10,7 @@ from recommender.jit.kernels import Flags, FloatGrid, Floats, IntGrid, Ints, Lon
 
 
 class NodeLists(NamedTuple):
-    """List `i` is `node[first[i] : first[i + 1]]`, and names no node twice."""
+    """List `i` is `node[first[i] : first[i + 1]]`."""
 
     first: Longs
     node: Ints
@@ -44,8 +44,11 @@ class Queries(NamedTuple):
     """What each small search adds to the prepared problem.
 
     `scores` are added to those of its `candidates`, which come best first. A path avoids the
-    `excluded` nodes, even required ones, and has at most `cap` of the `capped`. A fixed start or
-    end is exempt from `excluded`, but counts towards `cap`. `start` may be ANYWHERE.
+    `excluded` nodes, even required ones, and has at most `cap` of the `capped`. A fixed start is
+    exempt from `excluded`, but counts towards `cap`. `start` may be ANYWHERE.
+
+    Spacing also holds against the nodes that were played `before` the path, which come latest
+    first. That needs a start or a directed graph. Only there may a list name a node twice.
     """
 
     start: Ints
@@ -54,6 +57,7 @@ class Queries(NamedTuple):
     excluded: NodeLists
     capped: NodeLists
     cap: int
+    before: NodeLists
 
 
 class Answers(NamedTuple):

@@ -18,7 +18,7 @@ from recommender.paths.auto.model.adjacency import (
     empty_bitset,
     reverse_arcs,
 )
-from recommender.paths.auto.model.constraints import Constraints
+from recommender.paths.auto.model.constraints import Constraints, memberships
 from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops, drop_close_steps
 from recommender.paths.auto.model.objective import IMPOSSIBLE
 
@@ -31,7 +31,7 @@ NODES, ARCS, GROUPS, REQUIRED, START, END = range(6)
 class Whole(NamedTuple):
     """The unreduced instance. `opening[v]` bounds its paths from v, and `starts` has the usable
     nodes by that. With `has_lead_in`, a start only leads into a list and is no part of it: it has
-    no score or cost, and takes no room under a cap.
+    no score or cost, and is in no group.
     """
 
     instance: Instance
@@ -74,6 +74,7 @@ class Region(NamedTuple):
                 group=np.empty(entries, np.int64),
                 cap=np.empty(entries + 1 + spare_groups, np.int64),
                 gap=np.empty(entries + 1, np.int64),
+                earliest=np.empty(entries + 1, np.int64),
                 required=np.empty_like(constraints.required),
                 hops=np.empty((len(constraints.required), most_nodes), np.int32),
                 cost=np.empty((most_nodes, len(constraints.edge_rate))),
@@ -106,6 +107,7 @@ def region_instance(region: Region) -> Instance:
             rules.group[: rules.first[count]],
             rules.cap[:groups],
             rules.gap[:groups],
+            rules.earliest[:groups],
             rules.widest_gap,
             rules.required[: sizes[REQUIRED]],
             rules.hops[: sizes[REQUIRED]],
@@ -137,17 +139,14 @@ def build_region(whole: Whole, queries: Queries, query: int, size: int, region: 
     excluded, sizes[NODES] = queries.excluded.node[entries_of(queries.excluded, query)], 0
     if ANYWHERE < start == instance.end:
         return IMPOSSIBLE
-    count = 0
-    for end in (start, instance.end):
-        if end != ANYWHERE and marks[end] == BARRED:
-            return _release(marks, nodes[:count], excluded)
-        count = count if end == ANYWHERE else _take(region, count, end)
+    count = 0 if start == ANYWHERE else _take(region, 0, start)
     for node in excluded:
         marks[node] = EXCLUDED if marks[node] == FREE else marks[node]
+    count = count if instance.end == ANYWHERE else _take(region, count, instance.end)
     for node in instance.constraints.required:
-        if marks[node] == BARRED:
-            return _release(marks, nodes[:count], excluded)
         count = _take(region, count, node)
+    if _lacks_a_fixed_node(instance, start, marks, excluded):
+        return _release(marks, nodes[:count], excluded)
 
     outside = IMPOSSIBLE
     if size == CANDIDATES or len(whole.starts) <= size:
@@ -175,7 +174,7 @@ def build_region(whole: Whole, queries: Queries, query: int, size: int, region: 
     _copy_steps(whole, region)
     _release(marks, nodes[:count], excluded)
     is_too_small = count <= instance.length or sizes[ARCS] < instance.length
-    if is_too_small or sizes[REQUIRED] > instance.length + 1:
+    if is_too_small or sizes[REQUIRED] > instance.length + 1 - whole.has_lead_in:
         sizes[NODES] = 0
     return outside
 
@@ -186,6 +185,21 @@ def _take(region: Region, count: int, node: int) -> int:
         return count
     region.marks[node], region.room.label[count] = TAKEN, node
     return count + 1
+
+
+@inner
+def _lacks_a_fixed_node(instance: Instance, start: int, marks: Ints, excluded: Ints) -> bool:
+    """Whether an end could not be taken, or a required node that the query does not exclude."""
+    for end in (start, instance.end):
+        if end != ANYWHERE and marks[end] != TAKEN:
+            return True
+    for node in instance.constraints.required:
+        is_lacking = marks[node] == BARRED
+        for other in excluded:
+            is_lacking &= other != node
+        if is_lacking:
+            return True
+    return False
 
 
 @inner
@@ -250,22 +264,28 @@ def _sort(nodes: Ints) -> None:
             nodes[place] = node
 
 
+@inlined
+def _is_listed(whole: Whole, region: Region, place: int) -> bool:
+    """Whether this mark is that of a node of the region, other than a lead-in."""
+    return place >= 0 and not (whole.has_lead_in and place == region.sizes[START])
+
+
 @inner
 def _copy_nodes(whole: Whole, queries: Queries, query: int, region: Region) -> None:
     instance, room, sizes = whole.instance, region.room, region.sizes
     for place in range(sizes[NODES]):
-        counts = not (whole.has_lead_in and place == sizes[START])
+        counts = _is_listed(whole, region, place)
         room.score[place] = instance.score[room.label[place]] if counts else 0.0
         for budget in range(len(room.constraints.edge_rate)):
             cost = instance.constraints.cost[room.label[place], budget]
             room.constraints.cost[place, budget] = cost if counts else 0.0
     for entry in range(queries.candidates.first[query], queries.candidates.first[query + 1]):
         place = region.marks[queries.candidates.node[entry]]
-        if place >= 0 and not (whole.has_lead_in and place == sizes[START]):
+        if _is_listed(whole, region, place):
             room.score[place] += queries.scores[entry]
     sizes[REQUIRED] = 0
     for node in instance.constraints.required:
-        if region.marks[node] >= 0:
+        if _is_listed(whole, region, region.marks[node]):
             room.constraints.required[sizes[REQUIRED]] = region.marks[node]
             sizes[REQUIRED] += 1
 
@@ -278,32 +298,48 @@ def _copy_groups(whole: Whole, queries: Queries, query: int, region: Region) -> 
     for place in range(len(nodes)):
         is_capped[place] = False
     for node in queries.capped.node[entries_of(queries.capped, query)]:
-        if region.marks[node] >= 0:
+        if _is_listed(whole, region, region.marks[node]):
             is_capped[region.marks[node]] = True
-    own.cap[0], own.gap[0], groups, entries = queries.cap, 0, 1, 0
+    own.cap[0], own.gap[0], own.earliest[0], groups, entries = queries.cap, 0, 0, 1, 0
     for place in range(len(nodes)):
         own.group[entries] = 0
         entries += is_capped[place]
-        for group in given.group[given.first[nodes[place]] : given.first[nodes[place] + 1]]:
+        for group in given.group[memberships(given, nodes[place])]:
+            if not _is_listed(whole, region, place):
+                break
             if region.group_marks[group] < 0:
                 own.cap[groups], own.gap[groups] = given.cap[group], given.gap[group]
-                region.group_marks[group] = groups
+                own.earliest[groups], region.group_marks[group] = 0, groups
                 groups += 1
             own.group[entries] = region.group_marks[group]
             entries += 1
         own.first[place + 1] = entries
     sizes[GROUPS] = groups
-    if whole.has_lead_in:
-        for group in own.group[own.first[sizes[START]] : own.first[sizes[START] + 1]]:
-            own.cap[group] += 1
+    _keep_gaps_to(queries.before.node[entries_of(queries.before, query)], whole, region)
     if len(given.required) and region.group_marks[len(given.cap) - 1] >= 0:
         # The last group is that of all others. Excluded nodes may have left it more room.
         own.cap[region.group_marks[len(given.cap) - 1]] = (
-            whole.instance.length + 1 - sizes[REQUIRED]
+            whole.instance.length + 1 - whole.has_lead_in - sizes[REQUIRED]
         )
     for node in nodes:
-        for group in given.group[given.first[node] : given.first[node + 1]]:
+        for group in given.group[memberships(given, node)]:
             region.group_marks[group] = -1
+
+
+@inner
+def _keep_gaps_to(before: Ints, whole: Whole, region: Region) -> None:
+    """With a gap of g, the group of the i-th latest node, from 0, must sit out g - i places.
+
+    The n places after those have room for ceil(n / (g + 1)) of its nodes.
+    """
+    given, own = whole.instance.constraints, region.room.constraints
+    for age in range(len(before)):
+        for group in given.group[memberships(given, before[age])]:
+            at, gap = region.group_marks[group], given.gap[group]
+            if at >= 0 and gap > age:
+                own.earliest[at] = max(own.earliest[at], whole.has_lead_in + gap - age)
+                places = max(whole.instance.length + 1 - own.earliest[at], 0)
+                own.cap[at] = min(own.cap[at], (places + gap) // (gap + 1))
 
 
 @inner
@@ -320,7 +356,7 @@ def _copy_steps(whole: Whole, region: Region) -> None:
     region.sizes[ARCS] = arcs
     if part.constraints.widest_gap:
         region.sizes[ARCS] = drop_close_steps(
-            compiled_region_instance(region).out, part.constraints
+            compiled_region_instance(region).out, part.constraints, part.start
         )
     part = compiled_region_instance(region)
     if part.directed:

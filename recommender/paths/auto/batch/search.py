@@ -29,6 +29,7 @@ from recommender.paths.auto.ranking import search_count
 from recommender.paths.auto.runtime.radix_sort import descending
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
+from recommender.paths.result import proven_ratios
 from recommender.paths.rules import Rules
 
 NODES_PER_STEP = 6
@@ -39,7 +40,8 @@ REGION_GROWTH = (1, 4, 16)
 class BatchPaths:
     """A row for each path, by `query` and then best first, with the figures of a `RankedPath`.
 
-    `found` and `exhausted` have an entry for each query.
+    `found` and `exhausted` have an entry for each query. Where `is_among_candidates`, the bound
+    covers only the paths through the query's candidates.
     """
 
     query: Longs
@@ -48,6 +50,7 @@ class BatchPaths:
     weight: Floats
     score: Floats
     bound: Floats
+    is_among_candidates: Flags
     found: Longs
     exhausted: Flags
 
@@ -57,9 +60,7 @@ class BatchPaths:
 
     @property
     def ratio(self) -> Floats:
-        low, high = np.minimum(self.score, self.bound), np.maximum(self.score, self.bound)
-        shares = np.divide(np.maximum(low, 0), high, out=np.zeros_like(low), where=high > 0)
-        return np.where(low == high, 1.0, shares)
+        return proven_ratios(self.score, self.bound)
 
 
 class BatchSearch:
@@ -106,11 +107,12 @@ class BatchSearch:
         most = int(candidates.max(initial=0))
         self._answer(queries, wanted[candidates[wanted] >= length], CANDIDATES, most, answers)
         answers.is_closed[:] = answers.exhausted[:] = False  # The rest of the graph may have more.
+        is_among_candidates = answers.found == top_k
         for growth in REGION_GROWTH:
             wanted = wanted[(answers.found[wanted] < top_k) & ~answers.is_closed[wanted]]
             size = growth * NODES_PER_STEP * (length + 1)
             self._answer(queries, wanted, size, size, answers)
-        return self._report(answers)
+        return self._report(answers, is_among_candidates)
 
     def _answer(
         self, queries: Queries, wanted: Longs, size: int, most_nodes: int, answers: Answers
@@ -144,7 +146,7 @@ class BatchSearch:
             rooms[most_nodes] = region, Workspace.blank(region.room, paths, effort)
         return rooms[most_nodes]
 
-    def _report(self, answers: Answers) -> BatchPaths:
+    def _report(self, answers: Answers, is_among_candidates: Flags) -> BatchPaths:
         """Weigh the paths afresh, as `ranking.report` does."""
         top_k, sign, first = self._problem.top_k, self._scale.sign, int(self._whole.has_lead_in)
         rows = np.flatnonzero(np.arange(top_k) < answers.found[:, None])
@@ -164,6 +166,7 @@ class BatchSearch:
             weight=_row_sums(steps[order, first:]),
             score=score[order],
             bound=bound[order],
+            is_among_candidates=is_among_candidates[rows // top_k],
             found=answers.found,
             exhausted=answers.exhausted,
         )

@@ -17,12 +17,16 @@ class Constraints(NamedTuple):
     Spacing and required nodes also appear as caps, which is how the bounds see them. A gap of g
     leaves room for ceil(size / (g + 1)) nodes of its group. With r nodes required, all others form
     a group with a cap of size - r. `hops[i, v]` is the fewest steps from v to `required[i]`.
+
+    No node of a spaced group stands before the position `earliest[group]`. That keeps the gap to
+    what was played before the path.
     """
 
     first: Longs
     group: Longs
     cap: Longs
     gap: Longs
+    earliest: Longs
     widest_gap: int
     required: Ints
     hops: IntGrid
@@ -49,6 +53,7 @@ class Constraints(NamedTuple):
             group=nobody,
             cap=nobody,
             gap=nobody,
+            earliest=nobody,
             widest_gap=0,
             required=required,
             hops=np.zeros((len(required), node_count), np.int32),
@@ -80,8 +85,14 @@ class Constraints(NamedTuple):
         pairs = np.sort(nodes * len(cap) + groups)
         nodes, groups = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(cap))
         first = np.searchsorted(nodes, np.arange(len(self.first)))
-        widest = int(gap.max(initial=0))
-        return self._replace(first=first, group=groups, cap=cap, gap=gap, widest_gap=widest)
+        return self._replace(
+            first=first,
+            group=groups,
+            cap=cap,
+            gap=gap,
+            earliest=np.concatenate([self.earliest, np.zeros_like(limits)]),
+            widest_gap=int(gap.max(initial=0)),
+        )
 
     def among(self, nodes: Ints) -> "Constraints":
         """The constraints of `nodes` alone, with nodes and groups numbered afresh."""
@@ -98,7 +109,9 @@ class Constraints(NamedTuple):
         np.cumsum(counts, out=first[1:])
         entries = np.repeat(self.first[nodes] - first[:-1], counts) + np.arange(first[-1])
         kept, group = np.unique(self.group[entries], return_inverse=True)
-        return part._replace(group=group, cap=self.cap[kept], gap=self.gap[kept])
+        return part._replace(
+            group=group, cap=self.cap[kept], gap=self.gap[kept], earliest=self.earliest[kept]
+        )
 
     def room(self, component: Ints) -> Longs:
         """For each node, a limit on how many nodes of its component the caps let a path hold.
@@ -120,6 +133,12 @@ class Constraints(NamedTuple):
 
 
 @inlined
+def memberships(constraints: Constraints, node: int) -> slice:
+    """The node's entries of `group`."""
+    return slice(constraints.first[node], constraints.first[node + 1])
+
+
+@inlined
 def is_member(constraints: Constraints, node: int, group: int) -> bool:
     found = False
     for entry in range(constraints.first[node], constraints.first[node + 1]):
@@ -128,10 +147,15 @@ def is_member(constraints: Constraints, node: int, group: int) -> bool:
 
 
 @inlined
-def may_be_adjacent(constraints: Constraints, tail: int, head: int) -> bool:
-    """Whether two nodes share no group that has a gap."""
+def may_be_adjacent(constraints: Constraints, tail: int, head: int, start: int) -> bool:
+    """Whether two nodes share no group that has a gap, and neither comes too early for one."""
     for entry in range(constraints.first[tail], constraints.first[tail + 1]):
         group = constraints.group[entry]
         if constraints.gap[group] > 0 and is_member(constraints, head, group):
             return False
+    if start in (tail, head):
+        other = tail + head - start
+        for entry in range(constraints.first[other], constraints.first[other + 1]):
+            if constraints.earliest[constraints.group[entry]] > 1:
+                return False
     return True

@@ -89,7 +89,7 @@ class Instance(NamedTuple):
         """In place. The bounds then know that spaced nodes are never neighbours."""
 
         def reduced(arcs: Adjacency) -> Adjacency:
-            count = drop_close_steps(arcs, self.constraints)
+            count = drop_close_steps(arcs, self.constraints, self.start)
             return Adjacency(arcs.first, arcs.head[:count], arcs.gain[:count], arcs.edge[:count])
 
         out = reduced(self.out)
@@ -170,13 +170,13 @@ def check_scores_fit(problem: Problem) -> None:
 
 
 @kernel
-def drop_close_steps(arcs: Adjacency, constraints: Constraints) -> int:
+def drop_close_steps(arcs: Adjacency, constraints: Constraints, start: int) -> int:
     """Close up the arcs that spacing allows. Returns how many they are."""
     count, begin = 0, 0
     for tail in range(len(arcs.first) - 1):
         for arc in range(begin, arcs.first[tail + 1]):
             head = arcs.head[arc]
-            if may_be_adjacent(constraints, tail, head):
+            if may_be_adjacent(constraints, tail, head, start):
                 arcs.head[count], arcs.gain[count] = head, arcs.gain[arc]
                 arcs.edge[count] = arcs.edge[arc]
                 count += 1

@@ -61,12 +61,8 @@ def fits(instance: Instance, partial: PartialPath, position: int, node: int, arc
             group = constraints.group[entry]
             if partial.used[group] >= constraints.cap[group]:
                 return False
-            if constraints.widest_gap and partial.used[group]:
-                for before in range(
-                    max(partial.begin[0], position - constraints.gap[group]), position
-                ):
-                    if is_member(constraints, partial.node[before], group):
-                        return False
+            if constraints.widest_gap and not _keeps_gap(instance, partial, position, group):
+                return False
     for budget in range(len(constraints.edge_rate)):
         spent = partial.spent[position, budget] + _step_cost(instance, node, arc, budget)
         if spent > constraints.allowance[position, budget]:
@@ -78,6 +74,16 @@ def fits(instance: Instance, partial: PartialPath, position: int, node: int, arc
             instance, partial, node, instance.length - position
         )
     return True
+
+
+@inlined
+def _keeps_gap(instance: Instance, partial: PartialPath, position: int, group: int) -> bool:
+    constraints = instance.constraints
+    if partial.used[group]:
+        for before in range(max(partial.begin[0], position - constraints.gap[group]), position):
+            if is_member(constraints, partial.node[before], group):
+                return False
+    return bool(position >= constraints.earliest[group])
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -40,6 +41,7 @@ def random_queries(seed, graph, problem, count=3, candidate_share=0.6):
         some(0.1),
         some(0.3),
         int(rng.integers(3)),
+        NodeLists.empty(count),
     )
 
 
@@ -49,18 +51,18 @@ def as_problem(graph, problem, queries, query, *, among_candidates):
     start = problem.start if queries.start[query] == ANYWHERE else int(queries.start[query])
     candidates, capped = queries.candidates.at(query), queries.capped.at(query)
     allowed = np.isin(nodes, [*candidates, *rules.required] if among_candidates else nodes)
+    allowed[[] if problem.end is None else problem.end] = True
     allowed[queries.excluded.at(query)] = False
-    allowed[[end for end in (start, problem.end) if end is not None]] = True
+    allowed[[] if start is None else start] = True
     scores = np.zeros(len(nodes)) if rules.scores is None else rules.scores.copy()
     scores[candidates] += queries.scores[slice(*queries.candidates.first[query : query + 2])]
     barred = np.zeros(len(nodes), bool) if rules.allowed is None else ~rules.allowed
-    has_edge = np.isin(nodes, [*graph.sources, *graph.targets])
     rules = replace(
         rules,
         allowed=allowed & ~barred,
         scores=scores,
         caps=(*rules.caps, Caps(capped, np.zeros_like(capped), np.array([queries.cap]))),
-        required=tuple(n for n in rules.required if allowed[n] or barred[n] or not has_edge[n]),
+        required=tuple(n for n in rules.required if allowed[n]),
     )
     return replace(problem, start=start, rules=rules)
 
@@ -76,7 +78,7 @@ def result_of(found, query):
 
 
 def check_all(graph, problem, queries, effort, *, complete):
-    """Lists are the best among the candidates if those give enough, and else the best of all."""
+    """Lists are the best among the candidates where they say so, and else the best of all."""
     found = BatchSearch(graph, problem, effort).search(queries)
     for query in range(len(queries.start)):
         result = result_of(found, query)
@@ -84,26 +86,11 @@ def check_all(graph, problem, queries, effort, *, complete):
             as_problem(graph, problem, queries, query, among_candidates=each)
             for each in (True, False)
         )
-        if ANYWHERE < queries.start[query] == problem.end or is_unreachable(graph, problem):
+        if ANYWHERE < queries.start[query] == problem.end:
             assert not result.paths
             continue
-        is_near = len(queries.candidates.at(query)) >= problem.length
-        is_near &= all(near.rules.allowed[list(path.nodes)].all() for path in result.paths)
-        is_near &= bool(result.paths) and not result.exhausted
-        check(
-            graph,
-            near if is_near else whole,
-            result,
-            complete=complete and not (is_near and len(result.paths) < problem.top_k),
-        )
-
-
-def is_unreachable(graph, problem):
-    """Whether a required node has no edge within its class, which no query can waive."""
-    rules = problem.rules or Rules()
-    if rules.classes is not None:
-        graph = graph.with_edges(rules.classes[graph.sources] == rules.classes[graph.targets])
-    return not np.isin(rules.required, [*graph.sources, *graph.targets]).all()
+        is_near = found.is_among_candidates[found.query == query].any()
+        check(graph, near if is_near else whole, result, complete=complete)
 
 
 @pytest.mark.slow
@@ -124,26 +111,31 @@ def test_bounds_hold_when_stopped_early_and_cover_the_paths_outside_the_region(c
         check_all(graph, problem, random_queries(seed, graph, problem), effort, complete=False)
 
 
-@settings(max_examples=150)
+@settings(max_examples=200)
 @given(ruled(aggregates=["sum"], among=["scores", "caps", "spacing", "classes", "required"]), seeds)
-def test_a_lead_in_counts_for_spacing_and_its_step_and_for_nothing_else(case, seed):
+def test_a_lead_in_counts_for_its_step_and_what_was_played_before_for_spacing(case, seed):
     graph, problem = case[0], replace(case[1], top_k=1, start=None, end=None, objective="heaviest")
-    start, nothing = seed % graph.node_count, NodeLists.empty(1)
-    queries = Queries(np.array([start], np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    rng, nothing = np.random.default_rng(seed), NodeLists.empty(1)
+    start, *before = rng.integers(graph.node_count, size=rng.integers(1, 5)).tolist()
+    played = NodeLists.of([np.array(before)])
+    queries = Queries(np.int32([start]), nothing, np.zeros(0), nothing, nothing, 0, played)
     found = BatchSearch(graph, problem, 4, has_lead_in=True).search(queries)
 
-    rules = problem.rules
+    def is_spaced(listed):
+        return not any(
+            age + place < gap and {earlier, node} <= set(caps.nodes[caps.groups == group])
+            for caps in rules.caps
+            for group, gap in enumerate([] if caps.gaps is None else caps.gaps)
+            for (age, earlier), (place, node) in product(enumerate(before), enumerate(listed))
+        )
+
+    rules, scores = problem.rules, {}
     alone = replace(rules, required=tuple(set(rules.required) - {start}))
     lists = answers(graph, replace(problem, rules=alone))
-    apart = Rules(
-        classes=rules.classes,
-        caps=tuple(replace(each, limits=each.limits + 99) for each in rules.caps),
-    )
-    ways = answers(graph, Problem(problem.length + 1, start=start, rules=apart))
-    scores = {}
     for weight, nodes in all_paths(graph, Problem(problem.length + 1, start=start)):
         own = lists.get(nodes[1:]) or (None if graph.directed else lists.get(nodes[:0:-1]))
-        if own and (nodes in ways or (not graph.directed and nodes[::-1] in ways)):
+        is_of_a_class = rules.classes is None or rules.classes[start] == rules.classes[nodes[1]]
+        if own and is_of_a_class and is_spaced(nodes[1:]):
             scores[nodes[1:]] = float(weight + own[1] - own[0])
     assert found.found[0] == bool(scores)
     for nodes, score in zip(found.nodes.tolist(), found.score, strict=True):
@@ -157,7 +149,9 @@ def test_the_degree_relaxation_tightens_the_bound_where_a_few_items_score_high(d
     scores = 6 / np.arange(1, 41)
     problem = Problem(14, start=0, rules=Rules(scores=scores))
     nothing = NodeLists.empty(1)
-    queries = Queries(np.full(1, ANYWHERE, np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    queries = Queries(
+        np.full(1, ANYWHERE, np.int32), nothing, np.zeros(0), nothing, nothing, 0, nothing
+    )
     found = BatchSearch(graph, problem).search(queries)
     optimum = search(graph, problem, Limits()).paths[0].score
     walks_alone = 5 * scores[1:4].sum()  # round and round the best triangle
@@ -171,7 +165,7 @@ def test_the_region_grows_until_the_rules_can_be_met():
     one_per_cluster = Rules(caps=(Caps(nodes, nodes // 40, np.ones(4, int)),))
     starts = graph.sources[graph.sources // 40 != graph.targets // 40][:20]
     nothing = NodeLists.empty(len(starts))
-    queries = Queries(starts, nothing, np.zeros(0), nothing, nothing, 0)
+    queries = Queries(starts, nothing, np.zeros(0), nothing, nothing, 0, nothing)
     found = BatchSearch(graph, Problem(2, rules=one_per_cluster)).search(queries)
     assert ((found.found > 0) | found.exhausted).all()
     assert found.found.any()
@@ -180,7 +174,9 @@ def test_the_region_grows_until_the_rules_can_be_met():
 def test_the_region_reaches_a_required_node_that_is_far_from_the_start():
     graph = clustered_graph(0, clusters=200)
     nothing = NodeLists.empty(30)
-    queries = Queries(np.arange(30, dtype=np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    queries = Queries(
+        np.arange(30, dtype=np.int32), nothing, np.zeros(0), nothing, nothing, 0, nothing
+    )
     found = BatchSearch(graph, Problem(14, rules=Rules(required=(1_000,)))).search(queries)
     assert len(found.nodes) == 30
     assert (found.nodes == 1_000).any(axis=1).all()
@@ -203,7 +199,7 @@ def test_a_list_depends_on_neither_the_thread_nor_the_rest_of_its_batch():
 @pytest.mark.slow
 def test_a_high_effort_goes_on_to_the_rounds_with_required_nodes():
     graph, nothing = clustered_graph(1, clusters=12), NodeLists.empty(1)
-    queries = Queries(np.zeros(1, np.int32), nothing, np.zeros(0), nothing, nothing, 0)
+    queries = Queries(np.zeros(1, np.int32), nothing, np.zeros(0), nothing, nothing, 0, nothing)
     problem = Problem(25, rules=Rules(required=(40,)))
     quick, slow = (BatchSearch(graph, problem, effort).search(queries) for effort in (4, 20))
     assert quick.bound[0] > quick.score[0]
@@ -221,7 +217,7 @@ def test_too_few_lists_among_the_candidates_get_a_bound_for_the_whole_graph(
     monkeypatch.setattr(batch, "NODES_PER_STEP", 1)
     monkeypatch.setattr(batch, "REGION_GROWTH", (1,))
     near, nothing = NodeLists.of([np.array([1, 2])]), NodeLists.empty(1)
-    queries = Queries(np.zeros(1, np.int32), near, np.zeros(2), nothing, nothing, 0)
+    queries = Queries(np.zeros(1, np.int32), near, np.zeros(2), nothing, nothing, 0, nothing)
     found = BatchSearch(graph, Problem(2, top_k=2, rules=Rules(max_shared=max_shared))).search(
         queries
     )
