@@ -20,6 +20,8 @@ _COLUMN_HELP = {
     "time": "When the item was played. It may span columns: date,time.",
     "user": "Whose session it is.",
     "title": "The item's title.",
+    "event": "What kind of event a row is: a view, a purchase, a dislike.",
+    "steps": "Each row is a session, of the items in these columns: 1,2.",
     "source": "The item that an edge leaves.",
     "target": "The item that an edge reaches.",
     "weight": "The edge's weight or cost. With none, every edge weighs 1.",
@@ -34,6 +36,7 @@ _FILE_FLAGS = {
     "records": ("--records", "PATH", "The list to read from a JSON document, as in data.plays."),
     "decimal": ("--decimal", "MARK", "The decimal mark: '.' or ','."),
     "skip_bad_rows": ("--skip-bad-rows", None, "Leave out bad rows and report them."),
+    "allow_drops": ("--allow-drops", None, "Go on even if most rows are left out."),
 }
 _PLAY_FLAGS = {
     "date_order": ("--date-order", None, "Whether 01/02/2024 has the day or the month first."),
@@ -41,6 +44,7 @@ _PLAY_FLAGS = {
     "timezone": ("--timezone", "ZONE", "The zone of times that name none."),
     "min_played": ("--min-played", "TIME", "A shorter play is a skip. 30s if left out."),
     "keep_skips": ("--keep-skips", None, "Import skips as plays."),
+    "keep_events": ("--keep-events", "KINDS", "The kinds of event that are plays: view,buy."),
     "keep_videos": ("--keep-videos", None, "Import all of YouTube's history, not only music."),
 }
 

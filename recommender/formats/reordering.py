@@ -27,7 +27,7 @@ from recommender.formats.read.files.sources import (
 )
 from recommender.formats.read.item_keys import ItemKeys
 from recommender.formats.read.log import FileLog
-from recommender.formats.read.options import ReadOptions
+from recommender.formats.read.options import NO_COLUMN, ReadOptions
 from recommender.formats.read.parsers.registry import choose_format
 from recommender.formats.read.parsers.splitting import split
 from recommender.formats.read.parsers.xspf import xml_text
@@ -78,7 +78,7 @@ def read_playlist_file(
     log = FileLog(str(path))
     if str(path) == STANDARD_INPUT or (path.exists() and not path.is_file()):
         raise log.error("a playlist to put in order must be a plain file.")
-    options = replace(options, keep_skips=True)
+    options = replace(options, keep_skips=True, event=NO_COLUMN)
     reading, plays, titles = _read(path, options, keys)
     if (count := len(plays.group_by(["user", "session"]).aggregate([]))) > 1:
         raise log.error(f"it holds {count:,} playlists, and `order` takes one.")

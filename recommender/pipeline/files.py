@@ -22,8 +22,7 @@ def log_reading(reading: Reading) -> None:
     for note in reading.notes:
         logger.info("%s", note)
     if reading.left_out:
-        hint = " See --keep-skips and --min-played." if "skip" in reading.left_out else ""
-        logger.info("Left out %s.%s", describe_left_out(reading.left_out), hint)
+        logger.info("Left out %s", describe_left_out(reading.left_out))
     for example in reading.skipped.examples:
         logger.warning("skipped %s", example)
     if more := reading.skipped.count - len(reading.skipped.examples):

@@ -6,14 +6,16 @@ import numpy as np
 import pyarrow as pa
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import share_matching
+from recommender.formats.read.arrays import repeats, share_matching
 from recommender.formats.read.batch import Batch, FileContext
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.columns import Columns, is_unnamed
-from recommender.formats.read.rows import Rows
+from recommender.formats.read.rows import Rows, joined_key
 from recommender.formats.read.values.numbers import NUMBER, Floats, Numbers
+
+_SAMPLE = 20_000
 
 
 def read_edges(path: Path | str, options: ReadOptions) -> Reading:
@@ -34,6 +36,7 @@ class _Edges:
         self.shape = "edges with weights" if columns["weight"] else "edges without weights"
         if not columns["weight"]:
             rows.log.note("There is no weight column: every edge weighs 1.")
+            _note_repeated_pairs(rows, [*columns["source"], *columns["target"]])
 
     def convert(self, rows: Rows) -> Batch:
         ends = {
@@ -50,6 +53,15 @@ class _Edges:
         weights = self._weights.read(rows)
         rows.reject(weights < 0, lambda row: f"{name} is {quoted(text[row])}, which is negative")
         return np.abs(weights)  # for -0
+
+
+def _note_repeated_pairs(rows: Rows, ends: list[str]) -> None:
+    if len(ends) == 2 and repeats(joined_key([rows.text(n)[:_SAMPLE] for n in ends])).any():
+        steps = ",".join(str(rows.names.index(n) + 1) if is_unnamed(n) else n for n in ends)
+        rows.log.note(
+            "Some pairs repeat, but each is one edge. For repeats to count, use import sessions "
+            f"--steps {quoted(steps)}."
+        )
 
 
 def _is_matrix(rows: Rows) -> bool:

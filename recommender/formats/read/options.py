@@ -14,7 +14,7 @@ TimeUnit = Literal["s", "ms", "days"]
 
 NO_COLUMN = "none"
 ROLES: dict[Kind, tuple[str, ...]] = {
-    "sessions": ("item", "session", "position", "time", "user", "title"),
+    "sessions": ("item", "session", "position", "time", "user", "title", "event", "steps"),
     "items": ("item", "title"),
     "edges": ("source", "target", "weight"),
 }
@@ -57,6 +57,10 @@ class ReadOptions:
     min_played: str | None = None
     keep_skips: bool = False
     keep_videos: bool = False
+    event: str | None = None
+    keep_events: str | None = None
+    steps: str | None = None
+    allow_drops: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -78,6 +82,8 @@ class ReadOptions:
             raise InputError(f"--min-played must be like 30s or 2m, not {self.min_played!r}.")
         if self.min_played is not None and self.keep_skips:
             raise InputError("Pass --min-played or --keep-skips, not both.")
+        if self.item and self.steps:
+            raise InputError("Pass --item or --steps, not both.")
 
     @property
     def least_seconds(self) -> float:

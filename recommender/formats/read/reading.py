@@ -32,6 +32,16 @@ from recommender.formats.read.services.service import Service
 from recommender.formats.text import printable
 from recommender.wording import counted
 
+# Rows that are left out on a guess, and what keeps them. Episodes and the like are no guess.
+_KEPT_BY = {
+    "skip": "--keep-skips or a lower --min-played",
+    "unwanted event": "--keep-events or --event none",
+    "non-music video": "--keep-videos",
+    "blank track": "another --item",
+}
+_FEW_ROWS = 10
+_SKIPS_PER_PLAY = 3  # a listener may well skip most songs
+
 
 class NoPlaysError(InputError):
     """The rows are sound, but all are skips, episodes or the like."""
@@ -74,18 +84,20 @@ class Reading:
         self._catalogues: list[pa.Table] = []
 
     def __iter__(self) -> Iterator[Batch]:
-        last, files = None, 0
+        last, files, kept = None, 0, 0
         try:
             with closing(self._sources()) as sources:
                 for source in sources:
                     files += 1
                     for last in self._batches(source):
+                        kept += len(last.rows)
                         yield last
         except OSError as error:
             log = replace(self._log, name=error.filename or self._log.name)
             raise log.error(f"it cannot be read: {error.strerror or error}.") from None
         if last is None:
             raise self._why_empty(files)
+        self._refuse_to_drop_most(kept)
         for catalogue in self._catalogues:
             keys = self.keys.met(catalogue["item"].combine_chunks())
             titles = pa.nulls(len(keys), pa.string())
@@ -198,13 +210,24 @@ class Reading:
         files = counted(len(self._passed_over), "unrelated file")
         return printable(f"Passed over {files}: {listed}{more}.")
 
+    def _refuse_to_drop_most(self, kept: int) -> None:
+        lost = Counter({noun: self.left_out[noun] for noun in _KEPT_BY})
+        if self._options.min_played or lost["skip"] <= _SKIPS_PER_PLAY * kept:
+            del lost["skip"]
+        if self._options.keep_events:
+            del lost["unwanted event"]
+        if lost.total() > max(kept, _FEW_ROWS) and not self._options.allow_drops:
+            raise self._log.error(
+                f"it would keep only {counted(kept, 'row')}, and leave out "
+                f"{describe_left_out(+lost)} To go on without them, pass --allow-drops."
+            )
+
     def _why_empty(self, files: int) -> InputError:
         if self.skipped.count:
             return self._log.error(f"every row is bad. The first is {self.skipped.examples[0]}.")
         if self.left_out:
-            advice = " Pass --keep-skips, or a lower --min-played." * ("skip" in self.left_out)
             wanted = "plays" if self._kind == "sessions" else self._kind
-            reason = f"it holds no {wanted}, only {describe_left_out(self.left_out)}.{advice}"
+            reason = f"it holds no {wanted}, only {describe_left_out(self.left_out)}"
             return NoPlaysError(str(self._log.error(reason)))
         if not files:
             others = "".join(f" {note}" for note in self.notes)  # which name the files left out
@@ -234,7 +257,10 @@ class Reading:
 
 
 def describe_left_out(left_out: Counter[str]) -> str:
-    return ", ".join(counted(number, noun) for noun, number in left_out.most_common())
+    """The end of a sentence that counts the rows, and one that says how to keep them."""
+    counts = ", ".join(counted(number, noun) for noun, number in left_out.most_common())
+    flags = "; ".join(flag for noun, flag in _KEPT_BY.items() if noun in left_out)
+    return f"{counts}. To keep such rows, pass {flags}." if flags else f"{counts}."
 
 
 def usual_names(

@@ -13,11 +13,14 @@ from recommender.formats.read.items import Items
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.reading import Reading
-from recommender.formats.read.roles.item_columns import settled_keys, song_names
+from recommender.formats.read.roles.columns import Columns
+from recommender.formats.read.roles.events import guess_event, leave_out_events
+from recommender.formats.read.roles.item_columns import settled_keys, song_names, written_keys
 from recommender.formats.read.roles.session_columns import (
     choose_session_columns,
     item_attribute_columns,
 )
+from recommender.formats.read.roles.steps import as_plays
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.services.service import UPLOAD_TIME
 from recommender.formats.read.values.attributes import Attributes, json_objects
@@ -40,9 +43,13 @@ def read_sessions(path: Path | str, options: ReadOptions) -> Reading:
 
 class _Sessions:
     def __init__(self, rows: Rows, options: ReadOptions, file: FileContext) -> None:
-        self._file = file
+        self._file, self._options = file, options
+        self._steps = Columns(rows, "sessions", options)["steps"]
+        rows = as_plays(rows, self._steps, file.name) if self._steps else rows
         key = file.service.key if file.service else ()
         self._columns = columns = choose_session_columns(rows, options, key)
+        if not file.service:
+            guess_event(columns)
         grouping = [role for role in ("session", "user", "time") if columns[role]]
         self._file_name = None if grouping else file.name
         # A file named by a number may well share it with a session.
@@ -69,12 +76,12 @@ class _Sessions:
 
     def convert(self, rows: Rows) -> Batch:
         columns = self._columns
+        rows = as_plays(rows, self._steps, self._file.name) if self._steps else rows
+        leave_out_events(columns, rows, self._options)
         if self._videos:
             rows.leave_out(self._videos(rows), "non-music video")
         lengths = self._skips.leave_out(rows)
-        item = rows.require(rows.key(columns["item"]), columns["item"])
-        if len(columns["item"]) > 1 and columns["title"] == columns["item"][-1:]:
-            rows.require(rows.joined(columns["title"]), columns["title"])
+        item = written_keys(columns, rows, "sessions")
         values = {
             "session": rows.key(columns["session"]),
             "item": item,

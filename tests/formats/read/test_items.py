@@ -69,6 +69,10 @@ def test_the_key_is_found(read, text, key):
     assert read("items", text).column("item") == [key]
 
 
+def test_a_key_that_is_spotifys_id_is_an_attribute_too(read):
+    assert read("items", "spotify_id,title\nx,Up\n").items == {"x": ("Up", {"spotify_id": "x"})}
+
+
 TEXT = st.text(st.characters(min_codepoint=1, codec="utf-8"))
 
 

@@ -62,8 +62,8 @@ def _merit(text: str, delimiter: str, kind: Kind, options: ReadOptions) -> tuple
 
 def _may_be_spaced(text: str, named: int, kind: Kind, options: ReadOptions) -> bool:
     """In an edge list spaces separate. Elsewhere a line may be one title, under `Track Name`."""
-    numbers = [choice for choice in options.choices(kind).values() if choice.isdigit()]
-    if kind == "edges" or any(number != "1" for number in numbers):
+    chosen = ",".join(options.choices(kind).values()).split(",")
+    if kind == "edges" or any(each.isdigit() and each != "1" for each in chosen):
         return True
     first_line = text.lstrip().partition("\n")[0]
     return bool(named) and not any(

@@ -9,7 +9,7 @@ from recommender.formats.read.files.decoding import decode, numbered_lines
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.records import described, entry, gather
+from recommender.formats.read.parsers.records import artists_first, described, entry, gather
 from recommender.formats.read.rows import Rows
 from recommender.formats.text import regular_text
 
@@ -32,7 +32,7 @@ def read_m3u(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> 
 
     as_written = {key(path): key(written) for written, path in decoded.items() if path != written}
     entries = ((n, entry(source, decoded.get(at, at), details)) for n, at, details in listed)
-    for rows in gather(entries, log):
+    for rows in gather(artists_first(entries, log), log):
         rows.as_written = as_written
         yield rows
 

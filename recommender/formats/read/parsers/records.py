@@ -13,6 +13,7 @@ from recommender.formats.read import limits
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.rows import CHUNK_ROWS, KEY_SEPARATOR, Rows
+from recommender.formats.text import regular_text
 
 Cell = str | list[str] | None
 Placed = tuple[int, Mapping[str, Cell]]
@@ -66,6 +67,32 @@ def described(label: str | None, seconds: str | None) -> dict[str, str | None]:
     *artist, title = _DASH.split(label or "", maxsplit=1)
     is_known = re.fullmatch(r"[0-9]+(\.[0-9]+)?", seconds or "") and float(seconds or 0)
     return {"title": title, "artist": "".join(artist), "duration": seconds if is_known else None}
+
+
+def artists_first(entries: Iterable[Placed], log: FileLog) -> Iterable[Placed]:
+    """Some players write "Title - Artist". Folders are named for artists, and files for titles."""
+    listed, votes = list(entries), 0
+    for _, fields in listed:
+        path, artist, title = (_words(fields[name]) for name in ("item", "artist", "title"))
+        *folders, file = path.split("/")
+        if artist and title:
+            votes += title in folders and artist in file and title not in file
+            votes -= title in file and artist not in file
+    if votes <= 0:
+        return listed
+    log.note('The paths show that tracks are labelled "Title - Artist".')
+    return (
+        (
+            line,
+            {**each, "title": each["artist"], "artist": each["title"]} if each["artist"] else each,
+        )
+        for line, each in listed
+    )
+
+
+def _words(cell: Cell) -> str:
+    """Without the case and the marks, which file names often change."""
+    return re.sub(r"[^\w/]|_", "", regular_text(str(cell or "")).casefold())
 
 
 def as_path(link: str | None) -> str | None:

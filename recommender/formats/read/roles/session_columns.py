@@ -9,6 +9,7 @@ from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.roles.columns import Columns, is_unnamed
 from recommender.formats.read.roles.item_columns import guess_item_and_title
 from recommender.formats.read.roles.privacy import users_own, without_private
+from recommender.formats.read.roles.steps import ROW, STEP
 from recommender.formats.read.roles.time_columns import (
     guess_time,
     refuse_hidden_times,
@@ -28,6 +29,10 @@ def choose_session_columns(rows: Rows, options: ReadOptions, key: Sequence[str] 
         # Many users have a playlist called "Favourites".
         columns.offer("session", columns["user"][0], names.find(columns.free, names.SESSION_NAME))
     columns.guess("session", names.SESSION)
+    if columns["steps"]:
+        columns.offer("session", ROW)
+        columns.offer("item", STEP)
+        rows.hidden |= {ROW}
     columns.guess("position", (*names.POSITION, *(names.ORDER if columns["session"] else ())))
     if not columns["session"]:
         columns.guess("user", names.PROFILE)
@@ -47,6 +52,8 @@ def choose_session_columns(rows: Rows, options: ReadOptions, key: Sequence[str] 
     if not (columns["session"] or columns["user"] or columns["time"]):
         refuse_hidden_times(columns)
         _refuse_hidden_sessions(columns)
+    if columns["session"] and not {"item", "steps"} & columns.flagged:
+        _refuse_hidden_steps(columns)
     return columns
 
 
@@ -86,6 +93,19 @@ def _note_shared_sessions(columns: Columns) -> None:
             "Some sessions have several users. If each user's sessions are numbered apart, "
             f"pass --session {both}."
         )
+
+
+def _refuse_hidden_steps(columns: Columns) -> None:
+    """Where each session is one row, a column such as `item_id_list` holds its other items."""
+    rows, item = columns.rows, columns["item"][0]
+    for name in columns.free:
+        is_list = rows.is_list(name) or name.endswith(":token_seq")
+        is_of_items = names.plain(name).startswith((names.plain(item), "history", "prev"))
+        if is_list and is_of_items and not repeats(rows.key(columns["session"])).any():
+            raise rows.log.error(
+                f"each session would have one play, but {name} holds lists of items. Pass --steps "
+                f"{quoted(f'{name},{item}')} to read those first, or --item {quoted(item)}."
+            )
 
 
 def _refuse_hidden_sessions(columns: Columns) -> None:

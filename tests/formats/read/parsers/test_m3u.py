@@ -1,3 +1,5 @@
+import pytest
+
 from tests.formats.samples import M3U
 
 
@@ -28,3 +30,19 @@ def test_vlcs_percent_encoded_paths_are_the_files_that_they_name(read):
 def test_a_percent_sign_is_literal_beside_a_path_that_is_not_encoded(read):
     for other in ("a b.mp3", "é.mp3", "100%.mp3", "100%Deadly.mp3"):
         assert read("sessions", f"a%20b.mp3\n{other}\n", "a.m3u8").column("item")[0] == "a%20b.mp3"
+
+
+@pytest.mark.parametrize(
+    ("label", "path"),
+    [
+        ("Amber Road - Ola Venn", "/Music/Ola Venn/First Album/01 Amber Road.m4a"),
+        ("Amber Road - Ola Venn", "C:\\Music\\ola_venn\\Amber Road\\01 Amber Road.m4a"),
+        ("Ola Venn - Amber Road", "/Music/Ola Venn/Amber Road/01 Amber Road.m4a"),
+        ("Ola Venn - Amber Road", "/Music/Amber Road/Ola Venn - Amber Road.m4a"),
+        ("Ola Venn - Amber Road", "/Music/01.m4a"),
+    ],
+)
+def test_the_paths_show_which_is_the_artist(read, label, path):
+    text = f"#EXTM3U\n#EXTINF:200,{label}\n{path}\n#EXTINF:200,Intro\nintro.mp3\n"
+    named = [(title, more.get("artist")) for title, more in read("sessions", text).items.values()]
+    assert named == [("Amber Road", "Ola Venn"), ("Intro", None)]

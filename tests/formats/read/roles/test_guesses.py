@@ -1,5 +1,7 @@
 """A guess that would lose data stops, the advice works, and files that only look alike pass."""
 
+from collections import Counter
+
 import pytest
 
 from recommender.errors import InputError
@@ -93,3 +95,149 @@ def test_profiles_within_users_are_mentioned(read):
     assert result.items == {}
     users = read("sessions", text, **advised(result.notes)).column("user")
     assert users == ["u - Ana", "u - Ben"]
+
+
+def test_films_of_one_name_are_told_apart(read):
+    options = advised(refusal(read, "sessions", DIARY, "different times"))
+    options |= advised(refusal(read, "sessions", DIARY, "line 4: .* another Year", **options))
+    plays = [(row["item"], row["time"].year) for row in read("sessions", DIARY, **options).rows]
+    assert plays == [
+        ("Night Ferry - 1961", 2019),
+        ("Salt Marsh - 1998", 2021),
+        ("Night Ferry - 2018", 2023),
+    ]
+
+
+def test_the_year_of_a_play_is_not_the_items(read):
+    text = "user,title,year,month\nu,Up,2020,1\nu,Up,2021,1\n"
+    assert read("sessions", text).column("item") == ["Up", "Up"]
+
+
+def test_profiles_are_users_and_previews_no_plays(read):
+    text = """Profile Name,Start Time,Title,Supplemental Video Type,Device Type,Country
+Ana,2024-03-14 21:00:00,Ebb,,TV,AT (Austria)
+Ana,2024-03-14 20:58:00,Night Ferry_hook_01,HOOK,TV,AT (Austria)
+Ana,2024-03-14 20:40:00,Flood,,TV,AT (Austria)
+Ben,2024-03-14 20:50:00,Mud,,Tablet,AT (Austria)
+Ben,2024-03-14 20:38:00,Rain,,Tablet,AT (Austria)
+"""
+    result = read("sessions", text)
+    plays = [("Ana", "Ebb"), ("Ana", "Flood"), ("Ben", "Mud"), ("Ben", "Rain")]
+    assert result.tuples("user", "item") == plays
+    assert result.items == {title: (title, {}) for _, title in plays}
+
+
+def events(column, kinds):
+    rows = (f"{kind},u,{key}\n" for kind, key in zip(kinds, "abc", strict=True))
+    return f"{column},user_id,item_id\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("column", "kinds", "options", "items"),
+    [
+        ("feedback_type", ["like", "dislike", "like"], {}, "ac"),
+        ("Art", ["View", "Thumbs Down", "remove_from_cart"], {}, "a"),
+        ("action", ["1", "2", "3"], {}, "abc"),
+        ("type", ["play", "skip", "play"], {}, "ac"),
+        ("type", ["play", "skip", "play"], {"keep_skips": True}, "abc"),
+        ("type", ["view", "Buy", "dislike"], {"keep_events": "buy, dislike"}, "bc"),
+        ("Art", ["gut", "mies", "gut"], {"event": "Art", "keep_events": "gut"}, "ac"),
+    ],
+)
+def test_kinds_of_event_are_mentioned_and_not_all_are_plays(read, column, kinds, options, items):
+    result = read("sessions", events(column, kinds), **options)
+    assert "".join(result.column("item")) == items
+    assert f"{column} holds kinds of event" in result.notes
+    assert result.left_out.total() == 3 - len(items)
+    assert result.items == {}
+
+
+def test_events_can_all_be_kept(read):
+    assert len(read("sessions", events("x", ["like", "dislike", "ban"]), event="none").rows) == 3
+
+
+def test_kinds_to_keep_need_their_column(read):
+    refusal(read, "sessions", events("x", "123"), "Pass --event", keep_events="1")
+
+
+@pytest.mark.parametrize(
+    ("column", "kinds"),
+    [("type", ["hook", "nail", "screw"]), ("album", ["Play", "Hook", "Love"])],
+)
+def test_words_of_other_columns_are_no_events(read, column, kinds):
+    result = read("sessions", events(column, kinds))
+    assert [each[column] for _, each in result.items.values()] == kinds
+
+
+def test_a_kind_that_stays_with_the_item_is_its_attribute(read):
+    text = "user,item,event_type\nu,a,opera\nv,a,opera\nv,b,jazz\n"
+    assert read("sessions", text).items["a"][1] == {"event_type": "opera"}
+
+
+SET = ["Amber Road,4,123,Ola Venn", "Blue Kettle,4,124,Mira Holt", "Cold Orchard,4,126,Low Ferry"]
+
+
+@pytest.mark.parametrize("kind", ["sessions", "items"])
+@pytest.mark.parametrize("rows", [["3/14/24,12,,", *SET], [*SET, "Total,12,,"]])
+def test_a_summary_row_is_no_song(read, kind, rows):
+    result = read(kind, "\n".join(["name,playtime,bpm,artist", *rows]))
+    assert [title for title, _ in result.items.values()] == [row.split(",")[0] for row in SET]
+    assert result.left_out == {"summary row": 1}
+
+
+@pytest.mark.parametrize("row", ["Total,4,120,Sum", "White Label,4,,"])
+def test_a_song_may_look_a_little_like_a_summary(read, row):
+    assert len(read("sessions", "\n".join(["name,playtime,bpm,artist", row, *SET])).rows) == 4
+
+
+def test_a_blank_track_is_counted(read):
+    text = 'Track name,Artist name,Playlist name\nUp,A,Drive\n"","",Drive\nDown,B,Drive\n'
+    result = read("sessions", text)
+    assert (result.column("item"), result.left_out) == (["A - Up", "B - Down"], {"blank track": 1})
+
+
+@pytest.mark.parametrize(
+    ("column", "kept", "lost", "keeping"),
+    [
+        ("ms_played", "200000", "200", {"keep_skips": True}),
+        ("action", "like", "dislike", {"event": "none"}),
+    ],
+)
+def test_an_import_that_drops_most_of_its_rows_stops(read, column, kept, lost, keeping):
+    text = f"user,item,{column}\n" + f"u,a,{kept}\n" * 3 + f"u,b,{lost}\n" * 12
+    stop = refusal(read, "sessions", text, "keep only 3 rows, and leave out 12")
+    assert len(read("sessions", text, **advised(stop, -1)).rows) == 3
+    assert len(read("sessions", text, **keeping).rows) == 15
+    assert f"--{next(iter(keeping)).replace('_', '-')}" in str(stop)
+
+
+@pytest.mark.parametrize(("plays", "options"), [(6, {}), (1, {"min_played": "30s"})])
+def test_a_listener_may_skip_most_songs(read, plays, options):
+    text = "user,item,ms_played\n" + "u,a,200000\n" * plays + "u,b,200\n" * 12
+    assert len(read("sessions", text, **options).rows) == plays
+
+
+def test_lists_of_earlier_items_are_not_dropped(read):
+    text = "session_id:token\titem_id_list:token_seq\titem_id:token\n1\t11\t12\n2\t11 12\t13\n"
+    stop = refusal(read, "sessions", text, "each session would have one play")
+    plays = read("sessions", text, **advised(stop)).tuples("session", "item")
+    assert plays == [("1", "11"), ("1", "12"), ("2", "11"), ("2", "12"), ("2", "13")]
+    assert read("sessions", text, **advised(stop, 1)).column("item") == ["12", "13"]
+
+
+@pytest.mark.parametrize(
+    ("head", "mark", "options"),
+    [("", ",", {"header": False}), ("", " ", {"header": False}), ("from,to\n", ",", {})],
+)
+def test_repeated_pairs_are_led_to_sessions(read, head, mark, options):
+    text = head + "a,b\nc,d\nc,d\n".replace(",", mark)
+    result = read("sessions", text, **advised(read("edges", text, **options).notes))
+    assert "".join(result.column("item")) == "abcdcd"
+    assert list(Counter(result.column("session")).values()) == [2, 2, 2]
+
+
+def test_a_row_of_steps_keeps_its_user_and_may_have_gaps(read):
+    text = "user,name,one,two,three\nu,Mix,a,,b\n"
+    result = read("sessions", text, steps="one,two,three")
+    assert result.tuples("user", "session", "item") == [("u", "data:2", "a"), ("u", "data:2", "b")]
+    assert result.items == {}

@@ -45,7 +45,7 @@ def test_private_listening_is_left_out_of_any_table(read, keep_skips):
 
 
 def test_a_file_of_skips_alone_names_the_flag(read):
-    with pytest.raises(InputError, match=r"only 1 skip\. Pass --keep-skips"):
+    with pytest.raises(InputError, match=r"only 1 skip\. .*pass --keep-skips"):
         read("sessions", "user,item,skipped\nu,a,true\n")
 
 
