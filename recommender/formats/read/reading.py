@@ -27,7 +27,12 @@ from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.parsers import registry
 from recommender.formats.read.roles.nested_columns import usual_fields
 from recommender.formats.read.rows import Rows
-from recommender.formats.read.services.registry import find_catalogue, find_service, may_be_service
+from recommender.formats.read.services.registry import (
+    find_catalogue,
+    find_service,
+    is_error_page,
+    may_be_service,
+)
 from recommender.formats.read.services.service import Service
 from recommender.formats.text import printable
 from recommender.wording import counted
@@ -162,6 +167,10 @@ class Reading:
 
     def _open(self, source: Source, log: FileLog) -> tuple[Rows, Iterator[Rows]] | None:
         """A file's first rows and the rest; None if it has none that are to be imported."""
+        if self._is_download and is_error_page(source):
+            log.note(f"A page is missing: {source.name} holds an error. Download it again.")
+            log.left_out["missing page"] += 1
+            return None
         take_back, is_history = log.checkpoint(), True
         try:
             is_history = not self._is_download or may_be_service(source)

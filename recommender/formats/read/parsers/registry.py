@@ -198,8 +198,9 @@ def data_files(names: Sequence[str], log: FileLog) -> list[str]:
 
 
 def _refuse_takeout_page(names: Sequence[str], log: FileLog) -> None:
-    found = {PurePosixPath(name).name for name in names}
-    if "watch-history.html" in found and "watch-history.json" not in found:
+    """Takeout translates the names of its files and folders, but for the word YouTube."""
+    pattern = r"(?i)(?:youtube[^/]*/[^/]+/[^/]+|watch-history|wiedergabeverlauf)\.(html|json)$"
+    if {found[1] for name in names if (found := re.search(pattern, name))} == {"html"}:
         raise log.error(
             "Google Takeout wrote this history as a web page. Export it again, and under "
             "'Multiple formats' choose JSON for the history."

@@ -33,6 +33,11 @@ def find_catalogue(source: Source, rows: Rows) -> Service | None:
     return next((each for each in named if each.claims(rows)), None)
 
 
+def is_error_page(source: Source) -> bool:
+    """Whether it is what last.fm answers in place of a page that it could not give."""
+    return re.match(r'\s*\{[^{\[]*"error"\s*:\s*\d+[^{]*\}\s*$', head_text(source)) is not None
+
+
 def may_be_service(source: Source) -> bool:
     """By the file's first bytes, which spares parsing it."""
     words = set(map(names.plain, {*re.split(r'["\t\r\n,;|.]', head_text(source))}))

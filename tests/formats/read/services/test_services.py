@@ -292,6 +292,12 @@ def test_an_error_among_lastfms_pages_is_a_missing_page(read):
     assert (len(result.rows), result.left_out["missing page"]) == (4, 1)
 
 
+def test_a_file_that_holds_lastfms_error_is_a_missing_page(read):
+    result = read("sessions", zipped({"1.json": dumps(PAGES[0]), "2.json": dumps(ERROR_PAGE)}))
+    assert "A page is missing" in result.notes
+    assert (len(result.rows), result.left_out["missing page"]) == (3, 1)
+
+
 def test_listenbrainzs_api_answer(read):
     listens = list(map(json.loads, exports.listenbrainz(PLAYS).splitlines()))
     result = read("sessions", dumps({"payload": {"count": 4, "listens": listens}}))
@@ -396,7 +402,8 @@ def test_youtubes_verb_is_dropped_in_any_language(read, form):
     assert titles == [play.title for play in played]
 
 
-def test_takeouts_web_page_is_refused_with_the_remedy(read):
-    files = {**UNRELATED, "history/watch-history.html": "<html>"}
+@pytest.mark.parametrize("name", ["history/watch-history.html", "YouTube y más/historial/a.html"])
+def test_takeouts_web_page_is_refused_with_the_remedy(read, name):
+    files = {**UNRELATED, name: "<html>"}
     with pytest.raises(InputError, match="choose JSON"):
         read("sessions", zipped(files))
