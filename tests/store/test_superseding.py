@@ -231,6 +231,12 @@ def test_offline_plays_count_once_beside_the_account_data(product):
     assert contents(product)[0] == played
 
 
+def test_account_data_that_begins_after_the_extended_history_is_added(product):
+    load(product, "extended.json", exports.spotify_extended(PLAYS))
+    load(product, "account.json", exports.spotify_history(LATER))
+    assert len(contents(product)[0]) == len(PLAYS) + len(LATER)
+
+
 def test_scrobbles_of_songs_that_took_an_id_are_not_doubled(product):
     for name, write in [
         ("a", exports.maloja),

@@ -60,4 +60,7 @@ select format('%%L at %%s, where the files have it at %%s', item, exact.time, la
 from (table pg_temp.exact_plays except table rounded) as exact
 join (table rounded except table pg_temp.exact_plays) as late using (item)
 where late.time - exact.time between '0' and '30 days' and not exists (select from pg_temp.twins)
+  -- Of a play before the export begins, the only sign is that several were uploaded at once.
+  and (exact.time >= (select min(time) from rounded)
+       or late.time in (select time from rounded group by time having count(*) > 1))
 limit 1;
