@@ -58,6 +58,20 @@ class Sessions:
         """For each item, the number of sessions that have it."""
         return np.bincount(self.membership.indices, minlength=self.item_count)
 
+    def played_by_at_least(self, min_users: int) -> NDArray[np.bool_]:
+        """For each item, whether offering it for its plays respects `cohesion.min_users`.
+
+        As for edges, a session that is nobody's counts as a user of its own. With `min_users` of 1
+        every item passes, played or not.
+        """
+        if min_users <= 1:
+            return np.ones(self.item_count, np.bool_)
+        if self.users is None:
+            return self.popularity >= min_users
+        is_new_user = (np.diff(self.users, prepend=-1) != 0) | (self.users < 0)
+        by_user = Sessions(self.item_count, self.items, self.offsets[np.append(is_new_user, True)])
+        return by_user.popularity >= min_users
+
     def plays_from(
         self, firsts: NDArray[np.integer], stops: NDArray[np.integer]
     ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

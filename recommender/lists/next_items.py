@@ -34,7 +34,10 @@ class ItemFilters:
 
     @classmethod
     def of(cls, rules: RuleSettings, catalogue: Catalogue, plays: NDArray[np.int64]) -> Self:
-        """`plays` has a count for each node. The catalogue may go on beyond them."""
+        """`plays` has a count for each node, or 0 if it must not fill up an answer.
+
+        The catalogue may go on beyond the nodes.
+        """
         filters = RuleSettings(**{name: getattr(rules, name) for name in FILTERS})
         allowed = compile_rules(filters, catalogue, 0).allowed_items(len(catalogue))[: len(plays)]
         order = np.argsort(-plays, kind="stable")

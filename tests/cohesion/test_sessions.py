@@ -3,7 +3,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from recommender.cohesion.sessions import Events, group_into_sessions
+from recommender.cohesion.sessions import Events, Sessions, group_into_sessions
 
 
 def ints(*values):
@@ -50,3 +50,14 @@ def test_no_events_give_no_sessions():
 def test_without_a_gap_only_unnamed_sessions_are_split():
     events = Events(4, ints(0, 1, 2, 3), ints(-1, -1, 0, 0), times=minutes(0, 31, 0, 31))
     assert playlists(group_into_sessions(events, None)) == [[0], [1], [2, 3]]
+
+
+def test_an_items_users_are_counted_once_each_and_nobodys_sessions_apart():
+    """Item 0 has two sessions of nobody's, 1 has two of one user, 2 has two users, 3 has none."""
+    items, offsets = ints(0, 0, 1, 1, 2, 1, 2), np.array([0, 1, 2, 4, 6, 7])
+    sessions = Sessions(4, items, offsets, users=ints(-1, -1, 0, 0, 1))
+    assert sessions.played_by_at_least(1).tolist() == [True] * 4
+    assert sessions.played_by_at_least(2).tolist() == [True, False, True, False]
+    assert not sessions.played_by_at_least(3).any()
+    assert Sessions(4, items, offsets).played_by_at_least(2).tolist() == [True, True, True, False]
+    assert not sessions.select(np.zeros(5, bool)).played_by_at_least(2).any()

@@ -180,6 +180,26 @@ def test_a_run_of_an_older_release_serves_unless_it_has_filters(product):
             after(product, ["a"])
 
 
+def test_popular_items_have_had_min_users_users(product):
+    product.load("sessions", PRIVATE_PLAYS + "u0,20,lone\nu1,21,lone\nu2,22,lone\n")
+    product("run", product.job(JOB + "cohesion.min_users = 3"))
+    assert list(after(product, [])) == ["a", "b", "lone"]
+    product("rerun", "1", "--stored-graph")
+    assert list(after(product, ["a"])) == ["b", "lone"]
+    product.load("edges", "source,target,weight\na,private,1\nb,lone,1\n")
+    product("run", "small", "--force")
+    assert list(after(product, [])) == ["a", "b", "lone"]
+
+
+def test_a_run_that_stored_no_popular_items_offers_none_under_min_users(product):
+    product.load("sessions", PRIVATE_PLAYS)
+    paths = "paths = {length=1, algorithm='heavypath'}"
+    product("run", product.job(f"source.dataset='small'\ncohesion.min_users=3\n{paths}"))
+    product.sql("delete from recommender.run_filters")
+    assert after(product, []) == {}
+    assert list(after(product, ["a"])) == ["b"]
+
+
 def test_an_upgrade_takes_one_persons_plays_out_of_stored_popular_items(product):
     product.load("sessions", PRIVATE_PLAYS)
     product("run", product.job(JOB + "cohesion.min_users = 3"))

@@ -81,6 +81,7 @@ def item_filters(
     if source.history and not job.settings.graph.group_by:
         history = source.history
         counts = np.bincount(history.sessions.items, minlength=len(history.item_keys) + 1)
+        counts[:-1] *= history.sessions.played_by_at_least(job.settings.cohesion.min_users)
         plays = counts[pc.index_in(graph.keys, history.item_keys).fill_null(-1).to_numpy()]
     else:
         plays = Inputs(graph.load(), catalogue).popularity
