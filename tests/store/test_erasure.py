@@ -58,3 +58,50 @@ def test_erasing_nobody_says_so_and_fails_if_a_like_key_is_stored(product):
     assert "only 'Bo', 'bo'" in product("erase-user", "BO", "--yes", status=1).err
     assert "Kept the data of 'Bo'" in product("erase-user", "bo", "--yes").err
     assert product.sql("select count(*) from recommender.sessions") == [(3,)]
+
+
+def statistics_that_quote(product, word):
+    query = """
+        select distinct tablename::text from pg_stats
+        where schemaname = 'recommender'
+          and concat(most_common_vals, histogram_bounds, most_common_elems) ~ %s
+    """
+    return {table for (table,) in product.sql(query, word)}
+
+
+def erase_and_see_no_statistics(product, others):
+    """The user's key, session keys and items all have the word "victim" in them."""
+    plays = [
+        f"{user},{user}-{n},{place},{user}-item{n + place}\n"
+        for user in ["victim", *others]
+        for n in range(4)
+        for place in range(3)
+    ]
+    product.load("sessions", "user,session,position,item\n" + "".join(plays))
+    job = "source.dataset = 'small'\npaths = {size=2, per='session'}"
+    product("run", product.job(job))
+    product.sql("analyze recommender.recommended_paths, recommender.path_history")
+    tables = {"sessions", "session_items", "recommended_paths", "path_history"}
+    assert statistics_that_quote(product, "victim") >= tables
+
+    product("erase-user", "victim", "--yes")
+    assert statistics_that_quote(product, "victim(?!-item)") == set()
+    assert "session_items" not in statistics_that_quote(product, "victim")
+    assert statistics_that_quote(product, "other") >= (tables if others else set())
+    for table in tables:
+        ((rows,),) = product.sql(f"select count(*) from recommender.{table}")
+        assert bool(rows) == bool(others)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("others", [["other"], []], ids=["with others", "leaving tables empty"])
+def test_the_planners_statistics_forget_the_user(product, others):
+    erase_and_see_no_statistics(product, others)
+
+
+def test_statistics_are_renewed_for_a_user_whose_rows_went_earlier(product):
+    product.load("sessions", PLAYS)
+    product("datasets", "remove", "small", "--yes")
+    assert statistics_that_quote(product, "bo") == {"sessions"}
+    product("erase-user", "bo", "--yes")
+    assert statistics_that_quote(product, "bo") == set()

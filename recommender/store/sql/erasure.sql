@@ -28,3 +28,28 @@ from (
 where user_key <> '' and ltrim(lower(trim(user_key)), '0') = ltrim(lower(trim(%(key)s)), '0')
 order by user_key
 limit 3;
+
+-- name: analyze
+analyze {table};
+
+-- name: sampled_nothing
+select reltuples = 0 and exists (
+    select from pg_stats where schemaname = 'recommender' and tablename = relname
+)
+from pg_class where relnamespace = 'recommender'::regnamespace and relname = %s;
+
+-- name: add_placeholder
+insert into {table} {row} returning ctid;
+
+-- name: remove_placeholder
+delete from {table} where ctid = %s::tid;
+
+-- name: placeholder_session
+(dataset, user_key, session_key) values ('', '', '');
+
+-- name: placeholder_play
+(session_id, item) values (0, '');
+
+-- name: placeholder_list
+(job, run_id, rank, items, length, weight, score, bound, ratio, is_exact, algorithm, step_weights)
+values ('', 0, 0, '{}', 0, 0, 0, 0, 0, false, '', '{}');
