@@ -18,7 +18,7 @@ def status(
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,
 ) -> None:
-    """Show each job's health. Exits with 1 if any is stale, failing, held or broken."""
+    """Show each job's health. Exits with 1 unless each is ok, or has never run."""
     from recommender.pipeline.job.names import jobs_folder
     from recommender.pipeline.scheduling.metrics import metrics_text
     from recommender.pipeline.scheduling.status import JobStatus, job_statuses
@@ -49,6 +49,10 @@ def status(
                 for job in jobs
             ),
         )
+        for lost in (job.job for job in jobs if job.is_graph_lost):
+            print_line(
+                f"A crash or a failover has emptied the graph of {lost!r}. Run the job again."
+            )
     if not all(job.is_healthy for job in jobs):
         raise typer.Exit(1)
 

@@ -7,6 +7,7 @@ from typing import Literal
 from recommender.errors import RecommenderError
 from recommender.store.connect import SCHEMA_REVISION, current_revision
 from recommender.store.database import Connection, Database, require_answer
+from recommender.store.graphs import jobs_with_emptied_graphs
 from recommender.store.privileges import owners_grant
 from recommender.store.replication import (
     logical_publications,
@@ -32,10 +33,13 @@ class Finding:
 def check_database(database: Database) -> Iterator[Finding]:
     """Raises `RecommenderError` if the server cannot be reached."""
     yield check_server(database, "server")
-    yield _schema(database)
+    yield (schema := _schema(database))
     with database.snapshot() as connection:
-        yield from _privileges(connection)
+        privileges = list(_privileges(connection))
+        yield from privileges
         yield from _replication(connection)
+    if all(finding.level == "ok" for finding in (schema, *privileges)):
+        yield from _graphs(database)
     yield from check_timeouts(database)
 
 
@@ -78,6 +82,15 @@ def _schema(database: Database) -> Finding:
     state = f"At revision {revision}, not {SCHEMA_REVISION}." if revision else "Not created yet."
     level: Literal["warning", "problem"] = "warning" if database.is_embedded else "problem"
     return Finding("schema", level, state, "Run `recommender db upgrade`.")
+
+
+def _graphs(database: Database) -> Iterator[Finding]:
+    for job in jobs_with_emptied_graphs(database):
+        message = (
+            f"A crash or a failover has emptied the graph of the job {job!r}."
+            " Its lists are whole, but next_items returns only popular items."
+        )
+        yield Finding("graphs", "warning", message, "Run the job again.")
 
 
 def _privileges(connection: Connection) -> Iterator[Finding]:

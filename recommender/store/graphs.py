@@ -77,6 +77,12 @@ def readable_graph(database: Database, graph_id: int) -> StoredGraph | None:
         return _one_graph(connection, "readable", id=graph_id)
 
 
+def jobs_with_emptied_graphs(database: Database) -> list[str]:
+    """Those whose published graph is unlogged, and has lost its rows in a crash or a failover."""
+    with database.snapshot() as connection:
+        return [job for (job,) in connection.execute(_SQL["emptied"])]
+
+
 def load_keys(database: Database, graph_id: int) -> pa.Array:
     with database.snapshot() as connection:
         rows = read_table(

@@ -13,7 +13,7 @@ from recommender.pipeline.scheduling.status import JobStatus
 logger = logging.getLogger(__name__)
 
 _GAUGES: dict[str, tuple[str, Callable[[JobStatus], float | None]]] = {
-    "healthy": ("0 if the job is stale, failing, held or broken.", lambda job: job.is_healthy),
+    "healthy": ("1 if the job is ok, or has never run.", lambda job: job.is_healthy),
     "running": ("1 while a run is in progress.", lambda job: job.is_running),
     "lists": ("Lists published.", lambda job: job.lists),
     "lists_age_seconds": ("Age of the published lists.", lambda job: job.age_seconds),

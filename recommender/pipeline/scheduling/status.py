@@ -10,16 +10,20 @@ from recommender.errors import InputError
 from recommender.pipeline.job.loading import JobFolder, make_job, read_folder
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.database import Database
+from recommender.store.graphs import jobs_with_emptied_graphs
 from recommender.store.publishing import current_publication
 from recommender.store.runs import Run, fail_dead_runs, known_jobs, recent_runs
 from recommender.store.schedules import schedule_state
 
-State = Literal["ok", "never run", "stale", "failing", "held", "broken"]
+State = Literal["ok", "never run", "stale", "failing", "held", "broken", "graph lost"]
 
 
 @dataclass(frozen=True)
 class JobStatus:
-    """`age_seconds` is the age of the published lists, which a rollback makes older."""
+    """`age_seconds` is the age of the published lists, which a rollback makes older.
+
+    `is_graph_lost` holds whatever the state, which is "graph lost" only if nothing else is wrong.
+    """
 
     job: str
     state: State
@@ -30,6 +34,7 @@ class JobStatus:
     next_slot: datetime | None
     last_error: str | None
     stage_seconds: dict[str, float]
+    is_graph_lost: bool = False
 
     @property
     def is_healthy(self) -> bool:
@@ -40,10 +45,13 @@ def job_statuses(database: Database, jobs_dir: Path) -> list[JobStatus]:
     fail_dead_runs(database)
     folder = read_folder(jobs_dir)
     names = {*folder.jobs, *folder.broken, *known_jobs(database)}
-    return [_status(database, name, folder) for name in sorted(names)]
+    emptied = jobs_with_emptied_graphs(database)
+    return [
+        _status(database, name, folder, is_graph_lost=name in emptied) for name in sorted(names)
+    ]
 
 
-def _status(database: Database, name: str, folder: JobFolder) -> JobStatus:
+def _status(database: Database, name: str, folder: JobFolder, *, is_graph_lost: bool) -> JobStatus:
     now = datetime.now(UTC)
     runs = recent_runs(database, name, None)
     ended = next((run for run in runs if run.status != "running"), None)
@@ -59,6 +67,8 @@ def _status(database: Database, name: str, folder: JobFolder) -> JobStatus:
         state = "held" if ended.status == "held" else "failing"
     elif settings and _is_stale(database, name, settings, success, now):
         state = "stale"
+    elif is_graph_lost:
+        state = "graph lost"
 
     made_at = published.finished_at if published else None
     stages = success.stages if success else []
@@ -72,6 +82,7 @@ def _status(database: Database, name: str, folder: JobFolder) -> JobStatus:
         next_slot=settings.cron.next_after(now) if settings and settings.cron else None,
         last_error=folder.broken.get(name) or (ended.error if ended else None),
         stage_seconds={s["name"]: s["seconds"] for s in stages if s["seconds"] is not None},
+        is_graph_lost=is_graph_lost,
     )
 
 

@@ -90,3 +90,13 @@ select sources.item, targets.item, weight
 from wanted sources
 join {edges} edge on edge.source = sources.node
 join wanted targets on targets.node = edge.target;
+
+-- name: emptied
+-- The published ones that should be here. A standby and a subscriber never had the rows.
+select publications.job
+from recommender.publications
+join recommender.runs on runs.id = publications.run_id
+join recommender.graphs on graphs.id = runs.graph_id
+where not pg_is_in_recovery() and node_count > 0
+  and pg_relation_size(to_regclass('recommender.nodes_' || graphs.id)) = 0
+order by publications.job;
