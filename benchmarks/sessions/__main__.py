@@ -1,11 +1,12 @@
 """`python -m benchmarks.sessions [NAME...]` prints the tables of docs/benchmarks/sessions.md."""
 
 from benchmarks.bench import print_tables
-from benchmarks.sessions import continuation, latency, next_item, ordering
+from benchmarks.sessions import arguments, continuation, latency, next_item, ordering
 
 BENCHMARKS = {
     "next-item": next_item.measure,
     "latency": latency.measure,
+    "arguments": arguments.measure,
     "continuation": continuation.measure,
     "ordering": ordering.measure,
 }

@@ -1,0 +1,147 @@
+"""What a call of next_items costs with the worst arguments, against one with 1,000 known keys."""
+
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import psycopg
+import pyarrow as pa
+
+from benchmarks.bench import fresh_bench
+from benchmarks.search.section import figure, table
+from recommender.catalogue import ITEM_SCHEMA, Catalogue
+from recommender.lists.next_items import MOST_ITEMS, ItemFilters
+from recommender.lists.recommendations import tabulate
+from recommender.paths.item_graph import keyed_graph
+from recommender.store.database import Connection, Database
+from recommender.store.graphs import save_graph
+from recommender.store.publishing import finish_run
+from recommender.store.runs import live_run
+
+MOST_TIMES, ROUNDS = 5, 7
+BASELINE = "1,000 known keys"
+GRAPHS = {"small": (400, 400), "large": (200_000, 5_000_000)}  # nodes and edges
+
+# The least that a PL/pgSQL function can spend on finding the end of its argument.
+_CONTROL = """
+    create function pg_temp.control(job text, played text[], n integer) returns integer
+    language plpgsql as 'begin return octet_length(played[array_upper(played, 1)]); end'
+"""
+
+
+@dataclass(frozen=True)
+class Call:
+    played: str  # an array's literal
+    n: int = 10
+    job: str | None = None  # if not the graph's
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Milliseconds to send and parse the argument, to run the control, and to run next_items."""
+
+    receiving: float
+    control: float
+    call: float
+
+
+def measure() -> str:
+    with fresh_bench() as bench:
+        return compare(bench.database)
+
+
+def compare(database: Database) -> str:
+    """Ends with an error if an argument costs more than MOST_TIMES the baseline."""
+    costs = {
+        job: _costs(database, job, _calls(_publish(database, job, *size)))
+        for job, size in GRAPHS.items()
+    }
+    times = {
+        name: [(own[name].call - own[name].control) / own[BASELINE].call for own in costs.values()]
+        for name in costs["large"]
+    }
+    rows = [
+        [
+            name,
+            *map(figure, (cost.receiving, cost.control, costs["small"][name].call, cost.call)),
+            *(f"{ratio:.1f}" for ratio in times[name]),
+        ]
+        for name, cost in costs["large"].items()
+    ]
+    milliseconds = ["Receiving, ms", "Control, ms", "Small, ms", "Large, ms"]
+    text = table(["Argument", *milliseconds, "Small, times", "Large, times"], rows)
+    if dear := [name for name, ratios in times.items() if max(ratios) > MOST_TIMES]:
+        raise SystemExit(f"{text}\n\nOver {MOST_TIMES} times the baseline: {'; '.join(dear)}")
+    return text
+
+
+def _calls(keys: list[str]) -> dict[str, Call]:
+    known = np.random.default_rng(0).choice(keys, MOST_ITEMS).tolist()
+    unknown = [f"{key}-{number}" for number, key in enumerate(known)]
+    longest = [key.ljust(250, "x") for key in unknown]
+    return {
+        BASELINE: Call(_array(known)),
+        "1,000 unknown keys": Call(_array(unknown)),
+        "1,000 nulls": Call(_array(["NULL"] * MOST_ITEMS)),
+        "The node with most edges, 1,000 times": Call(_array(keys[:1] * MOST_ITEMS)),
+        "The least lower bound": Call(f"[{-(2**31)}:{999 - 2**31}]={_array(known)}"),
+        "10 by 1,000 unknown keys": Call(_array([_array(unknown)] * 10)),
+        "1,000 by 1,000, refused": Call(_array([_array(unknown)] * 1_000)),
+        "1,000 known keys, `n` = 1,000": Call(_array(known), 1_000),
+        "10 known keys, 990 unknown, `n` = 1,000": Call(_array(known[:10] + unknown[10:]), 1_000),
+        "The same, with unknown keys of 250 bytes": Call(_array(known[:10] + longest[10:]), 1_000),
+        "100,000 unknown keys": Call(_array(unknown * 100)),
+        "2,000,000 unknown keys": Call(_array(unknown * 2_000)),
+        "1,000 keys of 20 kB": Call(_array(key.ljust(20_000, "x") for key in unknown)),
+        "One key of 20 MB": Call(_array(["x" * 20_000_000])),
+        "A job's name of 20 MB, refused": Call("{}", job="x" * 20_000_000),
+    }
+
+
+def _array(entries: Iterable[str]) -> str:
+    return "{" + ",".join(entries) + "}"
+
+
+def _publish(database: Database, job: str, nodes: int, edges: int) -> list[str]:
+    """A random undirected graph, whose first node is joined to all others. Returns its keys."""
+    rng = np.random.default_rng(0)
+    keys = pa.array([f"item-{node:06}" for node in range(nodes)])
+    ends = np.hstack([rng.integers(nodes, size=(2, edges)), np.outer([0, 1], np.arange(nodes))])
+    sources, targets, weights = keys.take(ends[0]), keys.take(ends[1]), rng.random(ends.shape[1])
+    graph = keyed_graph(sources, targets, weights, directed=False, objective="heaviest")
+    filters = ItemFilters(np.ones(nodes, np.bool_), rng.permutation(nodes)[: 2 * MOST_ITEMS])
+    catalogue = Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
+    with live_run(database, job, {}) as run_id:
+        save_graph(database, run_id, job, graph)
+        finish_run(database, job, run_id, tabulate([]), catalogue, None, filters)
+    return [key.as_py() for key in keys]
+
+
+def _costs(database: Database, job: str, calls: dict[str, Call]) -> dict[str, Cost]:
+    """The least of ROUNDS tries. The calls take turns, so that a busy spell hits them alike."""
+    tries: dict[str, list[tuple[float, float, float]]] = {name: [] for name in calls}
+    with database.autocommit() as connection:
+        connection.execute(_CONTROL)
+        for _ in range(ROUNDS):
+            for name, call in calls.items():
+                receiving, control = _milliseconds(connection, "pg_temp.control", job, call)
+                for _ in range(2):  # the first fills the caches that the last argument emptied
+                    _, own = _milliseconds(connection, "recommender.next_items", job, call)
+                tries[name].append((receiving, control, own))
+    return {name: Cost(*np.min(each, axis=0)) for name, each in tries.items()}
+
+
+def _milliseconds(
+    connection: Connection, function: str, job: str, call: Call
+) -> tuple[float, float]:
+    """Declaring a cursor receives the arguments, and moving it runs the function."""
+    declare = f"declare answer cursor for select * from {function}(%s, %s::text[], %s)"
+    with connection.transaction(force_rollback=True):
+        started = time.perf_counter()
+        connection.execute(declare, [call.job or job, call.played, call.n])
+        received = time.perf_counter()
+        with suppress(psycopg.errors.InvalidParameterValue):
+            connection.execute("move all in answer")
+        return 1_000 * (received - started), 1_000 * (time.perf_counter() - received)
