@@ -4,8 +4,10 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import psutil
 import psycopg
 import pyarrow as pa
 
@@ -20,7 +22,8 @@ from recommender.store.graphs import save_graph
 from recommender.store.publishing import finish_run
 from recommender.store.runs import live_run
 
-MOST_TIMES, ROUNDS = 5, 7
+MOST_TIMES = 5
+ROUNDS, TURN_SECONDS = 7, 0.2
 BASELINE = "1,000 known keys"
 GRAPHS = {"small": (400, 400), "large": (200_000, 5_000_000)}  # nodes and edges
 
@@ -40,7 +43,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Cost:
-    """Milliseconds to send and parse the argument, to run the control, and to run next_items."""
+    """CPU milliseconds to receive the argument, to run the control, and to run next_items."""
 
     receiving: float
     control: float
@@ -66,7 +69,7 @@ def compare(database: Database) -> str:
         [
             name,
             *map(figure, (cost.receiving, cost.control, costs["small"][name].call, cost.call)),
-            *(f"{ratio:.1f}" for ratio in times[name]),
+            *(f"{ratio:z.1f}" for ratio in times[name]),
         ]
         for name, cost in costs["large"].items()
     ]
@@ -92,8 +95,7 @@ def _calls(keys: list[str]) -> dict[str, Call]:
         "1,000 known keys, `n` = 1,000": Call(_array(known), 1_000),
         "10 known keys, 990 unknown, `n` = 1,000": Call(_array(known[:10] + unknown[10:]), 1_000),
         "The same, with unknown keys of 250 bytes": Call(_array(known[:10] + longest[10:]), 1_000),
-        "100,000 unknown keys": Call(_array(unknown * 100)),
-        "2,000,000 unknown keys": Call(_array(unknown * 2_000)),
+        "1,000,000 unknown keys": Call(_array(unknown * 1_000)),
         "1,000 keys of 20 kB": Call(_array(key.ljust(20_000, "x") for key in unknown)),
         "One key of 20 MB": Call(_array(["x" * 20_000_000])),
         "A job's name of 20 MB, refused": Call("{}", job="x" * 20_000_000),
@@ -120,17 +122,18 @@ def _publish(database: Database, job: str, nodes: int, edges: int) -> list[str]:
 
 
 def _costs(database: Database, job: str, calls: dict[str, Call]) -> dict[str, Cost]:
-    """The least of ROUNDS tries. The calls take turns, so that a busy spell hits them alike."""
+    """The medians of all tries. The calls take turns, so that a busy spell hits them alike."""
     tries: dict[str, list[tuple[float, float, float]]] = {name: [] for name in calls}
     with database.autocommit() as connection:
         connection.execute(_CONTROL)
         for _ in range(ROUNDS):
             for name, call in calls.items():
-                receiving, control = _milliseconds(connection, "pg_temp.control", job, call)
-                for _ in range(2):  # the first fills the caches that the last argument emptied
+                until = time.perf_counter() + TURN_SECONDS
+                while time.perf_counter() < until:
+                    receiving, control = _milliseconds(connection, "pg_temp.control", job, call)
                     _, own = _milliseconds(connection, "recommender.next_items", job, call)
-                tries[name].append((receiving, control, own))
-    return {name: Cost(*np.min(each, axis=0)) for name, each in tries.items()}
+                    tries[name].append((receiving, control, own))
+    return {name: Cost(*np.median(each, axis=0)) for name, each in tries.items()}
 
 
 def _milliseconds(
@@ -139,9 +142,17 @@ def _milliseconds(
     """Declaring a cursor receives the arguments, and moving it runs the function."""
     declare = f"declare answer cursor for select * from {function}(%s, %s::text[], %s)"
     with connection.transaction(force_rollback=True):
-        started = time.perf_counter()
+        started = _server_clock(connection)
         connection.execute(declare, [call.job or job, call.played, call.n])
-        received = time.perf_counter()
+        received = _server_clock(connection)
         with suppress(psycopg.errors.InvalidParameterValue):
             connection.execute("move all in answer")
-        return 1_000 * (received - started), 1_000 * (time.perf_counter() - received)
+        return received - started, _server_clock(connection) - received
+
+
+def _server_clock(connection: Connection) -> float:
+    """The backend's CPU time in milliseconds, which Linux brings up to date as it goes to sleep."""
+    pid = connection.info.backend_pid
+    while psutil.Process(pid).status() == psutil.STATUS_RUNNING:
+        time.sleep(0)
+    return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e6
