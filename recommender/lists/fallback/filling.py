@@ -19,10 +19,10 @@ from recommender.lists.personalised.profile import Profile
 from recommender.lists.personalised.similarity import Nodes, Similarity
 from recommender.lists.problem import anchors
 from recommender.lists.rules.index import RuleIndex
+from recommender.paths.auto.answers import aggregated
 from recommender.paths.auto.batch.queries import NodeLists, Queries
 from recommender.paths.auto.batch.search import BatchSearch
 from recommender.paths.auto.model.instance import ANYWHERE
-from recommender.paths.auto.ranking import aggregated
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 from recommender.paths.result import RankedPath

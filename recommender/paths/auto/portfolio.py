@@ -20,7 +20,6 @@ from recommender.jit.kernels import Longs
 from recommender.paths.auto.bottleneck import bisect_thresholds, prefer_heavy_steps
 from recommender.paths.auto.lp.branch_and_cut import WarmStart, branch_and_cut
 from recommender.paths.auto.model.instance import Instance
-from recommender.paths.auto.model.objective import MAX, MIN, SUM
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.rounds import rounds
 from recommender.paths.auto.runtime.work_units import (
@@ -32,6 +31,7 @@ from recommender.paths.auto.runtime.work_units import (
     charge,
     new_counter,
 )
+from recommender.paths.auto.stages import Stage
 
 HEAD_START = 3_000_000
 SNAPSHOT_INTERVAL = 1.05  # A worker reports whenever its clock has grown by this factor.
@@ -108,14 +108,14 @@ def run_portfolio(
     inherited = warm.programmes
     first = Worker(state, new_counter(work), is_settled)
     workers, stages = [first], rounds(state, first.counter)
-    fold, head_start = state.whole.fold, _head_start(state.core)
+    prove = _prover(state.whole, warm)
+    head_start = _head_start(state.core) if prove else UNLIMITED
     with ThreadPoolExecutor(2, "search") as threads:
         _supervise(threads, workers, [partial(first.run_alone, stages, head_start)], is_late)
-        if not is_settled(state) and first.counter[SPENT] <= first.counter[LIMIT]:
+        if prove and not is_settled(state) and first.counter[SPENT] <= first.counter[LIMIT]:
             second = Worker(state.copy(), new_counter(work), is_settled)
             second.counter[SPENT] = first.counter[SPENT]
             workers.append(second)
-            prove = partial(branch_and_cut, warm=warm) if fold == SUM else bisect_thresholds
             proving = prove(second.state, second.counter)
             jobs = [
                 partial(first.run_beside, second, stages),
@@ -127,16 +127,21 @@ def run_portfolio(
         best.merge_from(workers[-1].state)
     elif best is first.state:  # How far the second worker had got depends on the threads' timing.
         warm.programmes = inherited
-    if fold == MIN and len(best.pool.value) == 1 and best.has_path:
+    if Stage.BISECTION.supports(state.whole) and len(best.pool.value) == 1 and best.has_path:
         prefer_heavy_steps(best)
     best.paths_built = sum(int(worker.counter[PATHS_BUILT]) for worker in workers)
     return best
 
 
+def _prover(whole: Instance, warm: WarmStart) -> Callable[[SearchState, Longs], Steps] | None:
+    """The second worker's method, if any suits the problem."""
+    if Stage.BRANCH_AND_CUT.supports(whole):
+        return partial(branch_and_cut, warm=warm)
+    return bisect_thresholds if Stage.BISECTION.supports(whole) else None
+
+
 def _head_start(core: Instance) -> int:
     """How long the first worker runs alone. Most small problems never need the second."""
-    if core.fold == MAX:
-        return UNLIMITED  # The second worker has no method for it.
     is_tour = 2 * core.length > core.node_count  # Walks say little when most nodes must be used.
     return (HEAD_START // 4 if is_tour else HEAD_START) + 20 * core.size
 

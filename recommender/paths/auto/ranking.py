@@ -1,4 +1,4 @@
-"""From search states to ranked paths: weighed afresh from the graph, each with its rank's bound."""
+"""From search states to ranked paths, each with its rank's bound."""
 
 import math
 from collections.abc import Callable
@@ -7,14 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from recommender.jit.kernels import Ints
-from recommender.paths.auto.model.adjacency import arcs_along
 from recommender.paths.auto.model.instance import Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM, Scale
-from recommender.paths.auto.model.pool import ROUNDING
+from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.model.state import SearchState
-from recommender.paths.options import Aggregate
 from recommender.paths.problem import Problem
-from recommender.paths.result import RankedPath, SearchResult, SearchStats
 
 # Takes a search in its initial state and the number of searches left, this one included.
 Solver = Callable[[SearchState, int], SearchState]
@@ -23,18 +19,22 @@ Solver = Callable[[SearchState, int], SearchState]
 class BoundedPath(NamedTuple):
     """At this path's rank, nothing is worth more than the larger of `value` and `bound`."""
 
+    instance: Instance
     labels: Ints
     value: float
     bound: float
 
 
 class Ranking(NamedTuple):
+    """No path at all is worth more than `ceiling`."""
+
     found: list[BoundedPath]
     exhausted: bool
+    ceiling: float
     paths_built: int = 0
 
 
-NO_PATHS = Ranking([], exhausted=True)
+NO_PATHS = Ranking([], exhausted=True, ceiling=IMPOSSIBLE)
 
 
 def rank(instance: Instance | None, problem: Problem, solve: Solver) -> Ranking:
@@ -59,10 +59,11 @@ def _ranking(state: SearchState) -> Ranking:
     """Fewer than i paths in the pool beat its i-th, and none outside it beats the bound."""
     pool, bound = state.pool, IMPOSSIBLE if state.is_proven else state.bound
     found = [
-        BoundedPath(pool.path[row], float(pool.value[row]), bound) for row in pool.best_first()
+        BoundedPath(state.whole, pool.path[row], float(pool.value[row]), bound)
+        for row in pool.best_first()
     ]
     exhausted = state.is_proven and len(found) < len(pool.value)
-    return Ranking(found, exhausted, state.paths_built)
+    return Ranking(found, exhausted, max(bound, float(pool.value.max())), state.paths_built)
 
 
 def _rank_apart(instance: Instance, top_k: int, max_shared: int, solve: Solver) -> Ranking:
@@ -72,14 +73,15 @@ def _rank_apart(instance: Instance, top_k: int, max_shared: int, solve: Solver) 
     while len(found) < top_k:
         state = SearchState.initial(instance, 1)
         state.limit(ceiling)  # One more cap makes no path better.
-        best, exhausted, built = _ranking(solve(state, top_k - len(found)))
+        best, exhausted, _, built = _ranking(solve(state, top_k - len(found)))
         paths_built += built
         if not best:
             break
         ceiling = max(best[0].value, best[0].bound)
         found.append(best[0]._replace(bound=ceiling))
         instance = instance.with_cap(best[0].labels, max_shared)
-    return Ranking(_best_first(found), exhausted, paths_built)
+    highest = found[0].bound if found else IMPOSSIBLE if exhausted else state.bound
+    return Ranking(_best_first(found), exhausted, highest, paths_built)
 
 
 def _best_first(found: list[BoundedPath]) -> list[BoundedPath]:
@@ -93,45 +95,3 @@ def _best_first(found: list[BoundedPath]) -> list[BoundedPath]:
         found[index]._replace(bound=found[search].bound)
         for index, search in zip(order, earliest_left, strict=True)
     ]
-
-
-def report(
-    ranking: Ranking, instance: Instance | None, problem: Problem, scale: Scale
-) -> SearchResult:
-    paths = []
-    if instance is not None:
-        paths = [_ranked_path(path, instance, scale, problem.aggregate) for path in ranking.found]
-    if search_count(problem) == 1:
-        # The search's own sums can order near ties wrongly, by a rounding error.
-        paths.sort(key=lambda path: (-scale.sign * path.score, path.nodes))
-    stats = SearchStats(paths_built=ranking.paths_built)
-    return SearchResult(tuple(paths), ranking.exhausted, stats)
-
-
-def _ranked_path(
-    found: BoundedPath, instance: Instance, scale: Scale, aggregate: Aggregate
-) -> RankedPath:
-    nodes = instance.locate(found.labels)
-    steps = instance.constraints.weight[instance.out.edge[arcs_along(instance.out, nodes)]].tolist()
-    score = weight = aggregated(steps, aggregate)
-    if aggregate == "sum":
-        score = aggregated(steps + (scale.sign * instance.score[nodes]).tolist(), aggregate)
-    rounding = abs(found.value) * len(nodes) * ROUNDING
-    bound = score
-    if found.bound > found.value + rounding:
-        bound = scale.in_user_units(found.bound + rounding * (scale.fold == SUM))
-        bound = max(bound, score) if scale.sign > 0 else min(bound, score)
-    return RankedPath(
-        tuple(found.labels.tolist()), tuple(steps), weight, score, bound, bound == score, "auto"
-    )
-
-
-def aggregated(steps: list[float], aggregate: Aggregate) -> float:
-    """Rounded once, so that paths with the same weights in any order weigh the same."""
-    try:
-        if aggregate == "product":
-            numerators, denominators = zip(*map(float.as_integer_ratio, steps), strict=True)
-            return float(math.prod(numerators) / math.prod(denominators))
-        return math.fsum(steps) if aggregate == "sum" else min(steps)
-    except OverflowError:
-        return math.inf

@@ -26,14 +26,16 @@ from recommender.paths.auto.heuristics.large_neighbourhood import (
     promising_regions,
 )
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
+from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.model.state import SearchState
+from recommender.paths.auto.model.traits import Trait, traits_of
 from recommender.paths.auto.runtime.work_units import (
     PATHS_BUILT,
     SPENT,
     OutOfWorkError,
     new_counter,
 )
+from recommender.paths.auto.stages import Stage
 
 LEAST_EFFORT = 150_000
 SMALL_EFFORT = 5_000_000  # Rounds below this are mostly Python, so there should be few of them.
@@ -49,7 +51,7 @@ def rounds(
     state: SearchState, counter: Longs, *, with_neighbourhoods: bool = True
 ) -> Iterator[None]:
     """Search for ever, pausing after each stage. The caller stops once `state` is proven."""
-    if not state.core.start == state.core.end == ANYWHERE or len(state.core.constraints.required):
+    if Trait.UNANCHORED not in traits_of(state.core):
         state.narrow(within_reach(state.core))
         yield
     effort = max(LEAST_EFFORT, 2 * _layer_work(state.core))
@@ -60,7 +62,7 @@ def rounds(
         finding = effort // FRUITLESS_SHARES[min(fruitless_rounds, len(FRUITLESS_SHARES) - 1)]
         yield from _round(state, counter, effort, finding, finding * (4 if is_stuck else 1))
         is_stuck = state.core is core and state.bound == bound
-        if with_neighbourhoods and effort > LEAST_REGION_EFFORT and state.whole.fold == SUM:
+        if with_neighbourhoods and effort > LEAST_REGION_EFFORT:
             for region in islice(regions, REGIONS_PER_ROUND):
                 search_subgraph(state, region, counter, finding // REGIONS_PER_ROUND)
                 yield
@@ -106,7 +108,7 @@ def _round(
     yield
     _eliminate(state, core, walks, counter, effort)
     yield
-    if _can_afford_lagrangian(state, effort):
+    if _can_afford_lagrangian(state, effort) and Stage.LAGRANGIAN.supports(core):
         smaller = state.core
         penalised = lagrangian_walks(smaller, state.cutoff, counter, effort)
         penalised = _bound(state, smaller, penalised, counter, effort // 2)
@@ -136,15 +138,13 @@ def _can_afford_lagrangian(state: SearchState, effort: int) -> bool:
     core = state.core
     steps = effort // (core.length * _layer_work(core))
     fits = core.length * core.node_count < MOST_WALK_ENTRIES // 4
-    return (
-        core.fold == SUM and state.cutoff > IMPOSSIBLE and fits and steps >= LEAST_SUBGRADIENT_STEPS
-    )
+    return state.cutoff > IMPOSSIBLE and fits and steps >= LEAST_SUBGRADIENT_STEPS
 
 
 def _bound(
     state: SearchState, core: Instance, walks: WalkTable, counter: Longs, work: int
 ) -> WalkTable:
-    if len(state.pool.value) == 1 and state.has_path:
+    if len(state.pool.value) == 1 and state.has_path and Stage.SYMMETRY_BREAKING.supports(core):
         walks = with_twins(core, walks, counter)
     build_walks(core, walks, state.pool, counter, work)
     state.limit(float(walks.opening.max()))
@@ -157,7 +157,7 @@ def _eliminate(
     if effort < LEAST_ELIMINATION_EFFORT:
         return
     behind = ahead
-    if not core.is_reversible:
+    if not Stage.SHARED_WALKS.supports(core):
         behind = WalkTable.blank(core, ahead.depth)._replace(score=ahead.score, offset=ahead.offset)
         build_walks(core.mirror(), behind, state.pool, counter, 0)
     state.narrow(eliminate_edges(core, ahead, behind, state.cutoff, counter))

@@ -4,15 +4,18 @@ import logging
 from collections.abc import Sequence
 from time import perf_counter, process_time
 
+import numpy as np
+
 from recommender.jit.kernels import load_kernels
+from recommender.paths.auto.answers import result_of
 from recommender.paths.auto.lp.branch_and_cut import WarmStart
-from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, Scale
 from recommender.paths.auto.model.pool import merge
+from recommender.paths.auto.model.restrict import instance_of
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.portfolio import run_portfolio
 from recommender.paths.auto.presolve import presolve
-from recommender.paths.auto.ranking import rank, report
+from recommender.paths.auto.ranking import rank
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.result import SearchResult, proven_ratio
@@ -34,7 +37,7 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
     deadline = started + limits.time_limit - reporting
     scale = Scale.of(problem, graph.weights)
     relevant, incumbents = presolve(graph, problem, scale)
-    instance = Instance.of(relevant, problem, scale)
+    instance = instance_of(relevant, problem, scale)
     last_call = max(deadline, perf_counter()) + GRACE_SECONDS
     processor_last_call = max(processor_deadline, process_time()) + GRACE_SECONDS
     closing, warm = _ClosingGap(scale, started), WarmStart()
@@ -62,7 +65,7 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
             return state
         return run_portfolio(state, is_late, is_settled=is_settled, warm=warm)
 
-    result = report(rank(instance, problem, solve), instance, problem, scale)
+    result = result_of(rank(instance, problem, solve), problem, scale)
     result.stats.edge_reads = graph.edge_count
     result.stats.search_seconds = perf_counter() - started
     return result
@@ -81,7 +84,7 @@ class _ClosingGap:
             return
         self._due = max(seconds * 1.5, seconds + FIRST_REPORT_SECONDS)
         highest = max(best, min(state.bound for state in states))
-        score, bound = map(self._scale.in_user_units, (best, highest))
+        score, bound = self._scale.in_user_units(np.array([best, highest]))
         ratio = proven_ratio(score, bound)
         logger.info(
             "Searching for %.0f s: best %.6g, bound %.6g, ratio %.3f.", seconds, score, bound, ratio

@@ -6,10 +6,11 @@ from itertools import combinations, permutations
 import numpy as np
 from hypothesis import strategies as st
 
-from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.answers import result_of
 from recommender.paths.auto.model.objective import Scale
+from recommender.paths.auto.model.restrict import instance_of
 from recommender.paths.auto.model.state import SearchState
-from recommender.paths.auto.ranking import rank, report
+from recommender.paths.auto.ranking import rank
 from recommender.paths.rules import Budget, Caps, Rules
 from tests.paths.brute_force import make_graph
 from tests.paths.strategies import instances
@@ -66,12 +67,12 @@ def solved_by(solve, graph, problem):
         return solve(state) or state
 
     scale = Scale.of(problem, graph.weights)
-    instance = Instance.of(graph, problem, scale)
-    return report(rank(instance, problem, solver), instance, problem, scale)
+    instance = instance_of(graph, problem, scale)
+    return result_of(rank(instance, problem, solver), problem, scale)
 
 
 def initial(graph, problem):
-    instance = Instance.of(graph, problem, Scale.of(problem, graph.weights))
+    instance = instance_of(graph, problem, Scale.of(problem, graph.weights))
     return SearchState.initial(instance, problem.top_k)
 
 

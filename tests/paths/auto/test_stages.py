@@ -21,6 +21,7 @@ from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
 from recommender.paths.auto.model.pool import Pool, merge
 from recommender.paths.auto.runtime.work_units import PATHS_BUILT, UNLIMITED, new_counter
 from recommender.paths.auto.search import search
+from recommender.paths.auto.stages import Stage
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
 from tests.paths.auto.cases import RULES, clustered_graph, initial, ruled, solved_by, with_clones
@@ -107,7 +108,8 @@ def test_taking_twins_in_order_loses_no_best_path(case, is_penalised):
         walks = WalkTable.blank(core, core.length)
         if is_penalised and core.fold == SUM:
             walks = lagrangian_walks(core, max(state.cutoff, -100.0), new_counter(), 100_000)
-        walks = with_twins(core, walks, new_counter())
+        if Stage.SYMMETRY_BREAKING.supports(core):
+            walks = with_twins(core, walks, new_counter())
         prove(state, build_walks(core, walks, state.pool, new_counter(), PLENTY))
 
     check(*case, solved_by(solve, *case), complete=True)

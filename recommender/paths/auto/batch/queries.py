@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recommender.jit.kernels import Flags, FloatGrid, Floats, IntGrid, Ints, Longs, inlined
+from recommender.jit.kernels import Floats, Ints, Longs, inlined
 
 
 class NodeLists(NamedTuple):
@@ -58,35 +58,3 @@ class Queries(NamedTuple):
     capped: NodeLists
     cap: int
     before: NodeLists
-
-
-class Answers(NamedTuple):
-    """Query `q` has `found[q]` paths, in the rows from `q * top_k`. `is_closed`: no path leaves
-    the region that was searched. `exhausted`: no more paths exist.
-
-    `scores` are those of a path's nodes. At a path's rank, nothing is worth more than the larger
-    of its `value` and its `bound`, which are in the units of gains.
-    """
-
-    found: Longs
-    is_closed: Flags
-    exhausted: Flags
-    nodes: IntGrid
-    step_weights: FloatGrid
-    scores: FloatGrid
-    value: Floats
-    bound: Floats
-
-    @classmethod
-    def blank(cls, queries: int, top_k: int, length: int) -> "Answers":
-        rows = queries * top_k
-        return cls(
-            found=np.zeros(queries, np.int64),
-            is_closed=np.zeros(queries, np.bool_),
-            exhausted=np.zeros(queries, np.bool_),
-            nodes=np.empty((rows, length + 1), np.int32),
-            step_weights=np.empty((rows, length)),
-            scores=np.empty((rows, length + 1)),
-            value=np.empty(rows),
-            bound=np.empty(rows),
-        )

@@ -13,19 +13,27 @@ from recommender.paths.auto.batch.queries import Queries, entries_of
 from recommender.paths.auto.heuristics.large_neighbourhood import FREE, TAKEN, grow
 from recommender.paths.auto.model.adjacency import (
     EVERY_EDGE,
-    Adjacency,
     copy_arcs,
     empty_bitset,
     reverse_arcs,
 )
-from recommender.paths.auto.model.constraints import Constraints, memberships
+from recommender.paths.auto.model.constraints import memberships
 from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops, drop_close_steps
 from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.model.restrict import (
+    ARCS,
+    END,
+    NODES,
+    REQUIRED,
+    START,
+    compiled_part_in,
+    copy_rules,
+    room_for,
+)
+from recommender.paths.auto.model.step import node_gain
 
 BARRED, EXCLUDED = -2, -3  # The marks of nodes that the problem, or one query, leaves out.
 CANDIDATES = 0  # The size that asks for the candidates alone.
-# What `Region.sizes` counts.
-NODES, ARCS, GROUPS, REQUIRED, START, END = range(6)
 
 
 class Whole(NamedTuple):
@@ -41,7 +49,7 @@ class Whole(NamedTuple):
 
 
 class Region(NamedTuple):
-    """One thread's room for any subgraph of so many nodes. `room` has arrays of the full size.
+    """One thread's room for any subgraph of so many nodes. See `restrict.py`.
 
     `marks` is FREE or BARRED for each node of the whole, and `group_marks` -1 for each group.
     """
@@ -63,25 +71,8 @@ class Region(NamedTuple):
         marks[whole.starts] = FREE
         arcs = 1 + min(most_nodes**2, len(instance.out.head))
         entries = most_nodes * (1 + int(np.diff(constraints.first).max(initial=0)))
-        out = Adjacency.blank(most_nodes, arcs)
-        room = instance._replace(
-            out=out,
-            into=Adjacency.blank(most_nodes, arcs) if instance.directed else out,
-            score=np.empty(most_nodes),
-            label=np.empty(most_nodes, np.int32),
-            constraints=constraints._replace(
-                first=np.zeros(most_nodes + 1, np.int64),
-                group=np.empty(entries, np.int64),
-                cap=np.empty(entries + 1 + spare_groups, np.int64),
-                gap=np.empty(entries + 1, np.int64),
-                earliest=np.empty(entries + 1, np.int64),
-                required=np.empty_like(constraints.required),
-                hops=np.empty((len(constraints.required), most_nodes), np.int32),
-                cost=np.empty((most_nodes, len(constraints.edge_rate))),
-            ),
-        )
         return cls(
-            room,
+            room_for(instance, most_nodes, arcs, entries + spare_groups),
             sizes=np.zeros(END + 1, np.int64),
             marks=marks,
             group_marks=np.full(len(constraints.cap), -1, np.int32),
@@ -90,42 +81,6 @@ class Region(NamedTuple):
             cursor=np.empty(most_nodes + 1, np.int64),
             best_exit=np.empty(most_nodes + 1),
         )
-
-
-def region_instance(region: Region) -> Instance:
-    """The subgraph that was built last, as views. Both Python and kernels call this."""
-    room, sizes, rules = region.room, region.sizes, region.room.constraints
-    count, out, into = sizes[NODES], room.out, room.into
-    arcs, groups = sizes[ARCS], sizes[GROUPS]
-    return Instance(
-        Adjacency(out.first[: count + 1], out.head[:arcs], out.gain[:arcs], out.edge[:arcs]),
-        Adjacency(into.first[: count + 1], into.head[:arcs], into.gain[:arcs], into.edge[:arcs]),
-        room.score[:count],
-        room.label[:count],
-        Constraints(
-            rules.first[: count + 1],
-            rules.group[: rules.first[count]],
-            rules.cap[:groups],
-            rules.gap[:groups],
-            rules.earliest[:groups],
-            rules.widest_gap,
-            rules.required[: sizes[REQUIRED]],
-            rules.hops[: sizes[REQUIRED]],
-            rules.cost[:count],
-            rules.edge_rate,
-            rules.weight,
-            rules.allowance,
-        ),
-        room.length,
-        sizes[START],
-        sizes[END],
-        room.fold,
-        room.directed,
-        room.mirrored,
-    )
-
-
-compiled_region_instance = inner(region_instance)
 
 
 @kernel
@@ -166,11 +121,7 @@ def build_region(whole: Whole, queries: Queries, query: int, size: int, region: 
     _sort(nodes[:count])
     for place in range(count):
         marks[nodes[place]] = place
-    sizes[NODES] = count
-    sizes[START] = ANYWHERE if start == ANYWHERE else marks[start]
-    sizes[END] = ANYWHERE if instance.end == ANYWHERE else marks[instance.end]
-    _copy_nodes(whole, queries, query, region)
-    _copy_groups(whole, queries, query, region)
+    _copy_rules(whole, queries, query, start, nodes[:count], region)
     _copy_steps(whole, region)
     _release(marks, nodes[:count], excluded)
     is_too_small = count <= instance.length or sizes[ARCS] < instance.length
@@ -243,7 +194,7 @@ def _outside_bound(whole: Whole, queries: Queries, query: int, start: int) -> fl
     """No path beats the best walk without the query, plus the most that its scores can add."""
     bound: float = whole.opening[whole.starts[0] if start == ANYWHERE else start]
     if whole.has_lead_in:
-        bound -= whole.instance.score[start]
+        bound -= node_gain(whole.instance, 0, start)
     first, stop = queries.candidates.first[query], queries.candidates.first[query + 1]
     for entry in range(first, min(stop, first + whole.instance.length + 1)):
         bound += max(queries.scores[entry], 0.0)
@@ -264,66 +215,31 @@ def _sort(nodes: Ints) -> None:
             nodes[place] = node
 
 
-@inlined
-def _is_listed(whole: Whole, region: Region, place: int) -> bool:
-    """Whether this mark is that of a node of the region, other than a lead-in."""
-    return place >= 0 and not (whole.has_lead_in and place == region.sizes[START])
-
-
 @inner
-def _copy_nodes(whole: Whole, queries: Queries, query: int, region: Region) -> None:
-    instance, room, sizes = whole.instance, region.room, region.sizes
-    for place in range(sizes[NODES]):
-        counts = _is_listed(whole, region, place)
-        room.score[place] = instance.score[room.label[place]] if counts else 0.0
-        for budget in range(len(room.constraints.edge_rate)):
-            cost = instance.constraints.cost[room.label[place], budget]
-            room.constraints.cost[place, budget] = cost if counts else 0.0
-    for entry in range(queries.candidates.first[query], queries.candidates.first[query + 1]):
-        place = region.marks[queries.candidates.node[entry]]
-        if _is_listed(whole, region, place):
-            room.score[place] += queries.scores[entry]
-    sizes[REQUIRED] = 0
-    for node in instance.constraints.required:
-        if _is_listed(whole, region, region.marks[node]):
-            room.constraints.required[sizes[REQUIRED]] = region.marks[node]
-            sizes[REQUIRED] += 1
-
-
-@inner
-def _copy_groups(whole: Whole, queries: Queries, query: int, region: Region) -> None:
-    """The capped nodes are group 0, and the others are numbered as they appear."""
-    given, own, sizes = whole.instance.constraints, region.room.constraints, region.sizes
-    nodes, is_capped = region.room.label[: sizes[NODES]], region.scratch
+def _copy_rules(
+    whole: Whole, queries: Queries, query: int, start: int, nodes: Ints, region: Region
+) -> None:
+    """The problem's rules, and then what the query adds. Its capped nodes are group 0."""
+    instance, room, sizes, marks = whole.instance, region.room, region.sizes, region.group_marks
+    given, own, is_capped = instance.constraints, room.constraints, region.scratch[: len(nodes)]
     for place in range(len(nodes)):
         is_capped[place] = False
     for node in queries.capped.node[entries_of(queries.capped, query)]:
-        if _is_listed(whole, region, region.marks[node]):
+        if region.marks[node] >= 0:
             is_capped[region.marks[node]] = True
-    own.cap[0], own.gap[0], own.earliest[0], groups, entries = queries.cap, 0, 0, 1, 0
-    for place in range(len(nodes)):
-        own.group[entries] = 0
-        entries += is_capped[place]
-        for group in given.group[memberships(given, nodes[place])]:
-            if not _is_listed(whole, region, place):
-                break
-            if region.group_marks[group] < 0:
-                own.cap[groups], own.gap[groups] = given.cap[group], given.gap[group]
-                own.earliest[groups], region.group_marks[group] = 0, groups
-                groups += 1
-            own.group[entries] = region.group_marks[group]
-            entries += 1
-        own.first[place + 1] = entries
-    sizes[GROUPS] = groups
+    copy_rules(instance, nodes, start, whole.has_lead_in, is_capped, marks, room, sizes)
+    own.cap[0], own.gap[0], own.earliest[0] = queries.cap, 0, 0
+    for entry in range(queries.candidates.first[query], queries.candidates.first[query + 1]):
+        place = region.marks[queries.candidates.node[entry]]
+        if place >= 0 and not (whole.has_lead_in and place == sizes[START]):
+            room.score[place] += queries.scores[entry]
     _keep_gaps_to(queries.before.node[entries_of(queries.before, query)], whole, region)
-    if len(given.required) and region.group_marks[len(given.cap) - 1] >= 0:
+    if len(given.required) and marks[-1] >= 0:
         # The last group is that of all others. Excluded nodes may have left it more room.
-        own.cap[region.group_marks[len(given.cap) - 1]] = (
-            whole.instance.length + 1 - whole.has_lead_in - sizes[REQUIRED]
-        )
+        own.cap[marks[-1]] = instance.length + 1 - whole.has_lead_in - sizes[REQUIRED]
     for node in nodes:
         for group in given.group[memberships(given, node)]:
-            region.group_marks[group] = -1
+            marks[group] = -1
 
 
 @inner
@@ -344,7 +260,7 @@ def _keep_gaps_to(before: Ints, whole: Whole, region: Region) -> None:
 
 @inner
 def _copy_steps(whole: Whole, region: Region) -> None:
-    part = compiled_region_instance(region)
+    part = compiled_part_in(region.room, region.sizes)
     arcs = copy_arcs(
         whole.instance.out,
         part.label,
@@ -356,9 +272,9 @@ def _copy_steps(whole: Whole, region: Region) -> None:
     region.sizes[ARCS] = arcs
     if part.constraints.widest_gap:
         region.sizes[ARCS] = drop_close_steps(
-            compiled_region_instance(region).out, part.constraints, part.start
+            compiled_part_in(region.room, region.sizes).out, part.constraints, part.start
         )
-    part = compiled_region_instance(region)
+    part = compiled_part_in(region.room, region.sizes)
     if part.directed:
         reverse_arcs(part.out, part.into, region.cursor)
     count_hops(part, region.scratch)

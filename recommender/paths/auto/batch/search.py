@@ -1,14 +1,15 @@
 """Many small searches of one graph: a list for each item, user or session."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 
 from recommender.errors import InputError
-from recommender.jit.kernels import Flags, FloatGrid, Floats, IntGrid, Longs, load_kernels
-from recommender.paths.auto.batch.queries import Answers, Queries
+from recommender.jit.kernels import Longs, load_kernels
+from recommender.paths.auto.answers import Answers, Paths, report
+from recommender.paths.auto.batch.queries import Queries
 from recommender.paths.auto.batch.regions import (
     CANDIDATES,
     Region,
@@ -24,43 +25,15 @@ from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest, fi
 from recommender.paths.auto.model.adjacency import Adjacency
 from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops
 from recommender.paths.auto.model.objective import IMPOSSIBLE, Scale
-from recommender.paths.auto.model.pool import ROUNDING
 from recommender.paths.auto.ranking import search_count
 from recommender.paths.auto.runtime.radix_sort import descending
+from recommender.paths.auto.stages import Stage
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
-from recommender.paths.result import proven_ratios
 from recommender.paths.rules import Rules
 
 NODES_PER_STEP = 6
 REGION_GROWTH = (1, 4, 16)
-
-
-@dataclass(frozen=True, eq=False)
-class BatchPaths:
-    """A row for each path, by `query` and then best first, with the figures of a `RankedPath`.
-
-    `found` and `exhausted` have an entry for each query. Where `is_among_candidates`, the bound
-    covers only the paths through the query's candidates.
-    """
-
-    query: Longs
-    nodes: IntGrid
-    step_weights: FloatGrid
-    weight: Floats
-    score: Floats
-    bound: Floats
-    is_among_candidates: Flags
-    found: Longs
-    exhausted: Flags
-
-    @property
-    def rank(self) -> Longs:
-        return np.arange(1, len(self.query) + 1) - self.query.searchsorted(self.query)
-
-    @property
-    def ratio(self) -> Floats:
-        return proven_ratios(self.score, self.bound)
 
 
 class BatchSearch:
@@ -77,8 +50,6 @@ class BatchSearch:
     def __init__(
         self, graph: Graph, problem: Problem, effort: float = 1, *, has_lead_in: bool = False
     ) -> None:
-        if problem.aggregate != "sum":
-            raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
         rules = problem.rules or Rules()
         if has_lead_in:
             shared = None if rules.max_shared is None else rules.max_shared + 1
@@ -90,7 +61,10 @@ class BatchSearch:
         load_kernels()
         self._problem, self._effort = problem, effort
         self._scale = Scale.of(problem, graph.weights)
-        self._whole = _whole(Instance.unreduced(graph, problem, self._scale), rules, has_lead_in)
+        instance = Instance.unreduced(graph, problem, self._scale)
+        if self._scale.logarithmic or not Stage.SMALL_SEARCH.supports(instance):
+            raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
+        self._whole = _whole(instance, rules, has_lead_in)
         self._local = threading.local()
 
     @property
@@ -98,38 +72,36 @@ class BatchSearch:
         """Out of each node of the graph, best first."""
         return self._whole.instance.out
 
-    def search(self, queries: Queries, wanted: Longs | None = None) -> BatchPaths:
+    def search(self, queries: Queries, wanted: Longs | None = None) -> Paths:
         """Answer the `wanted` queries, or all."""
         length, top_k = self._problem.length, self._problem.top_k
-        answers = Answers.blank(len(queries.start), top_k, length)
         wanted = np.arange(len(queries.start)) if wanted is None else wanted
         candidates = np.diff(queries.candidates.first)
         most = int(candidates.max(initial=0))
-        self._answer(queries, wanted[candidates[wanted] >= length], CANDIDATES, most, answers)
+        answers = self._answer(queries, wanted[candidates[wanted] >= length], CANDIDATES, most)
         answers.is_closed[:] = answers.exhausted[:] = False  # The rest of the graph may have more.
         is_among_candidates = answers.found == top_k
         for growth in REGION_GROWTH:
             wanted = wanted[(answers.found[wanted] < top_k) & ~answers.is_closed[wanted]]
-            size = growth * NODES_PER_STEP * (length + 1)
-            self._answer(queries, wanted, size, size, answers)
-        return self._report(answers, is_among_candidates)
+            if len(wanted):
+                size = growth * NODES_PER_STEP * (length + 1)
+                answers.merge(self._answer(queries, wanted, size, size), wanted)
+        first = int(self._whole.has_lead_in)
+        return report(answers, self._problem, self._scale, is_among_candidates, first)
 
-    def _answer(
-        self, queries: Queries, wanted: Longs, size: int, most_nodes: int, answers: Answers
-    ) -> None:
-        if not len(wanted):
-            return
+    def _answer(self, queries: Queries, wanted: Longs, size: int, most_nodes: int) -> Answers:
+        answers = Answers.blank(len(queries.start), self._problem)
         region, workspace = self._room_for(most_nodes)
         if self._is_all_compiled:
             search_regions(self._whole, queries, wanted, size, region, workspace, answers)
-            return
+            return answers
         from recommender.paths.auto.batch.thorough_search import search_thoroughly
 
         for query in wanted.tolist():
             outside = build_region(self._whole, queries, query, size, region)
-            search_thoroughly(
-                self._problem, self._effort, region, outside, workspace, answers, query
-            )
+            ranking = search_thoroughly(self._problem, self._effort, region, workspace)
+            answers.record(query, ranking, outside)
+        return answers
 
     def _room_for(self, most_nodes: int) -> tuple[Region, Workspace]:
         """This thread's arrays for regions of this size."""
@@ -146,36 +118,9 @@ class BatchSearch:
             rooms[most_nodes] = region, Workspace.blank(region.room, paths, effort)
         return rooms[most_nodes]
 
-    def _report(self, answers: Answers, is_among_candidates: Flags) -> BatchPaths:
-        """Weigh the paths afresh, as `ranking.report` does."""
-        top_k, sign, first = self._problem.top_k, self._scale.sign, int(self._whole.has_lead_in)
-        rows = np.flatnonzero(np.arange(top_k) < answers.found[:, None])
-        nodes, steps, value = answers.nodes[rows], answers.step_weights[rows], answers.value[rows]
-        score = _row_sums(np.hstack([steps, sign * answers.scores[rows]]))
-        rounding = np.abs(value) * nodes.shape[1] * ROUNDING
-        is_open = answers.bound[rows] > value + rounding
-        highest = np.maximum(answers.bound[rows] + rounding, sign * score)
-        bound = np.where(is_open, sign * highest + 0.0, score)
-        order = np.arange(len(rows))
-        if top_k > 1 and search_count(self._problem) == 1:
-            order = np.lexsort((*nodes.T[::-1], -sign * score, rows // top_k))
-        return BatchPaths(
-            query=rows // top_k,
-            nodes=nodes[order, first:],
-            step_weights=steps[order, first:],
-            weight=_row_sums(steps[order, first:]),
-            score=score[order],
-            bound=bound[order],
-            is_among_candidates=is_among_candidates[rows // top_k],
-            found=answers.found,
-            exhausted=answers.exhausted,
-        )
-
 
 def _whole(instance: Instance, rules: Rules, has_lead_in: bool) -> Whole:
-    usable = (np.diff(instance.out.first) > 0) | (np.diff(instance.into.first) > 0)
-    if rules.allowed is not None:
-        usable &= rules.allowed
+    usable = instance.usable(rules)
     if not usable.any():
         return Whole(instance, np.zeros(instance.node_count), instance.label[:0], has_lead_in)
     count_hops(instance, np.empty(instance.node_count, np.int32))
@@ -184,14 +129,3 @@ def _whole(instance: Instance, rules: Rules, has_lead_in: bool) -> Whole:
     fill_walks(instance._replace(start=ANYWHERE), walks)
     starts = descending(walks.opening).astype(np.int32)
     return Whole(instance, walks.opening, starts[usable[starts]], has_lead_in)
-
-
-def _row_sums(terms: FloatGrid) -> Floats:
-    """As if added in twice the precision (Ogita, Rump and Oishi), so that order hardly matters."""
-    total, error = np.zeros((2, len(terms)))
-    for term in terms.T:
-        rounded = total + term
-        part = rounded - total
-        error += (total - (rounded - part)) + (term - part)
-        total = rounded
-    return np.asarray(total + error)

@@ -7,13 +7,12 @@ import numpy as np
 
 from recommender.jit.kernels import Flags, Ints, Longs, expanded, inner, kernel
 from recommender.jit.selection import sort_heaviest_first
-from recommender.paths.auto.batch.queries import Answers, Queries
+from recommender.paths.auto.answers import Answers, record_path
+from recommender.paths.auto.batch.queries import Queries
 from recommender.paths.auto.batch.regions import (
-    NODES,
     Region,
     Whole,
     build_region,
-    compiled_region_instance,
 )
 from recommender.paths.auto.bounds.branch_and_bound import search_from
 from recommender.paths.auto.bounds.degree_relaxation import Choices, degree_multipliers
@@ -22,11 +21,11 @@ from recommender.paths.auto.bounds.walk_relaxation import WalkTable, deepest, fi
 from recommender.paths.auto.heuristics.beam_search import EVERY_ARC, Beam, BeamSettings, run_beam
 from recommender.paths.auto.heuristics.diving import dive_from
 from recommender.paths.auto.heuristics.two_opt_annealing import OUTSIDE, Current, run_annealing
-from recommender.paths.auto.model.adjacency import find_arc
-from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.model.instance import Instance, place_of
 from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.model.partial_path import PartialPath
 from recommender.paths.auto.model.pool import Pool, empty_pool
+from recommender.paths.auto.model.restrict import NODES, compiled_part_in
 from recommender.paths.auto.runtime.work_units import SPENT, new_counter
 
 MOST_COMPILED_EFFORT = 4  # Any more is better spent on `rounds`.
@@ -37,7 +36,7 @@ ANNEALING_WORK, RELATIVE_TEMPERATURE = 3_000, 0.1  # The work is for each item.
 BRANCHING_WORK = 50_000  # More would not prove a longer path either.
 OVERTIME = 16  # The factor on branching while paths are missing.
 MOST_SHARES = 4  # Of the branching, for one first node.
-WIDE_GAP = 0.08  # A bound this far above the cutoff earns half as much.
+WIDE_GAP = 0.08  # Where the bound is this share above the cutoff, branching gets OVERTIME / 2.
 
 
 class Workspace(NamedTuple):
@@ -108,24 +107,6 @@ _search_region = expanded(search_region)
 
 
 @kernel
-def record_path(
-    part: Instance, labels: Ints, value: float, bound: float, answers: Answers, row: int
-) -> None:
-    previous = 0
-    for position in range(len(labels)):
-        node = _node_of(part, labels[position])
-        answers.nodes[row, position], answers.scores[row, position] = (
-            labels[position],
-            part.score[node],
-        )
-        if position > 0:
-            edge = part.out.edge[find_arc(part.out, previous, node, IMPOSSIBLE)]
-            answers.step_weights[row, position - 1] = part.constraints.weight[edge]
-        previous = node
-    answers.value[row], answers.bound[row] = value, bound
-
-
-@kernel
 def search_regions(
     whole: Whole,
     queries: Queries,
@@ -135,32 +116,23 @@ def search_regions(
     workspace: Workspace,
     answers: Answers,
 ) -> None:
-    """Answer the `wanted` queries from regions of this size, unless that gives fewer paths."""
+    """Answer the `wanted` queries from regions of this size."""
     pool = workspace.pool
     for query in wanted:
         outside = build_region(whole, queries, query, size, region)
-        part, bound, count = compiled_region_instance(region), IMPOSSIBLE, 0
+        part, bound, count = compiled_part_in(region.room, region.sizes), IMPOSSIBLE, 0
         empty_pool(pool)
         if region.sizes[NODES]:
             bound = _search_region(part, workspace, pool)
             bound = IMPOSSIBLE if bound <= pool.cutoff[0] else bound
-        bound = max(bound, outside)
-        for value in pool.value:
-            count += value > IMPOSSIBLE
-        answers.is_closed[query] = outside == IMPOSSIBLE
-        row = query * len(pool.value)
-        if count < answers.found[query]:  # The earlier paths stay, under a bound for the whole.
-            for value in pool.value:
-                bound = max(bound, value)
-            for kept in range(row, row + answers.found[query]):
-                answers.bound[kept] = max(answers.bound[kept], bound)
-            continue
-        answers.found[query] = count
+        answers.ceiling[query] = bound = max(bound, outside)
+        for found, value in enumerate(pool.value):
+            if value > IMPOSSIBLE:
+                row = query * len(pool.value) + count
+                record_path(part, pool.path[found], value, bound, answers, row)
+                answers.ceiling[query], count = max(answers.ceiling[query], value), count + 1
+        answers.found[query], answers.is_closed[query] = count, outside == IMPOSSIBLE
         answers.exhausted[query] = count < len(pool.value) and bound == IMPOSSIBLE
-        for found in range(len(pool.value)):
-            if pool.value[found] > IMPOSSIBLE:
-                record_path(part, pool.path[found], pool.value[found], bound, answers, row)
-                row += 1
 
 
 @inner
@@ -202,7 +174,7 @@ def _anneal(part: Instance, workspace: Workspace, pool: Pool, labels: Ints) -> N
     for node in range(len(part.label)):
         current.place[node] = OUTSIDE
     for position in range(len(labels)):
-        current.draft[position] = _node_of(part, labels[position])
+        current.draft[position] = place_of(part.label, labels[position])
     run_annealing(part, partial, pool, current, workspace.counter, work, RELATIVE_TEMPERATURE, 1)
 
 
@@ -225,15 +197,3 @@ def _branch(
         if bound > IMPOSSIBLE:
             break
     return bound
-
-
-@inner
-def _node_of(part: Instance, label: int) -> int:
-    low, high = 0, len(part.label) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if part.label[middle] < label:
-            low = middle + 1
-        else:
-            high = middle
-    return low

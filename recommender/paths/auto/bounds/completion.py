@@ -17,10 +17,12 @@ from recommender.paths.auto.bounds.walk_relaxation import (
     record,
 )
 from recommender.paths.auto.model.instance import Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
-from recommender.paths.auto.model.partial_path import NO_ARC, PartialPath, fits, pop, push
+from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.model.partial_path import PartialPath, fits, pop, push
 from recommender.paths.auto.model.pool import Pool
+from recommender.paths.auto.model.step import NO_ARC
 from recommender.paths.auto.runtime.work_units import CALL_WORK, SPENT, charge, spend
+from recommender.paths.auto.stages import Stage
 
 # A completion this much below its target is too poor for its exact value to matter.
 SLACK = 0.3
@@ -31,7 +33,7 @@ def build_walks(
     instance: Instance, walks: WalkTable, pool: Pool, counter: Longs, work: int
 ) -> WalkTable:
     """Fill in `walks`, spending up to `work` on exact completions."""
-    if instance.fold != SUM or pool.cutoff[0] == IMPOSSIBLE:
+    if pool.cutoff[0] == IMPOSSIBLE or not Stage.COMPLETION_BOUNDS.supports(instance):
         work = 0
     _fill(instance, walks, PartialPath.on(instance), pool, counter, work)
     # Fresh memory, and the cache misses of a table this large.

@@ -11,6 +11,7 @@ from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, ope
 from recommender.paths.auto.model.adjacency import Adjacency, breadth_first
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
+from recommender.paths.auto.model.restrict import restrict, rules_among
 from recommender.paths.auto.runtime.union_find import join, root
 from recommender.paths.auto.runtime.work_units import CALL_WORK, charge, spend
 
@@ -29,7 +30,7 @@ def within_reach(instance: Instance) -> Instance | None:
     for hops in () if instance.directed else instance.constraints.hops:
         steps = np.maximum(steps, hops[: len(steps)])  # A region's rows are wider.
     near = np.flatnonzero(steps <= instance.length).astype(np.int32)
-    return instance if 2 * len(near) > instance.node_count else instance.among(near)
+    return instance if 2 * len(near) > instance.node_count else restrict(instance, near)
 
 
 def eliminate_edges(
@@ -54,7 +55,8 @@ def at_least(instance: Instance, gain: float, counter: Longs) -> Instance | None
     charge(counter, CALL_WORK + _keep_heavy(instance.out, gain, kept_edges, component))
     nodes = _in_large_components(instance, component)
     if len(instance.constraints.cap):
-        nodes = nodes[instance.constraints.among(nodes).room(component[nodes]) > instance.length]
+        room = rules_among(instance, nodes).constraints.room(component[nodes])
+        nodes = nodes[room > instance.length]
     return _part(instance, nodes, kept_edges, counter)
 
 
@@ -76,7 +78,7 @@ def _in_large_components(instance: Instance, component: Ints) -> Ints:
 
 
 def _part(instance: Instance, nodes: Ints, kept_edges: Flags, counter: Longs) -> Instance | None:
-    part = instance.among(nodes, kept_edges)
+    part = restrict(instance, nodes, kept_edges)
     charge(counter, 3 * CALL_WORK + 30 * len(nodes) + (0 if part is None else 15 * part.size))
     return part
 

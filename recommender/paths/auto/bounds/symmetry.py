@@ -20,9 +20,7 @@ def with_twins(instance: Instance, walks: WalkTable, counter: Longs) -> WalkTabl
 
     Their multipliers are averaged, which by convexity leaves the bound no worse.
     """
-    constraints, count = instance.constraints, instance.node_count
-    if instance.directed or len(constraints.cap) or len(constraints.edge_rate):
-        return walks
+    count = instance.node_count
     twin, lowest = np.full(count, NOWHERE, np.int32), np.arange(count, dtype=np.int32)
     charge(counter, _find_twins(instance, twin, lowest, np.full(count, IMPOSSIBLE)))
     if (twin == NOWHERE).all():

@@ -25,8 +25,9 @@ from recommender.jit.kernels import (
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
-from recommender.paths.auto.model.partial_path import NO_ARC, PartialPath, fits, pop, push
+from recommender.paths.auto.model.partial_path import PartialPath, fits, pop, push
 from recommender.paths.auto.model.pool import Pool, offer
+from recommender.paths.auto.model.step import NO_ARC
 from recommender.paths.auto.runtime.random_numbers import splitmix, uniform_below
 from recommender.paths.auto.runtime.work_units import CALL_WORK, PATHS_BUILT, charge, spend
 

@@ -5,8 +5,9 @@ import numpy as np
 from recommender.jit.kernels import Flags, Longs, kernel
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
-from recommender.paths.auto.model.partial_path import NO_ARC, PartialPath, fits, pop, push
+from recommender.paths.auto.model.partial_path import PartialPath, fits, pop, push
 from recommender.paths.auto.model.pool import Pool, offer
+from recommender.paths.auto.model.step import NO_ARC
 from recommender.paths.auto.runtime.radix_sort import descending
 from recommender.paths.auto.runtime.work_units import CALL_WORK, charge
 

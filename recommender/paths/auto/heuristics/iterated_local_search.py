@@ -15,10 +15,12 @@ from recommender.paths.auto.heuristics.beam_search import (
 )
 from recommender.paths.auto.heuristics.two_opt_annealing import anneal
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM
+from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.model.pool import Pool, merge
 from recommender.paths.auto.model.state import SearchState
+from recommender.paths.auto.model.traits import Trait, traits_of
 from recommender.paths.auto.runtime.work_units import SPENT
+from recommender.paths.auto.stages import Stage
 
 PATIENCE = 3  # Strides without progress that end a descent.
 LEAST_WORK = 1_500_000  # With shorter kernel calls, the two workers would queue for the GIL.
@@ -71,7 +73,7 @@ class _LocalSearch:
             if counter[SPENT] >= give_up or state.is_proven:
                 return
             # Few prefixes lead anywhere better, so it pays to try many, most of them cheaply.
-            if self.core.fold == SUM and rng.random() < 0.2:
+            if Stage.ANNEALING.supports(self.core) and rng.random() < 0.2:
                 self._anneal(found)
             else:
                 work = self.stride // rng.choice([1, 4, 16, 16])
@@ -93,7 +95,7 @@ class _LocalSearch:
     def _prefix(self, labels: Ints) -> Ints:
         """A random segment of a path, to be the beginning of a new one."""
         core, rng = self.core, self.rng
-        if core.is_reversible and rng.random() < 0.5:
+        if Trait.REVERSIBLE in traits_of(core) and rng.random() < 0.5:
             labels = labels[::-1]
         first = rng.randrange(core.length) if core.start == ANYWHERE and rng.random() < 0.5 else 0
         return core.locate(labels[first : rng.randint(first + 1, core.length)])

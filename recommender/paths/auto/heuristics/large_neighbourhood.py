@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from recommender.jit.kernels import Floats, Ints, Longs, kernel
-from recommender.paths.auto.model.instance import ANYWHERE, Instance
+from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.model.restrict import restrict
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.runtime.radix_sort import descending
 from recommender.paths.auto.runtime.work_units import SPENT, charge
+from recommender.paths.auto.stages import Stage
 
 FREE, TAKEN = -1, 0
 NODES_PER_STEP = (3, 9)  # The sizes of the neighbourhoods tried, for each step of the path.
@@ -28,7 +30,7 @@ def around_incumbent(state: SearchState, factor: int, counter: Longs) -> Instanc
     marks = np.full(whole.node_count, FREE, np.int32)
     region, _ = grow_region(whole, path, path[:0], size, marks)
     charge(counter, 200_000 + 3 * size**2)
-    return whole.among(region, position=marks)
+    return restrict(whole, region, position=marks)
 
 
 def promising_regions(state: SearchState, counter: Longs) -> Iterator[Instance | None]:
@@ -39,8 +41,8 @@ def promising_regions(state: SearchState, counter: Longs) -> Iterator[Instance |
     """
     core, out = state.core, state.core.out
     size = NODES_PER_STEP[0] * core.length
-    is_free = core.start == core.end == ANYWHERE and not len(core.constraints.required)
-    if not is_free or size > min(MOST_NODES, core.node_count // LEAST_REGIONS):
+    is_small = size > min(MOST_NODES, core.node_count // LEAST_REGIONS)
+    if is_small or not Stage.REGION_SURVEY.supports(core):
         return
     charge(counter, 100 * core.node_count)
     promise, inner = np.full(core.node_count, IMPOSSIBLE), np.flatnonzero(np.diff(out.first) > 1)
@@ -59,7 +61,7 @@ def promising_regions(state: SearchState, counter: Longs) -> Iterator[Instance |
             if len(region) > core.length:
                 regions.append((np.sort(promise[region])[-core.length - 1 :].sum(), region))
     for _, region in sorted(regions, key=lambda each: -each[0]):
-        yield core.among(region, position=marks)
+        yield restrict(core, region, position=marks)
 
 
 def grow_region(

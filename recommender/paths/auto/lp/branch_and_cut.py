@@ -24,6 +24,7 @@ from recommender.paths.auto.model.instance import ANYWHERE
 from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.model.partial_path import PartialPath
 from recommender.paths.auto.model.pool import submit
+from recommender.paths.auto.model.restrict import restrict
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.rounds import search_subgraph
 from recommender.paths.auto.runtime.radix_sort import descending
@@ -84,7 +85,7 @@ def _by_component(
     scratch, searches = np.full(core.node_count, -1, np.int32), []
     for number, nodes in enumerate(pieces):
         charge(counter, 3 * CALL_WORK + 100 * len(nodes))
-        if part := core.among(nodes, position=scratch):
+        if part := restrict(core, nodes, position=scratch):
             bound = min(state.bound, SearchState.initial(part, 1).bound)
             own = SearchState(state.whole, part, state.pool, bound)
             searches.append((-bound, number, own, search(own)))
@@ -204,7 +205,7 @@ class Tree:
         work = int(EXPLORING_SHARE * (now - self._explored_at))
         if work > 200_000 * model.instance.length:
             visited = model.nodes[values[model.node_column] > INTEGRALITY]
-            part = model.instance.among(np.sort(visited).astype(np.int32))
+            part = restrict(model.instance, np.sort(visited).astype(np.int32))
             search_subgraph(self.state, part, self.counter, work)
             self._explored_at = int(self.counter[SPENT])
 

@@ -21,6 +21,7 @@ from recommender.paths.auto.lp.max_flow import minimum_cuts
 from recommender.paths.auto.lp.restricted_programme import INTEGRALITY, Point
 from recommender.paths.auto.model.constraints import Constraints
 from recommender.paths.auto.model.instance import Instance
+from recommender.paths.auto.model.restrict import rules_among
 from recommender.paths.auto.runtime.union_find import join, root
 from recommender.paths.auto.runtime.work_units import charge
 
@@ -42,7 +43,7 @@ def budget_cuts(instance: Instance) -> Cuts:
 
 def violated_cuts(instance: Instance, point: Point, counter: Longs) -> Cuts:
     """Cuts around clusters where there are enough; the exact search by flows otherwise."""
-    constraints = instance.constraints.among(point.nodes.astype(np.int32))
+    constraints = rules_among(instance, point.nodes.astype(np.int32)).constraints
     anchors = _constraint_anchors(constraints, point)
     cuts = _cuts_around(clusters(point), anchors, point, counter)
     if len(cuts) < ENOUGH_CUTS:

@@ -94,25 +94,6 @@ class Constraints(NamedTuple):
             widest_gap=int(gap.max(initial=0)),
         )
 
-    def among(self, nodes: Ints) -> "Constraints":
-        """The constraints of `nodes` alone, with nodes and groups numbered afresh."""
-        first = np.zeros(len(nodes) + 1, np.int64)
-        part = self._replace(first=first, cost=self.cost[nodes])
-        if len(self.required):
-            places = np.flatnonzero(np.isin(nodes, self.required)).astype(np.int32)
-            part = part._replace(
-                required=places, hops=np.zeros((len(places), len(nodes)), np.int32)
-            )
-        if not len(self.cap):
-            return part
-        counts = self.first[nodes + 1] - self.first[nodes]
-        np.cumsum(counts, out=first[1:])
-        entries = np.repeat(self.first[nodes] - first[:-1], counts) + np.arange(first[-1])
-        kept, group = np.unique(self.group[entries], return_inverse=True)
-        return part._replace(
-            group=group, cap=self.cap[kept], gap=self.gap[kept], earliest=self.earliest[kept]
-        )
-
     def room(self, component: Ints) -> Longs:
         """For each node, a limit on how many nodes of its component the caps let a path hold.
 

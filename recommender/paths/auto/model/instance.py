@@ -6,13 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recommender.errors import InputError
-from recommender.jit.kernels import Flags, Floats, Ints, kernel
+from recommender.jit.kernels import Flags, Floats, Ints, inlined, kernel
 from recommender.paths.auto.model.adjacency import (
-    EVERY_EDGE,
     Adjacency,
     adjacencies,
     breadth_first,
-    induced,
 )
 from recommender.paths.auto.model.constraints import Constraints, may_be_adjacent
 from recommender.paths.auto.model.objective import Scale
@@ -43,26 +41,6 @@ class Instance(NamedTuple):
     mirrored: bool
 
     @classmethod
-    def of(cls, graph: Graph, problem: Problem, scale: Scale) -> "Instance | None":
-        """The graph under every rule but `max_shared`, or None if it plainly holds no path."""
-        rules, count = problem.rules or Rules(), graph.node_count
-        ends_meet = problem.start is not None and problem.start == problem.end
-        is_too_long = problem.length >= min(count, graph.edge_count + 1)
-        if ends_meet or is_too_long or len(set(rules.required)) > problem.length + 1:
-            check_scores_fit(problem)
-            return None
-        instance = cls.unreduced(graph, problem, scale)
-        if instance.constraints.widest_gap:
-            instance = instance._without_close_steps()
-        usable = (np.diff(instance.out.first) > 0) | (np.diff(instance.into.first) > 0)
-        if rules.allowed is not None:
-            usable &= rules.allowed
-        elif 2 * np.count_nonzero(usable) > count and not rules.required:
-            # A few nodes without edges cost less than a copy.
-            return instance if len(instance.out.head) >= problem.length else None
-        return instance.among(instance.label[usable])
-
-    @classmethod
     def unreduced(cls, graph: Graph, problem: Problem, scale: Scale) -> "Instance":
         """With all nodes and arcs, also those that `allowed` or spacing rule out."""
         check_scores_fit(problem)
@@ -85,13 +63,15 @@ class Instance(NamedTuple):
             mirrored=False,
         )
 
-    def _without_close_steps(self) -> "Instance":
+    def without_close_steps(self) -> "Instance":
         """In place. The bounds then know that spaced nodes are never neighbours."""
 
         def reduced(arcs: Adjacency) -> Adjacency:
             count = drop_close_steps(arcs, self.constraints, self.start)
             return Adjacency(arcs.first, arcs.head[:count], arcs.gain[:count], arcs.edge[:count])
 
+        if not self.constraints.widest_gap:
+            return self
         out = reduced(self.out)
         return self._replace(out=out, into=reduced(self.into) if self.directed else out)
 
@@ -104,10 +84,10 @@ class Instance(NamedTuple):
         """Nodes and arcs: what one pass over the instance costs."""
         return len(self.label) + len(self.out.head)
 
-    @property
-    def is_reversible(self) -> bool:
-        """Whether every path is as good back to front."""
-        return not self.directed and self.start == self.end == ANYWHERE
+    def usable(self, rules: Rules) -> Flags:
+        """Of an unreduced instance, the nodes that are allowed and have an arc."""
+        has_arc = (np.diff(self.out.first) > 0) | (np.diff(self.into.first) > 0)
+        return has_arc if rules.allowed is None else has_arc & rules.allowed
 
     def mirror(self) -> "Instance":
         return self._replace(
@@ -131,42 +111,23 @@ class Instance(NamedTuple):
         caps = Caps(nodes, np.zeros_like(nodes), np.array([limit]))
         return self._replace(constraints=self.constraints.with_caps(caps))
 
-    def among(
-        self, nodes: Ints, kept_edges: Flags = EVERY_EDGE, position: Ints | None = None
-    ) -> "Instance | None":
-        """The part on the ascending `nodes`, or None if it plainly holds no path.
-
-        `position` is scratch space, all -1, for a caller who cannot afford a pass over all nodes.
-        """
-        if position is None:
-            position = np.full(self.node_count, -1, np.int32)
-        position[nodes] = np.arange(len(nodes))
-        out = induced(self.out, nodes, position, kept_edges)
-        into = induced(self.into, nodes, position, kept_edges) if self.directed else out
-        start, end = (end if end < 0 else int(position[end]) for end in (self.start, self.end))
-        position[nodes] = -1
-        lost_an_end = start < 0 <= self.start or end < 0 <= self.end
-        if lost_an_end or len(nodes) <= self.length or len(out.head) < self.length:
-            return None
-        part = self._replace(
-            out=out,
-            into=into,
-            score=self.score[nodes],
-            label=self.label[nodes],
-            constraints=self.constraints.among(nodes),
-            start=start,
-            end=end,
-        )
-        if len(part.constraints.required) < len(self.constraints.required):
-            return None
-        if len(part.constraints.required):
-            count_hops(part, np.empty(len(nodes), np.int32))
-        return part
-
 
 def check_scores_fit(problem: Problem) -> None:
     if problem.rules and problem.rules.scores is not None and problem.aggregate != "sum":
         raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
+
+
+@inlined
+def place_of(labels: Ints, label: int) -> int:
+    """Where `label` is among the ascending `labels`, if it is there."""
+    low, high = 0, len(labels) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if labels[middle] < label:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @kernel

@@ -77,9 +77,9 @@ class Scale:
             return value - math.log1p(-gap)
         return max(value / (1 - gap), value * (1 - gap))
 
-    def in_user_units(self, value: float) -> float:
-        value = self.sign * value + 0.0  # Adding zero turns -0.0 into 0.0.
+    def in_user_units(self, values: Floats) -> Floats:
+        values = self.sign * values + 0.0  # Adding zero turns -0.0 into 0.0.
         if not self.logarithmic:
-            return value
+            return values
         with np.errstate(over="ignore"):
-            return 0.0 if value < self.zero_below else float(np.exp(value))
+            return np.where(values < self.zero_below, 0.0, np.exp(values))

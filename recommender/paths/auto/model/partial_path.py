@@ -9,8 +9,7 @@ from recommender.paths.auto.model.adjacency import find_arc
 from recommender.paths.auto.model.constraints import is_member
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
-
-NO_ARC = -1
+from recommender.paths.auto.model.step import NO_ARC, step_cost
 
 
 class PartialPath(NamedTuple):
@@ -43,14 +42,6 @@ class PartialPath(NamedTuple):
 
 
 @inlined
-def _step_cost(instance: Instance, node: int, arc: int, budget: int) -> float:
-    constraints = instance.constraints
-    weight = 0.0 if arc == NO_ARC else constraints.weight[instance.out.edge[arc]]
-    cost: float = constraints.cost[node, budget] + constraints.edge_rate[budget] * weight
-    return cost
-
-
-@inlined
 def fits(instance: Instance, partial: PartialPath, position: int, node: int, arc: int) -> bool:
     """Whether `node`, reached by `arc`, may stand at `position`."""
     constraints = instance.constraints
@@ -64,7 +55,7 @@ def fits(instance: Instance, partial: PartialPath, position: int, node: int, arc
             if constraints.widest_gap and not _keeps_gap(instance, partial, position, group):
                 return False
     for budget in range(len(constraints.edge_rate)):
-        spent = partial.spent[position, budget] + _step_cost(instance, node, arc, budget)
+        spent = partial.spent[position, budget] + step_cost(instance, node, arc, budget)
         if spent > constraints.allowance[position, budget]:
             return False
     if len(constraints.required) and not instance.mirrored:
@@ -119,7 +110,7 @@ def push(instance: Instance, partial: PartialPath, position: int, node: int, arc
         partial.begin[0] = position
     _count(instance, partial, node, 1)
     for budget in range(partial.spent.shape[1]):
-        cost = _step_cost(instance, node, arc, budget)
+        cost = step_cost(instance, node, arc, budget)
         partial.spent[position + 1, budget] = partial.spent[position, budget] + cost
 
 

@@ -9,6 +9,7 @@ from recommender.jit.kernels import Floats, IntGrid, Ints, Longs, inner, kernel
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
 from recommender.paths.auto.model.partial_path import PartialPath, pop, push_all
+from recommender.paths.auto.model.step import node_gain, step_gain
 from recommender.paths.auto.runtime.random_numbers import splitmix
 
 # Summing in another order changes a value by at most this share of it for each term.
@@ -120,9 +121,9 @@ def _same(first: Ints, second: Ints) -> bool:
 def offer(instance: Instance, partial: PartialPath, pool: Pool) -> int:
     """Pool the completed partial path, if it is good enough. Returns the work this took."""
     length, first, last = instance.length, partial.node[0], partial.node[instance.length]
-    value = neutral(instance.fold) + instance.score[first]
+    value = neutral(instance.fold) + node_gain(instance, 0, first)
     for position in range(1, length + 1):
-        step = instance.out.gain[partial.arc[position]] + instance.score[partial.node[position]]
+        step = step_gain(instance, position, partial.node[position], partial.arc[position])
         value = combine(instance.fold, value, step)
     misplaced = ANYWHERE < instance.start != first or ANYWHERE < instance.end != last
     if value <= pool.cutoff[0] or misplaced:

@@ -14,7 +14,6 @@ from recommender.paths.auto.batch.queries import NodeLists, Queries
 from recommender.paths.auto.batch.search import BatchSearch
 from recommender.paths.auto.search import search
 from recommender.paths.problem import Limits, Problem
-from recommender.paths.result import RankedPath, SearchResult, SearchStats
 from recommender.paths.rules import Caps, Rules
 from tests.paths.auto.cases import clustered_graph, ruled
 from tests.paths.auto.oracle import answers, check
@@ -67,21 +66,11 @@ def as_problem(graph, problem, queries, query, *, among_candidates):
     return replace(problem, start=start, rules=rules)
 
 
-def result_of(found, query):
-    paths = []
-    for row in np.flatnonzero(found.query == query):
-        lists = (tuple(grid[row].tolist()) for grid in (found.nodes, found.step_weights))
-        score, bound = found.score[row], found.bound[row]
-        paths.append(RankedPath(*lists, found.weight[row], score, bound, bound == score, "auto"))
-        assert (found.rank[row], found.ratio[row]) == (len(paths), paths[-1].ratio)
-    return SearchResult(tuple(paths), bool(found.exhausted[query]), SearchStats())
-
-
 def check_all(graph, problem, queries, effort, *, complete):
     """Lists are the best among the candidates where they say so, and else the best of all."""
     found = BatchSearch(graph, problem, effort).search(queries)
     for query in range(len(queries.start)):
-        result = result_of(found, query)
+        result = found.of(query)
         near, whole = (
             as_problem(graph, problem, queries, query, among_candidates=each)
             for each in (True, False)
@@ -190,8 +179,8 @@ def test_a_list_depends_on_neither_the_thread_nor_the_rest_of_its_batch():
             threads.map(lambda query: searcher.search(queries, np.array([query])), range(60))
         )
     together = searcher.search(queries)
-    assert [result_of(each, query) for query, each in enumerate(alone)] == [
-        result_of(together, query) for query in range(60)
+    assert [each.of(query) for query, each in enumerate(alone)] == [
+        together.of(query) for query in range(60)
     ]
     assert len(together.nodes) > 30
 

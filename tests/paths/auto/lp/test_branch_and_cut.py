@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from recommender.paths.auto.lp import branch_and_cut as tree
 from recommender.paths.auto.lp import column_generation
 from recommender.paths.auto.lp.restricted_programme import RestrictedProgramme, Solution
+from recommender.paths.auto.model.restrict import restrict
 from recommender.paths.auto.rounds import search_briefly
 from recommender.paths.auto.runtime.work_units import new_counter
 from recommender.paths.problem import Problem
@@ -109,12 +110,12 @@ def test_ranks_that_keep_apart_are_proven_from_each_others_programmes(case, max_
 def test_a_warm_start_on_another_part_of_the_graph_finds_the_same_optimum_in_fewer_solves(directed):
     graph, problem = untied(clustered_graph(2, clusters=20, directed=directed)), Problem(8)
     warm, first = tree.WarmStart(), initial(graph, problem)
-    first.core = first.whole.among(first.whole.label[7:])
+    first.core = restrict(first.whole, first.whole.label[7:])
     branch_and_cut(first, warm)
 
     def solved(start):
         state = initial(graph, problem)
-        state.core = state.whole.among(state.whole.label[:-7])
+        state.core = restrict(state.whole, state.whole.label[:-7])
         solves = sum(1 for _ in tree.branch_and_cut(state, new_counter(), start))
         assert state.is_proven
         return state.pool.value[0], solves
