@@ -1,6 +1,7 @@
 """A weighted graph as three parallel arrays."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,9 @@ class Graph:
 
     It has no self-loops and no repeated edges, and its weights are finite and not negative.
     An undirected edge appears once, with `source < target`.
+
+    `columns` are further numbers of each edge, by name, such as the minutes that it takes. None is
+    negative or infinite, and an unknown one is NaN.
     """
 
     node_count: int
@@ -19,6 +23,7 @@ class Graph:
     targets: NDArray[np.int32]
     weights: NDArray[np.float64]
     directed: bool = False
+    columns: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
 
     @property
     def edge_count(self) -> int:
@@ -33,5 +38,6 @@ class Graph:
 
     def with_edges(self, kept: NDArray[np.bool_]) -> "Graph":
         edges = np.flatnonzero(kept)
-        sources, targets = self.sources[edges], self.targets[edges]
-        return replace(self, sources=sources, targets=targets, weights=self.weights[edges])
+        ends = self.sources[edges], self.targets[edges]
+        columns = {name: column[edges] for name, column in self.columns.items()}
+        return Graph(self.node_count, *ends, self.weights[edges], self.directed, columns)
