@@ -26,11 +26,31 @@ RULES = {
     "distinct_by": st.sampled_from([["song"], ["artist", "song"]]),
     "budget": st.sampled_from([{"secs": 4}, {"secs": 9}, {"travel": 4}, {"secs": 6, "travel": 6}]),
     "exclude": st.lists(st.sampled_from(ITEMS), min_size=1, max_size=2),
-    "where": st.just({"hidden": False}),
+    "where": st.sampled_from(
+        [
+            {"hidden": False},
+            {"secs": {"min": 1, "max": 2}},
+            {"secs": {"max": 3, "not": 2}},
+            {"artist": {"not": ["y"]}},
+            {"stars": {"not": {"max": 0.5}}, "hidden": {"not": True}},
+        ]
+    ),
     "rest_runs": st.just(1),
     "spacing": st.fixed_dictionaries({"artist": st.integers(1, 3)}),
     "same": st.sampled_from([["hidden"], ["song"], ["hidden", "artist"]]),
 }
+
+
+def meets(value, condition):
+    def several(given):
+        return given if isinstance(given, list) else [] if given is None else [given]
+
+    if not isinstance(condition, dict):
+        return any(each in several(condition) for each in several(value))
+    in_range = not condition.keys() & {"min", "max"} or any(
+        condition.get("min", each) <= each <= condition.get("max", each) for each in several(value)
+    )
+    return in_range and not meets(value, condition.get("not", []))
 
 
 def is_allowed(key, items, rules):
@@ -38,7 +58,7 @@ def is_allowed(key, items, rules):
     needed = [*rules.get("same", []), *rules.get("budget", {}).keys() - {"travel"}]
     return not (
         key in rules.get("exclude", [])
-        or ("where" in rules and item["hidden"])
+        or not all(meets(item[name], wanted) for name, wanted in rules.get("where", {}).items())
         or any(item[name] is None for name in needed)
     )
 

@@ -135,6 +135,16 @@ def test_filters_hold_for_ranked_and_for_popular_items(small):
     assert list(after(small, ["c"], repeats=True)) == ["b", "a", "e", "d"]
 
 
+def test_ranges_and_negation_hold_and_survive_a_rerun(small):
+    items = "a,1990-01-01,\nb,1989-12-31,\nc,1995,xmas\nd,1999-12-31,folk\ne,1994-05,\nf,,folk\n"
+    small.load("items", "item,released,genre\n" + items)
+    where = "{released = {min = 1990-01-01, max = 1999-12-31}, genre = {not = ['xmas']}}"
+    small("run", "small", f"--set=rules.where={where}")
+    assert list(after(small, ["b"])) == ["a", "d", "e"]
+    small("rerun", 2, "--set=rules.where.released.max=1999-12-30")
+    assert list(after(small, ["b"])) == ["a", "e"]
+
+
 def test_it_follows_publish_and_rollback_and_a_lost_graph_is_held_back(small):
     before = after(small, ["a"])
     small("run", "small", "--set=rules.exclude=b", "--set=cohesion.directed=true")

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from recommender.lists.rules.conditions import Condition
 from recommender.settings import Key, Settings
 
 # These judge each item by itself, so they also hold for `next_items`.
@@ -11,8 +12,6 @@ FILTERS = ("exclude", "where", "known_only")
 
 # In `budget`, this name stands for the weights of the edges themselves.
 TRAVEL = "travel"
-
-Value = bool | int | float | str
 
 
 class RuleSettings(Settings):
@@ -22,10 +21,11 @@ class RuleSettings(Settings):
     distinct_by: list[str] = Field(default_factory=list)
     budget: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
     travel_counts_in: str | None = None
+    edge_costs: dict[str, Annotated[str, Field(min_length=1)]] = Field(default_factory=dict)
     exclude: list[Key] = Field(default_factory=list)
     include: list[Key] = Field(default_factory=list)
     same: list[str] = Field(default_factory=list)
-    where: dict[str, Value | list[Value]] = Field(default_factory=dict)
+    where: dict[str, Condition] = Field(default_factory=dict)
     known_only: bool = False
     rest_runs: int = Field(default=0, ge=0, le=1_000)
 
@@ -34,8 +34,17 @@ class RuleSettings(Settings):
     def _one_or_several(cls, given: object) -> object:
         return [given] if isinstance(given, str | int) else given
 
+    @field_validator("where")
+    @classmethod
+    def _without_empty_tables(cls, where: dict[str, Condition]) -> dict[str, Condition]:
+        """`--set rules.where.year.min=` leaves one behind if that was the only limit."""
+        return {name: condition for name, condition in where.items() if condition != {}}
+
     @model_validator(mode="after")
-    def _travel_has_a_budget(self) -> Self:
+    def _edges_are_paid_from_a_budget(self) -> Self:
+        for name in self.edge_costs:
+            if name not in self.budget:
+                raise ValueError(f"edge_costs names {name!r}, but budget does not")
         if self.travel_counts_in is not None and self.travel_counts_in not in self.budget:
             raise ValueError(
                 f"travel_counts_in names {self.travel_counts_in!r}, but budget does not"

@@ -79,6 +79,21 @@ class JobSettings(WeighedListSettings):
             raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
         return self
 
+    @model_validator(mode="after")
+    def _edge_costs_have_edges(self) -> Self:
+        if not self.rules.edge_costs:
+            return self
+        if not self.source.edges_query:
+            raise ValueError("rules.edge_costs names columns of source.edges_query, which is unset")
+        for key in ("graph.group_by", "graph.coordinates"):
+            if self.value_of(key):
+                raise ValueError(f"rules.edge_costs cannot go with {key}, which makes other edges")
+        if self.paths.fallback:
+            raise ValueError(
+                "rules.edge_costs cannot go with paths.fallback, which steps where no edge is"
+            )
+        return self
+
     @property
     def _keys_that_need_items(self) -> list[str]:
         rules = self.rules

@@ -105,5 +105,24 @@ def test_settings_that_do_not_go_together_are_refused_by_name(load, assignments,
     assert message in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("assignment", "message"),
+    [
+        ("rules.budget={secs = 1}", "edge_costs names 'minutes', but budget does not"),
+        ("source.dataset=small", "source.edges_query, which is unset"),
+        ("paths.fallback=true", "cannot go with paths.fallback"),
+        ("graph.group_by=kind", "graph.group_by"),
+        ("graph.coordinates=['lat', 'lon']", "cannot go with graph.coordinates"),
+    ],
+)
+def test_edge_costs_need_a_budget_and_the_querys_own_edges(load, assignment, message):
+    job = ["paths.algorithm=auto", "source.edges_query=table edges"]
+    job += ["rules.budget.minutes=9", "rules.edge_costs.minutes=walk"]
+    job += ["paths.objective=lightest"] * ("coordinates" in assignment)
+    assert load(*job).settings.rules.edge_costs == {"minutes": "walk"}
+    with pytest.raises(InputError, match=message):
+        load(*job, assignment)
+
+
 def test_an_override_is_spelt_as_an_imported_key_is(load):
     assert load("paths.start=Cafe\u0301\u00a01").settings.paths.start == "Caf\u00e9 1"
