@@ -5,19 +5,36 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # One more than two cores, since many tests wait for a server.
 PARALLEL := --numprocesses=3 --dist=worksteal
+KERNEL_TESTS := tests/jit/overruns.py tests/paths/auto tests/lists/personalised \
+	tests/cohesion/test_build.py tests/cohesion/test_slim.py tests/cohesion/test_transition.py
 
-.PHONY: demo install check test explore docs test-lowest lint format benchmark
+.PHONY: demo install install-dev check test other-checks test-all test-bounds explore docs
+.PHONY: test-lowest lint format benchmark
 
 demo: install
 	$(BIN)/recommender demo
 
 install: $(VENV)/.installed
 
+install-dev: $(VENV)/.installed-dev
+
 check: lint
 	$(BIN)/pytest $(PARALLEL) -m 'not slow'
 
-test: lint docs
+# The steps that use one core run beside the tests, and each prints once it is done.
+test: $(VENV)/.installed-dev
+	$(MAKE) --no-print-directory --jobs=3 test-all other-checks
+
+other-checks:
+	$(MAKE) --no-print-directory --output-sync lint test-bounds docs
+
+test-all: $(VENV)/.installed-dev
 	$(BIN)/pytest $(PARALLEL)
+
+# The kernels size their own buffers, and check no index unless they are compiled to. Checked code
+# has a cache of its own. Level 1 compiles sooner than the usual 3, and Numba cannot cache level 0.
+test-bounds: $(VENV)/.installed-dev
+	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=1 $(BIN)/pytest -m 'not slow' $(KERNEL_TESTS)
 
 explore: $(VENV)/.installed-dev
 	$(BIN)/pytest $(PARALLEL) -m hypothesis --hypothesis-profile=explore

@@ -1,3 +1,4 @@
+import gc
 import os
 import uuid
 
@@ -23,6 +24,15 @@ settings.register_profile(
 settings.load_profile("seeded")  # unless --hypothesis-profile names the other
 
 TEST_SERVER_URL = os.environ.get("RECOMMENDER_TEST_DATABASE_URL")
+# Half the work of the default where nothing is synced. PostgreSQL 14 lacks the option.
+CLONING = "" if TEST_SERVER_URL else "strategy file_copy"
+
+
+def pytest_collection_finish():
+    """The imported libraries live to the end, so the collector need not keep walking them."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +63,7 @@ def server(tmp_path_factory):
 def cloned(server, template):
     name = f"recommender_test_{uuid.uuid4().hex}"
     with server.autocommit() as connection:
-        connection.execute(f"create database {name} template {template}")
+        connection.execute(f"create database {name} template {template} {CLONING}")
     yield Database(server.parameters | {"dbname": name})
     with server.autocommit() as connection:
         connection.execute(f"drop database {name} with (force)")

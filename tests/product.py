@@ -6,9 +6,11 @@ import os
 import signal
 import sys
 from dataclasses import dataclass
+from functools import cache
 from unittest import mock
 
 import pytest
+import typer.main
 
 from recommender.cli.main import main
 
@@ -23,6 +25,9 @@ length = 2
 top_k = 2
 algorithm = "heavypath"
 """
+
+# Typer would build every command from its signature again for each call.
+_command_of = cache(typer.main.get_command)
 
 
 @dataclass
@@ -49,6 +54,7 @@ class Product:
         with (
             mock.patch.object(sys, "argv", ["recommender", *map(str, arguments)]),
             mock.patch.dict(os.environ),
+            mock.patch.object(typer.main, "get_command", _command_of),
             mock.patch.multiple(logger, handlers=[], propagate=True),
             pytest.raises(SystemExit) as ending,
         ):

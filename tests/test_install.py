@@ -5,9 +5,14 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from pathlib import Path
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
 
+import recommender.paths.auto.search as search
+from recommender.jit import cache_folders
+from recommender.jit.kernels import load_kernels
 from tests.product import SMALL_JOB
 from tests.shared_data import ROOT
 
@@ -38,9 +43,24 @@ def install(what, folder):
     return lambda *arguments: run(environment / "bin" / "recommender", *arguments, cwd=folder)
 
 
-def test_a_wheel_runs_the_demo(tmp_path):
+def lend_compiled_kernels(package):
+    """Spare an install a minute of compiling. It takes only what was made from the same source."""
+    load_kernels()
+    ours, theirs = Path(search.__file__).parents[2], package / "__pycache__" / "kernels"
+    subfolder = UserProvidedCacheLocator.get_suitable_cache_subpath  # named after a source's folder
+    theirs.mkdir(0o700, parents=True)
+    for file in cache_folders._with_imports(Path(search.__file__)):
+        folder = cache_folders.cache_folder(file)
+        if (compiled := folder / subfolder(file)).exists():
+            installed = package / file.relative_to(ours)
+            shutil.copytree(compiled, theirs / folder.name / subfolder(installed))
+
+
+def test_a_wheel_runs_the_demo(tmp_path, monkeypatch):
     run(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, ROOT)
     recommender = install(*tmp_path.glob("*.whl"), tmp_path)
+    lend_compiled_kernels(*tmp_path.glob("*/lib/*/site-packages/recommender"))
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     assert "recommended_path_items" in recommender("demo")
     all_titled = "select count(*) > 0 and count(*) = count(title) as ok from run_items"
     assert '"ok": true' in recommender("sql", all_titled, "--json")
