@@ -78,7 +78,7 @@ def read_playlist_file(
     log = FileLog(str(path))
     if str(path) == STANDARD_INPUT or (path.exists() and not path.is_file()):
         raise log.error("a playlist to put in order must be a plain file.")
-    options = replace(options, keep_skips=True, event=NO_COLUMN)
+    options = replace(options, keep_skips=True, event=NO_COLUMN, keep_events=None)
     reading, plays, titles = _read(path, options, keys)
     if (count := len(plays.group_by(["user", "session"]).aggregate([]))) > 1:
         raise log.error(f"it holds {count:,} playlists, and `order` takes one.")

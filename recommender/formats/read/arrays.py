@@ -56,4 +56,5 @@ def changes(values: pa.Array, keys: pa.Array) -> Mask:
 
 def _first_occurrences(values: pa.Array) -> NDArray[np.intp]:
     codes = values.dictionary_encode(null_encoding="encode").indices.to_numpy()
-    return np.asarray(np.unique(codes, return_index=True)[1][codes])
+    # Codes are given in order of appearance, so each new one raises the running maximum.
+    return np.asarray(np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))[codes])

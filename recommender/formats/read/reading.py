@@ -42,7 +42,6 @@ _KEPT_BY = {
     "skip": "--keep-skips or a lower --min-played",
     "unwanted event": "--keep-events or --event none",
     "non-music video": "--keep-videos",
-    "blank track": "another --item",
 }
 _FEW_ROWS = 10
 _SKIPS_PER_PLAY = 3  # a listener may well skip most songs
@@ -220,7 +219,7 @@ class Reading:
         return printable(f"Passed over {files}: {listed}{more}.")
 
     def _refuse_to_drop_most(self, kept: int) -> None:
-        lost = Counter({noun: self.left_out[noun] for noun in _KEPT_BY})
+        lost = Counter({noun: self.left_out[noun] for noun in (*_KEPT_BY, "blank track")})
         if self._options.min_played or lost["skip"] <= _SKIPS_PER_PLAY * kept:
             del lost["skip"]
         if self._options.keep_events:

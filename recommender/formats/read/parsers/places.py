@@ -10,7 +10,6 @@ from recommender.formats.read import names
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.json_records import is_feature
 from recommender.formats.read.parsers.records import Cell, Placed, gather
 from recommender.formats.read.parsers.xspf import parse_xml, xml_text
 from recommender.formats.read.rows import Rows
@@ -33,12 +32,12 @@ def read_gpx(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> 
 
 def feature_fields(feature: Any, keeps_paths: bool, log: FileLog) -> Any:
     """A feature's id, position and properties. With `keeps_paths` those stay in `properties`."""
-    if not is_feature(feature):
+    if not isinstance(feature, dict):
         return feature
     properties = feature if keeps_paths else feature.get("properties")
     fields = properties if isinstance(properties, dict) else {}
     own = {"id": feature["id"]} if feature.get("id") else {}
-    if points := list(_points(feature["geometry"])):
+    if points := list(_points(feature.get("geometry"))):
         if len(points) > 1:
             log.note("A line or an area is placed at the middle of its bounds.")
             with suppress(ValueError):  # it is then a bad row, as any position that is no number

@@ -75,7 +75,7 @@ def written_keys(columns: Columns, rows: Rows, kind: Kind) -> pa.Array:
     """Each row's key as the file spells it. Rows that stand for no item are left out."""
     parts = columns["item"]
     keys = rows.key(parts)
-    _leave_out_summary(rows, columns["title"] or parts)
+    _leave_out_summary(rows, keys, rows.joined(columns["title"]))
     if len(parts) > 1 and columns["title"] == parts[-1:]:
         rows.leave_out(to_mask(keys.is_null()), "blank track")
         if kind == "sessions":
@@ -86,13 +86,13 @@ def written_keys(columns: Columns, rows: Rows, kind: Kind) -> pa.Array:
     return keys
 
 
-def _leave_out_summary(rows: Rows, title: Sequence[str]) -> None:
+def _leave_out_summary(rows: Rows, keys: pa.Array, titles: pa.Array) -> None:
     """A first or last row that is called "Total" or by a date, and lacks what all others have."""
     if len(rows) < 3:
         return
-    ends = [0, len(rows) - 1]
-    *is_named, is_usual = matches(rows.joined(title).take([*ends, 1]), _SUMMARY)
-    for row in compress(ends, is_named if not is_usual else ()):
+    places = [0, len(rows) - 1, 1]  # the second row shows whether such names are usual here
+    *is_named, is_usual = matches(pc.coalesce(titles.take(places), keys.take(places)), _SUMMARY)
+    for row in compress(places, is_named if not is_usual else ()):
         texts = map(rows.text, rows.guessable)
         if any(each.null_count <= len(rows) / 10 + 1 and not each[row].is_valid for each in texts):
             rows.leave_out(np.arange(len(rows)) == row, "summary row")
@@ -110,7 +110,7 @@ def _refuse_merging(columns: Columns, rows: Rows, keys: pa.Array, kind: Kind) ->
     else:
         leaves = (each for each in columns.spare if not rows.fields_of(each))
         telling = [*title, *(each for each in leaves if names.plain(each) not in names.PER_PLAY)]
-    for name in telling:
+    for name in telling if telling and repeats(keys).any() else ():
         values = rows.text(name)
         counts = rows.good & to_mask(values.is_valid())
         if (differs := changes(values, null_where(keys, ~counts)) & counts).sum() > allowed:

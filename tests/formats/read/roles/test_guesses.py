@@ -190,6 +190,10 @@ def test_a_song_may_look_a_little_like_a_summary(read, row):
     assert len(read("sessions", "\n".join(["name,playtime,bpm,artist", row, *SET])).rows) == 4
 
 
+def test_a_total_may_stand_in_the_place_of_an_id(read):
+    assert read("items", "id,name,price\n1,A,2\n2,B,3\nTotal,,5\n").column("item") == ["1", "2"]
+
+
 def test_a_blank_track_is_counted(read):
     text = 'Track name,Artist name,Playlist name\nUp,A,Drive\n"","",Drive\nDown,B,Drive\n'
     result = read("sessions", text)
