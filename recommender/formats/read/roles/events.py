@@ -46,7 +46,7 @@ def leave_out_events(columns: Columns, rows: Rows, options: ReadOptions) -> None
         if options.keep_events:
             raise columns.unknown("event")
         return
-    kinds = pc.utf8_lower(rows.joined(columns["event"]))
+    kinds = pc.utf8_lower(rows.joined(columns["event"])).fill_null("")
     if options.keep_events:
         wanted = [kind.strip() for kind in options.keep_events.lower().split(",")]
         is_other = ~to_mask(pc.is_in(kinds, pa.array(wanted)))
@@ -63,5 +63,5 @@ def leave_out_events(columns: Columns, rows: Rows, options: ReadOptions) -> None
 
 
 def _listed(kinds: pa.Array) -> str:
-    found = sorted(pc.unique(kinds).fill_null("").to_pylist())
+    found = sorted(pc.unique(kinds).to_pylist())
     return ", ".join(map(quoted, found[:EXAMPLES])) + ", ..." * (len(found) > EXAMPLES) or "none"

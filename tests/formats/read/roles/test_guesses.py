@@ -142,6 +142,7 @@ def events(column, kinds):
         ("type", ["play", "skip", "play"], {"keep_skips": True}, "abc"),
         ("type", ["view", "Buy", "dislike"], {"keep_events": "buy, dislike"}, "bc"),
         ("Art", ["gut", "mies", "gut"], {"event": "Art", "keep_events": "gut"}, "ac"),
+        ("type", ["", "hook", "trailer"], {"keep_events": ",trailer"}, "ac"),
     ],
 )
 def test_kinds_of_event_are_mentioned_and_not_all_are_plays(read, column, kinds, options, items):
