@@ -108,10 +108,10 @@ def _contest(bench: Bench, use: str, dataset: str) -> str:
             methods[name] = answers
             chosen.append(f"{name}: {setting[0]}" + f", decay {setting[1]}" * (setting[1] < 1))
 
-    cards = [test.scorer.score(name, answers, ours) for name, answers in methods.items()]
+    cards = [test.judge.score(name, answers, ours) for name, answers in methods.items()]
     tuned = ", ".join(f"`{key} = {each['after']}`" for key, each in changes.items()) or "nothing"
     return (
-        f"{len(test.scorer.trials):,} trials on {test.method}. `tune` set {tuned}.\n"
+        f"{len(test.judge.trials):,} trials on {test.method}. `tune` set {tuned}.\n"
         f"{'. '.join(chosen)}.\n\n{_scorecards(cards)}"
     )
 

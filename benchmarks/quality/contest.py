@@ -34,7 +34,7 @@ class Contest:
         self._experiment = Experiment.of(
             history, holdout, source.catalogue, settings, sample, is_ordered=True
         ).with_first_trials(sample)
-        self.scorer = self._experiment.scorer
+        self.judge = self._experiment.judge
         self.method, self._sessions = holdout.method, holdout.known
         inputs = self._experiment.inputs(settings.cohesion)
         self._baselines = Baselines.of(inputs, settings)
@@ -66,7 +66,7 @@ class Contest:
 
     def best_setting(self, peer: Peer) -> Setting | None:
         """None if the peer does not fit this data."""
-        found = {setting: self.scorer.worth(answers).value for setting, answers in self._all(peer)}
+        found = {setting: self.judge.worth(answers).value for setting, answers in self._all(peer)}
         return max(found, key=found.__getitem__, default=None)
 
     def peer(self, peer: Peer, setting: Setting) -> Answers | None:

@@ -20,6 +20,7 @@ from recommender.cli.output import print_json
 from recommender.cli.playlists import print_playlist
 from recommender.formats.export import writing
 from recommender.formats.export.json_file import playlist_object
+from recommender.lists.owners import OWNER_COLUMNS
 from recommender.wording import counted
 
 logger = logging.getLogger(__name__)
@@ -114,6 +115,4 @@ def report(
 
 
 def _owner(*keys: str | None) -> dict[str, str | None]:
-    from recommender.lists.recommendations import OWNER_COLUMNS
-
     return dict(zip(OWNER_COLUMNS, keys, strict=True))

@@ -79,7 +79,7 @@ def rehearse(database: "Database", request: "Request", as_json: bool) -> None:
         print_json(outcome)
     elif outcome.held_because:
         print_line(f"Dry run: it would be held back. {outcome.held_because}")
-    elif request.job.settings.paths.per == "request":
+    elif not request.job.settings.paths.makes_lists:
         print_line("Dry run: it would publish its graph, for next_items.")
     else:
         lists = counted(outcome.list_count, "list")

@@ -14,11 +14,11 @@ from recommender.lists.options import DEFAULT_SAMPLE, DEFAULT_TUNING_SECONDS, Sp
 from recommender.wording import counted
 
 if TYPE_CHECKING:
+    from recommender.lists.evaluation.experiment import Evaluation
     from recommender.lists.evaluation.scoring import Estimate, Scorecard
     from recommender.lists.suggestion.tuning import Tuning
 
 _LONGEST = 7 * 86_400
-_TRIAL = {"item": "seed", "user": "user", "session": "session", "request": "play"}
 
 
 def init(
@@ -78,15 +78,24 @@ def tune(
     with progress_bar("Tuning") as progress:
         result = tune_job(open_database(database_url), settings, time_limit, progress)
     # Printed first, so that a file that cannot be written does not cost the result.
-    (print_json if as_json else _print)(result)
+    if as_json:
+        print_json(result)
+    else:
+        _print(result, makes_lists=settings.paths.makes_lists)
     if result.changes and write:
         edit_job(path, {key: (each.before, each.after) for key, each in result.changes.items()})
     if result.changes and not as_json:
         print_line(f"Wrote {path}." if write else "With --write, these go into the job file.")
 
 
-def _print(result: "Tuning") -> None:
-    trials = counted(result.trials, _TRIAL[result.per])
+def _trials(result: "Tuning | Evaluation") -> str:
+    from recommender.lists.audiences.registry import AUDIENCES
+
+    return counted(result.trials, AUDIENCES[result.per].noun if result.per in AUDIENCES else "play")
+
+
+def _print(result: "Tuning", *, makes_lists: bool) -> None:
+    trials = _trials(result)
     print_line(f"Held out {result.held_out} (validation split): {trials}, 95% intervals.")
     if result.sampled_share < 1:
         print_line(f"Learnt from a sample: {result.sampled_share:.1%} of the other plays.")
@@ -94,7 +103,7 @@ def _print(result: "Tuning") -> None:
     print_line(f"Tried {counted(result.tries, 'change')}{ending}.")
     if not result.changes:
         print_scorecards([result.before])
-        smooth = "" if result.per == "request" else " with steps as smooth"
+        smooth = " with steps as smooth" if makes_lists else ""
         print_line(f"None gave more {result.objective}{smooth}, so the settings stay.")
         return
     print_scorecards([result.before, result.after])
@@ -120,6 +129,7 @@ def evaluate(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Hold sessions out, and compare the job with simple baselines on them."""
+    from recommender.lists.evaluation.experiment import is_tried_from_seeds
     from recommender.pipeline.evaluating import evaluate_job
     from recommender.pipeline.job.loading import load_job
     from recommender.pipeline.job.overrides import parse_overrides
@@ -131,11 +141,11 @@ def evaluate(
     if as_json:
         print_json(result)
         return
-    trials = counted(result.trials, _TRIAL[result.per])
+    trials = _trials(result)
     print_line(f"Held out {result.held_out} ({split} split): {trials}, 95% intervals.")
-    if result.per == "request":
+    if not settings.paths.makes_lists:
         print_line('Hit rate and MRR are at 20, with repeats => true. "Behind" is in their sum.')
-    if settings.paths.per in (None, "group"):
+    if is_tried_from_seeds(settings):
         print_line('The column "job" is its graph and rules with per = "item", and so with a sum.')
     print_scorecards(result.scorecards)
 

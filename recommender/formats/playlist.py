@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from recommender.lists.owners import OWNER_COLUMNS
+
 
 @dataclass(frozen=True)
 class Step:
@@ -80,8 +82,7 @@ class Playlist:
     @property
     def owner(self) -> str:
         """The keys of whom the list is for. Empty if it is for everybody."""
-        keys = (self.user_key, self.seed_item, self.session_key, self.group_key)
-        return " ".join(filter(None, keys))
+        return " ".join(filter(None, (getattr(self, column) for column in OWNER_COLUMNS)))
 
     @property
     def subject(self) -> str:

@@ -1,33 +1,16 @@
-"""The one way from a graph to a job's lists. Those for everybody, or a group, are made here."""
+"""The one road from a graph to a job's lists."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from itertools import chain
 
-import numpy as np
-import pyarrow as pa
-
-from recommender.lists.diagnosis import diagnose_rules
-from recommender.lists.groups import Groups
+from recommender.lists.audiences.audience import Shared, Tally
+from recommender.lists.audiences.personal import Personal
+from recommender.lists.audiences.registry import audience_for
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.similarity import Nodes, Similarity
-from recommender.lists.problem import (
-    all_but,
-    build_problem,
-    fixed_items,
-    item_scores,
-    require_allowed_ends,
-)
-from recommender.lists.recommendations import Recommendations, spooled, tabulate
-from recommender.lists.rules.index import RuleIndex
-from recommender.lists.rules.rulebook import Rulebook, compile_rules
-from recommender.lists.settings import ListSettings, PathSettings
+from recommender.lists.plan import compile_plan
+from recommender.lists.recommendations import Recommendations, spooled
+from recommender.lists.searching.large import LargeSearches
+from recommender.lists.settings import ListSettings
 from recommender.parallel import Progress, Workers
-from recommender.paths.problem import Problem
-from recommender.paths.result import RankedPath, SearchResult
-from recommender.paths.search import search, shortfall
-from recommender.wording import counted
-
-LEAST_SECONDS_PER_GROUP = 0.2
 
 
 def generate_lists(
@@ -39,118 +22,25 @@ def generate_lists(
     diagnose: bool = True,
 ) -> Recommendations:
     """With `diagnose`, further searches find out which rules are the cause of missing lists."""
-    if settings.paths.per is None:
-        return overall_lists(inputs, settings, diagnose=diagnose)
-    if settings.paths.per == "group":
-        return group_lists(inputs, settings, progress, diagnose=diagnose)
+    plan = compile_plan(settings, inputs.catalogue)
+    audience = audience_for(settings.paths)(inputs, plan)
 
-    # Only now is Numba needed.
-    from recommender.lists.personalised.batches import personalised_lists
+    if isinstance(audience, Personal):
+        # Imported here, because they load Numba, which the paper's algorithms do without.
+        from recommender.lists.scoring.closeness import Closeness
+        from recommender.lists.searching.batches import SmallSearches
 
-    return personalised_lists(inputs, settings, workers, progress, diagnose=diagnose)
+        allowed = plan.book.allowed_items(len(inputs.catalogue))
+        scorer = Closeness(allowed, audience.taste, settings.scores.closeness)
+        search: SmallSearches | LargeSearches = SmallSearches(inputs, audience, scorer, workers)
+    else:
+        assert isinstance(audience, Shared)  # whose candidates are all the items of each part
+        search = LargeSearches(audience)
 
-
-def overall_lists(
-    inputs: Inputs, settings: ListSettings, *, diagnose: bool = True
-) -> Recommendations:
-    paths = settings.paths
-    problem = build_problem(paths, inputs.catalogue)
-    book = compile_rules(settings.rules, inputs.catalogue, paths.item_count)
-    require_allowed_ends(problem, book, inputs.catalogue)
-    if settings.rules.rest_runs:
-        resting = inputs.resting.get("", np.zeros(0, np.int32))
-        book.allowed["rules.rest_runs"] = all_but(resting, problem, book, len(inputs.catalogue))
-
-    scores = item_scores(inputs, settings.scores)
-    if book.names or scores is not None:
-        problem = replace(problem, rules=book.rules(scores))
-    lists = _search_and_fill(inputs, problem, paths, book if diagnose else None)
-    lists.notes.extend(book.notes)
+    tally = Tally()
+    tables = search.lists(tally, progress)
+    if settings.paths.fallback:
+        tables = chain(tables, search.fallback_lists(tally))
+    lists = audience.account(inputs, spooled(tables), tally, diagnose=diagnose)
+    lists.notes.extend(plan.book.notes)
     return lists
-
-
-def _search_and_fill(
-    inputs: Inputs, problem: Problem, paths: PathSettings, suspects: Rulebook | None
-) -> Recommendations:
-    result = search(inputs.graph, problem, paths.algorithm, paths.limits)
-    lists = as_recommendations(result, problem, paths)
-    if suspects and len(result.paths) < paths.top_k:
-        lists.notes.extend(diagnose_rules(inputs.graph, problem, suspects, len(result.paths)))
-    if paths.fallback and not result.paths and (filled := _fallback_lists(inputs, problem)):
-        lists = replace(lists, table=tabulate(filled, is_fallback=True))
-        lists.notes.append(f"paths.fallback made {counted(len(filled), 'list')} instead.")
-    return lists
-
-
-def group_lists(
-    inputs: Inputs, settings: ListSettings, progress: Progress, *, diagnose: bool
-) -> Recommendations:
-    """The groups share the time limit. The smallest go first, and leave what they do not need."""
-    paths, catalogue = settings.paths, inputs.catalogue
-    assert paths.group is not None
-    book, problem = (
-        compile_rules(settings.rules, catalogue, paths.item_count),
-        build_problem(paths, catalogue),
-    )
-    require_allowed_ends(problem, book, catalogue)
-    groups, needed = Groups(inputs, paths.group), fixed_items(problem, book)
-    index = RuleIndex(book.rules(None), len(catalogue))
-
-    def problem_of(own: Inputs, nodes: Nodes) -> Problem:
-        rules = index.among(nodes)
-        if len(resting := np.setdiff1d(own.resting[""], nodes.searchsorted(needed))):
-            allowed = index.allowed[nodes]
-            allowed[resting] = False
-            rules = replace(rules, allowed=allowed)
-        start, end = (n and int(nodes.searchsorted(n)) for n in (problem.start, problem.end))
-        rules = replace(rules, scores=item_scores(own, settings.scores))
-        return replace(problem, start=start, end=end, rules=rules)
-
-    seconds_left, counts = paths.time_limit, dict[str, int]()
-
-    def tables() -> Iterator[pa.Table]:
-        nonlocal seconds_left
-        for done, (key, nodes) in enumerate(groups.smallest_first()):
-            counts[key] = 0
-            if len(nodes) >= paths.item_count and np.isin(needed, nodes).all():
-                seconds = max(seconds_left / (len(groups) - done), LEAST_SECONDS_PER_GROUP)
-                own, brief = groups.inputs_of(key, nodes), paths.changed({"time_limit": seconds})
-                lists = _search_and_fill(own, problem_of(own, nodes), brief, None)
-                seconds_left -= lists.search_seconds
-                counts[key] = len(lists.table)
-                yield groups.in_whole(lists.table, key, nodes)
-            progress((done + 1) / len(groups))
-
-    table = spooled(tables())
-    unserved = sorted(key for key, count in counts.items() if not count)
-    notes = [] if counts else [f"No item in the graph has a {paths.group}."]
-    if unserved:
-        share = f"{len(unserved):,} of {counted(len(counts), 'group')}"
-        notes.append(f"{share} got no list, such as {unserved[0]!r:.80}.")
-    if short := sum(0 < count < paths.top_k for count in counts.values()):
-        notes.append(f"{short:,} of the groups got fewer than {paths.top_k} lists.")
-    if diagnose and counts and not len(table):
-        largest = groups.mask_of(list(counts)[-1])
-        grouped = replace(book, allowed=book.allowed | {"paths.group": largest})
-        notes += diagnose_rules(inputs.graph, problem, grouped, found=0)
-    figures = {"groups": len(counts), "groups_without_a_list": len(unserved)}
-    return Recommendations(table, None, figures, notes + book.notes)
-
-
-def _fallback_lists(inputs: Inputs, problem: Problem) -> tuple[RankedPath, ...]:
-    from recommender.lists.fallback.filling import Fallback  # only now is Numba needed
-    from recommender.lists.personalised.profile import NO_NODES, Profile
-
-    return Fallback(inputs, problem).lists(Profile(NO_NODES), Similarity(inputs.graph))
-
-
-def as_recommendations(
-    result: SearchResult, problem: Problem, paths: PathSettings
-) -> Recommendations:
-    note = shortfall(result, problem, paths.algorithm, by_size=paths.size is not None)
-    work = {"edge_reads": result.stats.edge_reads, "paths_built": result.stats.paths_built}
-    counts = {name: count for name, count in work.items() if count}  # `auto` counts neither
-    table = tabulate(result.paths)
-    return Recommendations(
-        table, paths.top_k, counts, [note] if note else [], result.stats.search_seconds
-    )

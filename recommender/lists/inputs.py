@@ -10,10 +10,7 @@ from numpy.typing import NDArray
 
 from recommender.catalogue import Catalogue
 from recommender.cohesion.sessions import Sessions
-from recommender.errors import InputError
 from recommender.paths.graph import Graph
-
-OWNER_SEPARATOR = "\x1f"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +41,6 @@ class History:
         items = numbers[self.sessions.items]
         renumbered = replace(self.sessions, item_count=len(keys), items=items)
         return replace(self, sessions=renumbered.keep_plays(items >= 0), item_keys=keys)
-
-
-def require_users(history: History | None) -> History:
-    if history is None or history.sessions.users is None:
-        raise InputError('paths.per = "user" needs plays with users, and these have none.')
-    return history
-
-
-def require_session_keys(history: History | None) -> History:
-    if history is None or history.sessions.keys is None:
-        raise InputError('paths.per = "session" needs plays with sessions, and these have none.')
-    return history
-
-
-def owner_key(*keys: str | None) -> str:
-    """One text for whom lists are for, from those of their seed, user, session and group."""
-    return OWNER_SEPARATOR.join(key for key in keys if key is not None)
 
 
 @dataclass(frozen=True, eq=False)

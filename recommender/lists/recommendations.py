@@ -12,10 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.errors import RecommenderError
-from recommender.paths.result import RankedPath
+from recommender.lists.owners import OWNER_COLUMNS
+from recommender.lists.settings import PathSettings
+from recommender.paths.problem import Problem
+from recommender.paths.result import RankedPath, SearchResult
+from recommender.paths.search import shortfall
 
-# Whom a list is for. A session's lists name its user too.
-OWNER_COLUMNS = ("seed_item", "user_key", "session_key", "group_key")
 LIST_SCHEMA = pa.schema(
     dict.fromkeys(OWNER_COLUMNS, pa.string())
     | {
@@ -43,7 +45,6 @@ class Recommendations:
     asked_for: int | None
     counts: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    search_seconds: float = 0.0
 
     @property
     def is_incomplete(self) -> bool:
@@ -72,6 +73,14 @@ def tabulate(
         for rank, path in enumerate(paths, start=1)
     ]
     return pa.Table.from_pylist(rows, LIST_SCHEMA)
+
+
+def from_search(result: SearchResult, problem: Problem, paths: PathSettings) -> Recommendations:
+    """The lists of one search of the whole graph, with the work that it counted."""
+    note = shortfall(result, problem, paths.algorithm, by_size=paths.size is not None)
+    work = {"edge_reads": result.stats.edge_reads, "paths_built": result.stats.paths_built}
+    counts = {name: count for name, count in work.items() if count}
+    return Recommendations(tabulate(result.paths), paths.top_k, counts, [note] if note else [])
 
 
 def from_columns(columns: Mapping[str, Any], count: int) -> pa.Table:

@@ -18,7 +18,7 @@ from recommender.paths.options import (
 from recommender.paths.problem import Limits
 from recommender.settings import Duration, Key, Settings
 
-Per = Literal["item", "user", "session", "group", "request"]
+NO_LISTS = "request"  # as `paths.per`: the job publishes only its graph, for `next_items`
 
 
 class PathSettings(Settings):
@@ -34,7 +34,7 @@ class PathSettings(Settings):
     max_buffered: int = Field(default=DEFAULT_MAX_BUFFERED, ge=1, le=10**10)
     start: Key | None = None
     end: Key | None = None
-    per: Per | None = None
+    per: str | None = None  # The audiences check it, and their own keys.
     group: str | None = None
     seeds: int | None = Field(default=None, ge=1, le=10**9)
     candidates: int = Field(default=100, ge=2, le=100_000)
@@ -43,18 +43,10 @@ class PathSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.length is None) == (self.size is None) and self.per != "request":
+        if (self.length is None) == (self.size is None) and self.makes_lists:
             raise ValueError("set either length (the number of edges) or size (of items)")
         if self.start is not None and self.start == self.end:
             raise ValueError("start and end must differ, because a list has no item twice")
-        if self.per == "item" and self.start is not None:
-            raise ValueError('per = "item" starts each list at its seed, so start cannot be set')
-        if self.per == "session" and self.start is not None:
-            raise ValueError('per = "session" goes on from each playlist, so start cannot be set')
-        if (self.per == "group") != (self.group is not None):
-            raise ValueError('per = "group" and group, the attribute to group by, need each other')
-        if self.seeds and self.per != "item":
-            raise ValueError('seeds needs per = "item"')
         if self.fallback and self.objective != "heaviest":
             raise ValueError('fallback steps where no edge is, so it needs objective = "heaviest"')
         return self
@@ -68,9 +60,8 @@ class PathSettings(Settings):
         return self.edge_count + 1
 
     @property
-    def is_personalised(self) -> bool:
-        """Whether the lists come from many small searches, each near a seed or some plays."""
-        return self.per in ("item", "user", "session")
+    def makes_lists(self) -> bool:
+        return self.per != NO_LISTS
 
     @property
     def limits(self) -> Limits:
@@ -120,9 +111,7 @@ class ListSettings(Settings):
         extras += ["[scores]"] * self.scores.scores_every_list + ["paths.per"] * bool(paths.per)
         if extras and paths.algorithm != "auto":
             raise ValueError(f'{extras[0]} needs algorithm = "auto", not {paths.algorithm!r}')
-        if paths.aggregate != "sum" and (paths.is_personalised or self.scores.scores_every_list):
-            raise ValueError('paths.per and [scores] add item scores, so need aggregate = "sum"')
-        if paths.per == "request":
+        if not paths.makes_lists:
             unused = [f"rules.{key}" for key in self.rules.keys_in_force if key not in FILTERS]
             if unused:
                 raise ValueError(

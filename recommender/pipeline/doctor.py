@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from recommender.errors import RecommenderError
-from recommender.lists.inputs import require_session_keys, require_users
-from recommender.lists.problem import attribute_scores, build_problem, require_allowed_ends
-from recommender.lists.rules.rulebook import compile_rules
+from recommender.lists.audiences.registry import audience_for
+from recommender.lists.plan import attribute_scores, compile_plan
+from recommender.lists.profiles import NO_NODES
 from recommender.parallel import threads
+from recommender.paths.graph import Graph
 from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.checks import (
@@ -19,7 +22,7 @@ from recommender.pipeline.running.checks import (
     source_counts,
 )
 from recommender.pipeline.running.graph_plan import plan_graph
-from recommender.pipeline.running.searching import node_catalogue
+from recommender.pipeline.running.searching import inputs_of, node_catalogue
 from recommender.store.checkup import Finding, check_database, check_server, check_timeouts
 from recommender.store.connect import (
     configured_url,
@@ -128,18 +131,13 @@ def _check_settings(
     settings, notes = job.settings, list[str]()
     keys = plan_graph(source, settings, notes.append, threads).keys
     require_storable_keys(database, job, source, keys)
-    if settings.paths.per == "user":
-        require_users(source.history)
-    if settings.paths.per == "session":
-        require_session_keys(source.history)
-    nodes = node_catalogue(job, source, keys)
-    if settings.paths.group:
-        nodes.require(settings.paths.group, asked_by="paths.group")
-    rules = settings.rules if is_whole else settings.rules.changed({"include": []})
-    book = compile_rules(rules, nodes, settings.paths.item_count)
-    if is_whole:
-        require_allowed_ends(build_problem(settings.paths, nodes), book, nodes)
-    notes += book.notes
+    nodes = node_catalogue(settings, source, keys)
+    # A sample of the plays may lack the items that these keys name.
+    unnamed = settings.changed({"rules.include": [], "paths.start": None, "paths.end": None})
+    plan = compile_plan(settings if is_whole else unnamed, nodes)
+    no_edges = Graph(len(nodes), NO_NODES, NO_NODES, np.zeros(0))
+    audience_for(settings.paths)(inputs_of(settings, source, no_edges, nodes), plan)
+    notes += plan.book.notes
     attribute_scores(nodes, settings.scores)
     for note in notes:
         yield Finding("settings", "warning", note, "Mend the data, or the setting that is named.")

@@ -1,57 +1,44 @@
 """Evaluate or tune a job on its own source. Nothing is stored or published."""
 
+from recommender.catalogue import Catalogue
 from recommender.errors import InputError
-from recommender.lists.evaluation.experiment import Evaluation, evaluate
+from recommender.lists.evaluation.experiment import Evaluation, evaluate, tried_as
 from recommender.lists.inputs import History
 from recommender.lists.options import Split
 from recommender.lists.suggestion.tuning import Tuning, clock, tune
 from recommender.parallel import Progress
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.database import Database
-from recommender.store.source.reading import SourceData, read_source
+from recommender.store.source.reading import read_source
 
 
 def evaluate_job(
     database: Database, settings: JobSettings, split: Split, sample: int, progress: Progress
 ) -> Evaluation:
-    history, source = _plays(database, settings, "evaluate")
-    return evaluate(
-        history,
-        source.catalogue,
-        settings.cohesion,
-        settings,
-        split,
-        sample,
-        progress,
-        is_ordered=source.is_ordered,
-    )
+    plays, items, is_ordered = _plays(database, settings, "evaluate")
+    return evaluate(plays, items, settings, split, sample, progress, is_ordered=is_ordered)
 
 
 def tune_job(
     database: Database, settings: JobSettings, seconds: float, progress: Progress
 ) -> Tuning:
     started = clock()
-    history, source = _plays(database, settings, "tune")
-    return tune(
-        history,
-        source.catalogue,
-        settings,
-        seconds,
-        started,
-        progress,
-        is_ordered=source.is_ordered,
-    )
+    plays, items, is_ordered = _plays(database, settings, "tune")
+    return tune(plays, items, settings, seconds, started, progress, is_ordered=is_ordered)
 
 
-def _plays(database: Database, settings: JobSettings, command: str) -> tuple[History, SourceData]:
+def _plays(
+    database: Database, settings: JobSettings, command: str
+) -> tuple[History, Catalogue, bool]:
     if settings.paths.objective != "heaviest":
         raise InputError(f'{command} judges cohesion, so it needs paths.objective = "heaviest".')
     source = read_source(database, settings.source)
     has_other_graph = settings.graph.group_by or source.edges is not None
     if source.history is None or has_other_graph:
         raise InputError(f"{command} holds sessions out, so it needs a graph made from them.")
-    if not source.is_ordered and (settings.paths.per != "user" or settings.cohesion.needs_order):
+    needs_order = settings.cohesion.needs_order or not tried_as(settings).is_held_out_by_user
+    if needs_order and not source.is_ordered:
         raise InputError(
             f"{command} needs source.sessions_query to return a position or time column."
         )
-    return source.history, source
+    return source.history, source.catalogue, source.is_ordered

@@ -14,6 +14,7 @@ from psycopg.rows import class_row
 from psycopg.types.json import Jsonb
 
 from recommender.errors import InputError, RecommenderError
+from recommender.lists.settings import NO_LISTS
 from recommender.store.database import Database, scalar, set_local
 from recommender.store.locks import RUN_LOCKS, holding_lock
 from recommender.store.publishing import current_publication
@@ -53,7 +54,7 @@ class Run:
     @property
     def is_for_next_items(self) -> bool:
         """Whether its job publishes a graph, and no lists."""
-        return bool(self.settings.get("paths", {}).get("per") == "request")
+        return bool(self.settings.get("paths", {}).get("per") == NO_LISTS)
 
     def counts_of(self, stage: str) -> dict[str, int]:
         return stage_counts(self.stages, stage)

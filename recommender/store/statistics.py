@@ -6,7 +6,7 @@ from typing import Any
 from psycopg.rows import dict_row
 from psycopg.sql import SQL, Composed
 
-from recommender.lists.recommendations import OWNER_COLUMNS
+from recommender.lists.owners import OWNER_COLUMNS
 from recommender.store.database import Database
 from recommender.store.graphs import partition
 from recommender.store.results import Owner, of_owner

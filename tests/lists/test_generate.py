@@ -198,8 +198,8 @@ def test_a_group_without_a_list_is_named_and_may_fall_back():
     assert make(inputs, paths=paths).notes == ["2 of 3 groups got no list, such as 'folk'."]
     rows = make(inputs, paths=paths | {"fallback": True}).table.to_pylist()
     assert [(row["group_key"], set(spelt(row["nodes"])), row["is_fallback"]) for row in rows] == [
-        ("folk", set("cd"), True),
         ("pop", set("ab"), False),
+        ("folk", set("cd"), True),
     ]
 
 

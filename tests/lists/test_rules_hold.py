@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from recommender.errors import InputError
-from recommender.lists.inputs import owner_key
+from recommender.lists.owners import owner_key
 from tests.lists.inputs import inputs_of, make, spelt, with_playlists
 from tests.lists.stated_rules import (
     ITEMS,

@@ -7,6 +7,7 @@ from typing import Any
 
 from recommender.formats.playlist import Playlist
 from recommender.formats.report.bins import WeightRange
+from recommender.lists.audiences.registry import AUDIENCES
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,5 @@ def terms_of(settings: Mapping[str, Any]) -> Terms:
     if "graph.coordinates" in settings and settings.get("paths.aggregate") != "product":
         weight, unit = ("time", "min") if "graph.speed_kmh" in settings else ("distance", "km")
     support = "link" if "graph.group_by" in settings else "session"
-    owner = {"item": "seed", "user": "user", "session": "session", "group": "group"}.get(
-        settings.get("paths.per", "")
-    )
-    return Terms(is_lightest, weight, unit, support, owner)
+    audience = AUDIENCES.get(settings.get("paths.per"))
+    return Terms(is_lightest, weight, unit, support, audience.noun or None if audience else None)

@@ -13,9 +13,9 @@ from scipy import sparse
 
 from recommender.cohesion.sessions import Sessions
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.profile import Profile
-from recommender.lists.personalised.similarity import Nodes, Similarity
+from recommender.lists.profiles import Profile
 from recommender.lists.settings import ListSettings
+from recommender.lists.similarity import Nodes, Similarity
 
 Recommender = Callable[[Profile], list[int]]
 Scores = sparse.csr_array[np.float64]

@@ -11,35 +11,32 @@ from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import InputError
+from recommender.lists.audiences.item import Seeds
+from recommender.lists.audiences.personal import Personal
+from recommender.lists.audiences.registry import audience_for
+from recommender.lists.audiences.trials import Trials
+from recommender.lists.audiences.user import require_users
 from recommender.lists.evaluation.baselines import Baselines, Recommender, sequential_rules
 from recommender.lists.evaluation.metrics import BackwardSteps, ClosePairs
-from recommender.lists.evaluation.scoring import Answers, NextItemScorer, Scorecard, Scorer
-from recommender.lists.evaluation.splits import (
-    Holdout,
-    Trial,
-    continuation_trials,
-    hold_out,
-    next_item_trials,
-    seed_trials,
-    user_trials,
-)
+from recommender.lists.evaluation.scoring import Answers, Judge, NextItemJudge, Scorecard
+from recommender.lists.evaluation.splits import Holdout, hold_out, next_item_trials
 from recommender.lists.generate import generate_lists
-from recommender.lists.inputs import History, Inputs, require_users
+from recommender.lists.inputs import History, Inputs
 from recommender.lists.next_items import ItemFilters, next_items
 from recommender.lists.options import Split
-from recommender.lists.personalised.batches import audience_of, in_batches
-from recommender.lists.personalised.closeness import Closeness
-from recommender.lists.personalised.profile import NO_NODES, Profile
+from recommender.lists.plan import Plan
+from recommender.lists.profiles import NO_NODES, Profile
 from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
-from recommender.lists.settings import ListSettings, Per
+from recommender.lists.scoring.closeness import Closeness
+from recommender.lists.searching.batches import in_batches
+from recommender.lists.settings import ListSettings, WeighedListSettings
 from recommender.parallel import Progress, no_progress, processes
 from recommender.paths.auto.model.adjacency import out_arcs
 from recommender.paths.item_graph import ItemGraph
 from recommender.paths.problem import Problem
 
 NEXT_ITEMS = 20  # The field reports hit rate and MRR at 20.
-_OWNER_COLUMN = {"item": "seed_item", "user": "user_key", "session": "session_key"}
 
 
 @dataclass(frozen=True)
@@ -61,7 +58,7 @@ class Experiment:
 
     known: History
     catalogue: Catalogue
-    scorer: Scorer
+    judge: Judge
     openings: History | None
 
     @classmethod
@@ -80,12 +77,12 @@ class Experiment:
             catalogue.aligned(history.item_keys),
         )
         trials, openings = _trials(known, holdout, settings, sample)
-        is_next = settings.paths.per == "request"
+        is_next = not settings.paths.makes_lists
         is_ordered = is_ordered and not is_next  # whose items are alternatives, and make no steps
-        scorer = (NextItemScorer if is_next else Scorer)(
+        judge = (NextItemJudge if is_next else Judge)(
             trials,
             NEXT_ITEMS if is_next else settings.paths.item_count,
-            skipped=int(tried_per(settings) == "item"),
+            skipped=int(not is_next and tried_as(settings) is Seeds),
             close_pairs=ClosePairs.of(holdout.held_out) if is_ordered else None,
             backward_steps=BackwardSteps.of(holdout.known, holdout.held_out)
             if is_ordered
@@ -95,21 +92,21 @@ class Experiment:
             if catalogue.has("artist")
             else None,
         )
-        return cls(known, catalogue, scorer, openings)
+        return cls(known, catalogue, judge, openings)
 
     def with_first_trials(self, count: int) -> Self:
         """Trials come in random order of session or user, so these are a sample."""
-        scorer, openings = replace(self.scorer, trials=self.scorer.trials[:count]), self.openings
+        judge, openings = replace(self.judge, trials=self.judge.trials[:count]), self.openings
         if openings:
             first = openings.sessions.select(np.arange(len(openings.sessions)) < count)
             openings = replace(openings, sessions=first)
-        return replace(self, scorer=scorer, openings=openings)
+        return replace(self, judge=judge, openings=openings)
 
     def inputs(self, cohesion: CohesionSettings) -> Inputs:
         known = self.known
         edges = cohesion_edges(known.sessions, cohesion)
         graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
-        owners = pa.array(sorted({trial.owner for trial in self.scorer.trials}), pa.string())
+        owners = pa.array(sorted({trial.owner for trial in self.judge.trials}), pa.string())
         inputs = Inputs(graph, self.catalogue, known, owners, playlists=self.openings)
         times = known.sessions.times
         if times is None or np.isnat(times).all():
@@ -120,8 +117,7 @@ class Experiment:
 def evaluate(
     history: History,
     catalogue: Catalogue,
-    cohesion: CohesionSettings,
-    settings: ListSettings,
+    settings: WeighedListSettings,
     split: Split,
     sample: int,
     progress: Progress,
@@ -131,19 +127,19 @@ def evaluate(
     """Lists for everybody are also described as they are."""
     holdout = holdout_for(history, settings, split)
     experiment = Experiment.of(history, holdout, catalogue, settings, sample, is_ordered=is_ordered)
-    inputs, scorer = experiment.inputs(cohesion), experiment.scorer
+    inputs, judge = experiment.inputs(settings.cohesion), experiment.judge
     job = job_answers(inputs, settings, progress)
 
-    cards = [scorer.score("job", job, job)]
-    if settings.paths.per == "request":
-        rivals = _next_item_rivals(inputs, settings)
-    else:
+    cards = [judge.score("job", job, job)]
+    if settings.paths.makes_lists:
         rivals = _list_rivals(inputs, settings, is_ordered=is_ordered)
-    cards += [scorer.score(name, answers, job) for name, answers in rivals]
-    if settings.paths.per in (None, "group"):
+    else:
+        rivals = _next_item_rivals(inputs, settings)
+    cards += [judge.score(name, answers, job) for name, answers in rivals]
+    if is_tried_from_seeds(settings):
         overall = generate_lists(inputs, settings, processes, progress).table["nodes"].to_pylist()
-        cards.append(scorer.describe("job, without a seed", overall))
-    return Evaluation(split, holdout.method, tried_per(settings), len(scorer.trials), cards)
+        cards.append(judge.describe("job, without a seed", overall))
+    return Evaluation(split, holdout.method, tried_per(settings), len(judge.trials), cards)
 
 
 def _list_rivals(
@@ -162,7 +158,7 @@ def _list_rivals(
         )
     for name, recommend in methods.items():
         yield name, {key: recommend(profile) for key, profile in profiles.items()}
-    if settings.paths.per == "session":
+    if tried_as(settings).has_lead_in:
         last = {key: inputs.catalogue.key(profile.known[0]) for key, profile in profiles.items()}
         seeds = replace(inputs, audience=pa.array(sorted(set(last.values()))))
         longer = {"paths.length": None, "paths.size": settings.paths.item_count + 1}
@@ -187,13 +183,22 @@ def _next_item_rivals(inputs: Inputs, settings: ListSettings) -> Iterator[tuple[
         )
 
 
-def tried_per(settings: ListSettings) -> Per:
-    per = settings.paths.per
-    return "item" if per is None or per == "group" else per
+def is_tried_from_seeds(settings: ListSettings) -> bool:
+    """Shared lists foretell nobody's plays, so their graph and rules are tried for each item."""
+    return settings.paths.makes_lists and not issubclass(audience_for(settings.paths), Personal)
+
+
+def tried_as(settings: ListSettings) -> type[Personal]:
+    audience = audience_for(settings.paths)
+    return audience if issubclass(audience, Personal) else Seeds
+
+
+def tried_per(settings: ListSettings) -> str:
+    return str(_for_trials(settings).paths.per)
 
 
 def holdout_for(history: History, settings: ListSettings, split: Split) -> Holdout:
-    if per_user := settings.paths.per == "user":
+    if per_user := tried_as(settings).is_held_out_by_user:
         require_users(history)
     return hold_out(history.sessions, split, per_user=per_user)
 
@@ -201,12 +206,10 @@ def holdout_for(history: History, settings: ListSettings, split: Split) -> Holdo
 def job_answers(
     inputs: Inputs, settings: ListSettings, progress: Progress = no_progress
 ) -> Answers:
-    if settings.paths.per == "request":
+    if not settings.paths.makes_lists:
         return _next_items(inputs, settings, repeats=True)
-    table = generate_lists(
-        inputs, _personalised(settings), processes, progress, diagnose=False
-    ).table
-    owners = table[_OWNER_COLUMN[tried_per(settings)]]
+    table = generate_lists(inputs, _for_trials(settings), processes, progress, diagnose=False).table
+    owners = table[tried_as(settings).owner_columns[-1]]
     return dict(zip(owners.to_pylist(), table["nodes"].to_pylist(), strict=True))
 
 
@@ -223,40 +226,33 @@ def _next_items(inputs: Inputs, settings: ListSettings, *, repeats: bool) -> Ans
 
 def profiles_of(inputs: Inputs, settings: ListSettings) -> dict[str, Profile]:
     """For each trial's owner, under no `[rules]`."""
-    enough = _personalised(settings).changed({"paths.candidates": settings.paths.item_count})
-    audience, found = audience_of(inputs, enough, Rulebook(), Problem(1)), {}
-    closeness = Closeness(out_arcs(inputs.graph), None, audience.taste)
+    enough = _for_trials(settings).changed({"paths.candidates": settings.paths.item_count})
+    audience, found = tried_as(settings)(inputs, Plan(enough, Rulebook(), Problem(1))), {}
+    closeness = Closeness(np.ones(len(inputs.catalogue), np.bool_), audience.taste, 1)
+    arcs = out_arcs(inputs.graph)
     for members in map(np.array, in_batches(len(audience))):
         profiles = audience.profiles(members)
-        near, _ = closeness.closest(profiles)
-        keys = audience.owners(members)[_OWNER_COLUMN[tried_per(settings)]].to_pylist()
-        for place, key in enumerate(keys):
+        near, _ = closeness.candidates(profiles, arcs)
+        for place, key in enumerate(audience.keys(members)[-1].to_pylist()):
             bare = profiles.at(place, has_lead_in=audience.has_lead_in)
             found[key] = replace(bare, near=near.at(place))
     return found
 
 
-def _trials(
-    known: History, holdout: Holdout, settings: ListSettings, sample: int
-) -> tuple[list[Trial], History | None]:
-    openings = None
-    match settings.paths.per:
-        case "user":
-            trials = user_trials(known, replace(known, sessions=holdout.held_out), sample)
-        case "session":
-            trials, openings = continuation_trials(known, holdout.held_out, sample)
-        case "request":
-            trials, openings = next_item_trials(known, holdout.held_out, sample)
-        case _:
-            trials = seed_trials(known, holdout.held_out, settings.paths.edge_count, sample)
-    if not trials:
+def _trials(known: History, holdout: Holdout, settings: ListSettings, sample: int) -> Trials:
+    if settings.paths.makes_lists:
+        held_out = replace(known, sessions=holdout.held_out)
+        trials = tried_as(settings).trials(known, held_out, settings.paths, sample)
+    else:
+        trials = next_item_trials(known, holdout.held_out, sample)
+    if not trials.cases:
         raise InputError("There are too few sessions to hold any out and learn from the rest.")
-    return trials, openings
+    return trials
 
 
-def _personalised(settings: ListSettings) -> ListSettings:
+def _for_trials(settings: ListSettings) -> ListSettings:
     """The best list for each trial's owner."""
     changes = {"top_k": 1, "seeds": None, "algorithm": "auto", "aggregate": "sum"}
-    if not settings.paths.is_personalised:
+    if is_tried_from_seeds(settings):
         changes |= {"per": "item", "start": None, "end": None}
     return settings.changed({f"paths.{key}": value for key, value in changes.items()})

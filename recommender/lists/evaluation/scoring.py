@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 from scipy import stats
 
+from recommender.lists.audiences.trials import Trial
 from recommender.lists.evaluation import metrics
 from recommender.lists.evaluation.metrics import BackwardSteps, ClosePairs, Items
-from recommender.lists.evaluation.splits import Trial
 
 Answers = Mapping[str, Items]
 
@@ -60,7 +60,7 @@ class Scorecard:
 
 
 @dataclass(frozen=True, eq=False)
-class Scorer:
+class Judge:
     """`skipped` is 1 where lists open with their seed, which is no recommendation.
 
     The sets of steps are None where plays have no order, and `artists` where items have none.
@@ -140,7 +140,7 @@ class Scorer:
         }
 
 
-class NextItemScorer(Scorer):
+class NextItemJudge(Judge):
     """For trials whose truth is the one item played next."""
 
     objective = "hit rate + MRR"  # MRR alone gives up hits for first places

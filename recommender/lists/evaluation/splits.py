@@ -5,21 +5,18 @@ lists are made without either, so settings chosen on it have never seen the test
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
 
 from recommender.cohesion.sessions import Sessions
+from recommender.lists.audiences.trials import Trials, as_openings, known_plays
 from recommender.lists.inputs import History
 from recommender.lists.next_items import MOST_ITEMS
 from recommender.lists.options import Split
 
 HELD_OUT_SHARE = 0.2
 
-SEEDS_PER_SESSION = 5
 OPENINGS_PER_SESSION = 20
 
 
@@ -81,88 +78,12 @@ def _last_plays_of_each_user(sessions: Sessions) -> Holdout:
     return Holdout(sessions.keep_plays(~is_held_out), sessions.keep_plays(is_held_out), method)
 
 
-@dataclass(frozen=True)
-class Trial:
-    """Make a list for `owner`, a seed, user or opening; `truth` is what was really played.
-
-    Trials with the same `cluster` come from one session, so they are not independent.
-    """
-
-    owner: str
-    truth: frozenset[int]
-    cluster: int
-
-
-def seed_trials(known: History, held_out: Sessions, following: int, sample: int) -> list[Trial]:
-    """Plays of known items in held-out sessions, each with the next `following` other items."""
-    rng = np.random.default_rng(0)
-    trials = []
-    for session in rng.permutation(len(held_out))[:sample].tolist():
-        played = held_out.items[held_out.offsets[session] : held_out.offsets[session + 1]]
-        # In a session too short for a whole list, the first play has the most to go by.
-        places = np.arange(max(len(played) - following, 1))
-        places = places[known.sessions.popularity[played[places]] > 0]
-        for place in rng.permutation(places)[:SEEDS_PER_SESSION]:
-            seed, *after = list(dict.fromkeys(played[place:].tolist()))[: following + 1]
-            if after:
-                trials.append(Trial(known.item_keys[seed].as_py(), frozenset(after), session))
-    return trials
-
-
-def user_trials(known: History, held_out: History, sample: int) -> list[Trial]:
-    assert held_out.sessions.users is not None
-    users = np.random.default_rng(0).permutation(np.unique(held_out.sessions.users))[:sample]
-    return [
-        Trial(known.user_keys[user].as_py(), frozenset(held_out.plays_of(user)[0].tolist()), user)
-        for user in users.tolist()
-    ]
-
-
-def continuation_trials(
-    known: History, held_out: Sessions, sample: int
-) -> tuple[list[Trial], History]:
-    """The first half of each held-out session, and the new items of its second half."""
-    cases = []
-    for session, played in _known_plays(known, held_out, sample):
-        opening, rest = played[: len(played) // 2], played[len(played) // 2 :]
-        if len(opening) and (truth := frozenset(np.setdiff1d(rest, opening).tolist())):
-            cases.append((opening, truth, session))
-    return _as_openings(known, cases)
-
-
-def next_item_trials(
-    known: History, held_out: Sessions, sample: int
-) -> tuple[list[Trial], History]:
+def next_item_trials(known: History, held_out: Sessions, sample: int) -> Trials:
     """Some prefixes of each held-out session, each with the item played next."""
     rng = np.random.default_rng(0)
     cases = [
         (played[max(place - MOST_ITEMS, 0) : place], frozenset([int(played[place])]), session)
-        for session, played in _known_plays(known, held_out, sample)
+        for session, played in known_plays(known, held_out, sample)
         for place in rng.permutation(np.arange(1, len(played)))[:OPENINGS_PER_SESSION]
     ]
-    return _as_openings(known, cases)
-
-
-def _known_plays(
-    known: History, held_out: Sessions, sample: int
-) -> Iterator[tuple[int, NDArray[np.int32]]]:
-    """Random sessions, less the items that no method could know, as is the field's practice."""
-    for session in np.random.default_rng(0).permutation(len(held_out))[:sample].tolist():
-        played = held_out.items[held_out.offsets[session] : held_out.offsets[session + 1]]
-        yield session, played[known.sessions.popularity[played] > 0]
-
-
-def _as_openings(
-    known: History, cases: list[tuple[NDArray[np.int32], frozenset[int], int]]
-) -> tuple[list[Trial], History]:
-    """The trials, and their openings as sessions with the trials' keys."""
-    keys = [f"{number:09}" for number in range(len(cases))]
-    openings = [opening for opening, _, _ in cases]
-    sessions = Sessions(
-        known.sessions.item_count,
-        np.concatenate([np.zeros(0, np.int32), *openings]),
-        np.cumsum([0, *map(len, openings)]),
-        keys=np.arange(len(cases), dtype=np.int32),
-    )
-    trials = [Trial(key, *case[1:]) for key, case in zip(keys, cases, strict=True)]
-    return trials, replace(known, sessions=sessions, session_keys=pa.array(keys, pa.string()))
+    return as_openings(known, cases)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from recommender.catalogue import Catalogue, as_number
-from recommender.lists.personalised.similarity import Nodes
 from recommender.lists.rules.groups import identities
+from recommender.lists.similarity import Nodes
 
 MOST_PER_VALUE = 200  # a genre may hold half the catalogue
 

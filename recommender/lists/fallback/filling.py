@@ -15,15 +15,15 @@ from numpy.typing import NDArray
 
 from recommender.lists.fallback.content import ContentSimilarity
 from recommender.lists.inputs import Inputs
-from recommender.lists.personalised.profile import Profile
-from recommender.lists.personalised.similarity import Nodes, Similarity
-from recommender.lists.problem import anchors
+from recommender.lists.plan import anchors
+from recommender.lists.profiles import Profile
 from recommender.lists.rules.index import RuleIndex
+from recommender.lists.similarity import Nodes, Similarity
 from recommender.paths.auto.answers import aggregated
-from recommender.paths.auto.batch.queries import NodeLists, Queries
+from recommender.paths.auto.batch.queries import Queries
 from recommender.paths.auto.batch.search import BatchSearch
-from recommender.paths.auto.model.instance import ANYWHERE
 from recommender.paths.graph import Graph
+from recommender.paths.node_lists import ANYWHERE, NodeLists
 from recommender.paths.problem import Problem
 from recommender.paths.result import RankedPath
 from recommender.paths.rules import Rules

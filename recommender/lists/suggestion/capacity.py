@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from recommender.lists.personalised.similarity import Similarity
 from recommender.lists.rules.index import RuleIndex
+from recommender.lists.similarity import Similarity
 from recommender.paths.graph import Graph
 
 MOST_STARTS = 400

@@ -4,19 +4,13 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from recommender.lists.evaluation.experiment import is_tried_from_seeds, tried_as
 from recommender.lists.options import Use
 from recommender.lists.settings import WeighedListSettings
 from recommender.lists.suggestion.choices import weighing_for
 from recommender.lists.suggestion.survey import Survey
 
 Overrides = dict[str, Any]
-
-_USES: dict[str | None, Use] = {
-    "item": "radio",
-    "session": "radio",
-    "user": "mixes",
-    "request": "next",
-}
 
 
 class Grid(NamedTuple):
@@ -57,28 +51,27 @@ _CLOSENESS = {"scores.closeness": Grid([1, 2, 4, 6, 10, 16, 32], changes_ranking
 
 def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
     """Rules, sizes and the share of new items are what the user wants, and are left alone."""
-    per, measure = settings.paths.per, settings.cohesion.measure
+    measure = settings.cohesion.measure
     found = dict({"transition": _TRANSITION, "slim": _SLIM}.get(measure, _OVERLAP))
     if not survey.has_playing_order:
         found.pop("cohesion.window", None)
     if (days := survey.span.days) >= 32:
         half_lives = [timedelta(days=days // part) for part in (32, 16, 8, 4, 2, 1)]
         found["cohesion.half_life"] = Grid(half_lives)
-    if per == "request":
+    if not settings.paths.makes_lists:
         return _NEXT | found
-    if (
-        per is None or per == "group"
-    ):  # judged by seeds, which would favour the rare items that shrink keeps out
+    if is_tried_from_seeds(settings):  # which would favour the rare items that shrink keeps out
         del found["cohesion.shrink"]
         return found
-    return (_PERSONAL if per != "item" else {}) | found | _CLOSENESS
+    return (_PERSONAL if tried_as(settings).reads_plays else {}) | found | _CLOSENESS
 
 
 def first_move(settings: WeighedListSettings, survey: Survey) -> Overrides:
     """To the measure that `init` would choose, which no change of one key would reach."""
-    if (use := _USES.get(settings.paths.per)) is None:
+    if is_tried_from_seeds(settings):
         return {}
-    choices = weighing_for(survey, use)
+    use: Use = "mixes" if tried_as(settings).is_held_out_by_user else "radio"
+    choices = weighing_for(survey, use if settings.paths.makes_lists else "next")
     if choices["cohesion.measure"].value == settings.cohesion.measure:
         return {}
     return {key: choice.value for key, choice in choices.items()}

@@ -14,12 +14,16 @@ from typing import Any
 from recommender.catalogue import Catalogue
 from recommender.cohesion.settings import CohesionSettings
 from recommender.jit.cache import compile_clock
+from recommender.lists.audiences.personal import Personal
+from recommender.lists.audiences.registry import audience_for
 from recommender.lists.evaluation.baselines import Baselines
 from recommender.lists.evaluation.experiment import (
     Experiment,
     holdout_for,
+    is_tried_from_seeds,
     job_answers,
     profiles_of,
+    tried_as,
     tried_per,
 )
 from recommender.lists.evaluation.scoring import Answers, Estimate, Scorecard
@@ -89,11 +93,12 @@ def tune(
     """`started` is when the `seconds` began, by `clock`."""
     scale = max(seconds, LEAST_SECONDS_TO_SAMPLE_FOR)
     whole = holdout_for(history, settings, "validation")
-    holdout = sampled(whole, int(PLAYS_PER_SECOND * scale), per_user=settings.paths.per == "user")
-    most = int(TRIALS_PER_SECOND * scale) * (CHEAPER_BY if settings.paths.per == "request" else 1)
+    per_user = tried_as(settings).is_held_out_by_user
+    holdout = sampled(whole, int(PLAYS_PER_SECOND * scale), per_user=per_user)
+    most = int(TRIALS_PER_SECOND * scale) * (1 if settings.paths.makes_lists else CHEAPER_BY)
     experiment = Experiment.of(history, holdout, catalogue, settings, most, is_ordered=is_ordered)
     experiment = experiment.with_first_trials(most)
-    scorer, survey = experiment.scorer, Survey(experiment.known, experiment.catalogue, is_ordered)
+    judge, survey = experiment.judge, Survey(experiment.known, experiment.catalogue, is_ordered)
 
     search = _CoordinateAscent(experiment, survey, settings, started, seconds, progress)
     is_complete = False
@@ -101,11 +106,11 @@ def tune(
         search.run()
         is_complete = True
     first, best = search.first, search.best
-    gain = scorer.gain(best.answers, first.answers, comparisons=max(search.tries, 1))
+    gain = judge.gain(best.answers, first.answers, comparisons=max(search.tries, 1))
     return Tuning(
         holdout.method,
         tried_per(settings),
-        len(scorer.trials),
+        len(judge.trials),
         len(holdout.known.items) / len(whole.known.items),
         search.tries,
         is_complete,
@@ -114,7 +119,7 @@ def tune(
         replace(best.card, method="after"),
         gain,
         is_within_noise=gain.margin is None or gain.value <= gain.margin,
-        objective=scorer.objective,
+        objective=judge.objective,
     )
 
 
@@ -143,7 +148,7 @@ class _CoordinateAscent:
         seconds: float,
         progress: Progress,
     ) -> None:
-        self._experiment, self._scorer, self._survey = experiment, experiment.scorer, survey
+        self._experiment, self._judge, self._survey = experiment, experiment.judge, survey
         self._started, self._seconds, self._progress = started, seconds, progress
         self._built: tuple[CohesionSettings, Inputs] | None = None
         self._seen = {settings.model_dump_json()}
@@ -180,12 +185,12 @@ class _CoordinateAscent:
         self.tries += 1
         with self._timed("screening"):
             nearest = self._nearest_precision(settings)
-        if screens and settings.paths.per != "request" and nearest <= self.best.nearest_precision:
+        if screens and settings.paths.makes_lists and nearest <= self.best.nearest_precision:
             self._report(changes, "no gain")
             return False
         with self._timed("judging"):
             outcome = self._outcome(settings, nearest)
-        gain = self._scorer.gain(outcome.answers, self.best.answers)
+        gain = self._judge.gain(outcome.answers, self.best.answers)
         if gain.value <= LEAST_GAIN * (gain.margin or 0):
             self._report(changes, "no gain")
             return False
@@ -193,14 +198,14 @@ class _CoordinateAscent:
             self._report(changes, "gains, but flows worse")
             # A better graph can afford to give some of its gain back for smoother steps.
             smoother = {"scores.closeness": round(settings.scores.closeness * 2 / 3, 1)}
-            is_new_graph = screens and settings.paths.is_personalised
+            is_new_graph = screens and issubclass(audience_for(settings.paths), Personal)
             return is_new_graph and self._accepts(changes | smoother, screens=False)
         self.best = outcome
         self._report(changes, f"kept, {self._standing()}")
         return True
 
     def _standing(self) -> str:
-        return f"{self._scorer.objective} {self._scorer.worth(self.best.answers).value:.4f}"
+        return f"{self._judge.objective} {self._judge.worth(self.best.answers).value:.4f}"
 
     def _flows(self, outcome: _Outcome) -> bool:
         """As well as the job did at first."""
@@ -224,24 +229,24 @@ class _CoordinateAscent:
 
     def _nearest_precision(self, settings: WeighedListSettings) -> float:
         inputs = self._inputs(settings.cohesion)
-        if settings.paths.per == "request":  # which is no dearer to judge in full
+        if not settings.paths.makes_lists:  # which is no dearer to judge in full
             return 0.0
         baselines = Baselines.of(inputs, settings)
         profiles = profiles_of(inputs, settings)
         answers = {key: baselines.nearest_neighbours(profile) for key, profile in profiles.items()}
-        return self._scorer.worth(answers).value
+        return self._judge.worth(answers).value
 
     def _outcome(self, settings: WeighedListSettings, nearest: float) -> _Outcome:
         inputs, overall = self._inputs(settings.cohesion), None
         answers = job_answers(inputs, settings)
-        if settings.paths.per in (None, "group"):
+        if is_tried_from_seeds(settings):
             brief = {"paths.time_limit": min(settings.paths.time_limit, OVERALL_SECONDS)}
             own = generate_lists(
                 inputs, settings.changed(brief), processes, no_progress, diagnose=False
             )
-            described = self._scorer.describe("", own.table["nodes"].to_pylist())
+            described = self._judge.describe("", own.table["nodes"].to_pylist())
             overall = described, len(own.table) - own.fallback_count
-        card = self._scorer.score("", answers, answers)
+        card = self._judge.score("", answers, answers)
         return _Outcome(settings, nearest, answers, card, overall)
 
     @contextmanager

@@ -10,6 +10,8 @@ from pydantic import Field, field_validator, model_validator
 from recommender.cohesion.settings import GraphSettings
 from recommender.errors import did_you_mean
 from recommender.formats.zones import zone_name
+from recommender.lists.audiences.personal import Personal
+from recommender.lists.audiences.registry import CheckedPaths, audience_for
 from recommender.lists.rules.settings import TRAVEL
 from recommender.lists.settings import WeighedListSettings
 from recommender.pipeline.job.cron import Cron
@@ -35,6 +37,7 @@ class SchedulerSettings(Settings):
 
 
 class JobSettings(WeighedListSettings):
+    paths: CheckedPaths
     schedule: str | None = None
     timezone: str = "UTC"
     cluster: str | None = None
@@ -60,17 +63,21 @@ class JobSettings(WeighedListSettings):
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
-        source, graph = self.source, self.graph
+        source, graph, paths = self.source, self.graph, self.paths
+        audience = audience_for(paths)
+        is_scored = issubclass(audience, Personal) or self.scores.scores_every_list
+        if is_scored and paths.aggregate != "sum":
+            raise ValueError('paths.per and [scores] add item scores, so need aggregate = "sum"')
         if not (source.dataset or source.sessions_query or source.edges_query or graph.coordinates):
             raise ValueError("source: set one of dataset, sessions_query and edges_query")
-        if source.seeds_query and self.paths.per != "item":
+        if source.seeds_query and "seed_item" not in audience.owner_columns:
             raise ValueError('source.seeds_query needs paths.per = "item"')
-        if graph.coordinates and self.paths.objective != "lightest":
+        if graph.coordinates and paths.objective != "lightest":
             raise ValueError('graph.coordinates gives distances: set paths.objective = "lightest"')
         if graph.coordinates and self.cohesion.directed:
             raise ValueError("graph.coordinates gives distances, which cannot be directed")
-        if self.paths.per in ("user", "session", "request") and self.paths.objective != "heaviest":
-            raise ValueError(f'paths.per = "{self.paths.per}" needs paths.objective = "heaviest"')
+        if (audience.reads_plays or not paths.makes_lists) and paths.objective != "heaviest":
+            raise ValueError(f'paths.per = "{paths.per}" needs paths.objective = "heaviest"')
         if graph.group_by and (needing := self._keys_that_need_items):
             raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
         if self.rules.known_only and not (source.dataset or source.items_query):
@@ -98,7 +105,7 @@ class JobSettings(WeighedListSettings):
     def _keys_that_need_items(self) -> list[str]:
         rules = self.rules
         is_set = {
-            f'paths.per = "{self.paths.per}"': self.paths.per in ("user", "session", "group"),
+            f'paths.per = "{self.paths.per}"': audience_for(self.paths).needs_items,
             "rules.max_per": rules.max_per,
             "rules.spacing": rules.spacing,
             "rules.same": rules.same,
@@ -115,10 +122,8 @@ class JobSettings(WeighedListSettings):
         """What a run has to have compiled."""
         paths, measure = self.paths, self.cohesion.measure
         modules = [f"cohesion.{measure}"] if measure in ("transition", "slim") else []
-        if paths.is_personalised:
-            modules.append("lists.personalised.tasks")
-        elif paths.algorithm == "auto" and paths.per != "request":
-            modules.append("paths.auto.search")
+        if paths.algorithm == "auto" and paths.makes_lists:
+            modules += audience_for(paths).kernel_modules
         return modules
 
     @property

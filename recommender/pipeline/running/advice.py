@@ -11,6 +11,8 @@ from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.places import place_edges
+from recommender.lists.audiences.personal import Personal
+from recommender.lists.audiences.registry import audience_for
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import Inputs
 from recommender.lists.recommendations import Recommendations
@@ -41,7 +43,7 @@ def advice(
     lists: Recommendations,
 ) -> list[str]:
     settings = job.settings
-    if settings.paths.per == "request":
+    if not settings.paths.makes_lists:
         return []
     is_from_sessions = source.edges is None and not (
         settings.graph.coordinates or settings.graph.group_by
@@ -83,11 +85,14 @@ def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings)
     weights = np.ravel(sample["step_weights"].to_pylist())
     supports = np.array(graph.supports(Edges(sources, targets, weights, np.zeros_like(sources))))
     # The lists of a whole catalogue are mostly for rare items, and that is no fault of the job.
-    few = 1 if settings.paths.is_personalised else FEW_SESSIONS
+    audience = audience_for(settings.paths)
+    few, hint = (
+        (1, audience.evidence_hint) if issubclass(audience, Personal) else (FEW_SESSIONS, "")
+    )
     if (share := np.mean(supports <= few)) <= 0.5:
         return []
     changes = f"raise cohesion.shrink (now {settings.cohesion.shrink:g}) or cohesion.min_support"
-    changes += ", keep to the most played with paths.seeds" * (settings.paths.per == "item")
+    changes += hint and f", {hint}"
     most = "All" if share == 1 else f"{min(share, 0.99):.0%}"
     return [
         f"{most} of the steps rest on at most {counted(few, 'session')}, and may be chance."
@@ -150,15 +155,8 @@ def _gives_a_list(inputs: Inputs, settings: JobSettings, changes: dict[str, Any]
     brief = {
         "paths.top_k": 1,
         "paths.time_limit": min(paths.time_limit, _TRIAL_SECONDS),
-        "paths.seeds": min(paths.seeds or _TRIAL_OWNERS, _TRIAL_OWNERS),
         "paths.fallback": False,
     }
-    if paths.per == "user" and inputs.history:
-        inputs = replace(inputs, audience=inputs.history.user_keys[:_TRIAL_OWNERS])
-    if paths.per == "session" and (history := inputs.history):
-        last = history.sessions.select(np.arange(len(history.sessions))[::-1] < _TRIAL_OWNERS)
-        inputs = replace(inputs, playlists=replace(history, sessions=last))
-    lists = generate_lists(
-        inputs, settings.changed(brief | changes), threads, no_progress, diagnose=False
-    )
+    few, trial = audience_for(paths).sample(inputs, paths, _TRIAL_OWNERS), brief | changes
+    lists = generate_lists(few, settings.changed(trial), threads, no_progress, diagnose=False)
     return bool(len(lists.table))

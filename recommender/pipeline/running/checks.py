@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError
+from recommender.lists.audiences.registry import audience_for
 from recommender.lists.recommendations import Recommendations
 from recommender.pipeline.job.settings import Job, JobSettings
 from recommender.store.database import Database
@@ -109,14 +110,14 @@ def require_storable_keys(
     paths, items = job.settings.paths, [nodes]
     if paths.fallback:
         items += [source.catalogue.keys, *([] if source.seeds is None else [source.seeds])]
-    roles, history = {"item": items}, source.history
-    if history and paths.per in ("user", "session"):
+    roles, history, owners = {"item": items}, source.history, audience_for(paths).owner_columns
+    if history and "user_key" in owners:
         roles["user"] = [history.user_keys]
-    if history and paths.per == "session":
+    if history and "session_key" in owners:
         roles["session"] = [history.session_keys]
     for role, arrays in roles.items():
         for keys in arrays:
-            if key := first_unindexable(database, job.name if paths.per else "", keys):
+            if key := first_unindexable(database, job.name if owners else "", keys):
                 which = f"the item {key[:40]!r}..." if role == "item" else f"a {role}"
                 raise InputError(
                     f"The source gives {which} a key of {len(key.encode()):,} bytes, which is too"

@@ -8,14 +8,16 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
-from recommender.lists.generate import as_recommendations, generate_lists
+from recommender.lists.audiences.registry import audience_for
+from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import Inputs
 from recommender.lists.next_items import ItemFilters
-from recommender.lists.problem import build_problem
-from recommender.lists.recommendations import Recommendations, tabulate
+from recommender.lists.plan import compile_plan
+from recommender.lists.recommendations import Recommendations, from_search, tabulate
 from recommender.parallel import Progress, Workers
+from recommender.paths.graph import Graph
 from recommender.paths.search import ACCESS_ALGORITHMS, search_through
-from recommender.pipeline.job.settings import Job
+from recommender.pipeline.job.settings import Job, JobSettings
 from recommender.pipeline.running.job_graph import JobGraph
 from recommender.store.database import Database
 from recommender.store.edge_access import database_access
@@ -23,15 +25,16 @@ from recommender.store.results import recently_listed
 from recommender.store.source.reading import SourceData
 
 
-def node_catalogue(job: Job, source: SourceData, keys: pa.Array) -> Catalogue:
+def node_catalogue(settings: JobSettings, source: SourceData, keys: pa.Array) -> Catalogue:
     """What is known of the graph's nodes.
 
     All other items follow them where a list can hold them, or a playlist's end can consist of them.
     """
     has_all_plays = source.history is None or keys.equals(source.history.item_keys)
-    if job.settings.graph.group_by:  # a group is not the item that has the same key
+    if settings.graph.group_by:  # a group is not the item that has the same key
         return Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
-    if not job.settings.paths.fallback and (job.settings.paths.per != "session" or has_all_plays):
+    lacks_plays = audience_for(settings.paths).has_lead_in and not has_all_plays
+    if not (settings.paths.fallback or lacks_plays):
         return source.catalogue.aligned(keys)
     others = (source.seeds, source.history.item_keys if source.history else None)
     return source.catalogue.extended(keys, *(each for each in others if each is not None))
@@ -47,14 +50,14 @@ def search_graph(
     progress: Progress,
 ) -> Recommendations:
     paths = job.settings.paths
-    if paths.per == "request":
+    if not paths.makes_lists:
         return Recommendations(tabulate([]), 0)
     if graph.stored and paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS:
-        problem = build_problem(paths, catalogue)
+        problem = compile_plan(job.settings, catalogue).bare
         with database_access(database, graph.stored, paths.objective) as access:
             result = search_through(access, problem, paths.algorithm, paths.limits)
         if result.paths or not paths.fallback:
-            return as_recommendations(result, problem, paths)
+            return from_search(result, problem, paths)
     inputs = load_inputs(database, job, source, graph, catalogue)
     return generate_lists(inputs, job.settings, workers, progress)
 
@@ -62,14 +65,14 @@ def search_graph(
 def load_inputs(
     database: Database, job: Job, source: SourceData, graph: JobGraph, catalogue: Catalogue
 ) -> Inputs:
-    history = None if job.settings.graph.group_by else source.history
-    return Inputs(
-        replace(graph.load(), node_count=len(catalogue)),
-        catalogue,
-        history=history.aligned(catalogue.keys) if history else None,
-        audience=source.seeds,
-        resting=_resting(database, job, catalogue.keys),
-    )
+    inputs = inputs_of(job.settings, source, graph.load(), catalogue)
+    return replace(inputs, resting=_resting(database, job, catalogue.keys))
+
+
+def inputs_of(settings: JobSettings, source: SourceData, graph: Graph, nodes: Catalogue) -> Inputs:
+    plays = None if settings.graph.group_by else source.history
+    history = plays.aligned(nodes.keys) if plays else None
+    return Inputs(replace(graph, node_count=len(nodes)), nodes, history, source.seeds)
 
 
 def item_filters(

@@ -70,7 +70,7 @@ class Stages:
 
     def search(self, source: SourceData, graph: JobGraph) -> Searched:
         with self.journal.stage("search") as counts:
-            nodes = node_catalogue(self.job, source, graph.keys)
+            nodes = node_catalogue(self.job.settings, source, graph.keys)
             lists = search_graph(
                 self.database,
                 self.job,
@@ -91,7 +91,7 @@ class Stages:
         settings, current = self.job.settings, current_publication(self.database, self.job.name)
         earlier = get_run(self.database, current.run_id) if current else None
         lost = lost_catalogue(stage_counts(self.journal.stages, "read"), settings, earlier)
-        if settings.paths.per == "request":
+        if not settings.paths.makes_lists:
             edges = stage_counts(self.journal.stages, "graph")
             return lost or lost_edges(edges, earlier, settings.publish.min_share)
         return lost or reason_to_hold(lists, current, settings.publish.min_share)

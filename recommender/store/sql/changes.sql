@@ -1,11 +1,11 @@
 -- name: compare
 -- A list is known by whom it is for, and its rank.
 with old as (
-    select concat_ws(chr(31), seed_item, user_key, session_key, group_key) as owner, rank, items
+    select {owner_key} as owner, rank, items
     from recommender.path_history where run_id = %(old)s
 ),
 new as (
-    select concat_ws(chr(31), seed_item, user_key, session_key, group_key) as owner, rank, items
+    select {owner_key} as owner, rank, items
     from {new_lists} where run_id = %(new)s
 )
 select count(*) filter (where old.items is null) as added,

@@ -18,15 +18,15 @@ delete from recommender.recommended_paths where job = %(job)s;
 -- name: expose
 -- With new path_ids, so that a rollback repeats no key to a subscriber that is sent no deletes.
 insert into recommender.recommended_paths (
-    job, run_id, created_at, seed_item, user_key, rank, items, length,
+    job, run_id, created_at, {owner_columns}, rank, items, length,
     weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-    session_key, group_key, proof_scope
+    proof_scope
 )
-select job, run_id, created_at, seed_item, user_key, rank, items, length,
+select job, run_id, created_at, {owner_columns}, rank, items, length,
        weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-       session_key, group_key, proof_scope
+       proof_scope
 from recommender.path_history where run_id = %(run_id)s
-order by seed_item, user_key, session_key, group_key, rank;
+order by {owner_columns}, rank;
 
 -- name: notify
 select pg_notify(

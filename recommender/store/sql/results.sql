@@ -1,7 +1,7 @@
 -- name: lists
 -- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
-select path.job, path.run_id, seed_item, user_key, rank, weight, score, bound, ratio, is_exact,
-       algorithm, is_fallback, session_key, group_key, proof_scope, steps,
+select path.job, path.run_id, {owner_columns}, rank, weight, score, bound, ratio, is_exact,
+       algorithm, is_fallback, proof_scope, steps,
        case when runs.settings -> 'graph' ? 'coordinates' then nullif(
            least((runs.settings #>> '{{graph,nearest}}')::integer, other_places), other_places
        ) end as nearest_places
@@ -39,7 +39,7 @@ cross join lateral (
 where path.job = %(job)s
   and (%(run_id)s::bigint is null or path.run_id = %(run_id)s)
   and {of_owner}
-order by seed_item, user_key, session_key, group_key, rank
+order by {owner_columns}, rank
 limit %(limit)s;
 
 -- name: has_unreadable_graphs
@@ -49,8 +49,7 @@ select pg_is_in_recovery() and exists (
 );
 
 -- name: items_of_recent_runs
--- By the owner_key of lists/inputs.py.
-select distinct concat_ws(chr(31), seed_item, user_key, session_key, group_key), unnest(items)
+select distinct {owner_key}, unnest(items)
 from recommender.path_history
 where run_id in (
     select id from recommender.runs

@@ -1,6 +1,6 @@
 -- name: list_summary
 select count(*) as count,
-       count(distinct nullif(concat_ws(chr(31), seed_item, user_key, session_key, group_key), '')) as owners,
+       count(distinct nullif({owner_key}, '')) as owners,
        count(*) filter (where is_exact) as exact,
        count(*) filter (where proof_scope = 'candidates') as among_candidates,
        min(ratio) filter (where not is_exact) as lowest_ratio,
@@ -18,15 +18,15 @@ group by 1;
 
 -- name: sample
 -- Ordered by a hash, so that every night's sample has the same owners.
-select seed_item, user_key, session_key, group_key, count(*)
+select {owner_columns}, count(*)
 from (
-    select seed_item, user_key, session_key, group_key from recommender.path_history
+    select {owner_columns} from recommender.path_history
     where run_id = %(run_id)s
-    order by rank, hashtextextended(concat_ws(chr(31), seed_item, user_key, session_key, group_key), 0)
+    order by rank, hashtextextended({owner_key}, 0)
     limit %(size)s
 ) as sample
-group by 1, 2, 3, 4
-order by 1, 2, 3, 4;
+group by {owner_columns}
+order by {owner_columns};
 
 -- name: items_at_ranks
 select rank, items

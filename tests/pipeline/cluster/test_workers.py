@@ -6,7 +6,7 @@ import pytest
 from distributed import Client
 
 from recommender.errors import RecommenderError
-from recommender.lists.personalised import batches
+from recommender.lists.searching import batches
 from recommender.pipeline.cluster.workers import dask_workers
 from recommender.pipeline.demo.jobs import import_sample
 from recommender.pipeline.job.loading import load_job

@@ -15,10 +15,9 @@ from recommender.paths.auto.model.adjacency import (
 from recommender.paths.auto.model.constraints import Constraints, may_be_adjacent
 from recommender.paths.auto.model.objective import Scale
 from recommender.paths.graph import Graph
+from recommender.paths.node_lists import ANYWHERE as ANYWHERE
 from recommender.paths.problem import Problem
 from recommender.paths.rules import Caps, Rules
-
-ANYWHERE = -1
 
 
 class Instance(NamedTuple):

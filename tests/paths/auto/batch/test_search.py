@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recommender.paths.auto.batch import search as batch
-from recommender.paths.auto.batch.queries import NodeLists, Queries
+from recommender.paths.auto.batch.queries import Queries
 from recommender.paths.auto.batch.search import BatchSearch
 from recommender.paths.auto.search import search
+from recommender.paths.node_lists import NodeLists
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
 from tests.paths.auto.cases import clustered_graph, ruled

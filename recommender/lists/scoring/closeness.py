@@ -1,15 +1,17 @@
 """The items closest to each profile of a batch, which are the candidates for its lists."""
 
 import threading
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from recommender.jit.kernels import Flags, Floats, Ints, inner, kernel, load_kernels, unsigned
 from recommender.jit.selection import select_heaviest, sort_heaviest_first
-from recommender.lists.personalised.profile import Profiles, Taste
-from recommender.paths.auto.batch.queries import NodeLists, entries_of
+from recommender.lists.profiles import Profiles, Taste
+from recommender.lists.scoring.scorer import Candidates
+from recommender.paths.auto.batch.queries import entries_of
 from recommender.paths.auto.model.adjacency import Adjacency
+from recommender.paths.node_lists import NodeLists
 
 UNSEEN, DISCARDED = -1, 0
 
@@ -37,26 +39,29 @@ class _Affinities(NamedTuple):
 
 
 class Closeness:
-    """Any number of threads may use one. Each gets scratch space as large as the catalogue."""
+    """Scores an item by its closeness times `weight`. Ties go to the lower item.
 
-    def __init__(self, arcs: Adjacency, allowed: Flags | None, taste: Taste) -> None:
-        load_kernels()
-        count = len(arcs.first) - 1
-        self._arcs, self._taste = arcs, taste
-        self._allowed = np.ones(count, np.bool_) if allowed is None else allowed
-        self._recency = taste.decay ** np.arange(min(taste.memory, count), dtype=np.float64)
+    Each thread gets scratch space as large as the catalogue.
+    """
+
+    def __init__(self, allowed: Flags, taste: Taste, weight: float) -> None:
+        self._allowed, self._taste, self._weight = allowed, taste, weight
+        self._recency = taste.decay ** np.arange(min(taste.memory, len(allowed)), dtype=np.float64)
         self._local = threading.local()
 
-    def closest(self, profiles: Profiles) -> tuple[NodeLists, Floats]:
-        """Each profile's candidates, closest first, and their closeness. Ties go to the lower."""
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._allowed, self._taste, self._weight)
+
+    def candidates(self, profiles: Profiles, arcs: Adjacency) -> Candidates:
         taste, count = self._taste, len(profiles.start)
         room = count * min(taste.new + taste.known, len(self._allowed))
         near = NodeLists(np.zeros(count + 1, np.int64), np.empty(room, np.int32))
         closeness = np.empty(room)
         if not hasattr(self._local, "row"):
+            load_kernels()
             self._local.row = _Affinities.empty(self._allowed)
         _closest(
-            self._arcs,
+            arcs,
             self._allowed,
             _Batch(profiles.liked, profiles.known, profiles.excluded),
             _Wishes(self._recency, taste.new, taste.known, taste.is_scaled),
@@ -64,7 +69,8 @@ class Closeness:
             near,
             closeness,
         )
-        return near._replace(node=near.node[: near.first[-1]]), closeness[: near.first[-1]]
+        used = slice(near.first[-1])
+        return Candidates(near._replace(node=near.node[used]), self._weight * closeness[used])
 
 
 class _Batch(NamedTuple):

@@ -1,4 +1,6 @@
-"""A job's `[paths]` and `[scores]` as a problem over numbered items."""
+"""A job's `[paths]`, `[rules]` and `[scores]` in numbers, compiled once for all its lists."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,12 +8,46 @@ from numpy.typing import NDArray
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError
 from recommender.lists.inputs import Inputs
-from recommender.lists.rules.rulebook import Rulebook
-from recommender.lists.settings import PathSettings, ScoreSettings
+from recommender.lists.rules.rulebook import Rulebook, compile_rules
+from recommender.lists.settings import ListSettings, PathSettings, ScoreSettings
 from recommender.paths.problem import Problem
 
 
-def build_problem(paths: PathSettings, catalogue: Catalogue) -> Problem:
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`bare` is the problem without rules and scores: its length, its ends and its objective."""
+
+    settings: ListSettings
+    book: Rulebook
+    bare: Problem
+
+    @property
+    def fixed_items(self) -> tuple[int, ...]:
+        """The start, the end and the included items. They never rest, and are never too recent."""
+        return *anchors(self.bare), *self.book.required
+
+    def problem(self, inputs: Inputs) -> Problem:
+        """It has no `rules` unless some are set, so that any algorithm can take it."""
+        scores = item_scores(inputs, self.settings.scores)
+        is_bare = not self.book.names and scores is None
+        return self.bare if is_bare else replace(self.bare, rules=self.book.rules(scores))
+
+    def leaving_out(self, rule: str, items: NDArray[np.int32], item_count: int) -> "Plan":
+        """With one more rule, which spares the fixed items."""
+        allowed = np.ones(item_count, np.bool_)
+        allowed[items] = False
+        allowed[list(self.fixed_items)] = True
+        return replace(self, book=replace(self.book, allowed=self.book.allowed | {rule: allowed}))
+
+
+def compile_plan(settings: ListSettings, catalogue: Catalogue) -> Plan:
+    bare = _bare_problem(settings.paths, catalogue)
+    book = compile_rules(settings.rules, catalogue, settings.paths.item_count)
+    _require_allowed_ends(bare, book, catalogue)
+    return Plan(settings, book, bare)
+
+
+def _bare_problem(paths: PathSettings, catalogue: Catalogue) -> Problem:
     start, end = (
         None if key is None else catalogue.node_of(key, asked_by=f"paths.{name}")
         for name, key in (("start", paths.start), ("end", paths.end))
@@ -25,22 +61,7 @@ def anchors(problem: Problem) -> list[int]:
     return [node for node in (problem.start, problem.end) if node is not None]
 
 
-def fixed_items(problem: Problem, book: Rulebook) -> tuple[int, ...]:
-    """The start, the end and the included items. They never rest, and are never too recent."""
-    return *anchors(problem), *book.required
-
-
-def all_but(
-    excluded: NDArray[np.int32], problem: Problem, book: Rulebook, item_count: int
-) -> NDArray[np.bool_]:
-    """The items that stay allowed, as the fixed ones always do."""
-    allowed = np.ones(item_count, np.bool_)
-    allowed[excluded] = False
-    allowed[list(fixed_items(problem, book))] = True
-    return allowed
-
-
-def require_allowed_ends(problem: Problem, book: Rulebook, catalogue: Catalogue) -> None:
+def _require_allowed_ends(problem: Problem, book: Rulebook, catalogue: Catalogue) -> None:
     for node in anchors(problem):
         if rule := book.rule_against(node):
             key = catalogue.key(node)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from recommender.lists.personalised.similarity import Similarity
+from recommender.lists.similarity import Similarity
 from recommender.paths.graph import Graph
 
 

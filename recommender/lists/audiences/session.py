@@ -1,40 +1,44 @@
 """Lists that continue a saved playlist: on from its end, near all of it, and with none of it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from recommender.lists.inputs import Inputs, require_session_keys
-from recommender.lists.personalised.profile import (
-    Members,
-    Owners,
-    Profiles,
-    Taste,
-    last_of_each,
-    latest_first,
-)
-from recommender.lists.problem import fixed_items
-from recommender.lists.rules.rulebook import Rulebook
-from recommender.lists.settings import ListSettings
-from recommender.paths.auto.batch.queries import NodeLists
-from recommender.paths.auto.model.instance import ANYWHERE
-from recommender.paths.problem import Problem
+from recommender.errors import InputError
+from recommender.lists.audiences.audience import Members
+from recommender.lists.audiences.personal import Personal
+from recommender.lists.audiences.trials import Trials, as_openings, known_plays
+from recommender.lists.inputs import History, Inputs
+from recommender.lists.plan import Plan
+from recommender.lists.profiles import Profiles, Taste, last_of_each, latest_first
+from recommender.lists.settings import PathSettings
+from recommender.paths.node_lists import ANYWHERE, NodeLists
 
 
-class SavedSessions:
+def _require_keys(history: History | None) -> History:
+    if history is None or history.sessions.keys is None:
+        raise InputError('paths.per = "session" needs plays with sessions, and these have none.')
+    return history
+
+
+class SavedSessions(Personal):
     """The sessions that have a key. One that pauses have split is continued as a whole.
 
     Under `rules.same`, the latest item that has those attributes decides their values. A list goes
     on from the latest item that has these values, is allowed and has an edge.
     """
 
-    noun = "sessions"
-    has_lead_in = True
+    noun = "session"
+    owner_columns = ("user_key", "session_key")
+    needs_items = reads_plays = has_lead_in = True
+    exclusions = "the session's own items"
 
-    def __init__(
-        self, inputs: Inputs, settings: ListSettings, book: Rulebook, problem: Problem
-    ) -> None:
-        self._history = history = require_session_keys(inputs.playlists or inputs.history)
+    def __init__(self, inputs: Inputs, plan: Plan) -> None:
+        super().__init__(inputs, plan)
+        settings, book = plan.settings, plan.book
+        self._history = history = _require_keys(inputs.playlists or inputs.history)
         keys, count = history.sessions.keys, len(inputs.catalogue)
         assert keys is not None
         users = np.full(len(keys), -1) if history.sessions.users is None else history.sessions.users
@@ -45,7 +49,6 @@ class SavedSessions:
         self._firsts, self._stops = firsts[has_key], np.append(firsts[1:], len(keys))[has_key]
         self._keys, self._users = keys[self._firsts], users[self._firsts]
         self._leads_on = book.allowed_items(count) & inputs.graph.has_edge_out
-        self._resting, self._fixed = inputs.resting, fixed_items(problem, book)
         self._classes = book.rules(None).classes
         self._widest_gap = max(settings.rules.spacing.values(), default=0)
         self._duplicates = None
@@ -55,17 +58,36 @@ class SavedSessions:
         personal = settings.personal
         self.taste = Taste(settings.paths.candidates, 0, personal.memory, personal.decay, True)
 
+    @classmethod
+    def check_paths(cls, paths: PathSettings) -> None:
+        if paths.per == "session" and paths.start is not None:
+            raise ValueError('per = "session" goes on from each playlist, so start cannot be set')
+
+    @classmethod
+    def sample(cls, inputs: Inputs, paths: PathSettings, count: int) -> Inputs:
+        history = _require_keys(inputs.history)
+        last = history.sessions.select(np.arange(len(history.sessions))[::-1] < count)
+        return replace(inputs, playlists=replace(history, sessions=last))
+
+    @classmethod
+    def trials(cls, known: History, held_out: History, paths: PathSettings, sample: int) -> Trials:
+        """The first half of each held-out session, and the new items of its second half."""
+        cases = []
+        for session, played in known_plays(known, held_out.sessions, sample):
+            opening, rest = played[: len(played) // 2], played[len(played) // 2 :]
+            if len(opening) and (truth := frozenset(np.setdiff1d(rest, opening).tolist())):
+                cases.append((opening, truth, session))
+        return as_openings(known, cases)
+
     def __len__(self) -> int:
         return len(self._firsts)
 
-    def owners(self, members: Members) -> Owners:
-        users = self._users[members]
-        return {
-            "user_key": self._history.user_keys.take(pa.array(users, mask=users < 0)),
-            "session_key": self._history.session_keys.take(self._keys[members]),
-        }
+    def keys(self, members: Members) -> tuple[pa.Array, ...]:
+        history, users = self._history, self._users[members]
+        user_keys = history.user_keys.take(pa.array(users, mask=users < 0))
+        return user_keys, history.session_keys.take(self._keys[members])
 
-    def profiles(self, members: Members) -> Profiles:
+    def _profiles(self, members: Members) -> Profiles:
         sessions, count = self._history.sessions, len(members)
         owners, plays = sessions.plays_from(self._firsts[members], self._stops[members])
         items = sessions.items[plays]
@@ -84,8 +106,7 @@ class SavedSessions:
         latest = latest[np.lexsort((ages[latest], owners[latest]))]
         before = NodeLists.from_pairs(owners[latest], items[latest], count)
         excluded = self._with_duplicates(known)
-        profiles = Profiles(start, known, known, excluded, before, 0, refusals, classes)
-        return profiles.resting(self.owners(members), self._resting, self._fixed)
+        return Profiles(start, known, known, excluded, before, 0, refusals, classes)
 
     def _with_duplicates(self, lists: NodeLists) -> NodeLists:
         """Under `rules.distinct_by`, another cut of a song would repeat it."""

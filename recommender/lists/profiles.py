@@ -1,22 +1,14 @@
 """What a seed item, a user or a session is close to, and what its lists must avoid."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Protocol
+from dataclasses import dataclass, field
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
-from recommender.lists.inputs import owner_key
-from recommender.lists.personalised.similarity import Nodes
-from recommender.paths.auto.batch.queries import NodeLists
-from recommender.paths.auto.model.instance import ANYWHERE
+from recommender.lists.similarity import Nodes
+from recommender.paths.node_lists import ANYWHERE, NodeLists
 
 NO_NODES: Nodes = np.zeros(0, np.int32)
-
-Members = NDArray[np.int64]
-Owners = dict[str, pa.Array]  # by column of the lists' table
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,17 +59,6 @@ class Profiles:
             value_class=None if self.value_classes is None else int(self.value_classes[place]),
         )
 
-    def resting(
-        self, owners: Owners, items: Mapping[str, Nodes], spared: tuple[int, ...]
-    ) -> "Profiles":
-        """These, with each owner's resting items excluded too."""
-        if not items:
-            return self
-        keys = map(owner_key, *(column.to_pylist() for column in owners.values()))
-        rested = (np.setdiff1d(items.get(key, NO_NODES), spared) for key in keys)
-        joined = [np.union1d(self.excluded.at(place), own) for place, own in enumerate(rested)]
-        return replace(self, excluded=NodeLists.of(joined))
-
 
 @dataclass(frozen=True)
 class Taste:
@@ -93,20 +74,6 @@ class Taste:
     memory: int = 1
     decay: float = 1.0
     is_scaled: bool = False
-
-
-class Audience(Protocol):
-    """The seed items, users or sessions that a job makes lists for, numbered from 0."""
-
-    noun: str
-    has_lead_in: bool
-    taste: Taste
-
-    def __len__(self) -> int: ...
-
-    def owners(self, members: Members) -> Owners: ...
-
-    def profiles(self, members: Members) -> Profiles: ...
 
 
 def last_of_each(owners: NDArray[np.integer], values: NDArray[np.integer], count: int) -> Nodes:

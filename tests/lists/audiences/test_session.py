@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recommender.errors import InputError
-from recommender.lists.inputs import owner_key
+from recommender.lists.owners import owner_key
 from tests.lists.inputs import inputs_of, make, spelt, with_playlists
 
 PER_SESSION = {"size": 2, "per": "session"}

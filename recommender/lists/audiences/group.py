@@ -1,0 +1,111 @@
+"""Lists for each value of an attribute, from the items that have it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
+
+from recommender.catalogue import Catalogue
+from recommender.lists.audiences.audience import Members, Part, Shared, Tally
+from recommender.lists.diagnosis import diagnose_rules
+from recommender.lists.inputs import Inputs
+from recommender.lists.plan import Plan, item_scores
+from recommender.lists.recommendations import Recommendations
+from recommender.lists.rules.index import RuleIndex
+from recommender.lists.rules.matching import written_values
+from recommender.lists.settings import PathSettings
+from recommender.lists.similarity import Nodes
+from recommender.paths.graph import Graph
+from recommender.wording import counted
+
+
+class Groups(Shared):
+    """Values count as they are written. An item with several is in the group of each.
+
+    The smallest groups come first, so that they leave the time that they do not need.
+    """
+
+    noun = "group"
+    owner_columns = ("group_key",)
+    needs_items = True
+    least_seconds = 0.2
+
+    def __init__(self, inputs: Inputs, plan: Plan) -> None:
+        super().__init__(inputs, plan)
+        values = inputs.catalogue.mapped(
+            plan.settings.paths.group or "",
+            lambda value: sorted(written_values(value)),
+            pa.list_(pa.string()),
+            asked_by="paths.group",
+        )
+        members = pa.table({"key": values.flatten(), "node": pc.list_parent_indices(values)})
+        groups = members.group_by("key", use_threads=False).aggregate([("node", "list")])
+        groups = groups.append_column("size", pc.list_value_length(groups["node_list"]))
+        groups = groups.sort_by([("size", "ascending"), ("key", "ascending")])
+        self._keys = groups["key"].combine_chunks()
+        self._nodes = [np.array(nodes.values, np.int32) for nodes in groups["node_list"]]
+        self._inputs, self._popularity, graph = inputs, inputs.popularity, inputs.graph
+        self._rules = RuleIndex(plan.book.rules(None), len(inputs.catalogue))
+        # Entries number the edges from 1, since a weight may be 0.
+        entries = np.arange(1, graph.edge_count + 1), (graph.sources, graph.targets)
+        self._edges = sparse.csr_array(entries, (graph.node_count,) * 2)
+
+    @classmethod
+    def check_paths(cls, paths: PathSettings) -> None:
+        if (paths.per == "group") != (paths.group is not None):
+            raise ValueError('per = "group" and group, the attribute to group by, need each other')
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def keys(self, members: Members) -> tuple[pa.Array, ...]:
+        return (self._keys.take(members),)
+
+    def part(self, member: int) -> Part | None:
+        nodes, bare, fixed = self._nodes[member], self.plan.bare, self.plan.fixed_items
+        if len(nodes) <= bare.length or not np.isin(fixed, nodes).all():
+            return None
+        own = self._inputs_of(nodes)
+        rules = replace(
+            self._rules.among(nodes), scores=item_scores(own, self.plan.settings.scores)
+        )
+        resting = np.setdiff1d(self._inputs.resting.get(self._keys[member].as_py(), ()), fixed)
+        if (is_resting := np.isin(nodes, resting)).any():
+            rules = replace(rules, allowed=self._rules.allowed[nodes] & ~is_resting)
+        start, end = (n and int(nodes.searchsorted(n)) for n in (bare.start, bare.end))
+        return Part(own, replace(bare, start=start, end=end, rules=rules), nodes)
+
+    def _inputs_of(self, nodes: Nodes) -> Inputs:
+        """With the items numbered by their place in the ascending `nodes`."""
+        graph, catalogue = self._inputs.graph, self._inputs.catalogue
+        rows = self._edges[nodes].tocoo()
+        targets = nodes[:-1].searchsorted(rows.col)
+        inside = nodes[targets] == rows.col
+        sources, targets = (ends[inside].astype(np.int32) for ends in (rows.row, targets))
+        weights = graph.weights[rows.data[inside] - 1]
+        return Inputs(
+            Graph(len(nodes), sources, targets, weights, graph.directed),
+            Catalogue(catalogue.table.take(nodes), whole=catalogue.whole or catalogue),
+            given_popularity=self._popularity[nodes],
+        )
+
+    def account(
+        self, inputs: Inputs, lists: pa.Table, tally: Tally, *, diagnose: bool
+    ) -> Recommendations:
+        paths, book = self.plan.settings.paths, self.plan.book
+        unserved = sorted(self._keys.take(tally.all_unserved).to_pylist())
+        notes = [] if len(self) else [f"No item in the graph has a {paths.group}."]
+        if unserved:
+            share = f"{len(unserved):,} of {counted(len(self), 'group')}"
+            notes.append(f"{share} got no list, such as {unserved[0]!r:.80}.")
+        list_counts = np.asarray(pc.value_counts(lists["group_key"]).field("counts"))
+        if short := np.count_nonzero(list_counts < paths.top_k):
+            notes.append(f"{short:,} of the groups got fewer than {paths.top_k} lists.")
+        if diagnose and len(self) and not len(lists):
+            largest = np.isin(np.arange(len(inputs.catalogue)), self._nodes[-1])
+            grouped = replace(book, allowed=book.allowed | {"paths.group": largest})
+            notes += diagnose_rules(inputs.graph, self.plan.bare, grouped, found=0)
+        counts = {"groups": len(self), "groups_without_a_list": len(unserved)}
+        return Recommendations(lists, None, counts, notes)

@@ -1,1 +1,0 @@
-"""A list for each item or each user: many small searches of one graph."""

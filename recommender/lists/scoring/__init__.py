@@ -1,0 +1,1 @@
+"""Which items a personal list is made from, and what each is worth to its owner."""
