@@ -6,17 +6,17 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.quality.peers import Peer, Scorer
-from recommender.lists.evaluation.baselines import Baselines, Recommender, sequential_rules
-from recommender.lists.evaluation.experiment import (
+from recommender.pipeline.job.settings import JobSettings
+from recommender.store.source.reading import SourceData
+from recommender.tuning.evaluation.baselines import Baselines, Recommender, sequential_rules
+from recommender.tuning.evaluation.experiment import (
     Experiment,
     holdout_for,
     job_answers,
     profiles_of,
 )
-from recommender.lists.evaluation.scoring import Answers
-from recommender.lists.options import Split
-from recommender.pipeline.job.settings import JobSettings
-from recommender.store.source.reading import SourceData
+from recommender.tuning.evaluation.judge import Answers
+from recommender.tuning.options import Split
 
 _BATCH = 500
 

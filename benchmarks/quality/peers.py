@@ -18,7 +18,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.evaluation.baselines import sequential_rules
+from recommender.tuning.evaluation.baselines import sequential_rules
 
 Scorer = Callable[[Any], NDArray[np.floating]]
 MOST_EASE_ROWS = 6_000

@@ -8,12 +8,12 @@ from benchmarks.bench import fresh_bench
 from benchmarks.data import DATA
 from benchmarks.search.section import table
 from recommender.cohesion.build import cohesion_edges
-from recommender.lists.evaluation.metrics import ONE_WAY_RATIO, sessions_in_order
-from recommender.lists.evaluation.splits import hold_out
 from recommender.lists.ordering import best_order
 from recommender.paths.problem import Limits
 from recommender.pipeline.job.loading import load_job
 from recommender.store.source.reading import read_source
+from recommender.tuning.evaluation.metrics import ONE_WAY_RATIO, sessions_in_order
+from recommender.tuning.evaluation.splits import hold_out
 
 
 def measure() -> str:

@@ -10,13 +10,13 @@ import typer
 from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Overrides
 from recommender.cli.output import print_json, print_line, print_table, progress_bar
 from recommender.errors import InputError
-from recommender.lists.options import DEFAULT_SAMPLE, DEFAULT_TUNING_SECONDS, Split, Use
+from recommender.tuning.options import DEFAULT_SAMPLE, DEFAULT_TUNING_SECONDS, Split, Use
 from recommender.wording import counted
 
 if TYPE_CHECKING:
-    from recommender.lists.evaluation.experiment import Evaluation
-    from recommender.lists.evaluation.scoring import Estimate, Scorecard
-    from recommender.lists.suggestion.tuning import Tuning
+    from recommender.tuning.evaluation.experiment import Evaluation
+    from recommender.tuning.evaluation.judge import Estimate, Scorecard
+    from recommender.tuning.tune import Tuning
 
 _LONGEST = 7 * 86_400
 
@@ -129,11 +129,11 @@ def evaluate(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Hold sessions out, and compare the job with simple baselines on them."""
-    from recommender.lists.evaluation.experiment import is_tried_from_seeds
     from recommender.pipeline.evaluating import evaluate_job
     from recommender.pipeline.job.loading import load_job
     from recommender.pipeline.job.overrides import parse_overrides
     from recommender.store.connect import open_database
+    from recommender.tuning.evaluation.experiment import is_tried_from_seeds
 
     settings = load_job(job, jobs_dir, parse_overrides(overrides or [])).settings
     with progress_bar("Evaluating") as progress:

@@ -1,1 +1,1 @@
-"""Paths into recommendations: rules, per-item and per-user lists, evaluation. No SQL."""
+"""A graph into lists: rules, audiences, scores, the searches and the fallback. No SQL."""

@@ -2,14 +2,14 @@
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError
-from recommender.lists.evaluation.experiment import Evaluation, evaluate, tried_as
 from recommender.lists.inputs import History
-from recommender.lists.options import Split
-from recommender.lists.suggestion.tuning import Tuning, clock, tune
 from recommender.parallel import Progress
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.database import Database
 from recommender.store.source.reading import read_source
+from recommender.tuning.evaluation.experiment import Evaluation, evaluate, tried_as
+from recommender.tuning.options import Split
+from recommender.tuning.tune import Tuning, clock, tune
 
 
 def evaluate_job(

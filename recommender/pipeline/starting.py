@@ -6,15 +6,15 @@ from pathlib import Path
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError, RecommenderError
 from recommender.formats.text import regular_text
-from recommender.lists.options import Use
-from recommender.lists.suggestion.choices import Choice, choices_for, starting_choices
-from recommender.lists.suggestion.survey import Survey
 from recommender.pipeline.job.names import job_path
 from recommender.pipeline.job.writing import require_new, write_job
 from recommender.store.connect import database_exists, locate_database, open_database
 from recommender.store.datasets import require_dataset
 from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
+from recommender.tuning.options import Use
+from recommender.tuning.suggestion.choices import Choice, choices_for, starting_choices
+from recommender.tuning.suggestion.survey import Survey
 from recommender.wording import counted
 
 logger = logging.getLogger(__name__)

@@ -10,9 +10,9 @@ import tomlkit
 from recommender.errors import InputError
 from recommender.formats.export.destinations import explaining_failure, replacing_file
 from recommender.formats.read.files.decoding import read_text
-from recommender.lists.suggestion.choices import Choices
 from recommender.pipeline.job.loading import parse_job
 from recommender.settings import as_written
+from recommender.tuning.suggestion.choices import Choices
 
 _COMMENT_COLUMN = 34
 _TUNED = re.compile(r" ?\(?tuned; was [^()]*\)?$")

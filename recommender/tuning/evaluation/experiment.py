@@ -16,14 +16,9 @@ from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.audiences.trials import Trials
 from recommender.lists.audiences.user import require_users
-from recommender.lists.evaluation.baselines import Baselines, Recommender, sequential_rules
-from recommender.lists.evaluation.metrics import BackwardSteps, ClosePairs
-from recommender.lists.evaluation.scoring import Answers, Judge, NextItemJudge, Scorecard
-from recommender.lists.evaluation.splits import Holdout, hold_out, next_item_trials
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import History, Inputs
 from recommender.lists.next_items import ItemFilters, next_items
-from recommender.lists.options import Split
 from recommender.lists.plan import Plan
 from recommender.lists.profiles import NO_NODES, Profile
 from recommender.lists.rules.groups import identities
@@ -35,6 +30,11 @@ from recommender.parallel import Progress, no_progress, processes
 from recommender.paths.auto.model.adjacency import out_arcs
 from recommender.paths.item_graph import ItemGraph
 from recommender.paths.problem import Problem
+from recommender.tuning.evaluation.baselines import Baselines, Recommender, sequential_rules
+from recommender.tuning.evaluation.judge import Answers, Judge, NextItemJudge, Scorecard
+from recommender.tuning.evaluation.metrics import BackwardSteps, ClosePairs
+from recommender.tuning.evaluation.splits import Holdout, hold_out, next_item_trials
+from recommender.tuning.options import Split
 
 NEXT_ITEMS = 20  # The field reports hit rate and MRR at 20.
 

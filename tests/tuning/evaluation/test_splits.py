@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from recommender.cohesion.sessions import Events, group_into_sessions
-from recommender.lists.evaluation.splits import hold_out
+from recommender.tuning.evaluation.splits import hold_out
 
 
 def plays(*, timed):

@@ -7,11 +7,11 @@ import pytest
 
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.evaluation.splits import hold_out
 from recommender.lists.inputs import History
 from recommender.lists.settings import WeighedListSettings
-from recommender.lists.suggestion import tuning
 from recommender.parallel import no_progress
+from recommender.tuning import tune as tuning
+from recommender.tuning.evaluation.splits import hold_out
 
 ITEMS = 60
 JOB = """\

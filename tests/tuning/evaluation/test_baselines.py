@@ -1,9 +1,9 @@
 import numpy as np
 from hypothesis import given
 
-from recommender.lists.evaluation.baselines import Baselines, sequential_rules
 from recommender.lists.profiles import NO_NODES, Profile
 from recommender.lists.settings import ListSettings
+from recommender.tuning.evaluation.baselines import Baselines, sequential_rules
 from tests.cohesion.plays import ITEM_COUNT, Played, any_history, sessions_of
 from tests.lists.inputs import inputs_of, nodes_of, spelt
 

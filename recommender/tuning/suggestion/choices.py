@@ -12,14 +12,14 @@ from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import InputError
-from recommender.lists.options import Use
 from recommender.lists.rules.groups import artist_attributes
 from recommender.lists.rules.index import RuleIndex
 from recommender.lists.rules.rulebook import compile_rules
 from recommender.lists.rules.settings import RuleSettings
-from recommender.lists.suggestion.capacity import disjoint_lists
-from recommender.lists.suggestion.survey import Survey
 from recommender.paths.item_graph import ItemGraph
+from recommender.tuning.options import Use
+from recommender.tuning.suggestion.capacity import disjoint_lists
+from recommender.tuning.suggestion.survey import Survey
 from recommender.wording import counted
 
 SIZE = 10

@@ -10,8 +10,8 @@ import pyarrow as pa
 from scipy import stats
 
 from recommender.lists.audiences.trials import Trial
-from recommender.lists.evaluation import metrics
-from recommender.lists.evaluation.metrics import BackwardSteps, ClosePairs, Items
+from recommender.tuning.evaluation import metrics
+from recommender.tuning.evaluation.metrics import BackwardSteps, ClosePairs, Items
 
 Answers = Mapping[str, Items]
 

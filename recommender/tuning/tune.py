@@ -16,8 +16,13 @@ from recommender.cohesion.settings import CohesionSettings
 from recommender.jit.cache import compile_clock
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
-from recommender.lists.evaluation.baselines import Baselines
-from recommender.lists.evaluation.experiment import (
+from recommender.lists.generate import generate_lists
+from recommender.lists.inputs import History, Inputs
+from recommender.lists.settings import WeighedListSettings
+from recommender.parallel import Progress, no_progress, processes
+from recommender.settings import as_written
+from recommender.tuning.evaluation.baselines import Baselines
+from recommender.tuning.evaluation.experiment import (
     Experiment,
     holdout_for,
     is_tried_from_seeds,
@@ -26,15 +31,10 @@ from recommender.lists.evaluation.experiment import (
     tried_as,
     tried_per,
 )
-from recommender.lists.evaluation.scoring import Answers, Estimate, Scorecard
-from recommender.lists.evaluation.splits import sampled
-from recommender.lists.generate import generate_lists
-from recommender.lists.inputs import History, Inputs
-from recommender.lists.settings import WeighedListSettings
-from recommender.lists.suggestion.grids import Overrides, first_move, grids, next_values
-from recommender.lists.suggestion.survey import Survey
-from recommender.parallel import Progress, no_progress, processes
-from recommender.settings import as_written
+from recommender.tuning.evaluation.judge import Answers, Estimate, Scorecard
+from recommender.tuning.evaluation.splits import sampled
+from recommender.tuning.grids import Overrides, first_move, grids, next_values
+from recommender.tuning.suggestion.survey import Survey
 
 logger = logging.getLogger(__name__)
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from recommender.lists.evaluation.experiment import is_tried_from_seeds, tried_as
-from recommender.lists.options import Use
 from recommender.lists.settings import WeighedListSettings
-from recommender.lists.suggestion.choices import weighing_for
-from recommender.lists.suggestion.survey import Survey
+from recommender.tuning.evaluation.experiment import is_tried_from_seeds, tried_as
+from recommender.tuning.options import Use
+from recommender.tuning.suggestion.choices import weighing_for
+from recommender.tuning.suggestion.survey import Survey
 
 Overrides = dict[str, Any]
 

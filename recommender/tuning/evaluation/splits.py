@@ -13,7 +13,7 @@ from recommender.cohesion.sessions import Sessions
 from recommender.lists.audiences.trials import Trials, as_openings, known_plays
 from recommender.lists.inputs import History
 from recommender.lists.next_items import MOST_ITEMS
-from recommender.lists.options import Split
+from recommender.tuning.options import Split
 
 HELD_OUT_SHARE = 0.2
 

@@ -12,8 +12,8 @@ from scipy import sparse
 from recommender.catalogue import Catalogue
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.stray_times import is_stray
-from recommender.lists.evaluation.metrics import sessions_in_order
 from recommender.lists.inputs import History
+from recommender.tuning.evaluation.metrics import sessions_in_order
 
 
 @dataclass(frozen=True, eq=False)
