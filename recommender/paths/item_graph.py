@@ -1,6 +1,6 @@
 """A graph whose nodes are items, and the one policy that makes rows of edges a simple graph."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from recommender.errors import InputError
+from recommender.paths.edge_costs import cost_numbers
 from recommender.paths.graph import Graph
 from recommender.paths.options import Objective
 
@@ -49,12 +50,19 @@ class ItemGraph:
 
 
 def keyed_graph(
-    sources: Any, targets: Any, weights: Any, *, directed: bool, objective: Objective
+    sources: Any,
+    targets: Any,
+    weights: Any,
+    *,
+    directed: bool,
+    objective: Objective,
+    costs: Mapping[str, Any] | None = None,
 ) -> ItemGraph:
     """Build a graph from three columns: Arrow, pandas or NumPy arrays, or lists.
 
     Self-loops are dropped. Of repeated edges, reverses included when undirected, the best for
-    the objective is kept.
+    the objective is kept. `costs` are further columns, which become `Graph.columns`. Among repeats
+    of one weight the least cost wins, in the order of the names, and an unknown one loses.
     """
     if not len(sources) == len(targets) == len(weights):
         raise InputError("Sources, targets and weights must be equally long.")
@@ -63,7 +71,7 @@ def keyed_graph(
     keys = keys.take(pc.sort_indices(keys))  # UTF-8 bytes sort as their code points do.
     tails, heads = (pc.index_in(ends, keys).to_numpy() for ends in (source_keys, target_keys))
     graph = simple_graph(
-        keys.to_pylist(), tails, heads, weights, directed=directed, objective=objective
+        keys.to_pylist(), tails, heads, weights, directed=directed, objective=objective, costs=costs
     )
     loops = int(np.count_nonzero(tails == heads))
     no_support, repeats = (
@@ -81,21 +89,39 @@ def simple_graph(
     *,
     directed: bool,
     objective: Objective,
+    costs: Mapping[str, Any] | None = None,
 ) -> Graph:
     """As `keyed_graph`, for ends that are already positions in the sorted `keys`."""
+
+    def edge(row: int | np.integer) -> str:
+        return f"Edge {row + 1}, from {keys[sources[row]]!r} to {keys[targets[row]]!r},"
+
     numbers = _numbers(weights)
     unusable = np.flatnonzero(~np.isfinite(numbers) | (numbers < 0))
     if len(unusable):
         row = unusable[0]
         raise InputError(
-            f"Edge {row + 1}, from {keys[sources[row]]!r} to {keys[targets[row]]!r}, has "
-            f"{_describe(numbers[row])}. Weights must be finite numbers, zero or more."
+            f"{edge(row)} has {_describe(numbers[row])}."
+            " Weights must be finite numbers, zero or more."
         )
+    columns = {}
+    for name, given in sorted((costs or {}).items()):
+        columns[name], is_invalid = cost_numbers(given)
+        if is_invalid.any():
+            row = is_invalid.argmax()
+            raise InputError(
+                f"{edge(row)} has the {name} {str(np.asarray(given, object)[row])!r:.60}."
+                " Costs must be finite numbers, zero or more."
+            )
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
     rows = np.flatnonzero(sources != targets)
     pairs = sources[rows].astype(np.int64) * len(keys) + targets[rows]
-    order = np.argsort(pairs)
+    if columns:  # the best of each pair comes first, and brings its costs
+        ranks = [-numbers if objective == "heaviest" else numbers, *columns.values()]
+        order = np.lexsort([*(each[rows] for each in reversed(ranks)), pairs])
+    else:
+        order = np.argsort(pairs)
     rows = rows[order]
     firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
     best = np.maximum if objective == "heaviest" else np.minimum
@@ -105,6 +131,7 @@ def simple_graph(
         targets=targets[rows[firsts]].astype(np.int32),
         weights=best.reduceat(numbers[rows], firsts) + 0.0,  # Adding zero turns -0.0 into 0.0.
         directed=directed,
+        columns={name: column[rows[firsts]] for name, column in columns.items()},
     )
 
 

@@ -95,7 +95,8 @@ def _check_job(database: Database, job: Job, findings: list[Finding], *, has_sch
         if other := other_server(job.settings.source):
             findings.append(check_server(other, "source server"))
             findings += check_timeouts(other, "source timeouts")
-        source = read_source(database, job.settings.source, most_plays=MOST_PLAYS)
+        cost_names = job.settings.rules.edge_costs.values()
+        source = read_source(database, job.settings.source, MOST_PLAYS, cost_names=cost_names)
         counts = source_counts(source)
         is_whole = counts.get("plays", 0) < MOST_PLAYS * 0.9  # some plays may have been skipped
         read = ", ".join(f"{what.replace('_', ' ')} {count:,}" for what, count in counts.items())

@@ -20,6 +20,7 @@ _CHUNK_ROWS = 100_000
 _WITHOUT_WAITING = 1
 _BINARY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _BINARY_TRAILER = b"\xff\xff"
+_FLOAT8_OID = 701
 
 
 def read_table(connection: Connection, query: Composable, schema: pa.Schema) -> pa.Table:
@@ -97,21 +98,34 @@ def fill_new_table(
 ) -> None:
     """Fill a table made in this transaction with numbers whose types match its columns'.
 
-    The rows are written frozen, so index-only scans work at once and no vacuum is ever due.
+    A matrix of floats fills a column of arrays, row by row. The rows are written frozen, so
+    index-only scans work at once and no vacuum is ever due.
     """
-    layout = [("field_count", np.dtype(">i2"))]
-    for name, values in columns.items():
-        layout += [(f"{name} size", np.dtype(">i4")), (name, values.dtype.newbyteorder(">"))]
     names = SQL(", ").join(map(Identifier, columns))
     statement = SQL("copy {} ({}) from stdin (format binary, freeze)").format(table, names)
     row_count = len(next(iter(columns.values())))
     with connection.cursor().copy(statement) as copy:
         copy.write(_BINARY_HEADER)
         for start in range(0, row_count, _CHUNK_ROWS):
-            records = np.empty(min(_CHUNK_ROWS, row_count - start), layout)
-            records["field_count"] = len(columns)
-            for name, values in columns.items():
-                records[f"{name} size"] = values.itemsize
-                records[name] = values[start : start + _CHUNK_ROWS]
-            copy.write(records.tobytes())
+            copy.write(
+                _binary_rows([each[start : start + _CHUNK_ROWS] for each in columns.values()])
+            )
         copy.write(_BINARY_TRAILER)
+
+
+def _binary_rows(columns: list[NDArray[Any]]) -> bytes:
+    """In COPY's binary format: each row is its number of fields, then each one's size and value."""
+    parts: list[Any] = [np.int16(len(columns))]
+    for values in columns:
+        if values.ndim == 1:
+            parts += [np.int32(values.itemsize), values]
+            continue
+        # An array's header: dimensions, whether it has nulls, type, length and first index.
+        array = [*map(np.int32, (1, 0, _FLOAT8_OID, values.shape[1], 1))]
+        for elements in values.T:
+            array += [np.int32(values.itemsize), elements]
+        parts += [np.int32(sum(part.itemsize for part in array)), *array]
+    records = np.empty(len(columns[0]), [("", part.dtype.newbyteorder(">")) for part in parts])
+    for name, part in zip(records.dtype.names or (), parts, strict=True):
+        records[name] = part
+    return records.tobytes()

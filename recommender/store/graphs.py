@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 from psycopg.rows import class_row
 from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
 from recommender.cohesion.edges import Edges
+from recommender.paths.graph import Graph
 from recommender.paths.item_graph import ItemGraph
 from recommender.store.bulk import fill_new_table, read_table, write_table
 from recommender.store.database import Connection, Database, end_if_stalled, scalar, set_local
@@ -28,6 +30,7 @@ class StoredGraph:
     directed: bool
     node_count: int
     edge_count: int
+    cost_names: list[str]
 
 
 def partition(kind: str, graph_id: int) -> Identifier:
@@ -46,6 +49,7 @@ def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGra
             directed=graph.directed,
             node_count=graph.node_count,
             edge_count=graph.edge_count,
+            cost_names=list(graph.columns),
         )
         assert stored is not None
         persistence = SQL("unlogged" if publishes_new_tables(connection) else "")
@@ -53,6 +57,8 @@ def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGra
         nodes = pa.table({"node": np.arange(graph.node_count), "item": built.keys})
         write_table(connection, partition("nodes", stored.id), nodes)
         columns: dict[str, Any] = dict(zip(_EDGE_SCHEMA.names, built.edges, strict=True))
+        if graph.columns:
+            columns["costs"] = np.column_stack(list(graph.columns.values()))
         fill_new_table(connection, partition("edges", stored.id), columns)
         connection.execute(_statement("index_partitions", stored.id))
 
@@ -92,10 +98,24 @@ def load_keys(database: Database, graph_id: int) -> pa.Array:
 
 
 def load_edges(database: Database, graph_id: int) -> Edges:
+    return Edges(*_edge_arrays(database, graph_id, cost_count=0))
+
+
+def load_graph(database: Database, stored: StoredGraph) -> Graph:
+    sources, targets, weights, _, *costs = _edge_arrays(database, stored.id, len(stored.cost_names))
+    columns = dict(zip(stored.cost_names, costs, strict=True))
+    return Graph(stored.node_count, sources, targets, weights, stored.directed, columns)
+
+
+def _edge_arrays(database: Database, graph_id: int, cost_count: int) -> list[NDArray[Any]]:
+    """The columns of `_EDGE_SCHEMA`, and then the costs."""
+    places = range(1, cost_count + 1)
+    costs = Composed([SQL(", costs[{}]").format(place) for place in places])
+    schema = pa.schema([*_EDGE_SCHEMA, *((f"cost {place}", pa.float64()) for place in places)])
     with database.snapshot() as connection:
         set_local(connection, synchronize_seqscans="off")  # the order in which they were written
-        rows = read_table(connection, _statement("edges", graph_id), _EDGE_SCHEMA)
-    return Edges(*(np.array(column) for column in rows.columns))
+        rows = read_table(connection, _statement("edges", graph_id, costs=costs), schema)
+    return [np.array(column) for column in rows.columns]
 
 
 def load_supports(database: Database, stored: StoredGraph, wanted: Edges) -> list[int]:

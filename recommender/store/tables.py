@@ -145,6 +145,12 @@ _table(
     _required("node_count", Integer, "The number of items."),
     _required("edge_count", BigInteger, "The number of edges."),
     _required("created_at", Moment, "When the graph was built.", server_default=NOW),
+    _required(
+        "cost_names",
+        ARRAY(Text),
+        "The columns of source.edges_query that graph_edges.costs holds.",
+        server_default="{}",
+    ),
 )
 _table(
     "graph_nodes",
@@ -164,6 +170,11 @@ _table(
     _required("target", Integer, "The node the edge reaches."),
     _required("support", Integer, "The sessions or links behind the edge; 0 if it was given."),
     _required("weight", Double, "A strength, or a cost for lightest paths."),
+    _optional(
+        "costs",
+        ARRAY(Double),
+        "A number for each of the graph's cost_names, NaN if unknown; null if it has none.",
+    ),
     sa.Index("graph_edges_by_weight", "weight", "source", "target"),
     sa.Index("graph_edges_by_source", "source", "weight", "target"),
     sa.Index("graph_edges_by_target", "target", "weight", "source"),

@@ -69,3 +69,56 @@ def test_names_the_edge_that_lacks_an_end():
 def test_refuses_an_unknown_key(key):
     with pytest.raises(InputError, match=f"item '{key}'"):
         find_in(build(["a"], ["b"], [1]), 1, start=key)
+
+
+def costs_of(**costs):
+    count = len(next(iter(costs.values())))
+    ends = ["a"] * count, list("bcdefg"[:count])
+    keyed = keyed_graph(*ends, [1] * count, directed=False, objective="heaviest", costs=costs)
+    return keyed.graph.columns
+
+
+COSTS = st.sampled_from([None, 0, 1, 2])
+ENDS = st.sampled_from("abc")
+
+
+@given(
+    st.lists(st.tuples(ENDS, ENDS, st.integers(0, 1), COSTS, COSTS), max_size=20),
+    st.booleans(),
+    st.sampled_from(["heaviest", "lightest"]),
+)
+def test_costs_are_those_of_the_best_and_then_cheapest_row(rows, directed, objective):
+    *columns, bus, walk = ([row[column] for row in rows] for column in range(5))
+    costs = {"walk": walk, "bus": bus}
+    graph = keyed_graph(*columns, directed=directed, objective=objective, costs=costs).graph
+
+    repeats, sign = {}, -1 if objective == "heaviest" else 1
+    for source, target, weight, *own in rows:
+        pair = (source, target) if directed else tuple(sorted((source, target)))
+        known = (np.inf if cost is None else cost for cost in own)
+        repeats.setdefault(pair, []).append((sign * weight, *known))
+    found = [np.nan_to_num(graph.columns[name], nan=np.inf) for name in ("bus", "walk")]
+    expected = [min(own) for (a, b), own in sorted(repeats.items()) if a != b]
+    assert list(zip(sign * graph.weights, *found, strict=True)) == expected
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        [1.5, None, -0.0],
+        ["1.5", " ", 0],
+        pa.chunked_array([["15e-1"], ["", "0"]]),
+        pd.Series([1.5, None, 0], index=[7, 8, 9], dtype="Float64"),
+        pd.Series(["1.5", None, "0"], dtype="category"),
+        pd.to_timedelta(pd.Series([1.5, None, 0]), unit="s"),
+    ],
+)
+def test_costs_of_any_kind_give_the_same_bytes(column):
+    assert costs_of(walk=column)["walk"].tobytes() == np.array([1.5, np.nan, 0]).tobytes()
+
+
+@pytest.mark.parametrize("cost", [-1.0, np.inf, "far", [3]])
+def test_names_the_edge_and_the_column_of_an_unusable_cost(cost):
+    with pytest.raises(InputError) as refusal:
+        costs_of(walk=pd.Series([1.0, cost], index=[1, 0]))
+    assert f"Edge 2, from 'a' to 'c', has the walk '{cost}'." in str(refusal.value)

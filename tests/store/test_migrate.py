@@ -94,6 +94,17 @@ def test_down_and_up_again_with_data_in_place(product):
     assert rows(product.database, TABLES) == before
 
 
+def test_a_graph_from_before_edge_costs_is_neither_rewritten_nor_rebuilt(product):
+    product.load("edges", "source,target,weight\na,b,1\nb,c,2\n")
+    product("run", product.job())
+    command.downgrade(alembic_config(product.database), "0006")
+    file = "select pg_relation_filenode('recommender.edges_1')"
+    before = product.sql(file)
+    upgrade(product.database)
+    assert product.sql(file) == before
+    assert product("run", "small", "--json").json["graph_id"] == 1
+
+
 def test_every_table_view_and_column_has_a_comment(database):
     query = """
         select relname, attname from pg_class join pg_attribute on attrelid = oid and attnum > 0

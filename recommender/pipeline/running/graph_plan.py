@@ -1,7 +1,7 @@
 """Decide what a job's graph is made from: sessions, ready-made edges, or coordinates."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,7 +68,7 @@ def _between_items(
     if source.edges is not None:
         if source.history:
             note("The dataset has ready-made edges, so its sessions do not shape the graph.")
-        return _from_edges(source.edges, settings, note)
+        return _from_edges(source.edges, source.edge_costs, settings, note)
     if source.history is None:
         recent = " within source.lookback" if settings.source.lookback else ""
         raise RecommenderError(f"The source has no edges, and no plays{recent}.")
@@ -101,10 +101,15 @@ def _from_sessions(
     return GraphPlan(fingerprint(cohesion.model_dump_json(), keys, *arrays), keys, build)
 
 
-def _from_edges(rows: pa.Table, settings: JobSettings, note: Note) -> GraphPlan:
+def _from_edges(
+    rows: pa.Table, costs: Mapping[str, pa.ChunkedArray], settings: JobSettings, note: Note
+) -> GraphPlan:
     try:
         keyed = keyed_graph(
-            *rows.columns, directed=settings.cohesion.directed, objective=settings.paths.objective
+            *rows.columns,
+            directed=settings.cohesion.directed,
+            objective=settings.paths.objective,
+            costs=costs,
         )
     except InputError as error:  # imported edges were checked on their way in
         raise InputError(f"source.edges_query: {error}") from None
@@ -115,7 +120,9 @@ def _from_edges(rows: pa.Table, settings: JobSettings, note: Note) -> GraphPlan:
 
 def _already_built(built: ItemGraph) -> GraphPlan:
     """For graphs that are quick to make, where only the writing is worth skipping."""
-    digest = fingerprint(f"{built.graph.directed}", built.keys, *built.edges)
+    columns = built.graph.columns
+    description = " ".join(map(repr, (built.graph.directed, *columns)))
+    digest = fingerprint(description, built.keys, *built.edges, *columns.values())
     return GraphPlan(digest, built.keys, lambda: built)
 
 

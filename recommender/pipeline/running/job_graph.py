@@ -1,6 +1,6 @@
 """The graph that a run searches: built and stored, or found in the database."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -10,14 +10,13 @@ from recommender.cohesion.edges import Edges
 from recommender.errors import InputError
 from recommender.jit.cache import loading_meanwhile
 from recommender.paths.graph import Graph
-from recommender.paths.item_graph import ItemGraph
 from recommender.pipeline.running.graph_plan import GraphPlan
 from recommender.store.database import Database
 from recommender.store.graphs import (
     StoredGraph,
     adopt_graph,
     adopt_matching_graph,
-    load_edges,
+    load_graph,
     load_keys,
     load_supports,
     save_graph,
@@ -62,19 +61,22 @@ def obtain_graph(
     )
 
 
-def earlier_graph(database: Database, run_id: int | None, graph_id: int) -> JobGraph:
+def earlier_graph(
+    database: Database, run_id: int | None, graph_id: int, cost_names: Iterable[str]
+) -> JobGraph:
     stored = adopt_graph(database, run_id, graph_id)
     if stored is None:
         raise InputError(f"The graph {graph_id} has been pruned or lost. Rerun on fresh data.")
+    for name in cost_names:
+        if name not in stored.cost_names:
+            raise InputError(
+                f"rules.edge_costs: the graph {graph_id} was stored without the column {name!r}."
+                " Rerun on fresh data."
+            )
     return _reused(database, stored, load_keys(database, graph_id))
 
 
 def _reused(database: Database, stored: StoredGraph, keys: pa.Array) -> JobGraph:
-    @cache
-    def load() -> Graph:
-        edges = load_edges(database, stored.id)
-        return ItemGraph.from_edges(keys, edges, directed=stored.directed).graph
-
     supports = partial(load_supports, database, stored)
     return JobGraph(
         keys,
@@ -82,6 +84,6 @@ def _reused(database: Database, stored: StoredGraph, keys: pa.Array) -> JobGraph
         stored.directed,
         stored,
         is_reused=True,
-        load=load,
+        load=cache(partial(load_graph, database, stored)),
         supports=supports,
     )

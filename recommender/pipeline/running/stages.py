@@ -47,7 +47,10 @@ class Stages:
 
     def read(self) -> SourceData:
         with self.journal.stage("read") as counts:
-            source = read_source(self.database, self.job.settings.source)
+            settings = self.job.settings
+            source = read_source(
+                self.database, settings.source, cost_names=settings.rules.edge_costs.values()
+            )
             self.journal.note(*source.notes)
             counts.update(source_counts(source))
             self.journal.note(*sharp_falls(counts, published_run(self.database, self.job.name)))
@@ -61,7 +64,8 @@ class Stages:
                 require_storable_keys(self.database, self.job, source, plan.keys)
                 graph = obtain_graph(self.database, run_id, plan, self.job.settings.kernel_modules)
             else:
-                graph = earlier_graph(self.database, run_id, stored_graph_id)
+                cost_names = self.job.settings.rules.edge_costs.values()
+                graph = earlier_graph(self.database, run_id, stored_graph_id, cost_names)
             counts["items"] = len(graph.keys)
             counts["edges_reused" if graph.is_reused else "edges"] = graph.edge_count
         if not graph.edge_count and source.history:

@@ -1,8 +1,9 @@
 """Read a job's input from one read-only snapshot: a dataset, or the user's own tables."""
 
 import os
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import pyarrow as pa
@@ -12,6 +13,7 @@ from psycopg.sql import SQL, Composed, Literal
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.errors import InputError
 from recommender.lists.inputs import History
+from recommender.paths.edge_costs import cost_columns
 from recommender.store.database import Connection, Database, set_local
 from recommender.store.datasets import require_dataset
 from recommender.store.source.query import SourceQuery
@@ -27,7 +29,10 @@ _EDGE_SCHEMA = pa.schema({"source": pa.string(), "target": pa.string(), "weight"
 
 @dataclass(frozen=True, eq=False)
 class SourceData:
-    """What the source lacks is None. `is_ordered`: whether sessions have positions or times."""
+    """What the source lacks is None. `is_ordered`: whether sessions have positions or times.
+
+    `edge_costs` are the further columns of `edges` that were asked for, by name.
+    """
 
     history: History | None
     is_ordered: bool
@@ -35,12 +40,20 @@ class SourceData:
     catalogue: Catalogue
     seeds: pa.Array | None
     notes: list[str]
+    edge_costs: Mapping[str, pa.ChunkedArray] = field(default_factory=dict)
 
 
 def read_source(
-    database: Database, settings: SourceSettings, most_plays: int | None = None
+    database: Database,
+    settings: SourceSettings,
+    most_plays: int | None = None,
+    *,
+    cost_names: Iterable[str] = (),
 ) -> SourceData:
-    """With `most_plays`, only that many are read: those that the server finds first."""
+    """With `most_plays`, only that many are read: those that the server finds first.
+
+    `cost_names` are the further columns to read from `edges_query`.
+    """
     with ExitStack() as stack:
         sessions, edges, items, seeds = queries = _queries(database, settings, stack)
         notes = [note for query in queries if query and (note := query.row_security_note())]
@@ -52,7 +65,7 @@ def read_source(
 
         spellings = Spellings(lambda: catalogue().keys)
         history = sessions and read_history(sessions, settings, spellings, notes, most_plays)
-        edge_rows = _read_edges(edges, spellings) if edges else None
+        edge_rows, costs = _read_edges(edges, cost_names, spellings, notes) if edges else (None, {})
         if settings.items_query and not len(catalogue()):
             notes.append("source.items_query returns no items.")
         return SourceData(
@@ -62,6 +75,7 @@ def read_source(
             catalogue=catalogue(),
             seeds=_read_seeds(seeds, spellings) if seeds else None,
             notes=notes,
+            edge_costs=costs,
         )
 
 
@@ -105,12 +119,30 @@ def _queries(
     return [*map(query, ("sessions", "edges", "items", "seeds"))]
 
 
-def _read_edges(query: SourceQuery, spellings: Spellings) -> pa.Table:
-    query.check_columns(_EDGE_SCHEMA.names, [])
-    rows = query.read(_SQL["edges"], _EDGE_SCHEMA, weight=query.as_float("weight"))
+def _read_edges(
+    query: SourceQuery, cost_names: Iterable[str], spellings: Spellings, notes: list[str]
+) -> tuple[pa.Table, dict[str, pa.ChunkedArray]]:
+    """Costs come as text, so that one that is no number can be reported with its edge."""
+    query.check_columns(_EDGE_SCHEMA.names, None)
+    named = cost_columns(cost_names, list(query.types), "source.edges_query")
+    if unused := [
+        name for name in query.types if name not in (*_EDGE_SCHEMA.names, *named.values())
+    ]:
+        notes.append(
+            f"source.edges_query returns {', '.join(unused)}, which rules.edge_costs does not name."
+        )
+    costs = [
+        SQL(", {}").format(
+            query.as_float(name) if query.types[name] == "interval" else query.as_text(name)
+        )
+        for name in named.values()
+    ]
+    schema = pa.schema([*_EDGE_SCHEMA, *((f"cost {n}", pa.string()) for n in range(len(costs)))])
+    rows = query.read(_SQL["edges"], schema, weight=query.as_float("weight"), costs=Composed(costs))
     for place, name in enumerate(("source", "target")):
         rows = rows.set_column(place, name, spellings.of(rows[name], query, name))
-    return rows
+    further = rows.columns[len(_EDGE_SCHEMA) :]
+    return rows.select(_EDGE_SCHEMA.names), dict(zip(named, further, strict=True))
 
 
 def _read_items(query: SourceQuery) -> pa.Table:

@@ -1,8 +1,8 @@
 -- name: register
-insert into recommender.graphs (job, fingerprint, directed, node_count, edge_count)
-select job, %(fingerprint)s, %(directed)s, %(node_count)s, %(edge_count)s
+insert into recommender.graphs (job, fingerprint, directed, node_count, edge_count, cost_names)
+select job, %(fingerprint)s, %(directed)s, %(node_count)s, %(edge_count)s, %(cost_names)s
 from recommender.runs where id = %(run_id)s
-returning id, directed, node_count, edge_count;
+returning id, directed, node_count, edge_count, cost_names;
 
 -- name: create_partitions
 -- Not LIKE the parents: that would lock them for as long as the graph takes to write.
@@ -17,7 +17,8 @@ create {persistence} table {edges} (
     source integer not null,
     target integer not null,
     support integer not null,
-    weight double precision not null
+    weight double precision not null,
+    costs double precision[]
 ) with (autovacuum_enabled = false);
 
 -- name: index_partitions
@@ -29,7 +30,7 @@ create index {nodes_by_hash} on {nodes} using hash (item collate "C");
 create index {edges_by_weight} on {edges} (weight, source, target) with (fillfactor = 100);
 create index {edges_by_source} on {edges} (source, weight, target) with (fillfactor = 100);
 create index {edges_by_target} on {edges} (target, weight, source) with (fillfactor = 100);
-analyze {nodes}, {edges};
+analyze {nodes}, {edges} (graph_id, source, target, support, weight);
 
 -- name: owner
 select pg_get_userbyid(relowner) from pg_class where oid = 'recommender.graph_edges'::regclass;
@@ -46,7 +47,7 @@ alter table recommender.graph_edges attach partition {edges} for values in ({id}
 coalesce(pg_relation_size(to_regclass('recommender.nodes_' || id)) >= least(node_count, 1), false);
 
 -- name: by_fingerprint
-select id, directed, node_count, edge_count
+select id, directed, node_count, edge_count, cost_names
 from recommender.graphs
 where fingerprint = %(fingerprint)s and job = (select job from recommender.runs where id = %(run_id)s)
   and {is_intact}
@@ -55,12 +56,13 @@ limit 1
 for key share;
 
 -- name: by_id
-select id, directed, node_count, edge_count
+select id, directed, node_count, edge_count, cost_names
 from recommender.graphs where id = %(id)s and {is_intact}
 for key share;
 
 -- name: readable
-select id, directed, node_count, edge_count from recommender.graphs where id = %(id)s and {is_intact};
+select id, directed, node_count, edge_count, cost_names
+from recommender.graphs where id = %(id)s and {is_intact};
 
 -- name: use
 update recommender.runs set graph_id = %(id)s where id = %(run_id)s;
@@ -69,7 +71,7 @@ update recommender.runs set graph_id = %(id)s where id = %(run_id)s;
 select item from {nodes} order by node;
 
 -- name: edges
-select source, target, weight, support from {edges};
+select source, target, weight, support{costs} from {edges};
 
 -- name: supports
 select support

@@ -38,7 +38,7 @@ select to_json(cutoff), date_part('epoch', cutoff)
 from (select now() - make_interval(secs => %s) as cutoff) as lookback;
 
 -- name: edges
-select {source}, {target}, {weight} from {rows};
+select {source}, {target}, {weight}{costs} from {rows};
 
 -- name: items
 select {item}, {title}, {attributes} from {rows};
