@@ -18,9 +18,9 @@ from typing import Any
 import psutil
 
 from benchmarks.data import require
-from recommender.store.database import Database
 from recommender.store.embedded.processes import postmaster
 from recommender.store.embedded.server import EmbeddedServer
+from recommender.store.server.database import Database
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 RELEASED = "9168421"

@@ -7,8 +7,8 @@ from alembic import context
 from alembic.util import CommandError
 
 from recommender.errors import RecommenderError
-from recommender.store.connect import locate_database
-from recommender.store.migrate import migration_transaction
+from recommender.store.server.connect import locate_database
+from recommender.store.server.migrate import migration_transaction
 from recommender.store.tables import SCHEMA, metadata
 
 

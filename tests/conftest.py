@@ -5,10 +5,10 @@ import uuid
 import pytest
 from hypothesis import HealthCheck, settings
 
-from recommender.store.database import Database
 from recommender.store.embedded.server import EmbeddedServer
-from recommender.store.migrate import upgrade
-from recommender.store.url import format_url, parse_url
+from recommender.store.server.database import Database
+from recommender.store.server.migrate import upgrade
+from recommender.store.server.url import format_url, parse_url
 from tests.product import Product
 
 settings.register_profile(

@@ -22,7 +22,7 @@ _FORKS.set_forkserver_preload(
         "pytest",
         "recommender.cli.main",
         "recommender.pipeline.running.run",
-        "recommender.store.migrate",
+        "recommender.store.server.migrate",
     ]
 )
 

@@ -18,9 +18,9 @@ from recommender.cohesion.edges import Edges
 from recommender.cohesion.settings import CohesionSettings
 from recommender.paths.item_graph import ItemGraph
 from recommender.store.bulk import fill_new_table
-from recommender.store.database import set_local
-from recommender.store.graphs import save_graph
-from recommender.store.runs import live_run
+from recommender.store.graphs.storage import save_graph
+from recommender.store.runs.records import live_run
+from recommender.store.server.database import set_local
 from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
 

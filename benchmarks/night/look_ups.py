@@ -12,10 +12,10 @@ from benchmarks.bench import fresh_bench
 from benchmarks.search.section import table
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.recommendations import from_columns
-from recommender.store.database import Connection, Database, set_local
-from recommender.store.publishing import finish_run
-from recommender.store.retention import prune
-from recommender.store.runs import live_run
+from recommender.store.lists.publishing import finish_run
+from recommender.store.runs.records import live_run
+from recommender.store.runs.retention import prune
+from recommender.store.server.database import Connection, Database, set_local
 
 _OWNERS = 500_000
 _SIZE = 10

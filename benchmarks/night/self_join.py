@@ -6,7 +6,7 @@ from benchmarks.bench import Bench, fresh_bench
 from benchmarks.data import DATA
 from benchmarks.search.section import table
 from recommender.bundled import bundled
-from recommender.store.database import set_local
+from recommender.store.server.database import set_local
 
 # Given integer keys, and the same memory and indexes as the product.
 _SELF_JOIN = """

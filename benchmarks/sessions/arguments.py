@@ -17,10 +17,10 @@ from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.next_items import MOST_ITEMS, ItemFilters
 from recommender.lists.recommendations import tabulate
 from recommender.paths.item_graph import keyed_graph
-from recommender.store.database import Connection, Database
-from recommender.store.graphs import save_graph
-from recommender.store.publishing import finish_run
-from recommender.store.runs import live_run
+from recommender.store.graphs.storage import save_graph
+from recommender.store.lists.publishing import finish_run
+from recommender.store.runs.records import live_run
+from recommender.store.server.database import Connection, Database
 
 MOST_TIMES = 5
 ROUNDS, TURN_SECONDS = 7, 0.2

@@ -14,9 +14,9 @@ from benchmarks.search.section import table
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.recommendations import tabulate
 from recommender.paths.item_graph import ItemGraph
-from recommender.store.graphs import load_edges, load_keys, save_graph
-from recommender.store.publishing import finish_run
-from recommender.store.runs import live_run
+from recommender.store.graphs.storage import load_edges, load_keys, save_graph
+from recommender.store.lists.publishing import finish_run
+from recommender.store.runs.records import live_run
 
 CALLS, PLAYS, COPIES, OTHER_JOBS = 1_000, 10, 10, 20
 _DICE = "cohesion={window=10, shrink=50, min_weight=0, max_neighbours=100}"

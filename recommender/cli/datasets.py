@@ -20,8 +20,8 @@ logger = logging.getLogger(__name__)
 @app.command("list")
 def list_(as_json: AsJson = False, database_url: DatabaseUrl = None) -> None:
     """List the datasets and their sizes."""
-    from recommender.store.connect import open_database
-    from recommender.store.datasets import list_datasets
+    from recommender.store.imports.datasets import list_datasets
+    from recommender.store.server.connect import open_database
 
     found = list_datasets(open_database(database_url))
     if as_json:
@@ -39,8 +39,8 @@ def remove(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Remove a dataset. Published lists stay."""
-    from recommender.store.connect import open_database
-    from recommender.store.datasets import remove_dataset
+    from recommender.store.imports.datasets import remove_dataset
+    from recommender.store.server.connect import open_database
 
     confirm(f"Remove the dataset {name!r}?", yes)
     remove_dataset(open_database(database_url), name)
@@ -54,8 +54,8 @@ def erase_user(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Erase a user's imported sessions and their lists, from every dataset and job."""
-    from recommender.store import erasure
-    from recommender.store.connect import open_database
+    from recommender.store.imports import erasure
+    from recommender.store.server.connect import open_database
 
     confirm(f"Erase all data of the user {user!r}?", yes)
     database = open_database(database_url)

@@ -15,9 +15,9 @@ app = typer.Typer(help="Set up and reach the database.", no_args_is_help=True)
 @app.command()
 def upgrade(database_url: DatabaseUrl = None) -> None:
     """Create the recommender schema, or bring it up to date."""
-    from recommender.store import migrate
-    from recommender.store.connect import SCHEMA_REVISION, current_revision, locate_database
-    from recommender.store.replication import unpublish_graphs
+    from recommender.store.server import migrate
+    from recommender.store.server.connect import SCHEMA_REVISION, current_revision, locate_database
+    from recommender.store.server.replication import unpublish_graphs
 
     database = locate_database(database_url)
     if current_revision(database) != SCHEMA_REVISION:
@@ -31,8 +31,8 @@ def upgrade(database_url: DatabaseUrl = None) -> None:
 @app.command()
 def url(database_url: DatabaseUrl = None) -> None:
     """Print a URL that psql accepts, with the password if one was given."""
-    from recommender.store.connect import reach_database
-    from recommender.store.url import format_url
+    from recommender.store.server.connect import reach_database
+    from recommender.store.server.url import format_url
 
     print(format_url(reach_database(database_url).parameters))
 
@@ -40,7 +40,7 @@ def url(database_url: DatabaseUrl = None) -> None:
 @app.command()
 def start(database_url: DatabaseUrl = None) -> None:
     """Start the embedded server. Any other command does so too."""
-    from recommender.store.connect import embedded_server, open_database
+    from recommender.store.server.connect import embedded_server, open_database
 
     _require_embedded(database_url)
     open_database()
@@ -50,7 +50,7 @@ def start(database_url: DatabaseUrl = None) -> None:
 @app.command()
 def stop(database_url: DatabaseUrl = None) -> None:
     """Stop the embedded server."""
-    from recommender.store.connect import embedded_server
+    from recommender.store.server.connect import embedded_server
 
     _require_embedded(database_url)
     was_running = embedded_server().stop()
@@ -63,14 +63,14 @@ def shell(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Open psql on the database."""
-    from recommender.store.connect import reach_database
-    from recommender.store.console import become_psql
+    from recommender.store.server.connect import reach_database
+    from recommender.store.server.console import become_psql
 
     become_psql(reach_database(database_url), arguments or [])
 
 
 def _require_embedded(database_url: str | None) -> None:
-    from recommender.store.connect import configured_url
+    from recommender.store.server.connect import configured_url
 
     if configured_url(database_url):
         raise InputError("A database URL is set, and this command is for the embedded server only.")
@@ -82,8 +82,8 @@ def sql(
     database_url: DatabaseUrl = None,
 ) -> None:
     """Run SQL and print the rows."""
-    from recommender.store.connect import reach_database
-    from recommender.store.console import execute
+    from recommender.store.server.connect import reach_database
+    from recommender.store.server.console import execute
 
     text = sys.stdin.read() if statement == "-" else statement
     answer = execute(reach_database(database_url), text)

@@ -24,7 +24,7 @@ def _demonstrate(database_url: str | None) -> None:
     from recommender.pipeline.demo.jobs import DATASET, demo_job, import_sample
     from recommender.pipeline.results import playlists
     from recommender.pipeline.running.run import Request, execute, require_published
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     database = open_database(database_url)
     sample = import_sample(database)

@@ -40,7 +40,7 @@ def _add_command(kind: Kind, summary: str) -> None:
         read_options: ReadOptions,
     ) -> None:
         from recommender.pipeline.importing import import_files
-        from recommender.store.connect import open_database
+        from recommender.store.server.connect import open_database
 
         database = open_database(database_url)
         with progress_bar("Importing") as progress:

@@ -13,7 +13,7 @@ def list_(
     """List the jobs in the jobs folder and in the database."""
     from recommender.pipeline.job.names import job_files, jobs_folder
     from recommender.pipeline.scheduling.status import job_statuses
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     folder = jobs_folder(jobs_dir)
     files = {path.stem: path for path in job_files(folder)}
@@ -32,8 +32,8 @@ def list_(
 def remove(job: JobArgument, yes: Yes = False, database_url: DatabaseUrl = None) -> None:
     """Remove a job's lists, runs and graphs. Its file stays."""
     from recommender.pipeline.job.names import job_name
-    from recommender.store.connect import open_database
-    from recommender.store.retention import remove_job
+    from recommender.store.runs.retention import remove_job
+    from recommender.store.server.connect import open_database
 
     name = job_name(job)
     confirm(f"Remove the lists, runs and graphs of {name!r}?", yes)

@@ -22,7 +22,7 @@ def status(
     from recommender.pipeline.job.names import jobs_folder
     from recommender.pipeline.scheduling.metrics import metrics_text
     from recommender.pipeline.scheduling.status import JobStatus, job_statuses
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     def statuses() -> list[JobStatus]:
         return job_statuses(open_database(database_url), jobs_folder(jobs_dir))
@@ -73,8 +73,8 @@ def runs(
 ) -> None:
     """List recent runs, newest first."""
     from recommender.pipeline.job.names import job_name
-    from recommender.store.connect import open_database
-    from recommender.store.runs import fail_dead_runs, recent_runs
+    from recommender.store.runs.records import fail_dead_runs, recent_runs
+    from recommender.store.server.connect import open_database
 
     database = open_database(database_url)
     fail_dead_runs(database)

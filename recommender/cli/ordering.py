@@ -24,7 +24,7 @@ def order(
     """Put a playlist in the order that flows best on a job's graph. Publishes nothing."""
     from recommender.pipeline.job.names import job_name
     from recommender.pipeline.ordering import order_file
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     if not 0 < time_limit < float("inf"):
         raise InputError("--time-limit takes seconds, above 0.")

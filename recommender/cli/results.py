@@ -53,7 +53,7 @@ def show(
     """Print a job's lists, with the weight and the evidence of each step."""
     from recommender.pipeline.job.names import job_name
     from recommender.pipeline.results import requested_playlists
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     database, name = open_database(database_url), job_name(job)
     limit = limit or (None if as_json else _SCREENFUL)
@@ -85,8 +85,8 @@ def export(
     """Write a job's lists to files."""
     from recommender.pipeline.job.names import job_name
     from recommender.pipeline.results import requested_playlists, require_publication
-    from recommender.store.connect import open_database
-    from recommender.store.runs import get_run
+    from recommender.store.runs.records import get_run
+    from recommender.store.server.connect import open_database
 
     database, name = open_database(database_url), job_name(job)
     settings = get_run(database, require_publication(database, name).run_id).settings
@@ -106,7 +106,7 @@ def report(
     from recommender.formats.report.writing import require_libraries, write_report
     from recommender.pipeline.job.names import job_name
     from recommender.pipeline.reporting import gather_report
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     require_libraries()
     contents = gather_report(open_database(database_url), job_name(job))

@@ -23,7 +23,7 @@ from recommender.wording import counted
 
 if TYPE_CHECKING:
     from recommender.pipeline.running.run import Request
-    from recommender.store.database import Database
+    from recommender.store.server.database import Database
 
 logger = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ def run(
     from recommender.pipeline.job.loading import load_job
     from recommender.pipeline.job.overrides import parse_overrides
     from recommender.pipeline.running.run import HeldError, Request
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     changes = parse_overrides(overrides or [], cluster=cluster)
     request = Request(load_job(job, jobs_dir, changes), force)
@@ -102,7 +102,7 @@ def rerun(
     """Repeat a run with its stored settings."""
     from recommender.pipeline.job.overrides import parse_overrides
     from recommender.pipeline.running.run import rerun_request
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     changes = parse_overrides(overrides or [], cluster=cluster)
     database = open_database(database_url)
@@ -128,7 +128,7 @@ def rollback(
     """Republish the run before the current one."""
     from recommender.pipeline.job.names import job_name
     from recommender.pipeline.results import roll_back
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     done = roll_back(open_database(database_url), job_name(job), to, dry_run=dry_run)
     if as_json:
@@ -159,7 +159,7 @@ def schedule(
     from recommender.pipeline.scheduling.metrics import serve_metrics
     from recommender.pipeline.scheduling.scheduler import Scheduler
     from recommender.pipeline.scheduling.status import job_statuses
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     logs: LogFormat = "json" if (log_format or configured_format()) == "json" else "timed"
     configure_logs(logs)

@@ -70,7 +70,7 @@ def tune(
     from recommender.pipeline.job.loading import load_job
     from recommender.pipeline.job.names import job_path
     from recommender.pipeline.job.writing import edit_job
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
 
     if not 0 < time_limit <= _LONGEST:
         raise InputError(f"--time-limit takes seconds, above 0 and up to {_LONGEST:,}.")
@@ -132,7 +132,7 @@ def evaluate(
     from recommender.pipeline.evaluating import evaluate_job
     from recommender.pipeline.job.loading import load_job
     from recommender.pipeline.job.overrides import parse_overrides
-    from recommender.store.connect import open_database
+    from recommender.store.server.connect import open_database
     from recommender.tuning.evaluation.experiment import is_tried_from_seeds
 
     settings = load_job(job, jobs_dir, parse_overrides(overrides or [])).settings

@@ -23,15 +23,15 @@ from recommender.pipeline.running.checks import (
 )
 from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.searching import inputs_of, node_catalogue
-from recommender.store.checkup import Finding, check_database, check_server, check_timeouts
-from recommender.store.connect import (
+from recommender.store.runs.records import published_run
+from recommender.store.server.checkup import Finding, check_database, check_server, check_timeouts
+from recommender.store.server.connect import (
     configured_url,
     embedded_server,
     locate_database,
     unused_variables,
 )
-from recommender.store.database import GRANTED_BY, Database
-from recommender.store.runs import published_run
+from recommender.store.server.database import GRANTED_BY, Database
 from recommender.store.source.query import ROW_SECURITY
 from recommender.store.source.reading import SourceData, other_server, read_source
 

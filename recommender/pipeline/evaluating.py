@@ -5,7 +5,7 @@ from recommender.errors import InputError
 from recommender.lists.inputs import History
 from recommender.parallel import Progress
 from recommender.pipeline.job.settings import JobSettings
-from recommender.store.database import Database
+from recommender.store.server.database import Database
 from recommender.store.source.reading import read_source
 from recommender.tuning.evaluation.experiment import Evaluation, evaluate, tried_as
 from recommender.tuning.options import Split

@@ -19,9 +19,9 @@ from recommender.formats.read.roles.privacy import is_private
 from recommender.formats.read.sessions import read_sessions
 from recommender.parallel import Progress
 from recommender.pipeline.files import log_reading
-from recommender.store.database import Database
-from recommender.store.datasets import Contents
-from recommender.store.importing import Merged, Staging, staging
+from recommender.store.imports.datasets import Contents
+from recommender.store.imports.importing import Merged, Staging, staging
+from recommender.store.server.database import Database
 from recommender.wording import counted
 
 logger = logging.getLogger(__name__)

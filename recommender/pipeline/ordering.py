@@ -15,9 +15,9 @@ from recommender.lists.ordering import MOST_TRACKS, Ordering, best_order
 from recommender.paths.problem import Limits
 from recommender.pipeline.files import log_reading
 from recommender.pipeline.results import require_publication
-from recommender.store.database import Database
-from recommender.store.graphs import load_edges_among, load_keys, readable_graph
-from recommender.store.runs import get_run
+from recommender.store.graphs.storage import load_edges_among, load_keys, readable_graph
+from recommender.store.runs.records import get_run
+from recommender.store.server.database import Database
 from recommender.wording import counted
 
 logger = logging.getLogger(__name__)

@@ -11,11 +11,11 @@ from recommender.formats.report.contents import (
     Turnover,
 )
 from recommender.pipeline.results import playlists, require_publication, run_before
-from recommender.store import statistics
-from recommender.store.changes import compare_runs
-from recommender.store.database import Database
-from recommender.store.graphs import readable_graph
-from recommender.store.runs import Run, get_run, recent_runs
+from recommender.store.graphs.storage import readable_graph
+from recommender.store.lists import statistics
+from recommender.store.lists.changes import compare_runs
+from recommender.store.runs.records import Run, get_run, recent_runs
+from recommender.store.server.database import Database
 
 SHOWN_LISTS = 24
 _SHOWN_RUNS = 14

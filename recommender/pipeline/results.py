@@ -8,11 +8,16 @@ from typing import Any
 from recommender.errors import InputError, did_you_mean
 from recommender.formats.playlist import Playlist, Step
 from recommender.formats.text import spellings
-from recommender.store.changes import Changes, compare_runs
-from recommender.store.database import Database
-from recommender.store.publishing import ROLLED_BACK, Publication, current_publication, republish
-from recommender.store.results import stored_lists
-from recommender.store.runs import Run, get_run, known_jobs, recent_runs
+from recommender.store.lists.changes import Changes, compare_runs
+from recommender.store.lists.publishing import (
+    ROLLED_BACK,
+    Publication,
+    current_publication,
+    republish,
+)
+from recommender.store.lists.results import stored_lists
+from recommender.store.runs.records import Run, get_run, known_jobs, recent_runs
+from recommender.store.server.database import Database
 
 
 def require_publication(database: Database, job: str) -> Publication:

@@ -8,8 +8,8 @@ from recommender.errors import InputError, RecommenderError
 from recommender.formats.text import regular_text
 from recommender.pipeline.job.names import job_path
 from recommender.pipeline.job.writing import require_new, write_job
-from recommender.store.connect import database_exists, locate_database, open_database
-from recommender.store.datasets import require_dataset
+from recommender.store.imports.datasets import require_dataset
+from recommender.store.server.connect import database_exists, locate_database, open_database
 from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
 from recommender.tuning.options import Use

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from psycopg.sql import SQL, Composable, Identifier
 from pyarrow import csv
 
-from recommender.store.database import Connection, raise_if_failed
+from recommender.store.server.database import Connection, raise_if_failed
 
 _CHUNK_BYTES = 16 << 20
 _CHUNK_ROWS = 100_000

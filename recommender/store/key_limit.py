@@ -4,7 +4,7 @@ import psycopg
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from recommender.store.database import Database
+from recommender.store.server.database import Database
 
 _ALWAYS_FITS = 2_400  # bytes, beside the longest name of a job
 

@@ -1,4 +1,4 @@
-"""Long SQL lives in sql/, one file per module, each statement under a `-- name:` line.
+"""Long SQL lives in a file beside its module, each statement under a `-- name:` line.
 
 In any of them, `{owner_columns}` lists the columns that say whom a list is for, and `{owner_key}`
 is those as one text, as `lists.owners.owner_key` makes it.
@@ -15,8 +15,10 @@ _COLUMNS = ", ".join(OWNER_COLUMNS)
 _KEY = f"concat_ws(chr({ord(OWNER_SEPARATOR)}), {_COLUMNS})"
 
 
-def load_statements(file_stem: str) -> dict[str, SQL]:
-    text = (files("recommender.store") / "sql" / f"{file_stem}.sql").read_text(encoding="utf-8")
+def load_statements(module: str) -> dict[str, SQL]:
+    """`module` is the caller's `__name__`."""
+    package, _, stem = module.rpartition(".")
+    text = (files(package) / f"{stem}.sql").read_text(encoding="utf-8")
     text = text.replace("{owner_columns}", _COLUMNS).replace("{owner_key}", _KEY)
     _, *parts = re.split(r"^-- name: (\w+)$", text, flags=re.MULTILINE)
     return {

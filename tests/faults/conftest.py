@@ -4,7 +4,7 @@ import uuid
 
 import pytest
 
-from recommender.store.migrate import upgrade
+from recommender.store.server.migrate import upgrade
 from tests.faults.observer import Observer
 from tests.faults.servers import Cluster, pooler_for
 

@@ -12,9 +12,9 @@ from pathlib import Path
 import psutil
 import pytest
 
-from recommender.store.database import Database, DatabaseError
 from recommender.store.embedded.account import Account
 from recommender.store.embedded.binaries import copied_programs
+from recommender.store.server.database import Database, DatabaseError
 from tests.processes import eventually, kill_all
 from tests.shared_data import ROOT
 

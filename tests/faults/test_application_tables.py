@@ -4,9 +4,9 @@ import re
 
 import pytest
 
+from recommender.store.server.url import format_url
 from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
-from recommender.store.url import format_url
 from tests.faults.servers import PASSWORD
 from tests.store.source.test_reading import playlists
 

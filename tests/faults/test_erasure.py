@@ -2,9 +2,9 @@
 
 import pytest
 
-from recommender.store.url import format_url
+from recommender.store.server.url import format_url
 from tests.faults.servers import PASSWORD
-from tests.store.test_erasure import PLAYS, erase_and_see_no_statistics
+from tests.store.imports.test_erasure import PLAYS, erase_and_see_no_statistics
 
 pytestmark = pytest.mark.slow
 

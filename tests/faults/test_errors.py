@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import pytest
 
-from recommender.store.url import format_url
+from recommender.store.server.url import format_url
 from tests.faults.servers import PASSWORD, answers, own_address
 from tests.processes import eventually
 

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from recommender.store.url import format_url
+from recommender.store.server.url import format_url
 from tests.faults.servers import PASSWORD, Cluster
 from tests.product import Product
 

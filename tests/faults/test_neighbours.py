@@ -3,8 +3,8 @@
 import pytest
 from alembic import command
 
-from recommender.store.database import DatabaseError
-from recommender.store.migrate import alembic_config
+from recommender.store.server.database import DatabaseError
+from recommender.store.server.migrate import alembic_config
 from tests.faults.servers import PASSWORD
 
 pytestmark = pytest.mark.slow

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from recommender.store.publishing import republish
+from recommender.store.lists.publishing import republish
 from tests.processes import Command, eventually
 
 pytestmark = pytest.mark.slow

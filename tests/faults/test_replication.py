@@ -6,8 +6,8 @@ import uuid
 import pytest
 from alembic import command
 
-from recommender.store.migrate import alembic_config, upgrade
-from recommender.store.url import format_url
+from recommender.store.server.migrate import alembic_config, upgrade
+from recommender.store.server.url import format_url
 from tests.faults.servers import Cluster
 from tests.processes import eventually
 from tests.shared_data import ROOT

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from recommender.store.url import format_url
+from recommender.store.server.url import format_url
 
 STATE = """
 select (select count(*) from pg_class), (select count(*) from recommender.runs),

@@ -114,8 +114,8 @@ def checksums(root):
 
 def record(folder):
     from recommender.pipeline.job.loading import load_job
-    from recommender.store.connect import open_database
-    from recommender.store.schedules import register_schedule
+    from recommender.store.runs.schedules import register_schedule
+    from recommender.store.server.connect import open_database
 
     release = Path.cwd()
     (folder / "jobs").mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from psycopg.sql import SQL, Identifier
 
 from recommender.store.bulk import fill_new_table, read_table, write_table
-from recommender.store.database import DatabaseError
+from recommender.store.server.database import DatabaseError
 
 texts = st.none() | st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=6)
 

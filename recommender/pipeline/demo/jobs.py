@@ -4,8 +4,8 @@ from recommender.bundled import bundled
 from recommender.pipeline.demo.sample import Sample, city, music, papers
 from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.job.settings import Job
-from recommender.store.database import Database
-from recommender.store.importing import Merged, staging
+from recommender.store.imports.importing import Merged, staging
+from recommender.store.server.database import Database
 
 DATASET = "demo-sample"
 

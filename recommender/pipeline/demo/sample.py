@@ -7,7 +7,7 @@ from itertools import product
 
 import pyarrow as pa
 
-from recommender.store.datasets import Contents
+from recommender.store.imports.datasets import Contents
 
 PLAYLIST_COUNT = 3_000
 _BANDS_PER_GENRE = 6

@@ -21,7 +21,7 @@ from recommender.paths.item_graph import ItemGraph
 from recommender.pipeline.job.settings import Job, JobSettings
 from recommender.pipeline.running.job_graph import JobGraph
 from recommender.pipeline.running.searching import load_inputs
-from recommender.store.database import Database
+from recommender.store.server.database import Database
 from recommender.store.source.reading import SourceData
 from recommender.wording import counted
 

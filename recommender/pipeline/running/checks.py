@@ -11,10 +11,10 @@ from recommender.errors import InputError
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.recommendations import Recommendations
 from recommender.pipeline.job.settings import Job, JobSettings
-from recommender.store.database import Database
 from recommender.store.key_limit import first_unindexable
-from recommender.store.publishing import Publication
-from recommender.store.runs import Run
+from recommender.store.lists.publishing import Publication
+from recommender.store.runs.records import Run
+from recommender.store.server.database import Database
 from recommender.store.source.reading import SourceData
 from recommender.wording import counted
 

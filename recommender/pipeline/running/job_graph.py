@@ -11,8 +11,7 @@ from recommender.errors import InputError
 from recommender.jit.cache import loading_meanwhile
 from recommender.paths.graph import Graph
 from recommender.pipeline.running.graph_plan import GraphPlan
-from recommender.store.database import Database
-from recommender.store.graphs import (
+from recommender.store.graphs.storage import (
     StoredGraph,
     adopt_graph,
     adopt_matching_graph,
@@ -21,6 +20,7 @@ from recommender.store.graphs import (
     load_supports,
     save_graph,
 )
+from recommender.store.server.database import Database
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from recommender.jit.cache import compile_clock
 from recommender.parallel import Progress, no_progress
-from recommender.store.database import Database
-from recommender.store.runs import record_progress
+from recommender.store.runs.records import record_progress
+from recommender.store.server.database import Database
 
 logger = logging.getLogger(__name__)
 

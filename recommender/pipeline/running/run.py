@@ -14,14 +14,14 @@ from recommender.pipeline.job.loading import load_job, make_job
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.journal import Journal
 from recommender.pipeline.running.stages import Stages
-from recommender.store.changes import Changes, compare_draft
-from recommender.store.connect import open_database
-from recommender.store.database import Database
-from recommender.store.publishing import current_publication
-from recommender.store.replication import GRAPHS, LISTS, require_writable
-from recommender.store.retention import prune_after_failure
-from recommender.store.runs import Run, fail_run, get_run, live_run
-from recommender.store.schedules import Claim
+from recommender.store.lists.changes import Changes, compare_draft
+from recommender.store.lists.publishing import current_publication
+from recommender.store.runs.records import Run, fail_run, get_run, live_run
+from recommender.store.runs.retention import prune_after_failure
+from recommender.store.runs.schedules import Claim
+from recommender.store.server.connect import open_database
+from recommender.store.server.database import Database
+from recommender.store.server.replication import GRAPHS, LISTS, require_writable
 
 _SHAPES_THE_GRAPH = ("source", "graph", "cohesion")
 

@@ -19,9 +19,9 @@ from recommender.paths.graph import Graph
 from recommender.paths.search import ACCESS_ALGORITHMS, search_through
 from recommender.pipeline.job.settings import Job, JobSettings
 from recommender.pipeline.running.job_graph import JobGraph
-from recommender.store.database import Database
-from recommender.store.edge_access import database_access
-from recommender.store.results import recently_listed
+from recommender.store.graphs.edge_access import database_access
+from recommender.store.lists.results import recently_listed
+from recommender.store.server.database import Database
 from recommender.store.source.reading import SourceData
 
 

@@ -22,10 +22,10 @@ from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
 from recommender.pipeline.running.journal import Journal
 from recommender.pipeline.running.searching import item_filters, node_catalogue, search_graph
-from recommender.store import retention
-from recommender.store.database import Database
-from recommender.store.publishing import current_publication, finish_run
-from recommender.store.runs import get_run, published_run, stage_counts
+from recommender.store.lists.publishing import current_publication, finish_run
+from recommender.store.runs import retention
+from recommender.store.runs.records import get_run, published_run, stage_counts
+from recommender.store.server.database import Database
 from recommender.store.source.reading import SourceData, read_source
 
 

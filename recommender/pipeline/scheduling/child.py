@@ -11,7 +11,7 @@ from recommender.formats.logs import configure_logs
 from recommender.parallel import limit_memory
 from recommender.pipeline.running.run import execute, require_published
 from recommender.pipeline.signals import interrupt_on_signals
-from recommender.store.schedules import SlotTakenError
+from recommender.store.runs.schedules import SlotTakenError
 
 logger = logging.getLogger("recommender.scheduled")
 

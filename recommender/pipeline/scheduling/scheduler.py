@@ -21,11 +21,11 @@ from recommender.pipeline.job.loading import read_folder
 from recommender.pipeline.job.settings import Job, SchedulerSettings
 from recommender.pipeline.running.run import Request
 from recommender.pipeline.scheduling.supervisor import supervise
-from recommender.store.connect import open_database
-from recommender.store.database import Database
-from recommender.store.replication import SCHEDULES, require_writable
-from recommender.store.runs import fail_dead_runs
-from recommender.store.schedules import Claim, ScheduleState, register_schedule, schedule_state
+from recommender.store.runs.records import fail_dead_runs
+from recommender.store.runs.schedules import Claim, ScheduleState, register_schedule, schedule_state
+from recommender.store.server.connect import open_database
+from recommender.store.server.database import Database
+from recommender.store.server.replication import SCHEDULES, require_writable
 
 logger = logging.getLogger(__name__)
 

@@ -9,11 +9,11 @@ from typing import Literal
 from recommender.errors import InputError
 from recommender.pipeline.job.loading import JobFolder, make_job, read_folder
 from recommender.pipeline.job.settings import JobSettings
-from recommender.store.database import Database
-from recommender.store.graphs import jobs_with_emptied_graphs
-from recommender.store.publishing import current_publication
-from recommender.store.runs import Run, fail_dead_runs, known_jobs, recent_runs
-from recommender.store.schedules import schedule_state
+from recommender.store.graphs.storage import jobs_with_emptied_graphs
+from recommender.store.lists.publishing import current_publication
+from recommender.store.runs.records import Run, fail_dead_runs, known_jobs, recent_runs
+from recommender.store.runs.schedules import schedule_state
+from recommender.store.server.database import Database
 
 State = Literal["ok", "never run", "stale", "failing", "held", "broken", "graph lost"]
 

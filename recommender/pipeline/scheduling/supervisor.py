@@ -15,8 +15,8 @@ import psutil
 from recommender.errors import RecommenderError
 from recommender.formats.logs import LogFormat
 from recommender.pipeline.running.run import Request
-from recommender.store.database import Database
-from recommender.store.runs import fail_claimed_run
+from recommender.store.runs.records import fail_claimed_run
+from recommender.store.server.database import Database
 
 logger = logging.getLogger(__name__)
 

@@ -23,7 +23,7 @@ from recommender.store.embedded.account import Account, own_name
 from recommender.store.embedded.binaries import MAJOR_VERSION, copied_programs, installed_programs
 from recommender.store.embedded.configuration import PORT, configuration_files
 from recommender.store.embedded.folders import claim_folder
-from recommender.store.url import Parameters
+from recommender.store.server.url import Parameters
 
 logger = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from psycopg.sql import SQL, Composable, Composed, Identifier
 
 from recommender.errors import InputError, did_you_mean
 from recommender.store.bulk import read_table
-from recommender.store.database import Connection, describe, scalar, set_local
+from recommender.store.server.database import Connection, describe, scalar, set_local
 from recommender.store.statements import load_statements
 
 ROW_SECURITY = "Row-level security"
@@ -18,7 +18,7 @@ INTEGERS = {"int2", "int4", "int8"}
 FLOATS = {"float4", "float8"}
 TIMES = {"timestamptz", "timestamp", "date", "time", "timetz", "interval"}
 
-_SQL = load_statements("source")
+_SQL = load_statements(__name__)
 _KEY_COLUMNS = ("item", "session", "user", "source", "target", "title")
 _AS_TEXT = {
     "date": SQL("to_json({}) #>> '{{}}'"),

@@ -14,16 +14,16 @@ from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.errors import InputError
 from recommender.lists.inputs import History
 from recommender.paths.edge_costs import cost_columns
-from recommender.store.database import Connection, Database, set_local
-from recommender.store.datasets import require_dataset
+from recommender.store.imports.datasets import require_dataset
+from recommender.store.server.database import Connection, Database, set_local
+from recommender.store.server.url import parse_url
 from recommender.store.source.query import SourceQuery
 from recommender.store.source.sessions import read_history
 from recommender.store.source.settings import SourceSettings
 from recommender.store.source.spellings import Spellings
 from recommender.store.statements import load_statements
-from recommender.store.url import parse_url
 
-_SQL = load_statements("source")
+_SQL = load_statements(__name__)
 _EDGE_SCHEMA = pa.schema({"source": pa.string(), "target": pa.string(), "weight": pa.float64()})
 
 

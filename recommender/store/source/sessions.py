@@ -22,7 +22,7 @@ from recommender.store.source.spellings import Spellings
 from recommender.store.statements import load_statements
 from recommender.wording import counted
 
-_SQL = load_statements("source")
+_SQL = load_statements(__name__)
 _KEY = pa.dictionary(pa.int32(), pa.string())
 _NUMBERS = {*INTEGERS, *FLOATS, "numeric"}
 _MOST_SECONDS = 253_402_300_800  # the year 10000

@@ -9,7 +9,7 @@ from psycopg.sql import Literal
 from recommender.store.source.query import SourceQuery
 from recommender.store.statements import load_statements
 
-_SQL = load_statements("source")
+_SQL = load_statements(__name__)
 _SCHEMA = pa.schema({"key": pa.string()})
 _NONE = pa.array([], pa.string())
 

@@ -6,7 +6,7 @@ import pytest
 from recommender.pipeline.job.cron import Cron
 from recommender.pipeline.job.settings import SchedulerSettings
 from recommender.pipeline.scheduling.scheduler import due_claim
-from recommender.store.schedules import ScheduleState
+from recommender.store.runs.schedules import ScheduleState
 
 SLOT = datetime(2027, 1, 10, 3, tzinfo=UTC)
 SECOND, MINUTE, DAY = timedelta(seconds=1), timedelta(minutes=1), timedelta(days=1)

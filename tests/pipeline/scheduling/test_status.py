@@ -5,7 +5,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from recommender.errors import RecommenderError
 from recommender.pipeline.scheduling.metrics import metrics_text
-from recommender.store.schedules import register_schedule
+from recommender.store.runs.schedules import register_schedule
 from tests.product import SMALL_JOB
 
 HOURLY = f'schedule = "@hourly"\n{SMALL_JOB}'

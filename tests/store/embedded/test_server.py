@@ -14,12 +14,12 @@ from pathlib import Path
 import psutil
 import pytest
 
-from recommender.store.connect import open_database
-from recommender.store.console import execute
 from recommender.store.embedded import processes
 from recommender.store.embedded.account import Account
 from recommender.store.embedded.binaries import copied_programs, installed_programs
 from recommender.store.embedded.server import EmbeddedServer
+from recommender.store.server.connect import open_database
+from recommender.store.server.console import execute
 from tests.processes import Command, eventually, has_ended, kill_all
 from tests.product import Product
 from tests.shared_data import ROOT

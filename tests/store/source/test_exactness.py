@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from recommender.store.database import DatabaseError
+from recommender.store.server.database import DatabaseError
 from tests.processes import eventually
 from tests.store.source.test_reading import playlists, read
 

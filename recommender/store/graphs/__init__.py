@@ -1,0 +1,1 @@
+"""Stored graphs: writing and loading them, and searching through their indexes."""

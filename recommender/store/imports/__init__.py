@@ -1,0 +1,1 @@
+"""Imported datasets: filling them, removing them, and erasing a user from them."""

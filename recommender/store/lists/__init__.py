@@ -1,0 +1,1 @@
+"""Stored lists: writing and publishing them, reading them back, and comparing them."""

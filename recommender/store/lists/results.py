@@ -1,0 +1,56 @@
+"""Read stored lists back, with their items' details."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pyarrow as pa
+from psycopg.rows import dict_row
+from psycopg.sql import SQL, Composed, Identifier, Literal, Placeholder
+
+from recommender.store.bulk import read_table
+from recommender.store.server.database import Database, scalar
+from recommender.store.statements import load_statements
+
+_SQL = load_statements(__name__)
+
+# Whom lists are for, by column. One that is left out may hold anything.
+Owner = Mapping[str, str | None]
+
+
+def stored_lists(
+    database: Database,
+    job: str,
+    *,
+    run_id: int | None = None,
+    owner: Owner | None = None,
+    limit: int | None = None,
+) -> Iterator[dict[str, Any]]:
+    """The job's current lists, or those of one run, streamed from one snapshot."""
+    table = Identifier("recommender", "recommended_paths" if run_id is None else "path_history")
+    values = {"job": job, "run_id": run_id, "limit": limit, **(owner or {})}
+    with (
+        database.snapshot() as connection,
+        connection.cursor("lists", row_factory=dict_row) as cursor,
+    ):
+        cursor.itersize = 1_000
+        only = SQL("only" if scalar(connection.execute(_SQL["has_unreadable_graphs"])) else "")
+        query = _SQL["lists"].format(table=table, only=only, of_owner=of_owner(owner or {}))
+        yield from cursor.execute(query, values)
+
+
+def of_owner(owner: Owner) -> Composed:
+    """A condition with a parameter for each column. Being null is one that an index serves too."""
+    conditions = (
+        SQL("{} is null").format(Identifier(column))
+        if key is None
+        else SQL("{} = {}").format(Identifier(column), Placeholder(column))
+        for column, key in owner.items()
+    )
+    return SQL(" and ").join([SQL("true"), *conditions])
+
+
+def recently_listed(database: Database, job: str, runs: int) -> pa.Table:
+    """The items in the job's last successful runs, by the `owner_key` of their lists."""
+    query = _SQL["items_of_recent_runs"].format(job=Literal(job), runs=Literal(runs))
+    with database.snapshot() as connection:
+        return read_table(connection, query, pa.schema({"owner": pa.string(), "item": pa.string()}))

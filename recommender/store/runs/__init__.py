@@ -1,0 +1,1 @@
+"""Runs: their record, their scheduled slots, and how long they are kept."""

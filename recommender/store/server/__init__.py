@@ -1,0 +1,1 @@
+"""The server: reaching it, migrating it, and what it allows us to do."""

@@ -1,0 +1,28 @@
+"""Our advisory locks, in a range that an application sharing the database is unlikely to use."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import psycopg
+
+from recommender.store.server.database import Database, apply_settings
+
+MIGRATION_LOCK = int.from_bytes(b"path") << 32
+
+# A live run holds the lock `RUN_LOCKS + its id`.
+RUN_LOCKS = MIGRATION_LOCK + 1
+
+
+@contextmanager
+def holding_lock(database: Database, key: int) -> Iterator[None]:
+    """Hold a lock on a connection of its own. It keeps no snapshot, so it delays no vacuum."""
+    with database.autocommit() as connection:
+        connection.execute("begin isolation level read committed")
+        apply_settings(connection)
+        # Without parameters, so that no open portal pins a snapshot.
+        connection.execute(f"select pg_advisory_xact_lock({key:d})")
+        try:
+            yield
+        finally:
+            with suppress(psycopg.Error):  # a lost connection has let go of the lock already
+                connection.execute("rollback")

@@ -1,0 +1,25 @@
+-- name: dataset_sessions
+select nullif(session_key, '') as session, nullif(user_key, '') as "user",
+       position, played_at as time, item, case when position is null then play_id end as turn
+from recommender.sessions join recommender.session_items on session_id = id
+where dataset = {dataset};
+
+-- name: dataset_edges
+select source, target, weight from recommender.dataset_edges where dataset = {dataset};
+
+-- name: dataset_items
+select item, title, attributes from recommender.items where dataset = {dataset};
+
+-- name: edges
+select {source}, {target}, {weight}{costs} from {rows};
+
+-- name: items
+select {item}, {title}, {attributes} from {rows};
+
+-- name: attributes
+-- Every other column, joined by the keys of a JSON column called attributes.
+(to_jsonb(given.*) {durations}) - 'item' - 'title' - 'attributes'
+|| case jsonb_typeof({bundle}) when 'object' then {bundle} else '{{}}' end;
+
+-- name: seeds
+select {item} from {rows} where item is not null;
