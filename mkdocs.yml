@@ -15,6 +15,7 @@ nav:
       - guides/import-files.md
       - guides/spotify.md
       - guides/own-tables.md
+      - guides/python.md
       - guides/lists.md
       - guides/continue.md
       - guides/sql-recipes.md

@@ -1,5 +1,6 @@
 """The docs stay in step with the product, and their examples run."""
 
+import inspect
 import json
 import re
 import shlex
@@ -10,10 +11,13 @@ from datetime import timedelta
 import pytest
 from typer.main import get_command
 
+import recommender
 from recommender.cli.main import app
+from recommender.pipeline.demo.sample import music
 from recommender.pipeline.job.loading import make_job
 from recommender.pipeline.job.settings import JobSettings
 from recommender.settings import Settings, format_duration
+from tests.api.frames import frames_of
 from tests.formats import exports
 from tests.formats.samples import zipped
 from tests.shared_data import ROOT
@@ -151,6 +155,34 @@ def test_the_spotify_guide_ends_in_a_playable_list(product):
     listed = [line for line in lines if not line.startswith("#")]
     assert len(listed) > 2
     assert set(listed) <= {play.uri for play in days[0]}
+
+
+@pytest.mark.slow
+def test_the_python_guide_ends_in_evaluated_playlists(tmp_path, monkeypatch):
+    frames, names = frames_of(music()), {}
+    frames["plays"][:5_000][["session", "position", "item"]].to_csv(
+        tmp_path / "plays.csv", index=False
+    )
+    frames["items"].to_csv(tmp_path / "songs.csv", index=False)
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", read("guides/python.md"), re.DOTALL)
+    assert len(blocks[0].splitlines()) <= 10
+    for block in blocks:
+        exec(block, names)
+    assert names["table"]["precision"]["job"] > 2 * names["table"]["precision"]["popularity"]
+    assert len(names["lists"]) > 200
+    assert len(names["steps"]) == 3 * 6
+
+
+def test_the_python_reference_has_every_export_and_argument():
+    page = read("reference/python.md")
+    for name in recommender.__all__:
+        assert f"`{name}`" in page
+        if inspect.isfunction(function := getattr(recommender, name)):
+            section = page.partition(f"## `{name}`")[2].partition("\n## ")[0]
+            assert {*inspect.signature(function).parameters} <= {
+                *re.findall(r"`(\w+)`", section)
+            }, name
 
 
 def test_the_export_guide_names_jobs_that_exist():

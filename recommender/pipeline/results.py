@@ -15,7 +15,7 @@ from recommender.store.lists.publishing import (
     current_publication,
     republish,
 )
-from recommender.store.lists.results import stored_lists
+from recommender.store.lists.results import stored_columns, stored_lists
 from recommender.store.runs.records import Run, get_run, known_jobs, recent_runs
 from recommender.store.server.database import Database
 
@@ -42,6 +42,19 @@ def requested_playlists(
     run_id: int | None = None,
     limit: int | None = None,
 ) -> Iterator[Playlist]:
+    return playlists(database, job, **_filters(database, job, owner, run_id), limit=limit)
+
+
+def requested_rows(
+    database: Database, job: str, owner: Mapping[str, str | None], *, run_id: int | None = None
+) -> dict[str, list[Any]]:
+    """The same lists, as the columns of their table."""
+    return stored_columns(database, job, **_filters(database, job, owner, run_id))
+
+
+def _filters(
+    database: Database, job: str, owner: Mapping[str, str | None], run_id: int | None
+) -> dict[str, Any]:
     """Asking for a job, owner or run that has no lists is a mistake, not an empty answer.
 
     `owner` has the keys that were asked for, by column.
@@ -55,7 +68,7 @@ def requested_playlists(
     for keys in product(*map(spellings, asked.values())):
         filters: dict[str, Any] = {"run_id": run_id, "owner": dict(zip(asked, keys, strict=True))}
         if not named or list(playlists(database, job, **filters, limit=1)):
-            return playlists(database, job, **filters, limit=limit)
+            return filters
     raise InputError(f"The job {job!r} has no lists for {' and '.join(named)}.")
 
 

@@ -227,7 +227,7 @@ _table(
     _optional("attempt", Integer, "Which try at that slot was claimed."),
     _optional("run_id", BigInteger, "The run that claimed it."),
 )
-_table(
+recommended_paths = _table(
     "recommended_paths",
     "The current lists of every job. A job's rows are replaced in one transaction.",
     *_list_columns(),

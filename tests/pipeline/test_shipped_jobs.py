@@ -1,10 +1,16 @@
+import tomllib
+
 import pytest
 
+from recommender import build_graph, read_lists, recommend
 from recommender.pipeline.demo.jobs import import_sample
+from recommender.pipeline.demo.sample import city, music, papers
+from tests.api.frames import assert_same_lists, frames_of
 from tests.shared_data import ROOT, shared_file
 
 pytestmark = pytest.mark.slow
 
+SAMPLES = {"demo-sample": music, "demo-city": city, "demo-papers": papers}
 VIOLATIONS = """
 with steps as (
     select concat(seed_item, user_key) as owner, rank, item, attributes ->> 'artist' as artist
@@ -39,10 +45,19 @@ def test_the_music_jobs_run_on_the_sample_and_break_no_rule(product, name, size,
 
 
 @pytest.mark.parametrize("job", sorted(ROOT.glob("jobs/*.toml")), ids=lambda job: job.stem)
-def test_every_job_runs_on_the_demos_data(product, job):
+def test_every_job_runs_on_the_demos_data_and_recommend_gives_the_same_rows(product, job):
     import_sample(product.database)
-    record = run(product, job.stem, "paths.time_limit=1")
+    sections = tomllib.loads(job.read_text("utf-8"))
+    # Only a search that finishes repeats exactly, and that for longer playlists stops at its gap.
+    finishing = {"size": 5, "gap": 0} if job.stem == "playlists" else {}
+    sections["paths"] |= finishing
+    record = run(product, job.stem, *(f"paths.{key}={value}" for key, value in finishing.items()))
     assert record["list_count"] >= record["settings"]["paths"]["top_k"]
+
+    frames = frames_of(SAMPLES[sections["source"]["dataset"]]())
+    graph = build_graph(**frames, **{name: sections.get(name) for name in ("cohesion", "graph")})
+    of_lists = {name: sections.get(name) for name in ("paths", "rules", "scores", "personal")}
+    assert_same_lists(recommend(graph, **of_lists), read_lists(job))
 
 
 def test_resting_items_stay_out_of_each_seeds_next_list(product):

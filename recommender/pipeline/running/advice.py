@@ -1,13 +1,13 @@
 """What to change when a run finds no list, or lists that rest on little evidence."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.places import place_edges
@@ -18,10 +18,8 @@ from recommender.lists.inputs import Inputs
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import no_progress, threads
 from recommender.paths.item_graph import ItemGraph
-from recommender.pipeline.job.settings import Job, JobSettings
+from recommender.pipeline.job.settings import JobSettings
 from recommender.pipeline.running.job_graph import JobGraph
-from recommender.pipeline.running.searching import load_inputs
-from recommender.store.server.database import Database
 from recommender.store.source.reading import SourceData
 from recommender.wording import counted
 
@@ -35,14 +33,12 @@ _LOOSEST = {"cohesion.min_weight": 0, "cohesion.min_support": 1, "cohesion.min_u
 
 
 def advice(
-    database: Database,
-    job: Job,
+    settings: JobSettings,
     source: SourceData,
     graph: JobGraph,
-    nodes: Catalogue,
     lists: Recommendations,
+    load_inputs: Callable[[], Inputs],
 ) -> list[str]:
-    settings = job.settings
     if not settings.paths.makes_lists:
         return []
     is_from_sessions = source.edges is None and not (
@@ -58,7 +54,7 @@ def advice(
         looser = ", or a lower cohesion.min_support or min_weight" * is_from_sessions
         return [*notes, f"Try a smaller {size_key}{looser}."]
 
-    inputs = load_inputs(database, job, source, graph, nodes)
+    inputs = load_inputs()
     remedies = _looser_graph(inputs, settings) if is_from_sessions and plays else []
     remedies += _more_nearest(inputs, settings) if is_cut else []
     remedies += _smaller_size(inputs, settings)

@@ -81,6 +81,11 @@ def lost_edges(counts: StageCounts, published: Run | None, min_share: float) -> 
     return None
 
 
+def lacking_edges(source: SourceData, edge_count: int) -> list[str]:
+    is_lacking = source.history and not edge_count
+    return ["No pair of items passes cohesion.min_support and min_weight."] if is_lacking else []
+
+
 def lacking_items(nodes: Catalogue, settings: JobSettings) -> str | None:
     """A job with no catalogue at all is not told so every night."""
     unknown = np.flatnonzero(~nodes.is_described)

@@ -1,7 +1,7 @@
 """The graph that a run searches: built and stored, or found in the database."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import pyarrow as pa
@@ -10,6 +10,7 @@ from recommender.cohesion.edges import Edges
 from recommender.errors import InputError
 from recommender.jit.cache import loading_meanwhile
 from recommender.paths.graph import Graph
+from recommender.paths.item_graph import ItemGraph
 from recommender.pipeline.running.graph_plan import GraphPlan
 from recommender.store.graphs.storage import (
     StoredGraph,
@@ -38,6 +39,12 @@ class JobGraph:
     load: Callable[[], Graph]
     supports: Callable[[Edges], list[int]]
 
+    @classmethod
+    def of(cls, built: ItemGraph) -> "JobGraph":
+        """One that is in memory alone."""
+        graph, size = built.graph, built.graph.edge_count
+        return cls(built.keys, size, graph.directed, None, False, lambda: graph, built.supports_of)
+
 
 def obtain_graph(
     database: Database, run_id: int | None, plan: GraphPlan, kernel_modules: list[str]
@@ -48,17 +55,10 @@ def obtain_graph(
     built = plan.build()
     with loading_meanwhile(*kernel_modules):
         stored = save_graph(database, run_id, plan.fingerprint, built) if run_id else None
-    graph = built.graph
-    supports = partial(load_supports, database, stored) if stored else built.supports_of
-    return JobGraph(
-        built.keys,
-        graph.edge_count,
-        graph.directed,
-        stored,
-        is_reused=False,
-        load=lambda: graph,
-        supports=supports,
-    )
+    if stored is None:
+        return JobGraph.of(built)
+    supports = partial(load_supports, database, stored)
+    return replace(JobGraph.of(built), stored=stored, supports=supports)
 
 
 def earlier_graph(

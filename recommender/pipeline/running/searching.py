@@ -1,6 +1,7 @@
 """Make a job's lists: through the database's indexes if it asks for that, else in memory."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -18,11 +19,62 @@ from recommender.parallel import Progress, Workers
 from recommender.paths.graph import Graph
 from recommender.paths.search import ACCESS_ALGORITHMS, search_through
 from recommender.pipeline.job.settings import Job, JobSettings
+from recommender.pipeline.running.advice import advice
+from recommender.pipeline.running.checks import unknown_items
 from recommender.pipeline.running.job_graph import JobGraph
 from recommender.store.graphs.edge_access import database_access
 from recommender.store.lists.results import recently_listed
 from recommender.store.server.database import Database
 from recommender.store.source.reading import SourceData
+
+
+@dataclass(frozen=True, eq=False)
+class Searching:
+    """Without a `database`, the graph must be in memory, and no item rests."""
+
+    database: Database | None
+    job: Job
+    source: SourceData
+    graph: JobGraph
+
+    @cached_property
+    def nodes(self) -> Catalogue:
+        return node_catalogue(self.job.settings, self.source, self.graph.keys)
+
+    def lists(self, workers: Workers, progress: Progress) -> Recommendations:
+        """With notes on untitled items, and advice where lists are missing or poorly attested."""
+        settings, lists = self.job.settings, self._search(workers, progress)
+        advised = advice(settings, self.source, self.graph, lists, self._inputs)
+        notes = unknown_items(self.nodes, lists, settings), *lists.notes, *advised
+        return replace(lists, notes=[*filter(None, notes)])
+
+    def _search(self, workers: Workers, progress: Progress) -> Recommendations:
+        paths, database, stored = self.job.settings.paths, self.database, self.graph.stored
+        if not paths.makes_lists:
+            return Recommendations(tabulate([]), 0)
+        is_by_index = paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS
+        if database and stored and is_by_index:
+            problem = compile_plan(self.job.settings, self.nodes).bare
+            with database_access(database, stored, paths.objective) as access:
+                result = search_through(access, problem, paths.algorithm, paths.limits)
+            if result.paths or not paths.fallback:
+                return from_search(result, problem, paths)
+        return generate_lists(self._inputs(), self.job.settings, workers, progress)
+
+    def _inputs(self) -> Inputs:
+        inputs = inputs_of(self.job.settings, self.source, self.graph.load(), self.nodes)
+        return replace(inputs, resting=self._resting())
+
+    def _resting(self) -> dict[str, NDArray[np.int32]]:
+        if not (self.database and (runs := self.job.settings.rules.rest_runs)):
+            return {}
+        listed = recently_listed(self.database, self.job.name, runs)
+        nodes = listed.append_column("node", pc.index_in(listed["item"], self.nodes.keys))
+        owners = nodes.drop_null().group_by("owner").aggregate([("node", "list")])
+        return {
+            owner.as_py(): np.sort(own.values)
+            for owner, own in zip(owners["owner"], owners["node_list"], strict=True)
+        }
 
 
 def node_catalogue(settings: JobSettings, source: SourceData, keys: pa.Array) -> Catalogue:
@@ -38,35 +90,6 @@ def node_catalogue(settings: JobSettings, source: SourceData, keys: pa.Array) ->
         return source.catalogue.aligned(keys)
     others = (source.seeds, source.history.item_keys if source.history else None)
     return source.catalogue.extended(keys, *(each for each in others if each is not None))
-
-
-def search_graph(
-    database: Database,
-    job: Job,
-    source: SourceData,
-    graph: JobGraph,
-    catalogue: Catalogue,
-    workers: Workers,
-    progress: Progress,
-) -> Recommendations:
-    paths = job.settings.paths
-    if not paths.makes_lists:
-        return Recommendations(tabulate([]), 0)
-    if graph.stored and paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS:
-        problem = compile_plan(job.settings, catalogue).bare
-        with database_access(database, graph.stored, paths.objective) as access:
-            result = search_through(access, problem, paths.algorithm, paths.limits)
-        if result.paths or not paths.fallback:
-            return from_search(result, problem, paths)
-    inputs = load_inputs(database, job, source, graph, catalogue)
-    return generate_lists(inputs, job.settings, workers, progress)
-
-
-def load_inputs(
-    database: Database, job: Job, source: SourceData, graph: JobGraph, catalogue: Catalogue
-) -> Inputs:
-    inputs = inputs_of(job.settings, source, graph.load(), catalogue)
-    return replace(inputs, resting=_resting(database, job, catalogue.keys))
 
 
 def inputs_of(settings: JobSettings, source: SourceData, graph: Graph, nodes: Catalogue) -> Inputs:
@@ -89,15 +112,3 @@ def item_filters(
     else:
         plays = Inputs(graph.load(), catalogue).popularity
     return ItemFilters.of(job.settings.rules, catalogue, plays)
-
-
-def _resting(database: Database, job: Job, keys: pa.Array) -> dict[str, NDArray[np.int32]]:
-    if not job.settings.rules.rest_runs:
-        return {}
-    listed = recently_listed(database, job.name, job.settings.rules.rest_runs)
-    nodes = pa.table({"owner": listed["owner"], "node": pc.index_in(listed["item"], keys)})
-    owners = nodes.drop_null().group_by("owner").aggregate([("node", "list")])
-    return {
-        owner.as_py(): np.sort(own.values)
-        for owner, own in zip(owners["owner"], owners["node_list"], strict=True)
-    }

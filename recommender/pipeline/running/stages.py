@@ -8,20 +8,19 @@ from recommender.lists.next_items import ItemFilters
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import Workers, processes, threads
 from recommender.pipeline.job.settings import Job
-from recommender.pipeline.running.advice import advice
 from recommender.pipeline.running.checks import (
+    lacking_edges,
     lost_catalogue,
     lost_edges,
     reason_to_hold,
     require_storable_keys,
     sharp_falls,
     source_counts,
-    unknown_items,
 )
 from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
 from recommender.pipeline.running.journal import Journal
-from recommender.pipeline.running.searching import item_filters, node_catalogue, search_graph
+from recommender.pipeline.running.searching import Searching, item_filters
 from recommender.store.lists.publishing import current_publication, finish_run
 from recommender.store.runs import retention
 from recommender.store.runs.records import get_run, published_run, stage_counts
@@ -68,27 +67,18 @@ class Stages:
                 graph = earlier_graph(self.database, run_id, stored_graph_id, cost_names)
             counts["items"] = len(graph.keys)
             counts["edges_reused" if graph.is_reused else "edges"] = graph.edge_count
-        if not graph.edge_count and source.history:
-            self.journal.note("No pair of items passes cohesion.min_support and min_weight.")
+        self.journal.note(*lacking_edges(source, graph.edge_count))
         return graph
 
     def search(self, source: SourceData, graph: JobGraph) -> Searched:
         with self.journal.stage("search") as counts:
-            nodes = node_catalogue(self.job.settings, source, graph.keys)
-            lists = search_graph(
-                self.database,
-                self.job,
-                source,
-                graph,
-                nodes,
-                self.cluster or processes,
-                self.journal.progress,
-            )
-            lists.notes.extend(advice(self.database, self.job, source, graph, nodes, lists))
-            self.journal.note(unknown_items(nodes, lists, self.job.settings), *lists.notes)
+            searching = Searching(self.database, self.job, source, graph)
+            lists = searching.lists(self.cluster or processes, self.journal.progress)
+            self.journal.note(*lists.notes)
             counts.update(lists=len(lists.table), **lists.counts)
             if lists.fallback_count:
                 counts.update(fallback_lists=lists.fallback_count)
+            nodes = searching.nodes
             return Searched(lists, nodes, item_filters(self.job, source, graph, nodes))
 
     def reason_to_hold(self, lists: Recommendations) -> str | None:

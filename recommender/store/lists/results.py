@@ -26,8 +26,7 @@ def stored_lists(
     limit: int | None = None,
 ) -> Iterator[dict[str, Any]]:
     """The job's current lists, or those of one run, streamed from one snapshot."""
-    table = Identifier("recommender", "recommended_paths" if run_id is None else "path_history")
-    values = {"job": job, "run_id": run_id, "limit": limit, **(owner or {})}
+    table, values = _table(run_id), {"job": job, "run_id": run_id, "limit": limit, **(owner or {})}
     with (
         database.snapshot() as connection,
         connection.cursor("lists", row_factory=dict_row) as cursor,
@@ -36,6 +35,21 @@ def stored_lists(
         only = SQL("only" if scalar(connection.execute(_SQL["has_unreadable_graphs"])) else "")
         query = _SQL["lists"].format(table=table, only=only, of_owner=of_owner(owner or {}))
         yield from cursor.execute(query, values)
+
+
+def stored_columns(
+    database: Database, job: str, *, run_id: int | None, owner: Owner
+) -> dict[str, list[Any]]:
+    """Those lists as they are stored, by column."""
+    query = _SQL["rows"].format(table=_table(run_id), of_owner=of_owner(owner))
+    with database.snapshot() as connection:
+        cursor = connection.execute(query, {"job": job, "run_id": run_id, **owner}, binary=True)
+        rows, names = cursor.fetchall(), [column.name for column in cursor.description or ()]
+    return {name: [row[place] for row in rows] for place, name in enumerate(names)}
+
+
+def _table(run_id: int | None) -> Identifier:
+    return Identifier("recommender", "recommended_paths" if run_id is None else "path_history")
 
 
 def of_owner(owner: Owner) -> Composed:

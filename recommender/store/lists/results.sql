@@ -42,6 +42,10 @@ where path.job = %(job)s
 order by {owner_columns}, rank
 limit %(limit)s;
 
+-- name: rows
+select * from {table}
+where job = %(job)s and (%(run_id)s::bigint is null or run_id = %(run_id)s) and {of_owner};
+
 -- name: has_unreadable_graphs
 -- A standby refuses to plan a query over an unlogged table.
 select pg_is_in_recovery() and exists (

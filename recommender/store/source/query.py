@@ -1,23 +1,28 @@
 """A user's query, wrapped so that its columns can be checked, converted and read in bulk."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 
 import psycopg
 import pyarrow as pa
-from psycopg.sql import SQL, Composable, Composed, Identifier
+from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
-from recommender.errors import InputError, did_you_mean
+from recommender.catalogue import ITEM_SCHEMA
+from recommender.errors import InputError
 from recommender.store.bulk import read_table
 from recommender.store.server.database import Connection, describe, scalar, set_local
+from recommender.store.source.rows import EDGE_SCHEMA, KEY, SourceRows
 from recommender.store.statements import load_statements
 
 ROW_SECURITY = "Row-level security"
-INTEGERS = {"int2", "int4", "int8"}
-FLOATS = {"float4", "float8"}
-TIMES = {"timestamptz", "timestamp", "date", "time", "timetz", "interval"}
 
+_INTEGERS = {"int2", "int4", "int8"}
+_FLOATS = {"float4", "float8"}
+_NUMBERS = {*_INTEGERS, *_FLOATS, "numeric"}
+_TIMES = {"timestamptz", "timestamp", "date", "time", "timetz", "interval"}
 _SQL = load_statements(__name__)
 _KEY_COLUMNS = ("item", "session", "user", "source", "target", "title")
 _AS_TEXT = {
@@ -31,15 +36,14 @@ _NOT_A_SELECT = ("0A", "25006", "25001", "42601")
 _QUERY_FAULTS = (*_NOT_A_SELECT, "21", "22", "3F", "42")
 
 
-class SourceQuery:
-    """`key` is the job key that errors name. `rows` is the query as a subquery called `given`.
+class SourceQuery(SourceRows):
+    """`rows` is the query as a subquery called `given`. Types are named as in `pg_type`."""
 
-    `types` has each column's type, by its name in `pg_type`.
-    """
+    renaming = "AS"
 
     def __init__(self, connection: Connection, key: str, query: str | Composable) -> None:
         self.connection = connection
-        self._key = key
+        self.key = key
         if isinstance(query, str):
             query = SQL(query.strip().rstrip("; \t\n"))
         self.rows = SQL("(\n{}\n) as given").format(query)
@@ -48,7 +52,7 @@ class SourceQuery:
             columns = connection.execute(self._probe, binary=True).description or ()
         found = connection.execute(_SQL["type_names"], [[each.type_code for each in columns]])
         names: dict[int, str] = dict(found.fetchall())
-        self.types: dict[str, str] = {each.name: names[each.type_code] for each in columns}
+        self.types = {each.name: names[each.type_code] for each in columns}
 
     @property
     def _probe(self) -> Composed:
@@ -63,21 +67,44 @@ class SourceQuery:
         except psycopg.errors.InsufficientPrivilege as error:
             table = re.search('".*"', describe(error))
             where = f" on the table {table[0]}" if table else ""
-            return f"{ROW_SECURITY}{where} may hide rows from {self._key}."
+            return f"{ROW_SECURITY}{where} may hide rows from {self.key}."
         return None
 
-    def check_columns(self, required: Sequence[str], optional: Sequence[str] | None) -> None:
-        """`optional` is None where any other column is welcome."""
-        for name in required:
-            if name not in self.types:
-                raise InputError(
-                    f"{self._key} must return a column called {name}, and returns"
-                    f" {', '.join(self.types) or 'none'}. Name it with AS."
-                )
-        for name in self.types if optional is not None else ():
-            if name not in (known := [*required, *(optional or ())]):
-                hint = did_you_mean(name, known) or f" It can return {', '.join(known)}."
-                raise InputError(f"{self._key} returns the unknown column {name!r}.{hint}")
+    def plays(self, lookback: timedelta | None, most: int | None) -> pa.Table:
+        position, position_type = self._position()
+        keys = dict.fromkeys(["item", "session", "user"], KEY)
+        turn = {"turn": pa.int64()} if "turn" in self.types else {}
+        return self.read(
+            _SQL["events"],
+            pa.schema(keys | {"position": position_type, "time": pa.float64()} | turn),
+            turn=SQL(", turn" if turn else ""),
+            position=position,
+            seconds=self._seconds(),
+            recent=self._recent(lookback),
+            most=Literal(most),
+        )
+
+    def edges(self, costs: Sequence[str]) -> pa.Table:
+        texts = [
+            self.as_float(name) if self.types[name] == "interval" else self.as_text(name)
+            for name in costs
+        ]
+        further = Composed([SQL(", {}").format(text) for text in texts])
+        schema = pa.schema([*EDGE_SCHEMA, *((f"cost {n}", pa.string()) for n in range(len(costs)))])
+        return self.read(_SQL["edges"], schema, weight=self.as_float("weight"), costs=further)
+
+    def items(self) -> pa.Table:
+        bundle = SQL("to_jsonb(given.attributes)" if "attributes" in self.types else "null::jsonb")
+        durations = [
+            SQL(" || jsonb_build_object({}::text, {})").format(name, self.as_float(name))
+            for name, kind in self.types.items()
+            if kind == "interval"
+        ]
+        attributes = _SQL["attributes"].format(bundle=bundle, durations=Composed(durations))
+        return self.read(_SQL["items"], ITEM_SCHEMA, attributes=attributes)
+
+    def seeds(self) -> pa.ChunkedArray:
+        return self.read(_SQL["seeds"], pa.schema({"item": pa.string()}))["item"]
 
     def column(self, name: str) -> Composable:
         """The column, or null if the query has none of that name."""
@@ -85,7 +112,7 @@ class SourceQuery:
 
     def as_float(self, name: str) -> Composable:
         """Times and intervals are in seconds."""
-        form = "date_part('epoch', {})" if self.types[name] in TIMES else "{}::float8"
+        form = "date_part('epoch', {})" if self.types[name] in _TIMES else "{}::float8"
         return SQL(form).format(self.column(name))
 
     def as_text(self, name: str) -> Composable:
@@ -93,11 +120,20 @@ class SourceQuery:
         return _AS_TEXT.get(self.types.get(name, ""), SQL("{}::text")).format(self.column(name))
 
     def compares_loosely(self, name: str) -> bool:
-        """Whether the column holds different texts equal."""
         if self.types[name] not in ("text", "varchar", "bpchar"):
             return self.types[name] == "citext"
         query = _SQL["is_loose_collation"].format(column=self.column(name), rows=self.rows)
         return bool(scalar(self.connection.execute(query, binary=True)))
+
+    def first_spellings(self, name: str, known: pa.Array, keys: pa.Array) -> pa.Array:
+        """Only the server knows what is equal, so it is sent the keys."""
+        return self.read(
+            _SQL["first_spellings"],
+            pa.schema({"key": pa.string()}),
+            column=self.column(name),
+            keys=Literal([*known.to_pylist(), *keys.to_pylist()]),
+            skipped=Literal(len(known)),
+        )["key"].combine_chunks()
 
     def read(self, statement: SQL, schema: pa.Schema, **parts: Composable) -> pa.Table:
         """The statement may use `rows`, and any of `_KEY_COLUMNS` as text."""
@@ -105,6 +141,35 @@ class SourceQuery:
             keys = {name: self.as_text(name) for name in _KEY_COLUMNS}
             query = statement.format(rows=self.rows, **keys, **parts)
             return read_table(self.connection, query, schema)
+
+    def _position(self) -> tuple[Composable, pa.DataType]:
+        """In a form that keeps its order exactly, which a float does not beyond 2^53."""
+        kind = self.types.get("position", "int8")
+        if kind in _INTEGERS:
+            return self.column("position"), pa.int64()
+        if kind in _FLOATS or kind in _TIMES:
+            return self.as_float("position"), pa.float64()
+        return SQL("{}::numeric").format(self.column("position")), KEY
+
+    def _seconds(self) -> Composable:
+        if self.types.get("time") in _NUMBERS:
+            return _SQL["seconds_from_epoch"]
+        return SQL("date_part('epoch', {}::timestamptz)").format(self.column("time"))
+
+    def _recent(self, lookback: timedelta | None) -> Composable:
+        """It compares the bare column with constants of its type, for indexes and partitions."""
+        if lookback is None or "time" not in self.types:
+            return SQL("true")
+        cutoff = self.connection.execute(_SQL["cutoff"], [lookback.total_seconds()])
+        (written, seconds), kind = cutoff.fetchall()[0], self.types["time"]
+        recent = SQL("{} >= {}").format(self._seconds(), seconds)
+        if kind in ("timestamptz", "timestamp", "date"):
+            cast = SQL("timestamptz" if kind == "timestamptz" else "timestamp")
+            recent = SQL("time >= {}::{}").format(written, cast)
+        elif kind in _NUMBERS:
+            ranges = _SQL["recent_epoch"].format(*(math.floor(seconds) * 1000**n for n in range(4)))
+            recent = SQL("{} and {}").format(ranges, recent)
+        return SQL("time is null or {}").format(recent)
 
     @contextmanager
     def _diagnose(self) -> Iterator[None]:
@@ -117,4 +182,4 @@ class SourceQuery:
                 raise
             is_select = not (error.sqlstate or "").startswith(_NOT_A_SELECT)
             hint = "" if is_select else ". It must be a single SELECT that writes nothing."
-            raise InputError(f"{self._key} failed: {describe(error)}{hint}") from error
+            raise InputError(f"{self.key} failed: {describe(error)}{hint}") from error

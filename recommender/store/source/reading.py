@@ -1,14 +1,14 @@
 """Read a job's input from one read-only snapshot: a dataset, or the user's own tables."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from psycopg.sql import SQL, Composed, Literal
+from psycopg.sql import Literal
 
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.errors import InputError
@@ -18,13 +18,13 @@ from recommender.store.imports.datasets import require_dataset
 from recommender.store.server.database import Connection, Database, set_local
 from recommender.store.server.url import parse_url
 from recommender.store.source.query import SourceQuery
+from recommender.store.source.rows import EDGE_SCHEMA, SourceRows
 from recommender.store.source.sessions import read_history
 from recommender.store.source.settings import SourceSettings
 from recommender.store.source.spellings import Spellings
 from recommender.store.statements import load_statements
 
 _SQL = load_statements(__name__)
-_EDGE_SCHEMA = pa.schema({"source": pa.string(), "target": pa.string(), "weight": pa.float64()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,28 +55,46 @@ def read_source(
     `cost_names` are the further columns to read from `edges_query`.
     """
     with ExitStack() as stack:
-        sessions, edges, items, seeds = queries = _queries(database, settings, stack)
+        queries = _queries(database, settings, stack)
         notes = [note for query in queries if query and (note := query.row_security_note())]
-
-        @cache
-        def catalogue() -> Catalogue:
-            """Read last unless its spellings are needed, so that it misses the peak of memory."""
-            return Catalogue(_read_items(items) if items else ITEM_SCHEMA.empty_table())
-
-        spellings = Spellings(lambda: catalogue().keys)
-        history = sessions and read_history(sessions, settings, spellings, notes, most_plays)
-        edge_rows, costs = _read_edges(edges, cost_names, spellings, notes) if edges else (None, {})
-        if settings.items_query and not len(catalogue()):
-            notes.append("source.items_query returns no items.")
-        return SourceData(
-            history=history if history and len(history.sessions) else None,
-            is_ordered=bool(sessions and sessions.types.keys() & {"position", "time"}),
-            edges=edge_rows if edge_rows is not None and len(edge_rows) else None,
-            catalogue=catalogue(),
-            seeds=_read_seeds(seeds, spellings) if seeds else None,
-            notes=notes,
-            edge_costs=costs,
+        return read_rows(
+            settings, *queries, notes=notes, most_plays=most_plays, cost_names=cost_names
         )
+
+
+def read_rows(
+    settings: SourceSettings,
+    sessions: SourceRows | None,
+    edges: SourceRows | None,
+    items: SourceRows | None,
+    seeds: SourceRows | None,
+    *,
+    notes: Sequence[str] = (),
+    most_plays: int | None = None,
+    cost_names: Iterable[str] = (),
+) -> SourceData:
+    """From queries or DataFrames alike."""
+    notes = list(notes)
+
+    @cache
+    def catalogue() -> Catalogue:
+        """Read last unless its spellings are needed, so that it misses the peak of memory."""
+        return Catalogue(_read_items(items) if items else ITEM_SCHEMA.empty_table())
+
+    spellings = Spellings(lambda: catalogue().keys)
+    history = sessions and read_history(sessions, settings, spellings, notes, most_plays)
+    edge_rows, costs = _read_edges(edges, cost_names, spellings, notes) if edges else (None, {})
+    if settings.items_query and not len(catalogue()):
+        notes.append("source.items_query returns no items.")
+    return SourceData(
+        history=history if history and len(history.sessions) else None,
+        is_ordered=bool(sessions and sessions.types.keys() & {"position", "time"}),
+        edges=edge_rows if edge_rows is not None and len(edge_rows) else None,
+        catalogue=catalogue(),
+        seeds=read_seeds(seeds, spellings) if seeds else None,
+        notes=notes,
+        edge_costs=costs,
+    )
 
 
 def other_server(settings: SourceSettings) -> Database | None:
@@ -120,43 +138,26 @@ def _queries(
 
 
 def _read_edges(
-    query: SourceQuery, cost_names: Iterable[str], spellings: Spellings, notes: list[str]
+    query: SourceRows, cost_names: Iterable[str], spellings: Spellings, notes: list[str]
 ) -> tuple[pa.Table, dict[str, pa.ChunkedArray]]:
-    """Costs come as text, so that one that is no number can be reported with its edge."""
-    query.check_columns(_EDGE_SCHEMA.names, None)
+    query.check_columns(EDGE_SCHEMA.names, None)
     named = cost_columns(cost_names, list(query.types), "source.edges_query")
     if unused := [
-        name for name in query.types if name not in (*_EDGE_SCHEMA.names, *named.values())
+        name for name in query.types if name not in (*EDGE_SCHEMA.names, *named.values())
     ]:
         notes.append(
             f"source.edges_query returns {', '.join(unused)}, which rules.edge_costs does not name."
         )
-    costs = [
-        SQL(", {}").format(
-            query.as_float(name) if query.types[name] == "interval" else query.as_text(name)
-        )
-        for name in named.values()
-    ]
-    schema = pa.schema([*_EDGE_SCHEMA, *((f"cost {n}", pa.string()) for n in range(len(costs)))])
-    rows = query.read(_SQL["edges"], schema, weight=query.as_float("weight"), costs=Composed(costs))
+    rows = query.edges([*named.values()])
     for place, name in enumerate(("source", "target")):
         rows = rows.set_column(place, name, spellings.of(rows[name], query, name))
-    further = rows.columns[len(_EDGE_SCHEMA) :]
-    return rows.select(_EDGE_SCHEMA.names), dict(zip(named, further, strict=True))
+    further = rows.columns[len(EDGE_SCHEMA) :]
+    return rows.select(EDGE_SCHEMA.names), dict(zip(named, further, strict=True))
 
 
-def _read_items(query: SourceQuery) -> pa.Table:
+def _read_items(query: SourceRows) -> pa.Table:
     query.check_columns(["item"], None)
-    bundle = SQL("null::jsonb")
-    if "attributes" in query.types:
-        bundle = SQL("to_jsonb(given.attributes)")
-    durations = [
-        SQL(" || jsonb_build_object({}::text, {})").format(name, query.as_float(name))
-        for name, kind in query.types.items()
-        if kind == "interval"
-    ]
-    attributes = _SQL["attributes"].format(bundle=bundle, durations=Composed(durations))
-    rows = query.read(_SQL["items"], ITEM_SCHEMA, attributes=attributes)
+    rows = query.items()
     rows = rows.filter(rows["item"].is_valid())
     counts = pc.value_counts(rows["item"])
     repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
@@ -168,7 +169,6 @@ def _read_items(query: SourceQuery) -> pa.Table:
     return rows
 
 
-def _read_seeds(query: SourceQuery, spellings: Spellings) -> pa.Array:
+def read_seeds(query: SourceRows, spellings: Spellings | None = None) -> pa.Array:
     query.check_columns(["item"], [])
-    rows = query.read(_SQL["seeds"], pa.schema({"item": pa.string()}))
-    return pc.unique(spellings.of(rows["item"], query, "item")).sort()
+    return pc.unique((spellings or Spellings()).of(query.seeds(), query, "item")).sort()

@@ -9,17 +9,3 @@ select source, target, weight from recommender.dataset_edges where dataset = {da
 
 -- name: dataset_items
 select item, title, attributes from recommender.items where dataset = {dataset};
-
--- name: edges
-select {source}, {target}, {weight}{costs} from {rows};
-
--- name: items
-select {item}, {title}, {attributes} from {rows};
-
--- name: attributes
--- Every other column, joined by the keys of a JSON column called attributes.
-(to_jsonb(given.*) {durations}) - 'item' - 'title' - 'attributes'
-|| case jsonb_typeof({bundle}) when 'object' then {bundle} else '{{}}' end;
-
--- name: seeds
-select {item} from {rows} where item is not null;

@@ -1,8 +1,6 @@
-"""Read plays from a query and group them into sessions."""
+"""Read a source's plays and group them into sessions."""
 
-import math
 from collections.abc import Callable
-from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -11,46 +9,31 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-from psycopg.sql import SQL, Composable, Literal
 
 from recommender.cohesion.sessions import Events, group_into_sessions
 from recommender.errors import InputError
 from recommender.lists.inputs import History
-from recommender.store.source.query import FLOATS, INTEGERS, TIMES, SourceQuery
+from recommender.store.source.rows import SourceRows
 from recommender.store.source.settings import SourceSettings
 from recommender.store.source.spellings import Spellings
-from recommender.store.statements import load_statements
 from recommender.wording import counted
 
-_SQL = load_statements(__name__)
-_KEY = pa.dictionary(pa.int32(), pa.string())
-_NUMBERS = {*INTEGERS, *FLOATS, "numeric"}
 _MOST_SECONDS = 253_402_300_800  # the year 10000
 
 
 def read_history(
-    query: SourceQuery,
+    query: SourceRows,
     settings: SourceSettings,
     item_spellings: Spellings,
     notes: list[str],
     most_plays: int | None = None,
 ) -> History:
     # A dataset also says in which order its plays of one time were imported.
-    turn = {"turn": pa.int64()} if settings.dataset and not settings.sessions_query else {}
+    turn = ["turn"] if settings.dataset and not settings.sessions_query else []
     query.check_columns(["item"], ["session", "position", "time", "user", *turn])
     if not query.types.keys() & {"session", "time", "user"}:
         raise InputError("source.sessions_query must return a session, time or user column.")
-    position, position_type = _position(query)
-    keys = dict.fromkeys(["item", "session", "user"], _KEY)
-    rows = query.read(
-        _SQL["events"],
-        pa.schema(keys | {"position": position_type, "time": pa.float64()} | turn),
-        turn=SQL(", turn" if turn else ""),
-        position=position,
-        seconds=_seconds(query),
-        recent=_recent(query, settings.lookback),
-        most=Literal(most_plays),
-    )
+    rows = query.plays(settings.lookback, most_plays)
     rows = _usable(_with_moments(rows, notes), notes)
     for key in ("session_gap", "lookback"):
         if getattr(settings, key) and len(rows) and not _has(rows, "time"):
@@ -78,16 +61,6 @@ def read_history(
     return History(grouped, item_keys, user_keys, session_keys)
 
 
-def _position(query: SourceQuery) -> tuple[Composable, pa.DataType]:
-    """In a form that keeps its order exactly, which a float does not beyond 2^53."""
-    kind = query.types.get("position", "int8")
-    if kind in INTEGERS:
-        return query.column("position"), pa.int64()
-    if kind in FLOATS or kind in TIMES:
-        return query.as_float("position"), pa.float64()
-    return SQL("{}::numeric").format(query.column("position")), _KEY
-
-
 def _in_order(positions: pa.ChunkedArray) -> NDArray[Any]:
     """Numbers that sort as the positions do, with the unknown last."""
     if positions.type == pa.int64():
@@ -101,30 +74,6 @@ def _in_order(positions: pa.ChunkedArray) -> NDArray[Any]:
         decimals = np.array([*map(Decimal, encoded.dictionary.filter(is_number).to_pylist())])
         values[is_number] = np.unique(decimals, return_inverse=True)[1]
     return np.asarray(np.append(values, np.nan)[encoded.indices.fill_null(-1).to_numpy()])
-
-
-def _seconds(query: SourceQuery) -> Composable:
-    if query.types.get("time") in _NUMBERS:
-        return _SQL["seconds_from_epoch"]
-    return SQL("date_part('epoch', {}::timestamptz)").format(query.column("time"))
-
-
-def _recent(query: SourceQuery, lookback: timedelta | None) -> Composable:
-    """It compares the bare column with constants of its type, for indexes and partitions."""
-    if lookback is None or "time" not in query.types:
-        return SQL("true")
-    written, seconds = query.connection.execute(
-        _SQL["cutoff"], [lookback.total_seconds()]
-    ).fetchall()[0]
-    kind = query.types["time"]
-    recent = SQL("{} >= {}").format(_seconds(query), seconds)
-    if kind in ("timestamptz", "timestamp", "date"):
-        cast = SQL("timestamptz" if kind == "timestamptz" else "timestamp")
-        recent = SQL("time >= {}::{}").format(written, cast)
-    elif kind in _NUMBERS:
-        ranges = _SQL["recent_epoch"].format(*(math.floor(seconds) * 1000**n for n in range(4)))
-        recent = SQL("{} and {}").format(ranges, recent)
-    return SQL("time is null or {}").format(recent)
 
 
 def _with_moments(rows: pa.Table, notes: list[str]) -> pa.Table:

@@ -4,13 +4,9 @@ from collections.abc import Callable
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from psycopg.sql import Literal
 
-from recommender.store.source.query import SourceQuery
-from recommender.store.statements import load_statements
+from recommender.store.source.rows import SourceRows
 
-_SQL = load_statements(__name__)
-_SCHEMA = pa.schema({"key": pa.string()})
 _NONE = pa.array([], pa.string())
 
 
@@ -22,12 +18,9 @@ class Spellings:
         self._chosen = _NONE
 
     def of(
-        self, keys: pa.Array, query: SourceQuery, column: str, uses: pa.Array | None = None
+        self, keys: pa.Array, query: SourceRows, column: str, uses: pa.Array | None = None
     ) -> pa.Array:
-        """Only the server knows what is equal, so it is sent the distinct keys.
-
-        `uses` has a key as often as it occurs, if `keys` does not.
-        """
+        """`uses` has a key as often as it occurs, if `keys` does not."""
         if not query.compares_loosely(column):
             return keys
         known = pa.concat_arrays([self._preferred().sort(), self._chosen])
@@ -35,12 +28,6 @@ class Spellings:
         tally = pa.table({"key": counted.field(0).cast(pa.string()), "count": counted.field(1)})
         ranked = tally.sort_by([("count", "descending"), ("key", "ascending")])["key"]
         distinct = pc.unique(pa.chunked_array([*ranked.chunks, pc.unique(keys)])).drop_null()
-        chosen = query.read(
-            _SQL["first_spellings"],
-            _SCHEMA,
-            column=query.column(column),
-            keys=Literal([*known.to_pylist(), *distinct.to_pylist()]),
-            skipped=Literal(len(known)),
-        )["key"].combine_chunks()
+        chosen = query.first_spellings(column, known, distinct)
         self._chosen = pc.unique(pa.concat_arrays([self._chosen, chosen]))
         return chosen.take(pc.index_in(keys, distinct))
