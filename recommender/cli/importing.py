@@ -18,54 +18,79 @@ Dataset = Annotated[str, typer.Option(metavar="NAME", help="The dataset, made if
 Replace = Annotated[
     bool, typer.Option("--replace", help="First remove all that the dataset has of this kind.")
 ]
+Append = Annotated[
+    bool,
+    typer.Option(
+        "--append", help="Add plays even if the dataset seems to have them in another form."
+    ),
+]
+
+
+@app.command(help="Import playlists or listening events.")
+@with_read_options("sessions")
+def sessions(
+    files: Files,
+    dataset: Dataset,
+    replace: Replace = False,
+    append: Append = False,
+    as_json: AsJson = False,
+    database_url: DatabaseUrl = None,
+    *,
+    read_options: ReadOptions,
+) -> None:
+    _import(
+        "sessions",
+        files,
+        dataset,
+        read_options,
+        as_json,
+        database_url,
+        replace=replace,
+        append=append,
+    )
 
 
 def _add_command(kind: Kind, summary: str) -> None:
-    appending = typer.Option(
-        "--append",
-        help="Add plays even if the dataset seems to have them in another form.",
-        hidden=kind != "sessions",
-    )
-
     @app.command(kind, help=summary)
     @with_read_options(kind)
     def command(
         files: Files,
         dataset: Dataset,
         replace: Replace = False,
-        append: Annotated[bool, appending] = False,
         as_json: AsJson = False,
         database_url: DatabaseUrl = None,
         *,
         read_options: ReadOptions,
     ) -> None:
-        from recommender.pipeline.importing import import_files
-        from recommender.store.server.connect import open_database
-
-        database = open_database(database_url)
-        with progress_bar("Importing") as progress:
-            imported = import_files(
-                database,
-                kind,
-                files,
-                dataset,
-                read_options,
-                replace=replace,
-                append=append,
-                progress=progress,
-            )
-        if as_json:
-            return print_json(imported)
-        written = imported.written
-        outcome = {
-            "sessions": f"{counted(written.plays, 'play')} written to"
-            f" {counted(written.sessions, 'session')}, {written.sessions_replaced:,} replaced",
-            "items": f"{counted(written.items, 'item')} added or changed",
-            "edges": f"{counted(written.edges, 'edge')} written",
-        }[kind]
-        return print_line(f"Read {counted(imported.rows_read, 'row')} into {dataset}: {outcome}.")
+        _import(kind, files, dataset, read_options, as_json, database_url, replace=replace)
 
 
-_add_command("sessions", "Import playlists or listening events.")
 _add_command("items", "Import titles and attributes.")
 _add_command("edges", "Import ready-made weighted edges.")
+
+
+def _import(
+    kind: Kind,
+    files: list[Path],
+    dataset: str,
+    options: ReadOptions,
+    as_json: bool,
+    database_url: str | None,
+    **flags: bool,
+) -> None:
+    from recommender.pipeline.importing import import_files
+    from recommender.store.server.connect import open_database
+
+    database = open_database(database_url)
+    with progress_bar("Importing") as progress:
+        imported = import_files(database, kind, files, dataset, options, progress=progress, **flags)
+    if as_json:
+        return print_json(imported)
+    written = imported.written
+    outcome = {
+        "sessions": f"{counted(written.plays, 'play')} written to"
+        f" {counted(written.sessions, 'session')}, {written.sessions_replaced:,} replaced",
+        "items": f"{counted(written.items, 'item')} added or changed",
+        "edges": f"{counted(written.edges, 'edge')} written",
+    }[kind]
+    return print_line(f"Read {counted(imported.rows_read, 'row')} into {dataset}: {outcome}.")
