@@ -30,9 +30,9 @@ class Items:
         columns.report()
         item, title = columns["item"], columns["title"]
         self.shape = "items with titles" if title else "items without titles"
-        # Each part of a key that spans columns is an attribute too. Exports need Spotify's id.
-        is_kept = len(item) > 1 or names.plain(item[0]) == "spotifyid"
-        self._seen = {*title, *([] if is_kept else item)}
+        # Each part of a key that spans columns is an attribute too.
+        used = [*title, *(item if len(item) == 1 else [])]
+        self._seen = {name for name in used if names.plain(name) not in names.ALWAYS_KEPT}
         self._kept: list[str] = []
         self._attributes = Attributes(rows, self._others(rows), options)
 

@@ -30,16 +30,16 @@ def find(columns: Iterable[str], usual: Sequence[str]) -> str | None:
 
 ITEM_ID = _names(
     "item item_id item_key track_id track_uri spotify_track_uri spotify_id song_id movie_id "
-    "poi_id place_id venue_id product_id sku video_id book_id article_id stop_id"
+    "poi_id place_id venue_id product_id sku video_id book_id article_id"
 )
 # These are the item only where nothing else is: an `aid` may as well be an artist's.
-OTHER_ID = _names("business_id aid asin recipe_id game_id anime_id news_id location_id")
+OTHER_ID = _names("business_id aid asin recipe_id game_id anime_id news_id location_id stop_id")
 ITEM_NAME = _names("track song movie product poi place")  # a key, or a title beside an artist
 ROW_ID = _names("id uri")
 ARTIST_ID = _names("artist_id")
 TITLE = _names(
     "title track_name track_title song_name song_title master_metadata_track_name item_name "
-    "poi_name stop_name product_name movie_title name"
+    "poi_name product_name movie_title name"
 )
 SESSION_NAME = _names("playlist_name")  # unique only to its user
 SESSION = (
@@ -70,6 +70,9 @@ MILLISECONDS = _names("duration_ms track_duration_ms")
 LOCATION = _names("location path file file_path file_name")
 LATITUDE = _names("lat latitude stop_lat")
 LONGITUDE = _names("lon lng long longitude stop_lon")
+# These stay attributes under their own names, whatever else they are used as. Jobs may name
+# GTFS's columns, and exports know Spotify's ids by the name.
+ALWAYS_KEPT = _names("stop_name stop_lat stop_lon spotify_id")
 MILLISECONDS_PLAYED = _names(
     "ms_played played_ms milliseconds_played play_duration_ms play_duration_milliseconds "
     "duration_played_ms listened_ms"

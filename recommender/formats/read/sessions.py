@@ -6,7 +6,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from recommender.formats.read import names
 from recommender.formats.read.arrays import null_where, to_mask
 from recommender.formats.read.batch import Batch, FileContext
 from recommender.formats.read.items import Items
@@ -70,8 +69,6 @@ class _Sessions:
         self._overlap = file.service.overlap if file.service else None
         self._is_newest_first: bool | None = None
         self._attribute_columns = item_attribute_columns(columns)
-        if list(map(names.plain, columns["item"])) == ["spotifyid"]:  # exports need to know it
-            self._attribute_columns += columns["item"]
         self._attributes = Attributes(rows, self._attribute_columns, options)
 
     def convert(self, rows: Rows) -> Batch:

@@ -80,9 +80,8 @@ def _regular(fields: Mapping[str, Cell], options: ReadOptions) -> dict[str, Cell
     place: dict[str, Cell] = {name: cell for name, cell in fields.items() if cell}
     paths = {_OWNER.sub("", name): name for name in sorted(place, key=len, reverse=True)}
     path = paths.get(names.find(paths, (*names.TITLE, "businessname")) or "", "")
-    place["title"] = (
-        place.get(path) if path in (options.item, options.title) else place.pop(path, None)
-    )
+    stays = path in (options.item, options.title) or path.startswith("properties.")
+    place["title"] = place.get(path) if stays else place.pop(path, None)
     if not f"{place.get('lat', 1)}{place.get('lon', 1)}".strip("-0."):
         del place["lat"], place["lon"]
     return place

@@ -8,7 +8,7 @@ from recommender.formats.read.files.decoding import decode, numbered_lines, whol
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
-from recommender.formats.read.parsers.records import Placed, described, entry, gather
+from recommender.formats.read.parsers.records import Placed, artists_first, described, entry, gather
 from recommender.formats.read.rows import Rows
 
 _SETTING = re.compile(r'(file|title|length)([0-9]{0,9})\s*=\s*(?:"([^"]*)"|(.*))', re.IGNORECASE)
@@ -17,8 +17,8 @@ _Settings = dict[tuple[str, int], tuple[int, str | None]]  # by name and number:
 
 def read_pls(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
     whole = whole_text(decode(source, options.encoding, log), limits.DOCUMENT_CHARACTERS, log)
-    parts = _parts(whole, log)
-    return gather((each for part in parts for each in _entries(part, source)), log)
+    entries = (each for part in _parts(whole, log) for each in _entries(part, source))
+    return gather(artists_first(entries, log), log)
 
 
 def _parts(whole: str, log: FileLog) -> Iterator[_Settings]:

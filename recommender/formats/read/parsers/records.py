@@ -69,9 +69,9 @@ def described(label: str | None, seconds: str | None) -> dict[str, str | None]:
     return {"title": title, "artist": "".join(artist), "duration": seconds if is_known else None}
 
 
-def artists_first(entries: Iterable[Placed], log: FileLog) -> Iterable[Placed]:
+def artists_first(entries: Iterable[Placed], log: FileLog) -> Sequence[Placed]:
     """Some players write "Title - Artist". Folders are named for artists, and files for titles."""
-    listed, votes = list(entries), 0
+    listed, votes = [(line, dict(fields)) for line, fields in entries], 0
     for _, fields in listed:
         path, artist, title = (_words(fields[name]) for name in ("item", "artist", "title"))
         *folders, file = path.split("/")
@@ -81,13 +81,10 @@ def artists_first(entries: Iterable[Placed], log: FileLog) -> Iterable[Placed]:
     if votes <= 0:
         return listed
     log.note('The paths show that tracks are labelled "Title - Artist".')
-    return (
-        (
-            line,
-            {**each, "title": each["artist"], "artist": each["title"]} if each["artist"] else each,
-        )
-        for line, each in listed
-    )
+    for _, fields in listed:
+        if fields["artist"]:
+            fields["artist"], fields["title"] = fields["title"], fields["artist"]
+    return listed
 
 
 def _words(cell: Cell) -> str:

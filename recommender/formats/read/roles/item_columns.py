@@ -65,9 +65,8 @@ def guess_item_and_title(columns: Columns, kind: Kind, key: Sequence[str] = ()) 
     if not columns["item"]:
         raise columns.unknown("item")
     if title is None:
-        title = names.find(
-            (each for each in everything if [each] != columns["item"]), names.ITEM_NAME
-        )
+        others = (each for each in everything if [each] != columns["item"])
+        title = names.find(others, names.ITEM_NAME) or names.find(everything, ["stopname"])
     columns.offer("title", title)
 
 

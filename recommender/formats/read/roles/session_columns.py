@@ -63,6 +63,8 @@ def item_attribute_columns(columns: Columns) -> list[str]:
     # A scrobble's artist is part of its key, and an attribute too.
     in_key = columns["item"] if len(columns["item"]) > 1 else []
     spare = [*columns.spare, *(name for name in in_key if name not in columns["title"])]
+    used = {*columns["item"], *columns["title"]} - {*spare}
+    spare += sorted(name for name in used if names.plain(name) in names.ALWAYS_KEPT)
     unseen = {*rows.hidden, names.UNNAMED_LIST}
     spare = [name for name in spare if not is_unnamed(name) and name not in unseen]
     spare = without_private(rows, spare, of_plays=True)

@@ -78,6 +78,9 @@ class Attributes:
         """The columns' values as JSON, by attribute name, for `json_objects`."""
         others = [each for each in columns if each not in self._canonical and not is_unnamed(each)]
         values = {attribute_name(column, rows): self._json(rows, column) for column in others}
+        for column in self._canonical:
+            if names.plain(column) in names.ALWAYS_KEPT:
+                values[attribute_name(column, rows)] = json_strings(rows.text(column))
         return values | {name: self._json(rows, column) for column, name in self._canonical.items()}
 
     def _described(self, column: str, rows: Rows) -> str:

@@ -42,7 +42,15 @@ def test_a_percent_sign_is_literal_beside_a_path_that_is_not_encoded(read):
         ("Ola Venn - Amber Road", "/Music/01.m4a"),
     ],
 )
-def test_the_paths_show_which_is_the_artist(read, label, path):
-    text = f"#EXTM3U\n#EXTINF:200,{label}\n{path}\n#EXTINF:200,Intro\nintro.mp3\n"
+@pytest.mark.parametrize(
+    "form",
+    [
+        "#EXTM3U\n#EXTINF:200,{label}\n{path}\n#EXTINF:200,Intro\nintro.mp3\n",
+        "[playlist]\nFile1={path}\nTitle1={label}\nFile2=intro.mp3\nTitle2=Intro\n",
+    ],
+    ids=["M3U", "PLS"],
+)
+def test_the_paths_show_which_is_the_artist(read, label, path, form):
+    text = form.format(label=label, path=path)
     named = [(title, more.get("artist")) for title, more in read("sessions", text).items.values()]
     assert named == [("Amber Road", "Ola Venn"), ("Intro", None)]

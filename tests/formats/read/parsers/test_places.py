@@ -38,8 +38,6 @@ FILES = {
     "saved.json": collection(*(feature(*at, location={"name": n}) for n, at in PLACES.items())),
     "places.gpx": gpx(f"<metadata><author><name>Ana</name></author></metadata>{points('wpt')}"),
     "route.gpx": gpx(f"<rte><name>Walk</name>{points('rtept')}</rte>"),
-    "stops.txt": "stop_name,stop_id,stop_lat,stop_lon\n"
-    + "".join(f"{name},{name},{lat},{lon}\n" for name, (lat, lon) in PLACES.items()),
 }
 
 
@@ -115,3 +113,23 @@ def test_maps_beside_sessions_are_passed_over(read):
     assert read("sessions", zipped(files)).column("item") == ["a"]
     with pytest.raises(InputError, match="GPX is read by import items"):
         read("sessions", FILES["places.gpx"], "a.gpx")
+
+
+def test_a_transit_stop_keeps_its_own_columns_beside_the_usual_ones(read):
+    text = "stop_id,stop_name,stop_lat,stop_lon\n1,Old Tower,48.20,16.3\n"
+    own = {"stop_name": "Old Tower", "stop_lat": "48.20", "stop_lon": "16.3"}
+    described = {"1": ("Old Tower", {**own, "lat": 48.2, "lon": 16.3})}
+    assert read("items", text, "stops.txt").items == described
+    assert read("sessions", text, "stops.txt").items == described
+
+
+@pytest.mark.parametrize(("kind", "column"), [("items", "id"), ("sessions", "place")])
+def test_a_stop_beside_another_key_is_an_attribute(read, kind, column):
+    result = read(kind, f"{column},stop_id,name\na,s,A\nb,s,B\n")
+    assert result.items == {"a": ("A", {"stop_id": "s"}), "b": ("B", {"stop_id": "s"})}
+
+
+def test_properties_keep_their_paths_if_a_flag_names_one_so(read):
+    place = {"type": "Feature", "geometry": None, "properties": {"ref": "r", "name": "Tower"}}
+    title, attributes = read("items", json.dumps([place]), item="properties.ref").items["r"]
+    assert title == attributes["properties.name"] == "Tower"
