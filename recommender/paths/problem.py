@@ -1,5 +1,6 @@
 """What to search for, and how much the search may spend."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from recommender.paths.options import (
@@ -13,7 +14,11 @@ from recommender.paths.rules import Rules
 
 @dataclass(frozen=True)
 class Problem:
-    """The `top_k` best simple paths of `length` edges, from `start` and to `end` if given."""
+    """The `top_k` best simple paths of `length` edges, from `start` and to `end` if given.
+
+    With `min_length`, a path may have from that many edges up to `length`. Paths then compare by
+    their score per step: the mean for a sum, and the geometric mean for a product.
+    """
 
     length: int
     top_k: int = 1
@@ -22,6 +27,22 @@ class Problem:
     start: int | None = None
     end: int | None = None
     rules: Rules | None = None
+    min_length: int | None = None
+
+    @property
+    def lengths(self) -> range:
+        return range(self.min_length or self.length, self.length + 1)
+
+    def divisor(self, length: int) -> int:
+        """What the sum of a path's gains is divided by, to compare it with other paths."""
+        return 1 if self.min_length is None or self.aggregate == "min" else length
+
+    def max_shared(self, length: int) -> int:
+        """How many nodes a path of this length may have in common with a better one."""
+        limit = self.rules.max_shared if self.rules else None
+        if isinstance(limit, Mapping):
+            return limit[length + 1]
+        return length + 1 if limit is None else limit
 
 
 @dataclass(frozen=True)

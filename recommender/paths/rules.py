@@ -1,5 +1,7 @@
 """What a path must obey besides being simple, in numbers: nodes, groups, costs."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,14 +27,35 @@ class Caps:
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    """The `costs` of a path's nodes, none negative, add up to at most `limit`.
+    """The `costs` of a path's nodes, none negative, add up to between `least` and `limit`.
 
-    With `counts_edges`, the weights of the edges travelled are spent from it too.
+    With `counts_edges`, the weights of the edges travelled are spent from it too, and with
+    `edge_column`, that column of the graph. An edge whose cost is unknown is not travelled.
     """
 
     costs: NDArray[np.float64]
     limit: float
     counts_edges: bool = False
+    edge_column: str | None = None
+    least: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Arc:
+    """A curve for the nodes' `values` to follow. Each loses `weight` * |value - target|.
+
+    The points of `through` are spread evenly from the first place to the last, and joined by
+    straight lines. A node whose value is NaN is at the `unknown_distance` from any target.
+    """
+
+    values: NDArray[np.float64]
+    through: tuple[float, ...]
+    weight: float = 1.0
+    unknown_distance: float = 0.0
+
+    def targets(self, size: int) -> NDArray[np.float64]:
+        places, points = np.linspace(0, 1, size), np.linspace(0, 1, len(self.through))
+        return np.interp(places, points, self.through)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +63,11 @@ class Rules:
     """Rules enforced inside the search. `allowed`, `scores` and costs have one entry per node.
 
     `scores` (finite, of either sign; for the sum aggregate only) are added to a heaviest
-    path's weight and subtracted from a lightest path's cost. With `max_shared`, each rank is
-    the best path that has at most that many nodes in common with every better one.
+    path's weight and subtracted from a lightest path's cost. The node at place p, from 0, counts
+    `discount`^p of its score, less what it loses by the `arc`.
+
+    With `max_shared`, each rank is the best path that has at most that many nodes in common with
+    every better one. For several lengths, it may be given by the path's number of nodes.
     A path has all the `required` nodes, and its nodes all have the same entry in `classes`.
     """
 
@@ -49,6 +75,17 @@ class Rules:
     scores: NDArray[np.float64] | None = None
     caps: tuple[Caps, ...] = ()
     budgets: tuple[Budget, ...] = ()
-    max_shared: int | None = None
+    max_shared: int | Mapping[int, int] | None = None
     required: tuple[int, ...] = ()
     classes: NDArray[np.integer] | None = None
+    discount: float = 1.0
+    arc: Arc | None = None
+
+    @property
+    def scores_by_position(self) -> bool:
+        return self.discount != 1 or self.arc is not None
+
+
+def whole_share(share: float, size: int) -> int:
+    """How many of `size` items are at most `share` of them: 0.3 of 10 is 3, not 2.999…"""
+    return math.floor(share * size + 1e-9)

@@ -42,6 +42,8 @@ def check_supported(algorithm: Algorithm, problem: Problem) -> None:
         raise InputError(
             f"The algorithm {algorithm!r} cannot enforce rules or item scores. Use 'auto'."
         )
+    if problem.min_length is not None and algorithm != "auto":
+        raise InputError(f"The algorithm {algorithm!r} searches one length only. Use 'auto'.")
     if problem.start is not None and problem.start == problem.end:
         raise InputError("start and end must differ, because a path visits no item twice.")
 
@@ -49,7 +51,7 @@ def check_supported(algorithm: Algorithm, problem: Problem) -> None:
 def search(graph: Graph, problem: Problem, algorithm: Algorithm, limits: Limits) -> SearchResult:
     """Search a graph in memory. Indexing it counts as search time."""
     check_supported(algorithm, problem)
-    if problem.length >= graph.node_count or problem.length > graph.edge_count:
+    if problem.lengths[0] >= min(graph.node_count, graph.edge_count + 1):
         return SearchResult(paths=(), exhausted=True, stats=SearchStats())
     if algorithm == "auto":
         # Imported here, because Numba and HiGHS are slow to load.
@@ -93,9 +95,8 @@ def shortfall(
     noun = "list" if by_size else "path"
     paths = f"Only {counted(found, noun)}" if found else f"No {noun}"
     ends = [name for name in ("start", "end") if getattr(problem, name) is not None]
-    subject = f"{paths} of " + (
-        f"size {problem.length + 1}" if by_size else f"length {problem.length}"
-    )
+    limits = dict.fromkeys(str(problem.lengths[end] + by_size) for end in (0, -1))
+    subject = f"{paths} of {'size' if by_size else 'length'} {' to '.join(limits)}"
     if ends:
         subject += f" with the given {' and '.join(ends)}"
     if result.exhausted and found and problem.rules and problem.rules.max_shared is not None:
@@ -116,7 +117,8 @@ def _presented(result: SearchResult, problem: Problem, *, directed: bool) -> Sea
             f"The {problem.aggregate} of {problem.length} weights is too large for a "
             "floating-point number. Scale the weights down."
         )
-    if directed or problem.start is not None or problem.end is not None:
+    has_direction = directed or (problem.rules and problem.rules.scores_by_position)
+    if has_direction or problem.start is not None or problem.end is not None:
         return result
     return replace(result, paths=tuple(_oriented(path, problem) for path in result.paths))
 

@@ -12,8 +12,7 @@ import numpy as np
 from recommender.jit.kernels import Flags, FloatGrid, Floats, IntGrid, Ints, Longs, kernel
 from recommender.paths.auto.model.adjacency import find_arc
 from recommender.paths.auto.model.instance import Instance, place_of
-from recommender.paths.auto.model.objective import IMPOSSIBLE, SUM, Scale
-from recommender.paths.auto.model.pool import ROUNDING
+from recommender.paths.auto.model.objective import IMPOSSIBLE, ROUNDING, SUM, Scale
 from recommender.paths.auto.model.step import node_gain
 from recommender.paths.auto.ranking import Ranking, search_count
 from recommender.paths.options import Aggregate
@@ -27,13 +26,15 @@ class Answers(NamedTuple):
     all is worth more than the query's `ceiling`.
 
     `scores` are those of a path's nodes. At a path's rank, nothing is worth more than the larger
-    of its `value` and its `bound`, which are in the units of gains.
+    of its `value` and its `bound`, which are in the units of gains. A row that is wider than its
+    path's `length` ends in the node -1, and in zeros.
     """
 
     found: Longs
     is_closed: Flags
     exhausted: Flags
     ceiling: Floats
+    length: Longs
     nodes: IntGrid
     step_weights: FloatGrid
     scores: FloatGrid
@@ -48,6 +49,7 @@ class Answers(NamedTuple):
             is_closed=np.zeros(queries, np.bool_),
             exhausted=np.zeros(queries, np.bool_),
             ceiling=np.empty(queries),
+            length=np.empty(rows, np.int64),
             nodes=np.empty((rows, size), np.int32),
             step_weights=np.empty((rows, size - 1)),
             scores=np.empty((rows, size)),
@@ -67,9 +69,11 @@ class Answers(NamedTuple):
         """Take the answers of a wider search. Where it found fewer paths, take only its bound."""
         is_better = wider.found[queries] >= self.found[queries]
         taken, kept = queries[is_better], queries[~is_better]
-        for ours, theirs in zip(self, wider, strict=True):
-            ours.reshape(len(self.found), -1)[taken] = theirs.reshape(len(self.found), -1)[taken]
-        bounds = self.bound.reshape(len(self.found), -1)
+        by_query = len(self.found), -1
+        for name in self._fields:
+            ours, theirs = (getattr(answers, name).reshape(by_query) for answers in (self, wider))
+            ours[taken] = theirs[taken]
+        bounds = self.bound.reshape(by_query)
         bounds[kept] = np.maximum(bounds[kept], wider.ceiling[kept, None])
         self.is_closed[kept] = wider.is_closed[kept]
 
@@ -87,18 +91,22 @@ def record_path(
             edge = part.out.edge[find_arc(part.out, previous, node, IMPOSSIBLE)]
             answers.step_weights[row, position - 1] = part.constraints.weight[edge]
         previous = node
-    answers.value[row], answers.bound[row] = value, bound
+    for position in range(len(labels), answers.nodes.shape[1]):
+        answers.nodes[row, position] = -1
+        answers.scores[row, position] = answers.step_weights[row, position - 1] = 0.0
+    answers.length[row], answers.value[row], answers.bound[row] = part.length, value, bound
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
     """A row for each path, by `query` and then best first, with the figures of a `RankedPath`.
 
-    `found` and `exhausted` have an entry for each query. Where `is_among_candidates`, the bound
-    covers only the paths through the query's candidates.
+    The grids have room for the longest path. `found` and `exhausted` have an entry for each query.
+    Where `is_among_candidates`, the bound covers only the paths through the query's candidates.
     """
 
     query: Longs
+    length: Longs
     nodes: IntGrid
     step_weights: FloatGrid
     weight: Floats
@@ -118,14 +126,14 @@ class Paths:
 
     def of(self, query: int) -> SearchResult:
         rows = slice(*self.query.searchsorted([query, query + 1]))
-        columns = (self.nodes, self.step_weights, self.weight, self.score, self.bound)
-        paths = tuple(
-            RankedPath(tuple(nodes), tuple(steps), weight, score, bound, bound == score, "auto")
-            for nodes, steps, weight, score, bound in zip(
-                *(column[rows].tolist() for column in columns), strict=True
-            )
-        )
+        paths = tuple(map(self._path, range(rows.start, rows.stop)))
         return SearchResult(paths, bool(self.exhausted[query]), SearchStats())
+
+    def _path(self, row: int) -> RankedPath:
+        nodes = tuple(self.nodes[row, : self.length[row] + 1].tolist())
+        steps = tuple(self.step_weights[row, : self.length[row]].tolist())
+        weight, score, bound = (float(each[row]) for each in (self.weight, self.score, self.bound))
+        return RankedPath(nodes, steps, weight, score, bound, bound == score, "auto")
 
 
 def report(
@@ -135,12 +143,16 @@ def report(
     top_k, sign = problem.top_k, scale.sign
     rows = np.flatnonzero(np.arange(top_k) < answers.found[:, None])
     nodes, steps, value = answers.nodes[rows], answers.step_weights[rows], answers.value[rows]
+    length = answers.length[rows]
     if problem.aggregate == "sum":
         weight, score = np.empty((2, len(rows)))
         _add_up(steps[:, first:].copy(), weight)
         _add_up(np.hstack([steps, sign * answers.scores[rows]]), score)
     else:
-        score = weight = np.array([aggregated(own, problem.aggregate) for own in steps.tolist()])
+        own_steps = (own[:count] for own, count in zip(steps.tolist(), length, strict=True))
+        score = weight = np.array([aggregated(own, problem.aggregate) for own in own_steps])
+    if problem.min_length is not None:
+        score = per_step(score, length, problem.aggregate)
     rounding = np.abs(value) * nodes.shape[1] * ROUNDING
     highest = scale.in_user_units(answers.bound[rows] + rounding * (scale.fold == SUM))
     is_open = (answers.bound[rows] > value + rounding) & (sign * highest > sign * score)
@@ -150,6 +162,7 @@ def report(
         order = np.lexsort((*nodes.T[::-1], -sign * score, rows // top_k))
     return Paths(
         query=rows // top_k,
+        length=length[order] - first,
         nodes=nodes[order, first:],
         step_weights=steps[order, first:],
         weight=weight[order],
@@ -168,6 +181,13 @@ def result_of(ranking: Ranking, problem: Problem, scale: Scale) -> SearchResult:
     result = report(answers, problem, scale, np.zeros(1, np.bool_)).of(0)
     result.stats.paths_built = ranking.paths_built
     return result
+
+
+def per_step(scores: Floats, lengths: Longs, aggregate: Aggregate) -> Floats:
+    """What paths of different lengths compare by. The least weight is that of one step already."""
+    if aggregate == "min":
+        return scores
+    return scores / lengths if aggregate == "sum" else scores ** (1 / lengths)
 
 
 def aggregated(steps: list[float], aggregate: Aggregate) -> float:

@@ -7,9 +7,9 @@ With k paths worth at least c, an edge matters only if gain + (the best length -
 import numpy as np
 
 from recommender.jit.kernels import Flags, Floats
-from recommender.paths.auto.model.objective import IMPOSSIBLE, MIN, Scale
-from recommender.paths.auto.model.pool import ROUNDING, Pool
-from recommender.paths.auto.model.restrict import instance_of
+from recommender.paths.auto.model.objective import IMPOSSIBLE, MIN, ROUNDING, Scale
+from recommender.paths.auto.model.pool import Pool
+from recommender.paths.auto.model.restrict import instances_of
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.ranking import search_count
 from recommender.paths.auto.rounds import search_briefly
@@ -25,7 +25,7 @@ def presolve(graph: Graph, problem: Problem, scale: Scale) -> tuple[Graph, Pool 
     """Some good paths, and a graph that holds them and every better one."""
     has_ends = problem.start is not None or problem.end is not None
     is_tied = has_ends or bool(problem.rules and problem.rules.required)
-    if is_tied or search_count(problem) > 1:
+    if is_tied or search_count(problem) > 1 or problem.min_length is not None:
         return graph, None
     gains = scale.gains(graph.weights)
     for count in PRESOLVE_EDGES:
@@ -33,9 +33,9 @@ def presolve(graph: Graph, problem: Problem, scale: Scale) -> tuple[Graph, Pool 
             continue
         best_gains = _largest(gains, count)
         sparsified = _only(graph, gains >= best_gains[0])
-        instance = None if sparsified is graph else instance_of(sparsified, problem, scale)
-        if instance is None:
+        if sparsified is graph or not (instances := instances_of(sparsified, problem, scale)):
             continue
+        (instance,) = instances
         if not Stage.PRESOLVE.supports(instance):
             break
         pool = search_briefly(SearchState.initial(instance, problem.top_k), PRESOLVE_WORK).pool

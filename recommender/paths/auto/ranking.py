@@ -1,7 +1,7 @@
 """From search states to ranked paths, each with its rank's bound."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,19 @@ import numpy as np
 from recommender.jit.kernels import Ints
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.model.pool import set_cutoff
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.problem import Problem
 
-# Takes a search in its initial state and the number of searches left, this one included.
-Solver = Callable[[SearchState, int], SearchState]
+
+class Turn(NamedTuple):
+    """`searches_left` includes this one. If it `is_last_hope`, no other can fill its ranks."""
+
+    searches_left: int
+    is_last_hope: bool
+
+
+Solver = Callable[[SearchState, Turn], SearchState]  # It takes a search in its initial state.
 
 
 class BoundedPath(NamedTuple):
@@ -34,54 +42,75 @@ class Ranking(NamedTuple):
     paths_built: int = 0
 
 
-NO_PATHS = Ranking([], exhausted=True, ceiling=IMPOSSIBLE)
+def rank(instances: Sequence[Instance], problem: Problem, solve: Solver) -> Ranking:
+    """The best paths of the `instances`, which are the problem at each of its lengths.
 
-
-def rank(instance: Instance | None, problem: Problem, solve: Solver) -> Ranking:
-    if instance is None:
-        return NO_PATHS
+    Values and bounds are divided by the problem's `divisor`.
+    """
     if search_count(problem) == 1:
-        return _ranking(solve(SearchState.initial(instance, problem.top_k), 1))
-    return _rank_apart(instance, problem.top_k, _max_shared(problem), solve)
+        return _best_of(instances, problem, problem.top_k, solve)
+    return _rank_apart(instances, problem, solve)
 
 
 def search_count(problem: Problem) -> int:
-    """One search finds all ranks, unless they must keep apart."""
-    return problem.top_k if _max_shared(problem) <= problem.length else 1
+    """One search of each length finds all ranks, unless they must keep apart."""
+    keeps_apart = any(problem.max_shared(length) <= length for length in problem.lengths)
+    return problem.top_k if keeps_apart else 1
 
 
-def _max_shared(problem: Problem) -> int:
-    limit = problem.rules.max_shared if problem.rules else None
-    return problem.length + 1 if limit is None else limit
+def _best_of(
+    instances: Sequence[Instance],
+    problem: Problem,
+    top_k: int,
+    solve: Solver,
+    ceiling: float = math.inf,
+    later_ranks: int = 0,
+) -> Ranking:
+    """Length by length. The k-th best so far is the cutoff from which the next search starts.
+
+    Fewer than i of the paths found beat the i-th, and no other beats the bound.
+    """
+    found: list[BoundedPath] = []
+    bound, paths_built = IMPOSSIBLE, 0
+    for done, instance in enumerate(instances, start=1):
+        state, divisor = SearchState.initial(instance, top_k), problem.divisor(instance.length)
+        state.limit(ceiling * divisor)
+        if len(found) == top_k:
+            set_cutoff(state.pool, found[-1].value * divisor)
+        searches_left = len(instances) * (later_ranks + 1) - done + 1
+        state = solve(state, Turn(searches_left, is_last_hope=done == len(instances)))
+        bound = bound if state.is_proven else max(bound, state.bound / divisor)
+        pool, paths_built = state.pool, paths_built + state.paths_built
+        found += (
+            BoundedPath(instance, pool.path[row], float(pool.value[row]) / divisor, IMPOSSIBLE)
+            for row in pool.best_first()
+        )
+        found = sorted(found, key=lambda path: -path.value)[:top_k]
+    exhausted = bound == IMPOSSIBLE and len(found) < top_k
+    highest = max(bound, found[0].value if found else IMPOSSIBLE)
+    return Ranking([path._replace(bound=bound) for path in found], exhausted, highest, paths_built)
 
 
-def _ranking(state: SearchState) -> Ranking:
-    """Fewer than i paths in the pool beat its i-th, and none outside it beats the bound."""
-    pool, bound = state.pool, IMPOSSIBLE if state.is_proven else state.bound
-    found = [
-        BoundedPath(state.whole, pool.path[row], float(pool.value[row]), bound)
-        for row in pool.best_first()
-    ]
-    exhausted = state.is_proven and len(found) < len(pool.value)
-    return Ranking(found, exhausted, max(bound, float(pool.value.max())), state.paths_built)
-
-
-def _rank_apart(instance: Instance, top_k: int, max_shared: int, solve: Solver) -> Ranking:
+def _rank_apart(instances: Sequence[Instance], problem: Problem, solve: Solver) -> Ranking:
     """One search per rank, in which each better path is a group with a cap."""
     found: list[BoundedPath] = []
-    ceiling, exhausted, paths_built = math.inf, False, 0
-    while len(found) < top_k:
-        state = SearchState.initial(instance, 1)
-        state.limit(ceiling)  # One more cap makes no path better.
-        best, exhausted, _, built = _ranking(solve(state, top_k - len(found)))
+    ceilings, exhausted, paths_built = [math.inf], False, 0
+    for later_ranks in reversed(range(problem.top_k)):
+        # One more cap makes no path better, so each search inherits the last one's ceiling.
+        best, exhausted, ceiling, built = _best_of(
+            instances, problem, 1, solve, ceilings[-1], later_ranks
+        )
+        ceilings.append(ceiling)
         paths_built += built
         if not best:
             break
-        ceiling = max(best[0].value, best[0].bound)
         found.append(best[0]._replace(bound=ceiling))
-        instance = instance.with_cap(best[0].labels, max_shared)
-    highest = found[0].bound if found else IMPOSSIBLE if exhausted else state.bound
-    return Ranking(_best_first(found), exhausted, highest, paths_built)
+        # No cap leaves room for a whole path, or a short one could take a second rank.
+        instances = [
+            each.with_cap(best[0].labels, min(problem.max_shared(each.length), each.length))
+            for each in instances
+        ]
+    return Ranking(_best_first(found), exhausted, ceilings[1], paths_built)
 
 
 def _best_first(found: list[BoundedPath]) -> list[BoundedPath]:

@@ -129,8 +129,9 @@ def _layer_work(core: Instance) -> int:
 
 
 def _depth(core: Instance, effort: int) -> int:
-    """A fixed end gets a full table at any price: nothing else would lead a beam there."""
-    wanted = core.length if core.end != ANYWHERE else 2 * effort // _layer_work(core)
+    """Only a full table leads a beam to a fixed end, or knows the scores by position."""
+    is_full = core.end != ANYWHERE or Trait.POSITION_FREE not in traits_of(core)
+    wanted = core.length if is_full else 2 * effort // _layer_work(core)
     return max(1, min(wanted, deepest(core)))
 
 
@@ -158,6 +159,7 @@ def _eliminate(
         return
     behind = ahead
     if not Stage.SHARED_WALKS.supports(core):
-        behind = WalkTable.blank(core, ahead.depth)._replace(score=ahead.score, offset=ahead.offset)
+        score = ahead.score[::-1].copy()  # What is ahead of a node there is behind it here.
+        behind = WalkTable.blank(core, ahead.depth)._replace(score=score, offset=ahead.offset)
         build_walks(core.mirror(), behind, state.pool, counter, 0)
     state.narrow(eliminate_edges(core, ahead, behind, state.cutoff, counter))

@@ -13,6 +13,7 @@ from recommender.paths.auto.model.traits import Trait, traits_of
 class Stage(Enum):
     PRESOLVE = auto()
     COMPLETION_BOUNDS = auto()
+    SPLIT_BOUNDS = auto()  # A bound on the last steps of a path also serves for earlier ones.
     SYMMETRY_BREAKING = auto()
     LAGRANGIAN = auto()
     SHARED_WALKS = auto()  # Edge elimination reads one table of walks for both directions.
@@ -27,10 +28,12 @@ class Stage(Enum):
 
 
 # The walk bound, beam search, diving, edge elimination and branch and bound need nothing.
+# The LP, the degree relaxation and shallow walks read scores that `positions.py` has relaxed.
 NEEDS = {
-    Stage.PRESOLVE: Trait.EVERY_STEP_COUNTS,
+    Stage.PRESOLVE: Trait.EVERY_STEP_COUNTS | Trait.POSITION_FREE,
     Stage.COMPLETION_BOUNDS: Trait.ADDITIVE,
-    Stage.SYMMETRY_BREAKING: Trait.UNDIRECTED | Trait.UNCONSTRAINED,
+    Stage.SPLIT_BOUNDS: Trait.ADDITIVE | Trait.POSITION_FREE,
+    Stage.SYMMETRY_BREAKING: Trait.UNDIRECTED | Trait.UNCONSTRAINED | Trait.POSITION_FREE,
     Stage.LAGRANGIAN: Trait.ADDITIVE,
     Stage.SHARED_WALKS: Trait.REVERSIBLE,
     Stage.ANNEALING: Trait.ADDITIVE,

@@ -8,14 +8,20 @@ from hypothesis import strategies as st
 
 from recommender.paths.auto.answers import result_of
 from recommender.paths.auto.model.objective import Scale
-from recommender.paths.auto.model.restrict import instance_of
+from recommender.paths.auto.model.restrict import instances_of
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.ranking import rank
-from recommender.paths.rules import Budget, Caps, Rules
+from recommender.paths.rules import Arc, Budget, Caps, Rules
 from tests.paths.brute_force import make_graph
 from tests.paths.strategies import instances
 
-RULES = ("allowed", "scores", "caps", "budgets", "max_shared", "spacing", "required", "classes")
+BUDGETS = ("budgets", "least", "edge_costs")
+SCORES = ("scores", "discount", "arc")
+RULES = (
+    *("allowed", "caps", "max_shared", "spacing", "required", "classes", "lengths"),
+    *BUDGETS,
+    *SCORES,
+)
 
 
 def random_rules(rng, graph, problem, names):
@@ -29,7 +35,12 @@ def random_rules(rng, graph, problem, names):
     def budget():
         costs, counts_edges = rng.choice([0, 0.1, 0.2, 0.3, 1], count), bool(rng.integers(2))
         travel = np.median(graph.weights) if counts_edges and graph.edge_count else 0
-        return Budget(costs, round(size * (0.3 + travel) * rng.uniform(0.6, 1.3), 1), counts_edges)
+        column = "walk" if "edge_costs" in names and rng.random() < 0.8 else None
+        usual = size * (0.3 + travel + 0.3 * bool(column))
+        if "least" in names and rng.random() < 0.8:
+            least, limit = np.sort(usual * rng.uniform(0.5, 1.6, 2)).round(1)
+            return Budget(costs, limit, counts_edges, column, least)
+        return Budget(costs, round(usual * rng.uniform(0.6, 1.3), 1), counts_edges, column)
 
     rules = {
         "allowed": rng.random(count) < 0.85,
@@ -41,7 +52,13 @@ def random_rules(rng, graph, problem, names):
     spaced = replace(caps(), limits=np.full(3, size), gaps=rng.integers(0, 4, 3))
     rules["required"] = tuple(rng.integers(0, count, rng.choice([1, 1, 2, 3])).tolist())
     rules["classes"] = (rng.random(count) < 0.2).astype(int)
-    chosen = {name: rules[name] for name in names if name != "spacing"}
+    rules["discount"] = rng.choice([0.5, 0.9])
+    through = tuple(rng.choice([0, 0.5, 1], rng.integers(1, 4)))
+    rules["arc"] = Arc(rng.choice([0, 0.25, 0.5, 1, np.nan], count), through, rng.choice([1, 4]), 1)
+    if {"lengths", "max_shared"} <= {*names} and rng.random() < 0.5:
+        rules["max_shared"] = {each: each // 2 for each in range(size + 1)}
+    implied = {"budgets": {*names} & {*BUDGETS}, "scores": "discount" in names}
+    chosen = {name: rule for name, rule in rules.items() if name in names or implied.get(name)}
     if "spacing" in names:
         chosen["caps"] = (*chosen.get("caps", ()), spaced)
     return Rules(**chosen)
@@ -52,27 +69,29 @@ def ruled(draw, names=None, aggregates=None, among=RULES, **graph_options):
     """A (graph, problem) pair with the rules in `names`, or with any mix of those `among`."""
     graph, problem = draw(instances(**graph_options))
     if names is None:
-        names = draw(st.sets(st.sampled_from(among)))
+        names = draw(st.sets(st.sampled_from(among), max_size=6))
     aggregate = draw(st.sampled_from(aggregates)) if aggregates else problem.aggregate
-    aggregate = "sum" if "scores" in names else aggregate
+    aggregate = "sum" if {*names} & {*SCORES} else aggregate
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     rules = random_rules(rng, graph, problem, names)
-    return graph, replace(problem, aggregate=aggregate, rules=rules)
+    walk = rng.choice([0, 0.1, 0.3, 1, np.nan], graph.edge_count, p=[0.2, 0.3, 0.25, 0.2, 0.05])
+    min_length = int(rng.integers(1, problem.length + 1)) if "lengths" in names else None
+    problem = replace(problem, aggregate=aggregate, rules=rules, min_length=min_length)
+    return replace(graph, columns={"walk": walk}), problem
 
 
 def solved_by(solve, graph, problem):
     """The result of a search whose only stage is `solve(state)`."""
 
-    def solver(state, _searches_left):
+    def solver(state, _turn):
         return solve(state) or state
 
     scale = Scale.of(problem, graph.weights)
-    instance = instance_of(graph, problem, scale)
-    return result_of(rank(instance, problem, solver), problem, scale)
+    return result_of(rank(instances_of(graph, problem, scale), problem, solver), problem, scale)
 
 
 def initial(graph, problem):
-    instance = instance_of(graph, problem, Scale.of(problem, graph.weights))
+    (instance,) = instances_of(graph, problem, Scale.of(problem, graph.weights))
     return SearchState.initial(instance, problem.top_k)
 
 

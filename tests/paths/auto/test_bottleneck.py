@@ -14,14 +14,16 @@ from recommender.paths.auto.runtime.work_units import new_counter
 from recommender.paths.auto.search import search
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
-from tests.paths.auto.cases import RULES, initial, ruled, solved_by
+from tests.paths.auto.cases import RULES, SCORES, initial, ruled, solved_by
 from tests.paths.auto.oracle import check
 from tests.paths.brute_force import make_graph
 
 
 @pytest.mark.slow
 @settings(max_examples=200)
-@given(ruled(aggregates=["min"], among=[rule for rule in RULES if rule != "scores"]), st.booleans())
+@given(
+    ruled(aggregates=["min"], among=[rule for rule in RULES if rule not in SCORES]), st.booleans()
+)
 def test_bisection_proves_the_top_k(case, by_cuts_alone):
     graph, problem = case[0], replace(case[1], objective="heaviest")
 

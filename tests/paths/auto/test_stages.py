@@ -24,7 +24,15 @@ from recommender.paths.auto.search import search
 from recommender.paths.auto.stages import Stage
 from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
-from tests.paths.auto.cases import RULES, clustered_graph, initial, ruled, solved_by, with_clones
+from tests.paths.auto.cases import (
+    BUDGETS,
+    RULES,
+    clustered_graph,
+    initial,
+    ruled,
+    solved_by,
+    with_clones,
+)
 from tests.paths.auto.oracle import check
 from tests.paths.brute_force import make_graph
 
@@ -160,7 +168,7 @@ def test_reduction_keeps_only_the_cluster_that_can_beat_the_cutoff():
 @pytest.mark.slow
 @settings(max_examples=100)
 @given(
-    ruled(among=[rule for rule in RULES if rule not in ("budgets", "max_shared")]),
+    ruled(among=[rule for rule in RULES if rule not in (*BUDGETS, "max_shared")]),
     st.sampled_from([0, 2, 7]),
 )
 def test_a_wide_beam_finds_the_best_path(case, lookahead):

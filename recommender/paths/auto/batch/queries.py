@@ -15,8 +15,8 @@ class Queries(NamedTuple):
     """What each small search adds to the prepared problem.
 
     `scores` are added to those of its `candidates`, which come best first. A path avoids the
-    `excluded` nodes, even required ones, and has at most `cap` of the `capped`. A fixed start is
-    exempt from `excluded`, but counts towards `cap`. `start` may be ANYWHERE.
+    `excluded` nodes, even required ones, and the `capped` make up at most `cap_share` of it. A
+    fixed start is exempt from `excluded` only. `start` may be ANYWHERE.
 
     Spacing also holds against the nodes that were played `before` the path, which come latest
     first. That needs a start or a directed graph. Only there may a list name a node twice.
@@ -27,5 +27,5 @@ class Queries(NamedTuple):
     scores: Floats
     excluded: NodeLists
     capped: NodeLists
-    cap: int
+    cap_share: float
     before: NodeLists

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recommender.jit.kernels import Flags, Floats, Ints, Longs, inlined, inner, kernel
+from recommender.jit.selection import select_heaviest, sort_heaviest_first
 from recommender.paths.auto.batch.queries import Queries, entries_of
 from recommender.paths.auto.heuristics.large_neighbourhood import FREE, TAKEN, grow
 from recommender.paths.auto.model.adjacency import (
@@ -20,6 +21,7 @@ from recommender.paths.auto.model.adjacency import (
 from recommender.paths.auto.model.constraints import memberships
 from recommender.paths.auto.model.instance import ANYWHERE, Instance, count_hops, drop_close_steps
 from recommender.paths.auto.model.objective import IMPOSSIBLE
+from recommender.paths.auto.model.positions import BASE, relax_positions
 from recommender.paths.auto.model.restrict import (
     ARCS,
     END,
@@ -30,22 +32,27 @@ from recommender.paths.auto.model.restrict import (
     copy_rules,
     room_for,
 )
-from recommender.paths.auto.model.step import node_gain
+from recommender.paths.auto.model.step import is_positional, node_gain
+from recommender.paths.rules import whole_share
 
 BARRED, EXCLUDED = -2, -3  # The marks of nodes that the problem, or one query, leaves out.
 CANDIDATES = 0  # The size that asks for the candidates alone.
+
+_whole_share = inlined(whole_share)
 
 
 class Whole(NamedTuple):
     """The unreduced instance. `opening[v]` bounds its paths from v, and `starts` has the usable
     nodes by that. With `has_lead_in`, a start only leads into a list and is no part of it: it has
-    no score or cost, and is in no group.
+    no score or cost, and is in no group. If it `tightens`, a region's allowance goes by the
+    costs of its own nodes.
     """
 
     instance: Instance
     opening: Floats
     starts: Ints
     has_lead_in: bool
+    tightens: bool
 
 
 class Region(NamedTuple):
@@ -127,6 +134,13 @@ def build_region(whole: Whole, queries: Queries, query: int, size: int, region: 
     is_too_small = count <= instance.length or sizes[ARCS] < instance.length
     if is_too_small or sizes[REQUIRED] > instance.length + 1 - whole.has_lead_in:
         sizes[NODES] = 0
+        return outside
+    part = compiled_part_in(region.room, sizes)
+    if is_positional(part):
+        best, price = region.scratch, region.best_exit
+        relax_positions(part.positions, part.label, part.start, part.end, part.score, best, price)
+    if whole.tightens:
+        _tighten_allowance(instance, part, region)
     return outside
 
 
@@ -228,11 +242,14 @@ def _copy_rules(
         if region.marks[node] >= 0:
             is_capped[region.marks[node]] = True
     copy_rules(instance, nodes, start, whole.has_lead_in, is_capped, marks, room, sizes)
-    own.cap[0], own.gap[0], own.earliest[0] = queries.cap, 0, 0
+    own.cap[0] = _whole_share(queries.cap_share, instance.length + 1 - whole.has_lead_in)
+    own.gap[0] = own.earliest[0] = 0
     for entry in range(queries.candidates.first[query], queries.candidates.first[query + 1]):
         place = region.marks[queries.candidates.node[entry]]
         if place >= 0 and not (whole.has_lead_in and place == sizes[START]):
             room.score[place] += queries.scores[entry]
+            if is_positional(instance):
+                room.positions.by_node[place, BASE] += queries.scores[entry]
     _keep_gaps_to(queries.before.node[entries_of(queries.before, query)], whole, region)
     if len(given.required) and marks[-1] >= 0:
         # The last group is that of all others. Excluded nodes may have left it more room.
@@ -256,6 +273,22 @@ def _keep_gaps_to(before: Ints, whole: Whole, region: Region) -> None:
                 own.earliest[at] = max(own.earliest[at], whole.has_lead_in + gap - age)
                 places = max(whole.instance.length + 1 - own.earliest[at], 0)
                 own.cap[at] = min(own.cap[at], (places + gap) // (gap + 1))
+
+
+@inner
+def _tighten_allowance(whole: Instance, part: Instance, region: Region) -> None:
+    """The last r steps cost at least as much as the region's r cheapest nodes."""
+    given, own, count = whole.constraints.allowance, part.constraints, len(part.label)
+    saving, cheapest = region.best_exit, region.scratch
+    for budget in range(given.shape[1]):
+        for node in range(count):
+            saving[node] = IMPOSSIBLE if node == part.start else -own.cost[node, budget]
+        select_heaviest(saving, part.label, count, part.length, cheapest)
+        sort_heaviest_first(saving, part.label, cheapest, part.length)
+        left = given[part.length, budget]
+        for position in range(part.length - 1, -1, -1):
+            left += saving[cheapest[part.length - 1 - position]]
+            own.allowance[position, budget] = min(given[position, budget], left)
 
 
 @inner

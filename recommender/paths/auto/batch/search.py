@@ -35,6 +35,8 @@ from recommender.paths.rules import Rules
 NODES_PER_STEP = 6
 REGION_GROWTH = (1, 4, 16)
 
+Rooms = list[tuple[Region, Workspace]]  # One for each length.
+
 
 class BatchSearch:
     """A graph indexed once for one problem. Any number of threads may search it at a time.
@@ -50,27 +52,24 @@ class BatchSearch:
     def __init__(
         self, graph: Graph, problem: Problem, effort: float = 1, *, has_lead_in: bool = False
     ) -> None:
-        rules = problem.rules or Rules()
-        if has_lead_in:
-            shared = None if rules.max_shared is None else rules.max_shared + 1
-            rules = replace(rules, max_shared=shared)
-            problem = replace(problem, length=problem.length + 1, rules=rules)
-        self._is_all_compiled = search_count(problem) == 1 and effort <= MOST_COMPILED_EFFORT
+        problem = _with_lead_in(problem) if has_lead_in else problem
+        is_one_search = search_count(problem) == 1 and problem.min_length is None
+        self._is_all_compiled = is_one_search and effort <= MOST_COMPILED_EFFORT
         if not self._is_all_compiled:  # its kernels are compiled only where they are needed
             import_module("recommender.paths.auto.batch.thorough_search")
         load_kernels()
         self._problem, self._effort = problem, effort
         self._scale = Scale.of(problem, graph.weights)
-        instance = Instance.unreduced(graph, problem, self._scale)
-        if self._scale.logarithmic or not Stage.SMALL_SEARCH.supports(instance):
+        instances = Instance.unreduced(graph, problem, self._scale, has_lead_in=has_lead_in)
+        if self._scale.logarithmic or not Stage.SMALL_SEARCH.supports(instances[0]):
             raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
-        self._whole = _whole(instance, rules, has_lead_in)
+        self._wholes = [_whole(instance, problem, has_lead_in) for instance in instances]
         self._local = threading.local()
 
     @property
     def arcs(self) -> Adjacency:
         """Out of each node of the graph, best first."""
-        return self._whole.instance.out
+        return self._wholes[0].instance.out
 
     def search(self, queries: Queries, wanted: Longs | None = None) -> Paths:
         """Answer the `wanted` queries, or all."""
@@ -78,7 +77,8 @@ class BatchSearch:
         wanted = np.arange(len(queries.start)) if wanted is None else wanted
         candidates = np.diff(queries.candidates.first)
         most = int(candidates.max(initial=0))
-        answers = self._answer(queries, wanted[candidates[wanted] >= length], CANDIDATES, most)
+        has_enough = candidates[wanted] >= self._problem.lengths[0]
+        answers = self._answer(queries, wanted[has_enough], CANDIDATES, most)
         answers.is_closed[:] = answers.exhausted[:] = False  # The rest of the graph may have more.
         is_among_candidates = answers.found == top_k
         for growth in REGION_GROWTH:
@@ -86,46 +86,63 @@ class BatchSearch:
             if len(wanted):
                 size = growth * NODES_PER_STEP * (length + 1)
                 answers.merge(self._answer(queries, wanted, size, size), wanted)
-        first = int(self._whole.has_lead_in)
+        first = int(self._wholes[0].has_lead_in)
         return report(answers, self._problem, self._scale, is_among_candidates, first)
 
     def _answer(self, queries: Queries, wanted: Longs, size: int, most_nodes: int) -> Answers:
         answers = Answers.blank(len(queries.start), self._problem)
-        region, workspace = self._room_for(most_nodes)
+        problem, wholes, rooms = self._problem, self._wholes, self._rooms_for(most_nodes)
         if self._is_all_compiled:
-            search_regions(self._whole, queries, wanted, size, region, workspace, answers)
+            search_regions(wholes[0], queries, wanted, size, *rooms[0], answers)
             return answers
         from recommender.paths.auto.batch.thorough_search import search_thoroughly
 
         for query in wanted.tolist():
-            outside = build_region(self._whole, queries, query, size, region)
-            ranking = search_thoroughly(self._problem, self._effort, region, workspace)
-            answers.record(query, ranking, outside)
+            outside = max(
+                build_region(whole, queries, query, size, region) / problem.divisor(length)
+                for length, whole, (region, _) in zip(problem.lengths, wholes, rooms, strict=True)
+            )
+            answers.record(query, search_thoroughly(problem, self._effort, rooms), outside)
         return answers
 
-    def _room_for(self, most_nodes: int) -> tuple[Region, Workspace]:
+    def _rooms_for(self, most_nodes: int) -> Rooms:
         """This thread's arrays for regions of this size."""
-        whole, problem = self._whole, self._problem
-        most_nodes = (
-            min(most_nodes, len(whole.starts)) + len(whole.instance.constraints.required) + 3
-        )
+        first, problem = self._wholes[0], self._problem
+        fixed = len(first.instance.constraints.required) + 3
+        most_nodes = min(most_nodes, len(first.starts)) + fixed
         most_nodes = 1 << (most_nodes - 1).bit_length()  # so that there are few sizes
-        rooms: dict[int, tuple[Region, Workspace]] = vars(self._local).setdefault("rooms", {})
+        rooms: dict[int, Rooms] = vars(self._local).setdefault("rooms", {})
         if most_nodes not in rooms:
-            region = Region.blank(whole, most_nodes, spare_groups=problem.top_k)
             paths = problem.top_k // search_count(problem)
             effort = min(self._effort, MOST_COMPILED_EFFORT)
-            rooms[most_nodes] = region, Workspace.blank(region.room, paths, effort)
+            regions = (Region.blank(whole, most_nodes, problem.top_k) for whole in self._wholes)
+            rooms[most_nodes] = [(own, Workspace.blank(own.room, paths, effort)) for own in regions]
         return rooms[most_nodes]
 
 
-def _whole(instance: Instance, rules: Rules, has_lead_in: bool) -> Whole:
+def _with_lead_in(problem: Problem) -> Problem:
+    """A node longer. All paths of a query share that node."""
+    shared = {length + 2: problem.max_shared(length) + 1 for length in problem.lengths}
+    return replace(
+        problem,
+        length=problem.length + 1,
+        min_length=problem.min_length and problem.min_length + 1,
+        rules=replace(problem.rules or Rules(), max_shared=shared),
+    )
+
+
+def _whole(instance: Instance, problem: Problem, has_lead_in: bool) -> Whole:
+    rules = problem.rules or Rules()
+    # It pays where a budget decides which lengths are possible. Elsewhere it seldom prunes.
+    tightens = problem.min_length is not None or any(budget.least for budget in rules.budgets)
     usable = instance.usable(rules)
     if not usable.any():
-        return Whole(instance, np.zeros(instance.node_count), instance.label[:0], has_lead_in)
+        opening = np.zeros(instance.node_count)
+        return Whole(instance, opening, instance.label[:0], has_lead_in, tightens)
     count_hops(instance, np.empty(instance.node_count, np.int32))
-    walks = WalkTable.blank(instance, deepest(instance))
-    walks.score[~usable] = IMPOSSIBLE
-    fill_walks(instance._replace(start=ANYWHERE), walks)
+    from_anywhere = instance._replace(start=ANYWHERE).relaxed()
+    walks = WalkTable.blank(from_anywhere, deepest(instance))
+    walks.score[:, ~usable] = IMPOSSIBLE
+    fill_walks(from_anywhere, walks)
     starts = descending(walks.opening).astype(np.int32)
-    return Whole(instance, walks.opening, starts[usable[starts]], has_lead_in)
+    return Whole(instance, walks.opening, starts[usable[starts]], has_lead_in, tightens)

@@ -62,7 +62,7 @@ class Workspace(NamedTuple):
         count, size, constraints = room.node_count, room.length + 1, room.constraints
         return cls(
             walks=WalkTable.blank(room, deepest(room)),
-            dual=Multipliers.blank(room, count + len(constraints.cap) + len(constraints.edge_rate)),
+            dual=Multipliers.blank(room, count + len(constraints.cap) + len(constraints.edge_row)),
             choices=Choices.blank(count),
             beam=Beam.blank(size, math.ceil(BEAM_WIDTH * effort * top_k / BEAM_WAYS), BEAM_WAYS),
             current=Current.blank(size, count),
@@ -150,9 +150,7 @@ def _first_rows(dual: Multipliers, rows: int) -> Multipliers:
 @inner
 def _first_nodes(walks: WalkTable, count: int) -> WalkTable:
     best, second, via, beyond, peak, ceiling, opening, score, offset, twin = walks
-    return WalkTable(
-        best, second, via, beyond, peak, ceiling, opening[:count], score[:count], offset, twin
-    )
+    return WalkTable(best, second, via, beyond, peak, ceiling, opening[:count], score, offset, twin)
 
 
 @inner

@@ -1,4 +1,9 @@
-"""A region's search with Python between its stages: for ranks that keep apart, or a high effort."""
+"""A region's search with Python between its stages.
+
+It is for ranks that keep apart, several lengths, or a high effort.
+"""
+
+from collections.abc import Sequence
 
 from recommender.jit.kernels import kernel
 from recommender.paths.auto.batch.regions import Region
@@ -9,7 +14,7 @@ from recommender.paths.auto.batch.small_search import (
 )
 from recommender.paths.auto.model.restrict import NODES, part_in
 from recommender.paths.auto.model.state import SearchState
-from recommender.paths.auto.ranking import Ranking, rank
+from recommender.paths.auto.ranking import Ranking, Turn, rank
 from recommender.paths.auto.rounds import search_briefly
 from recommender.paths.problem import Problem
 
@@ -19,15 +24,17 @@ _search_region = kernel(search_region)
 
 
 def search_thoroughly(
-    problem: Problem, effort: float, region: Region, workspace: Workspace
+    problem: Problem, effort: float, rooms: Sequence[tuple[Region, Workspace]]
 ) -> Ranking:
-    """Search the region that has just been built."""
+    """Search the regions that have just been built, one for each length."""
 
-    def solve(state: SearchState, _searches_left: int) -> SearchState:
-        state.limit(_search_region(state.core, workspace, state.pool))
+    def solve(state: SearchState, _turn: Turn) -> SearchState:
+        if not state.is_proven:
+            _, workspace = rooms[problem.lengths.index(state.core.length)]
+            state.limit(_search_region(state.core, workspace, state.pool))
         if state.is_proven or effort <= MOST_COMPILED_EFFORT:
             return state
         return search_briefly(state, round(WORK_PER_EFFORT * effort * len(state.pool.value)))
 
-    part = part_in(region.room, region.sizes) if region.sizes[NODES] else None
-    return rank(part, problem, solve)
+    parts = [part_in(region.room, region.sizes) for region, _ in rooms if region.sizes[NODES]]
+    return rank(parts, problem, solve)

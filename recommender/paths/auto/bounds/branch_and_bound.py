@@ -5,7 +5,13 @@ import math
 import numpy as np
 
 from recommender.jit.kernels import Longs, inlined, inner, kernel, unsigned
-from recommender.paths.auto.bounds.walk_relaxation import NOWHERE, WalkTable, onward, opening_value
+from recommender.paths.auto.bounds.walk_relaxation import (
+    NOWHERE,
+    WalkTable,
+    onward,
+    opening_value,
+    score_of,
+)
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
 from recommender.paths.auto.model.partial_path import PartialPath, fits, pop, push
@@ -110,7 +116,7 @@ def _next_step(
             break
         work += 5
         head = out.head[unsigned(arc)]
-        value += walks.score[unsigned(head)]
+        value += score_of(walks, steps_left, head)
         bound = combine(fold, value, onward(fold, walks, steps_left, head, node))
         is_promising = bound > floor and _is_lowest_twin(walks, partial, head)
         if is_promising and fits(instance, partial, position + 1, head, arc):

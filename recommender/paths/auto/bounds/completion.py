@@ -15,6 +15,7 @@ from recommender.paths.auto.bounds.walk_relaxation import (
     is_anchored,
     onward,
     record,
+    score_of,
 )
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
@@ -35,7 +36,8 @@ def build_walks(
     """Fill in `walks`, spending up to `work` on exact completions."""
     if pool.cutoff[0] == IMPOSSIBLE or not Stage.COMPLETION_BOUNDS.supports(instance):
         work = 0
-    _fill(instance, walks, PartialPath.on(instance), pool, counter, work)
+    may_split = Stage.SPLIT_BOUNDS.supports(instance)
+    _fill(instance, walks, PartialPath.on(instance), pool, counter, work, may_split)
     # Fresh memory, and the cache misses of a table this large.
     charge(counter, CALL_WORK + 25 * walks.best.size)
     return walks
@@ -49,6 +51,7 @@ def _fill(
     pool: Pool,
     counter: Longs,
     work: int,
+    may_split: bool,
 ) -> None:
     mean_step, last_exact = (pool.cutoff[0] - walks.offset[0]) / instance.length, 0
     for steps in range(len(walks.best)):
@@ -63,7 +66,7 @@ def _fill(
             )
             work = until - counter[SPENT]
             last_exact = steps if work > 0 else last_exact
-        if 0 < last_exact < steps and not is_anchored(instance, walks):
+        if 0 < last_exact < steps and may_split and not is_anchored(instance, walks):
             spend(counter, _cap_by_parts(walks, steps, last_exact))
     finish(instance, walks)
 
@@ -72,11 +75,11 @@ def _fill(
 def _cap_by_parts(walks: WalkTable, steps: int, last_part: int) -> int:
     """best[r, v] <= best[r - q, v] + max over u of best[q, u], for the last exact layer q."""
     walks.peak[steps] = walks.ceiling[steps] = IMPOSSIBLE
-    for node in range(len(walks.score)):
+    for node in range(len(walks.opening)):
         cap = walks.best[steps - last_part, node] + walks.peak[last_part]
         best, second = min(walks.best[steps, node], cap), min(walks.second[steps, node], cap)
         record(walks, steps, node, best, second, walks.via[steps, node])
-    return 4 * len(walks.score)
+    return 4 * len(walks.opening)
 
 
 @inner
@@ -107,7 +110,7 @@ def _search_completions(
             push(instance, partial, position, node, NO_ARC)
             for arc in range(out.first[node], out.first[node + 1]):
                 head = out.head[arc]
-                step = out.gain[arc] + walks.score[head]
+                step = out.gain[arc] + score_of(walks, steps - 1, head)
                 value = step + onward(instance.fold, walks, steps - 1, head, node)
                 if value <= second or not fits(instance, partial, position + 1, head, arc):
                     continue

@@ -7,10 +7,10 @@ above the cutoff. Components too small for a path go too.
 import numpy as np
 
 from recommender.jit.kernels import Flags, Ints, Longs, kernel
-from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value
+from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, score_of
 from recommender.paths.auto.model.adjacency import Adjacency, breadth_first
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
+from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
 from recommender.paths.auto.model.restrict import restrict, rules_among
 from recommender.paths.auto.runtime.union_find import join, root
 from recommender.paths.auto.runtime.work_units import CALL_WORK, charge, spend
@@ -125,7 +125,7 @@ def _keep_useful(
             widest = jumps
         work = 5 * count
         for node in range(count):
-            here = opening_value(fold, ahead, node)
+            here = neutral(fold) + score_of(ahead, after + 1, node) + ahead.offset[0]
             arrival = combine(fold, here, onward(fold, behind, before, node, count))
             if combine(fold, arrival, onward(fold, ahead, after + 1, node, count)) <= cutoff:
                 continue
@@ -137,7 +137,7 @@ def _keep_useful(
                 if kept_edges[out.edge[arc]]:
                     continue
                 value = combine(fold, here, onward(fold, behind, before, node, head))
-                value = combine(fold, value, gain + ahead.score[head])
+                value = combine(fold, value, gain + score_of(ahead, after, head))
                 if combine(fold, value, onward(fold, ahead, after, head, node)) > cutoff:
                     kept_edges[out.edge[arc]] = True
                     kept += 1

@@ -21,10 +21,11 @@ from recommender.paths.auto.bounds.walk_relaxation import (
     fill_layer,
     finish,
     onward,
+    score_of,
+    set_score,
 )
 from recommender.paths.auto.model.instance import Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE
-from recommender.paths.auto.model.pool import ROUNDING
+from recommender.paths.auto.model.objective import IMPOSSIBLE, ROUNDING
 from recommender.paths.auto.runtime.work_units import CALL_WORK, SPENT, charge, spend
 
 MOMENTUM = 0.7
@@ -65,7 +66,7 @@ def set_capacities(instance: Instance, dual: Multipliers) -> None:
 def lagrangian_walks(instance: Instance, cutoff: float, counter: Longs, work: int) -> WalkTable:
     """A blank table whose scores carry the best multipliers found within `work`."""
     constraints, walks = instance.constraints, WalkTable.blank(instance, instance.length)
-    rows = instance.node_count + len(constraints.cap) + len(constraints.edge_rate)
+    rows = instance.node_count + len(constraints.cap) + len(constraints.edge_row)
     dual = Multipliers.blank(instance, rows)
     set_capacities(instance, dual)
     _subgradient_method(instance, walks, dual, cutoff, counter, int(counter[SPENT]) + work)
@@ -113,7 +114,7 @@ def penalise(instance: Instance, walks: WalkTable, dual: Multipliers, multiplier
         offset += multiplier[row] * dual.capacity[row]
     walks.offset[0] = offset * (1 + (len(multiplier) + instance.length) * ROUNDING)
     for node in range(len(instance.label)):
-        walks.score[node] = instance.score[node] - node_penalty(instance, dual, multiplier, node)
+        set_score(instance, walks, node, node_penalty(instance, dual, multiplier, node))
 
 
 @inlined
@@ -153,7 +154,7 @@ def _measure_usage(instance: Instance, walks: WalkTable, dual: Multipliers, star
         best, following = IMPOSSIBLE, node
         for arc in range(out.first[node], out.first[node + (steps > 0)]):
             head = out.head[arc]
-            value = out.gain[arc] + walks.score[head]
+            value = out.gain[arc] + score_of(walks, steps - 1, head)
             value += onward(instance.fold, walks, steps - 1, head, node)
             if value > best and head != previous and head != instance.start:
                 best, following = value, head

@@ -10,8 +10,7 @@ import numpy as np
 from recommender.jit.kernels import Floats, Ints, Longs, inner, kernel
 from recommender.paths.auto.bounds.walk_relaxation import NOWHERE, WalkTable
 from recommender.paths.auto.model.instance import Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE
-from recommender.paths.auto.model.pool import ROUNDING
+from recommender.paths.auto.model.objective import IMPOSSIBLE, ROUNDING
 from recommender.paths.auto.runtime.work_units import charge
 
 
@@ -25,11 +24,12 @@ def with_twins(instance: Instance, walks: WalkTable, counter: Longs) -> WalkTabl
     charge(counter, _find_twins(instance, twin, lowest, np.full(count, IMPOSSIBLE)))
     if (twin == NOWHERE).all():
         return walks
-    sizes, highest = np.bincount(lowest, minlength=count)[lowest], walks.score.copy()
-    np.maximum.at(highest, lowest, walks.score)
-    total, size = (np.bincount(lowest, each)[lowest] for each in (walks.score, abs(walks.score)))
+    score = walks.score[0]
+    sizes, highest = np.bincount(lowest, minlength=count)[lowest], score.copy()
+    np.maximum.at(highest, lowest, score)
+    total, size = (np.bincount(lowest, each)[lowest] for each in (score, abs(score)))
     rounded_up = total / sizes + size * ROUNDING
-    return walks._replace(twin=twin, score=np.minimum(rounded_up, highest[lowest]))
+    return walks._replace(twin=twin, score=np.minimum(rounded_up, highest[lowest])[None])
 
 
 @kernel

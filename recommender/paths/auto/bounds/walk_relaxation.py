@@ -24,6 +24,7 @@ from recommender.jit.kernels import (
 )
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
+from recommender.paths.auto.model.step import node_gain
 
 NOWHERE = -1
 MOST_WALK_ENTRIES = 36_000_000  # At 20 bytes each; a table and its mirror's may both be held.
@@ -37,7 +38,8 @@ class WalkTable(NamedTuple):
     the steps past the last layer. `peak[r]` is the most that r steps add from any node,
     `ceiling[r]` the same with that node's score, and `opening[v]` bounds whole paths from v.
 
-    Walks count `score`, less any Lagrangian penalties, whose constant term is `offset[0]`.
+    Walks count `score`, less any Lagrangian penalties, whose constant term is `offset[0]`. It has
+    one row or, in a full table of scores that depend on positions, one for each r.
     `twin` is empty, or from `symmetry.py`.
     """
 
@@ -48,14 +50,15 @@ class WalkTable(NamedTuple):
     peak: Floats
     ceiling: Floats
     opening: Floats
-    score: Floats
+    score: FloatGrid
     offset: Floats
     twin: Ints
 
     @classmethod
     def blank(cls, instance: Instance, depth: int) -> "WalkTable":
         shape, size = (depth + 1, instance.node_count), instance.length + 1
-        return cls(
+        is_by_position = len(instance.positions.by_position) and depth >= instance.length
+        walks = cls(
             best=np.empty(shape),
             second=np.empty(shape),
             via=np.empty(shape, np.int32),
@@ -63,10 +66,12 @@ class WalkTable(NamedTuple):
             peak=np.empty(size),
             ceiling=np.empty(size),
             opening=np.empty(instance.node_count),
-            score=instance.score.copy(),
+            score=np.empty((size if is_by_position else 1, instance.node_count)),
             offset=np.zeros(1),
             twin=np.zeros(0, np.int32),
         )
+        _set_scores(instance, walks)
+        return walks
 
     @property
     def depth(self) -> int:
@@ -76,6 +81,28 @@ class WalkTable(NamedTuple):
 def deepest(instance: Instance) -> int:
     """The depth of a full table, or of the largest that memory allows."""
     return max(1, min(instance.length, MOST_WALK_ENTRIES // instance.node_count))
+
+
+@inlined
+def score_of(walks: WalkTable, steps: int, node: int) -> float:
+    """Of a node that has so many `steps` after it."""
+    score: float = walks.score[unsigned(min(steps, len(walks.score) - 1)), unsigned(node)]
+    return score
+
+
+@inlined
+def set_score(instance: Instance, walks: WalkTable, node: int, penalty: float) -> None:
+    if len(walks.score) == 1:
+        walks.score[0, node] = instance.score[node] - penalty
+        return
+    for steps in range(len(walks.score)):
+        walks.score[steps, node] = node_gain(instance, instance.length - steps, node) - penalty
+
+
+@kernel
+def _set_scores(instance: Instance, walks: WalkTable) -> None:
+    for node in range(len(instance.label)):
+        set_score(instance, walks, node, 0.0)
 
 
 @inlined
@@ -96,7 +123,7 @@ def onward(fold: int, walks: WalkTable, steps: int, node: int, came_from: int) -
 @inlined
 def opening_value(fold: int, walks: WalkTable, node: int) -> float:
     """The value of a path that has only its first node."""
-    value: float = neutral(fold) + walks.score[node] + walks.offset[0]
+    value: float = neutral(fold) + walks.score[-1, node] + walks.offset[0]
     return value
 
 
@@ -105,7 +132,7 @@ def record(walks: WalkTable, steps: int, node: int, best: float, second: float, 
     walks.best[steps, node], walks.second[steps, node] = best, second
     walks.via[steps, node] = via
     walks.peak[steps] = max(walks.peak[steps], best)
-    walks.ceiling[steps] = max(walks.ceiling[steps], best + walks.score[node])
+    walks.ceiling[steps] = max(walks.ceiling[steps], best + score_of(walks, steps, node))
 
 
 @inner
@@ -122,7 +149,7 @@ def fill_layer(instance: Instance, walks: WalkTable, steps: int) -> int:
         return 3 * count
     scanned, ceiling = 0, walks.ceiling[steps - 1]
     below_best, below_second = walks.best[steps - 1], walks.second[steps - 1]
-    below_via = walks.via[steps - 1]
+    below_via, below_score = walks.via[steps - 1], walks.score[min(steps, len(walks.score)) - 1]
     for node in range(count):
         best, second, via = IMPOSSIBLE, IMPOSSIBLE, NOWHERE
         first, stop = out.first[node], out.first[node + (node != instance.end)]
@@ -133,7 +160,7 @@ def fill_layer(instance: Instance, walks: WalkTable, steps: int) -> int:
             head = out.head[arc]
             at = unsigned(head)
             rest = below_second[at] if below_via[at] == node else below_best[at]
-            value = combine(fold, out.gain[arc] + walks.score[at], rest)
+            value = combine(fold, out.gain[arc] + below_score[at], rest)
             value = IMPOSSIBLE if head == instance.start else value
             via = head if value > best else via
             best, second = max(best, value), max(second, min(best, value))

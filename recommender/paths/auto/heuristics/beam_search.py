@@ -22,7 +22,7 @@ from recommender.jit.kernels import (
     kernel,
     unsigned,
 )
-from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value
+from recommender.paths.auto.bounds.walk_relaxation import WalkTable, onward, opening_value, score_of
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE, combine
 from recommender.paths.auto.model.partial_path import PartialPath, fits, pop, push
@@ -246,7 +246,7 @@ def _expand(
         work += 4
         if position + 1 < len(settings.prefix) and head != settings.prefix[position + 1]:
             continue
-        value += walks.score[unsigned(head)]
+        value += score_of(walks, steps_left, head)
         bound = combine(fold, value, onward(fold, walks, steps_left, head, node))
         if bound <= floor or not fits(instance, partial, position + 1, head, arc):
             continue

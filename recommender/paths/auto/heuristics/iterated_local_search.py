@@ -115,4 +115,5 @@ class _LocalSearch:
 def _fanout(core: Instance, arcs: int) -> int:
     """Arcs come best first, so the first few will do, unless something else decides their worth."""
     has_target = core.end != ANYWHERE or len(core.constraints.required)
-    return EVERY_ARC if core.score.any() or has_target else arcs
+    has_scores = core.score.any() or Trait.POSITION_FREE not in traits_of(core)
+    return EVERY_ARC if has_scores or has_target else arcs

@@ -4,6 +4,9 @@ Every move takes a segment out of the path and inserts a piece next to one of th
 neighbours. The piece is that segment reversed in place (2-opt) or moved (Or-opt), or a node from
 outside (an exchange, or a shift if an end is given up). Prefix sums price a move in constant time,
 and a loss d is accepted with probability exp(-d / temperature).
+
+Where scores depend on positions, the sums only bound a path. A move that passes is then priced in
+full.
 """
 
 import math
@@ -14,8 +17,10 @@ import numpy as np
 from recommender.jit.kernels import Floats, Ints, LongGrid, Longs, inlined, inner, kernel
 from recommender.paths.auto.model.adjacency import find_arc
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
+from recommender.paths.auto.model.objective import IMPOSSIBLE
 from recommender.paths.auto.model.partial_path import PartialPath, pop, push_all
 from recommender.paths.auto.model.pool import Pool, offer
+from recommender.paths.auto.model.step import is_positional, node_gain
 from recommender.paths.auto.runtime.random_numbers import splitmix, uniform_below
 from recommender.paths.auto.runtime.work_units import CALL_WORK, SPENT, charge, spend
 
@@ -101,17 +106,18 @@ def _keep(current: Current, count: int, first: int, last: int) -> int:
 
 
 @inlined
-def reaches(instance: Instance, current: Current, count: int, needed: float) -> bool:
-    """Whether the pieces join into a path between the right ends that is worth `needed`.
+def surplus(instance: Instance, current: Current, count: int, needed: float) -> float:
+    """How much more than `needed` the pieces are worth. IMPOSSIBLE if that is less, or if they do
+    not join into a path between the right ends.
 
     Each joint is first taken to be its node's best arc. What that leaves to spare says how far
     down the node's arcs the real one is worth looking for.
     """
     out, pieces, spare = instance.out, current.pieces, -needed
     if ANYWHERE < instance.start != current.node[pieces[0, 0]]:
-        return False
+        return IMPOSSIBLE
     if ANYWHERE < instance.end != current.node[pieces[count - 1, 1]]:
-        return False
+        return IMPOSSIBLE
     for piece in range(count):
         low, high = min(pieces[piece, 0], pieces[piece, 1]), max(pieces[piece, 0], pieces[piece, 1])
         spare += (
@@ -123,16 +129,25 @@ def reaches(instance: Instance, current: Current, count: int, needed: float) -> 
         if piece < count - 1:
             tail = current.node[pieces[piece, 1]]
             if out.first[tail] == out.first[tail + 1]:
-                return False
+                return IMPOSSIBLE
             spare += out.gain[out.first[tail]]
     for piece in range(count - 1):
         tail, head = current.node[pieces[piece, 1]], current.node[pieces[piece + 1, 0]]
         optimistic = out.gain[out.first[tail]]
         arc = find_arc(out, tail, head, optimistic - spare)
         if arc < 0:
-            return False
+            return IMPOSSIBLE
         spare -= optimistic - out.gain[arc]
-    return True
+    return max(spare, 0.0)
+
+
+@inlined
+def overestimate(instance: Instance, nodes: Ints) -> float:
+    """By how much the sum of the nodes' `score` exceeds what they gain at their positions."""
+    excess = 0.0
+    for position in range(len(nodes) if is_positional(instance) else 0):
+        excess += instance.score[nodes[position]] - node_gain(instance, position, nodes[position])
+    return excess
 
 
 @inlined
@@ -185,7 +200,7 @@ def run_annealing(
         spread += abs(step - current.gains[length] / length) / length
         score = instance.score[current.node[position]]
         spread += abs(score - current.scores[length + 1] / (length + 1)) / length
-    bits = splitmix(seed)
+    bits, excess = splitmix(seed), overestimate(instance, current.draft)
     while counter[SPENT] < began + work and not spend(counter, 100 * MOVES_PER_BATCH):
         temperature = relative_temperature * spread * COOLING ** ((counter[SPENT] - began) / work)
         for _ in range(MOVES_PER_BATCH):
@@ -195,9 +210,14 @@ def run_annealing(
                 continue
             tolerance = -math.log((uniform_below(1 << 20, splitmix(~bits)) + 1) / (1 << 20))
             needed = current.gains[length] + current.scores[length + 1] - temperature * tolerance
-            if reaches(instance, current, count, needed):
-                write_draft(current, count)
-                _accept(instance, partial, pool, current, counter)
+            spare = surplus(instance, current, count, needed - excess)
+            if spare == IMPOSSIBLE:
+                continue
+            write_draft(current, count)
+            new_excess = overestimate(instance, current.draft)
+            spend(counter, 4 * length * is_positional(instance))
+            if spare >= new_excess and _accept(instance, partial, pool, current, counter):
+                excess = new_excess
 
 
 @inner

@@ -211,6 +211,8 @@ class Tree:
 
     def _is_pruned(self, bound: float) -> bool:
         state, whole = self.state, self.state.whole
+        if state.pool.value[state.pool.heap[0]] == IMPOSSIBLE:
+            return bound <= state.cutoff  # which paths of another length may have set
         if state.cutoff != self._cutoff:
             path = whole.locate(state.pool.path[state.pool.heap[0]])
             steps = whole.out.gain[arcs_along(whole.out, path)] + whole.score[path[1:]]

@@ -42,13 +42,13 @@ BALANCING_SWEEPS = 3
 
 
 class Prices(NamedTuple):
-    """What an edge pays: at its two ports, to the cuts around it, and per unit of its weight."""
+    """What an edge pays: at its two ports, to the cuts around it, and per unit of each cost."""
 
     gain_factor: float
     leaving: Floats
     entering: Floats
     cut: Floats
-    per_weight: float
+    per_cost: Floats
     enclosures: Enclosures
     scratch: Longs
 
@@ -90,12 +90,13 @@ def price(model: RestrictedProgramme, solution: Solution, counter: Longs) -> Pri
     port_price = np.tile(visit_gain / -2, (model.ports, 1))
     port_price[:, model.nodes] = duals[model.port_row]
 
+    rows = len(instance.constraints.edge_cost)
     prices = Prices(
         gain_factor,
         port_price[OUT],
         port_price[IN],
         cut_price,
-        float(cut_price @ cuts.edge_rate),
+        np.bincount(cuts.edge_row, cut_price * cuts.edge_rate, rows)[:rows].astype(np.float64),
         cuts.enclosures(count, cut_price > 0),
         np.empty(len(cuts), np.int64),
     )
@@ -204,8 +205,8 @@ def _reduced_gain(instance: Instance, prices: Prices, tail: int, arc: int) -> fl
     out = instance.out
     head = out.head[arc]
     gain: float = prices.gain_factor * out.gain[arc] - prices.leaving[tail] - prices.entering[head]
-    if prices.per_weight > 0:
-        gain -= prices.per_weight * instance.constraints.weight[out.edge[arc]]
+    for row in range(len(prices.per_cost)):
+        gain -= prices.per_cost[row] * instance.constraints.edge_cost[row, out.edge[arc]]
     for entry in range(enclosing(prices.enclosures, tail, head, prices.scratch, 0)):
         gain -= prices.cut[prices.scratch[entry]]
     return gain

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Flags, Floats, Longs, inlined, kernel
+from recommender.jit.kernels import Flags, FloatGrid, Floats, Longs, inlined, kernel
 
 
 class Enclosures(NamedTuple):
@@ -19,15 +19,17 @@ class Enclosures(NamedTuple):
 class Cuts:
     """Rows over the visits y to nodes and the uses x of edges:
 
-        sum(coefficient * y[node]) + edge_rate * sum(weight * x) + sum(x inside) <= limit
+        sum(coefficient * y[node]) + edge_rate * sum(edge_cost * x) + sum(x inside) <= limit
 
     `cut`, `node` and `coefficient` list the entries, by ascending cut. An edge is inside a cut
-    that `encloses` if both its ends are among the cut's nodes.
+    that `encloses` if both its ends are among the cut's nodes. `edge_row` says which of the
+    instance's rows of edge costs a budget pays.
     """
 
     limit: Floats
     encloses: Flags
     edge_rate: Floats
+    edge_row: Longs
     cut: Longs
     node: Longs
     coefficient: Floats
@@ -35,8 +37,8 @@ class Cuts:
     @classmethod
     def on_nodes(cls, limit: Floats, cut: Longs, node: Longs, coefficient: Floats) -> "Cuts":
         """Rows in which edges play no part."""
-        count = len(limit)
-        return cls(limit, np.zeros(count, np.bool_), np.zeros(count), cut, node, coefficient)
+        encloses, edge_row = np.zeros(len(limit), np.bool_), np.zeros(len(limit), np.int64)
+        return cls(limit, encloses, np.zeros(len(limit)), edge_row, cut, node, coefficient)
 
     def __len__(self) -> int:
         return len(self.limit)
@@ -46,6 +48,7 @@ class Cuts:
             np.concatenate([self.limit, other.limit]),
             np.concatenate([self.encloses, other.encloses]),
             np.concatenate([self.edge_rate, other.edge_rate]),
+            np.concatenate([self.edge_row, other.edge_row]),
             np.concatenate([self.cut, other.cut + len(self)]),
             np.concatenate([self.node, other.node]),
             np.concatenate([self.coefficient, other.coefficient]),
@@ -57,6 +60,7 @@ class Cuts:
             self.limit[kept],
             self.encloses[kept],
             self.edge_rate[kept],
+            self.edge_row[kept],
             (np.cumsum(kept) - 1)[self.cut[entries]],
             self.node[entries],
             self.coefficient[entries],
@@ -77,7 +81,7 @@ class Cuts:
         return index
 
     def edge_entries(
-        self, node_count: int, tails: Longs, heads: Longs, weights: Floats
+        self, node_count: int, tails: Longs, heads: Longs, costs: FloatGrid
     ) -> tuple[Longs, Longs, Floats]:
         """The coefficients of some edges, as (cut, index of the edge, coefficient)."""
         index = self.enclosures(node_count, self.encloses)
@@ -85,10 +89,11 @@ class Cuts:
         cuts, edges = np.empty(room, np.int64), np.empty(room, np.int64)
         count = _list_enclosing(index, tails, heads, cuts, edges)
         budgets = np.flatnonzero(self.edge_rate)
+        spent = self.edge_rate[budgets, None] * costs[self.edge_row[budgets]]
         return (
             np.concatenate([cuts[:count], np.repeat(budgets, len(tails))]),
             np.concatenate([edges[:count], np.tile(np.arange(len(tails)), len(budgets))]),
-            np.concatenate([np.ones(count), np.outer(self.edge_rate[budgets], weights).ravel()]),
+            np.concatenate([np.ones(count), spent.ravel()]),
         )
 
 

@@ -209,8 +209,8 @@ class RestrictedProgramme:
         return cuts.cut[entries], self.place[cuts.node[entries]], cuts.coefficient[entries]
 
     def _arc_entries(self, cuts: Cuts, arcs: Longs, tails: Longs, heads: Longs) -> Entries:
-        weights = self.instance.constraints.weight[self.instance.out.edge[arcs]]
-        return cuts.edge_entries(self.instance.node_count, tails, heads, weights)
+        costs = self.instance.constraints.edge_cost[:, self.instance.out.edge[arcs]]
+        return cuts.edge_entries(self.instance.node_count, tails, heads, costs)
 
     def _add_rows(
         self, lower: Floats, upper: Floats, entries: list[Entries] | None = None

@@ -19,6 +19,7 @@ from recommender.jit.kernels import FlagGrid, FloatGrid, Floats, IntGrid, Ints, 
 from recommender.paths.auto.lp.cuts import Cuts
 from recommender.paths.auto.lp.max_flow import minimum_cuts
 from recommender.paths.auto.lp.restricted_programme import INTEGRALITY, Point
+from recommender.paths.auto.model.budgets import NO_EDGE_COSTS
 from recommender.paths.auto.model.constraints import Constraints
 from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.restrict import rules_among
@@ -38,7 +39,8 @@ def budget_cuts(instance: Instance) -> Cuts:
     unit = np.where(limit > 0, limit, 1.0)
     cut, node = np.nonzero(constraints.cost.T)
     cuts = Cuts.on_nodes(limit / unit, cut, node, constraints.cost[node, cut] / unit[cut])
-    return replace(cuts, edge_rate=constraints.edge_rate / unit)
+    rate = (constraints.edge_row != NO_EDGE_COSTS) / unit
+    return replace(cuts, edge_rate=rate, edge_row=np.maximum(constraints.edge_row, 0))
 
 
 def violated_cuts(instance: Instance, point: Point, counter: Longs) -> Cuts:

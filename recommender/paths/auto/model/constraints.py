@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from recommender.jit.kernels import FloatGrid, Floats, IntGrid, Ints, Longs, inlined
-from recommender.paths.rules import BUDGET_TOLERANCE, Caps, Rules
+from recommender.paths.auto.model.budgets import BudgetColumns
+from recommender.paths.rules import Caps, Rules
 
 
 class Constraints(NamedTuple):
     """Node `v` is in the groups `group[first[v] : first[v + 1]]`, and costs `cost[v, budget]`.
 
-    An edge costs `edge_rate[budget] * weight[edge]`. A path that has spent more than
+    Budgets are the columns of `budgets.py`. A path that has spent more than
     `allowance[position, budget]` by that position cannot afford even the cheapest way on.
 
     Spacing and required nodes also appear as caps, which is how the bounds see them. A gap of g
@@ -31,21 +32,16 @@ class Constraints(NamedTuple):
     required: Ints
     hops: IntGrid
     cost: FloatGrid
-    edge_rate: Floats
+    edge_row: Longs
+    edge_cost: FloatGrid
     weight: Floats
     allowance: FloatGrid
 
     @classmethod
-    def of(cls, rules: Rules, node_count: int, weights: Floats, length: int) -> "Constraints":
-        budgets = rules.budgets
-        cost = np.zeros((node_count, len(budgets)))
-        for column, budget in enumerate(budgets):
-            cost[:, column] = budget.costs
-        rate = np.array([budget.counts_edges for budget in budgets], np.float64)
-        limit = np.array([budget.limit for budget in budgets], np.float64) * (1 + BUDGET_TOLERANCE)
-        lightest = weights.min() if budgets and len(weights) else 0.0
-        cheapest_step = cost.min(axis=0) + rate * lightest if budgets else limit
-        allowance = limit - np.outer(np.arange(length, -1, -1), cheapest_step)
+    def of(
+        cls, rules: Rules, budgets: BudgetColumns, weights: Floats, length: int, has_lead_in: bool
+    ) -> "Constraints":
+        node_count = len(budgets.cost)
         nobody = np.zeros(0, np.int64)
         required = np.unique(np.array(rules.required, np.int32))
         constraints = cls(
@@ -57,10 +53,11 @@ class Constraints(NamedTuple):
             widest_gap=0,
             required=required,
             hops=np.zeros((len(required), node_count), np.int32),
-            cost=cost,
-            edge_rate=rate,
+            cost=budgets.cost,
+            edge_row=budgets.edge_row,
+            edge_cost=budgets.edge_cost,
             weight=weights,
-            allowance=allowance,
+            allowance=budgets.allowance(length, has_lead_in),
         )
         for caps in rules.caps:
             constraints = constraints.with_caps(caps)

@@ -12,8 +12,10 @@ from recommender.paths.auto.model.adjacency import (
     adjacencies,
     breadth_first,
 )
+from recommender.paths.auto.model.budgets import BudgetColumns
 from recommender.paths.auto.model.constraints import Constraints, may_be_adjacent
 from recommender.paths.auto.model.objective import Scale
+from recommender.paths.auto.model.positions import Positions, relax_positions
 from recommender.paths.graph import Graph
 from recommender.paths.node_lists import ANYWHERE as ANYWHERE
 from recommender.paths.problem import Problem
@@ -23,6 +25,8 @@ from recommender.paths.rules import Caps, Rules
 class Instance(NamedTuple):
     """A path's value is the fold of its arcs' gains plus its nodes' scores. More is better.
 
+    Where scores depend on `positions`, those of a path's nodes in `score` add up to a bound only.
+
     Searches work on ever smaller parts of the graph, so `label`, which ascends, gives each
     node's number in the user's graph. A `mirrored` instance has its paths back to front.
     """
@@ -30,6 +34,7 @@ class Instance(NamedTuple):
     out: Adjacency
     into: Adjacency
     score: Floats
+    positions: Positions
     label: Ints
     constraints: Constraints
     length: int
@@ -40,27 +45,45 @@ class Instance(NamedTuple):
     mirrored: bool
 
     @classmethod
-    def unreduced(cls, graph: Graph, problem: Problem, scale: Scale) -> "Instance":
-        """With all nodes and arcs, also those that `allowed` or spacing rule out."""
+    def unreduced(
+        cls, graph: Graph, problem: Problem, scale: Scale, *, has_lead_in: bool = False
+    ) -> list["Instance"]:
+        """One for each length, sharing their arcs. They still have the nodes that `allowed` rules
+        out, and the arcs that spacing does. With `has_lead_in`, the first node is not listed.
+        """
         check_scores_fit(problem)
         rules, count = problem.rules or Rules(), graph.node_count
-        if rules.classes is not None:  # A path is connected, so it is enough that each edge stays.
-            graph = graph.with_edges(rules.classes[graph.sources] == rules.classes[graph.targets])
+        graph = _without_forbidden_edges(graph, rules)
         weights = np.require(graph.weights, np.float64, ["C", "W"])
         out, into = adjacencies(graph, scale.gains(weights))
-        return cls(
-            out,
-            into,
-            score=np.zeros(count) if rules.scores is None else np.array(rules.scores, np.float64),
-            label=np.arange(count, dtype=np.int32),
-            constraints=Constraints.of(rules, count, weights, problem.length),
-            length=int(problem.length),
-            start=ANYWHERE if problem.start is None else int(problem.start),
-            end=ANYWHERE if problem.end is None else int(problem.end),
-            fold=scale.fold,
-            directed=bool(graph.directed),
-            mirrored=False,
-        )
+        scores = np.zeros(count) if rules.scores is None else np.array(rules.scores, np.float64)
+        budgets, label = BudgetColumns.of(rules, graph), np.arange(count, dtype=np.int32)
+        return [
+            cls(
+                out,
+                into,
+                scores,
+                Positions.of(rules, scores, length, has_lead_in),
+                label,
+                Constraints.of(rules, budgets, weights, length, has_lead_in),
+                length,
+                start=ANYWHERE if problem.start is None else int(problem.start),
+                end=ANYWHERE if problem.end is None else int(problem.end),
+                fold=scale.fold,
+                directed=bool(graph.directed),
+                mirrored=False,
+            ).relaxed()
+            for length in problem.lengths
+        ]
+
+    def relaxed(self) -> "Instance":
+        """With a `score` that bounds the gains by position, between these ends."""
+        if not len(self.positions.by_position):
+            return self
+        score, size = np.empty(self.node_count), self.length + 1
+        scratch = np.empty(size, np.int32), np.empty(size)
+        relax_positions(self.positions, self.label, self.start, self.end, score, *scratch)
+        return self._replace(score=score)
 
     def without_close_steps(self) -> "Instance":
         """In place. The bounds then know that spaced nodes are never neighbours."""
@@ -90,7 +113,12 @@ class Instance(NamedTuple):
 
     def mirror(self) -> "Instance":
         return self._replace(
-            out=self.into, into=self.out, start=self.end, end=self.start, mirrored=not self.mirrored
+            out=self.into,
+            into=self.out,
+            positions=self.positions._replace(by_position=self.positions.by_position[::-1].copy()),
+            start=self.end,
+            end=self.start,
+            mirrored=not self.mirrored,
         )
 
     def find(self, labels: NDArray[np.integer]) -> tuple[Ints, Flags]:
@@ -111,8 +139,18 @@ class Instance(NamedTuple):
         return self._replace(constraints=self.constraints.with_caps(caps))
 
 
+def _without_forbidden_edges(graph: Graph, rules: Rules) -> Graph:
+    """A path is connected, so it stays in one class exactly if each of its edges does."""
+    paid = (budget.edge_column for budget in rules.budgets)
+    kept = [~np.isnan(graph.columns[name]) for name in paid if name is not None]
+    if rules.classes is not None:
+        kept.append(rules.classes[graph.sources] == rules.classes[graph.targets])
+    return graph.with_edges(np.logical_and.reduce(kept)) if kept else graph
+
+
 def check_scores_fit(problem: Problem) -> None:
-    if problem.rules and problem.rules.scores is not None and problem.aggregate != "sum":
+    rules = problem.rules or Rules()
+    if (rules.scores is not None or rules.scores_by_position) and problem.aggregate != "sum":
         raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
 
 

@@ -17,6 +17,8 @@ from recommender.paths.problem import Problem
 SUM, MIN, MAX = 0, 1, 2
 IMPOSSIBLE = -math.inf
 LARGEST_SUM = 1e300  # Leaves room for multipliers and duals.
+# Summing in another order changes a value by at most this share of it for each term.
+ROUNDING = 2.0**-51
 _LOWEST = -sys.float_info.max
 
 
@@ -63,7 +65,8 @@ class Scale:
         if problem.aggregate == "sum" or weights.all():
             return cls(sign, SUM, logarithmic=problem.aggregate == "product")
         reach = problem.length * float(np.abs(np.log(weights[weights > 0])).max(initial=0))
-        return cls(sign, SUM, logarithmic=True, log_of_zero=-2 * reach - 2, zero_below=-reach - 1)
+        zero_below = (-reach - 1) / problem.divisor(problem.length)
+        return cls(sign, SUM, logarithmic=True, log_of_zero=-2 * reach - 2, zero_below=zero_below)
 
     def gains(self, weights: Floats) -> Floats:
         if self.logarithmic:

@@ -34,7 +34,7 @@ class PartialPath(NamedTuple):
             node=np.zeros(size, np.int32),
             arc=np.zeros(size, np.int64),
             value=np.zeros(size),
-            spent=np.zeros((size + 1, len(constraints.edge_rate))),
+            spent=np.zeros((size + 1, len(constraints.edge_row))),
             on_path=np.zeros(instance.node_count, np.bool_),
             used=np.zeros(len(constraints.cap), np.int64),
             begin=np.zeros(1, np.int64),
@@ -54,7 +54,7 @@ def fits(instance: Instance, partial: PartialPath, position: int, node: int, arc
                 return False
             if constraints.widest_gap and not _keeps_gap(instance, partial, position, group):
                 return False
-    for budget in range(len(constraints.edge_rate)):
+    for budget in range(len(constraints.edge_row)):
         spent = partial.spent[position, budget] + step_cost(instance, node, arc, budget)
         if spent > constraints.allowance[position, budget]:
             return False

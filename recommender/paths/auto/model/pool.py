@@ -5,15 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Floats, IntGrid, Ints, Longs, inner, kernel
+from recommender.jit.kernels import Floats, IntGrid, Ints, Longs, inlined, inner, kernel
 from recommender.paths.auto.model.instance import ANYWHERE, Instance
-from recommender.paths.auto.model.objective import IMPOSSIBLE, combine, neutral
+from recommender.paths.auto.model.objective import IMPOSSIBLE, ROUNDING, combine, neutral
 from recommender.paths.auto.model.partial_path import PartialPath, pop, push_all
-from recommender.paths.auto.model.step import node_gain, step_gain
+from recommender.paths.auto.model.step import is_positional, node_gain, step_gain
 from recommender.paths.auto.runtime.random_numbers import splitmix
 
-# Summing in another order changes a value by at most this share of it for each term.
-ROUNDING = 2.0**-51
 NO_ROW = -1
 
 
@@ -76,9 +74,16 @@ def _admit(pool: Pool, path: Ints, value: float) -> None:
         pool.path[row, position] = path[position]
     pool.value[row], pool.chain[row], pool.bucket[bucket] = value, pool.bucket[bucket], row
     _sift_down(pool.heap, pool.value)
-    worst = pool.value[pool.heap[0]]
-    if worst > IMPOSSIBLE:
-        pool.cutoff[0] = worst + abs(worst) * len(path) * ROUNDING
+    if pool.value[pool.heap[0]] > IMPOSSIBLE:
+        _set_cutoff(pool, pool.value[pool.heap[0]])
+
+
+def set_cutoff(pool: Pool, value: float) -> None:
+    """Admit only paths that beat `value`. Both Python and kernels call this."""
+    pool.cutoff[0] = value + abs(value) * len(pool.scratch) * ROUNDING
+
+
+_set_cutoff = inlined(set_cutoff)
 
 
 @inner
@@ -125,16 +130,30 @@ def offer(instance: Instance, partial: PartialPath, pool: Pool) -> int:
     for position in range(1, length + 1):
         step = step_gain(instance, position, partial.node[position], partial.arc[position])
         value = combine(instance.fold, value, step)
+    backwards = instance.mirrored
+    if not instance.directed and instance.start == instance.end:
+        # A path and its reverse are one answer, which is kept in its better direction.
+        advantage = _advantage_of_reverse(instance, partial.node) if is_positional(instance) else 0
+        value += max(advantage, 0)
+        backwards = first > last if advantage == 0 else (advantage > 0) != instance.mirrored
     misplaced = ANYWHERE < instance.start != first or ANYWHERE < instance.end != last
     if value <= pool.cutoff[0] or misplaced:
         return 2 * length
-    reversible = not instance.directed and instance.start == instance.end
-    backwards = first > last if reversible else instance.mirrored
     for position in range(length + 1):
         node = partial.node[length - position if backwards else position]
         pool.scratch[position] = instance.label[node]
     _admit(pool, pool.scratch, value)
     return 100 + 15 * length
+
+
+@inner
+def _advantage_of_reverse(instance: Instance, nodes: Ints) -> float:
+    """For the reverse of `nodes`, the result is exactly the opposite."""
+    forwards = backwards = 0.0
+    for position in range(instance.length + 1):
+        forwards += node_gain(instance, position, nodes[position])
+        backwards += node_gain(instance, position, nodes[instance.length - position])
+    return backwards - forwards
 
 
 @kernel

@@ -4,6 +4,8 @@ Kernels cannot allocate, so a part is written into a `room`: an instance whose a
 enough. Its `sizes` say how much of them is in use.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from recommender.jit.kernels import Flags, Ints, Longs, inlined, inner, kernel
@@ -17,6 +19,8 @@ from recommender.paths.auto.model.instance import (
     place_of,
 )
 from recommender.paths.auto.model.objective import Scale
+from recommender.paths.auto.model.positions import Positions
+from recommender.paths.auto.model.step import is_positional
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 from recommender.paths.rules import Rules
@@ -26,20 +30,27 @@ NODES, ARCS, GROUPS, REQUIRED, START, END = range(6)  # What `sizes` holds.
 _NOBODY = np.zeros(0, np.int32)
 
 
-def instance_of(graph: Graph, problem: Problem, scale: Scale) -> Instance | None:
-    """The graph under every rule but `max_shared`, or None if it plainly holds no path."""
+def instances_of(graph: Graph, problem: Problem, scale: Scale) -> list[Instance]:
+    """The graph under every rule but `max_shared`, for each length that may have a path."""
     rules, count = problem.rules or Rules(), graph.node_count
-    ends_meet = problem.start is not None and problem.start == problem.end
-    is_too_long = problem.length >= min(count, graph.edge_count + 1)
-    if ends_meet or is_too_long or len(set(rules.required)) > problem.length + 1:
+    shortest = max(problem.lengths[0], len(set(rules.required)) - 1)
+    longest = min(problem.length, count - 1, graph.edge_count)
+    if shortest > longest or (problem.start is not None and problem.start == problem.end):
         check_scores_fit(problem)
-        return None
-    instance = Instance.unreduced(graph, problem, scale).without_close_steps()
-    usable = instance.usable(rules)
-    if rules.allowed is None and 2 * np.count_nonzero(usable) > count and not rules.required:
-        # A few nodes without edges cost less than a copy.
-        return instance if len(instance.out.head) >= problem.length else None
-    return restrict(instance, instance.label[usable])
+        return []
+    first, *longer = Instance.unreduced(
+        graph, replace(problem, min_length=shortest, length=longest), scale
+    )
+    first = first.without_close_steps()
+    usable = first.usable(rules)
+    # A few nodes without edges cost less than a copy.
+    needs_copy = rules.allowed is not None or rules.required or 2 * usable.sum() <= count
+    part = restrict(first, first.label[usable]) if needs_copy else first
+    if part is None:
+        return []
+    parts = [part]
+    parts += (_with_arcs(rules_among(each, part.label), part.out, part.into) for each in longer)
+    return [each for each in parts if each.length < min(each.node_count, len(each.out.head) + 1)]
 
 
 def restrict(
@@ -57,12 +68,17 @@ def restrict(
     position[nodes] = -1
     if len(nodes) <= whole.length or len(out.head) < whole.length:
         return None
-    part = rules_among(whole, nodes)._replace(out=out, into=into)
+    part = _with_arcs(rules_among(whole, nodes), out, into)
     lost_an_end = part.start < 0 <= whole.start or part.end < 0 <= whole.end
     if lost_an_end or len(part.constraints.required) < len(whole.constraints.required):
         return None
+    return part
+
+
+def _with_arcs(part: Instance, out: Adjacency, into: Adjacency) -> Instance:
+    part = part._replace(out=out, into=into)
     if len(part.constraints.required):
-        count_hops(part, np.empty(len(nodes), np.int32))
+        count_hops(part, np.empty(part.node_count, np.int32))
     return part
 
 
@@ -83,11 +99,13 @@ def rules_among(whole: Instance, nodes: Ints) -> Instance:
 def room_for(whole: Instance, nodes: int, arcs: int, entries: int) -> Instance:
     """For parts with up to so many nodes, arcs, and `entries` of nodes in groups."""
     given, out = whole.constraints, Adjacency.blank(nodes, arcs)
+    by_node = np.zeros((nodes if len(whole.positions.by_node) else 0, 2))
     group, cap, gap, earliest = np.empty((4, entries + 1), np.int64)
     return whole._replace(
         out=out,
         into=Adjacency.blank(nodes, arcs) if whole.directed else out,
         score=np.empty(nodes),
+        positions=whole.positions._replace(by_node=by_node),
         label=np.empty(nodes, np.int32),
         constraints=given._replace(
             first=np.zeros(nodes + 1, np.int64),
@@ -98,6 +116,7 @@ def room_for(whole: Instance, nodes: int, arcs: int, entries: int) -> Instance:
             required=np.empty_like(given.required),
             hops=np.zeros((len(given.required), nodes), np.int32),
             cost=np.empty((nodes, given.cost.shape[1])),
+            allowance=given.allowance.copy(),
         ),
     )
 
@@ -110,6 +129,7 @@ def part_in(room: Instance, sizes: Longs) -> Instance:
         Adjacency(out.first[: count + 1], out.head[:arcs], out.gain[:arcs], out.edge[:arcs]),
         Adjacency(into.first[: count + 1], into.head[:arcs], into.gain[:arcs], into.edge[:arcs]),
         room.score[:count],
+        Positions(room.positions.by_node[:count], room.positions.by_position),
         room.label[:count],
         Constraints(
             rules.first[: count + 1],
@@ -121,7 +141,8 @@ def part_in(room: Instance, sizes: Longs) -> Instance:
             rules.required[: sizes[REQUIRED]],
             rules.hops[: sizes[REQUIRED]],
             rules.cost[:count],
-            rules.edge_rate,
+            rules.edge_row,
+            rules.edge_cost,
             rules.weight,
             rules.allowance,
         ),
@@ -162,6 +183,8 @@ def copy_rules(
         sizes[END] = place if node == whole.end else sizes[END]
         room.label[place] = whole.label[node]
         room.score[place] = whole.score[node] if is_listed else 0.0
+        for term in range(2 * is_positional(whole)):
+            room.positions.by_node[place, term] = whole.positions.by_node[node, term]
         for budget in range(own.cost.shape[1]):
             own.cost[place, budget] = given.cost[node, budget] if is_listed else 0.0
         own.first[place + 1] = own.first[place]

@@ -40,7 +40,7 @@ def random_queries(seed, graph, problem, count=3, candidate_share=0.6):
         np.concatenate(scores),
         some(0.1),
         some(0.3),
-        int(rng.integers(3)),
+        float(rng.choice([0, 1] if problem.min_length else [0, 0.3, 0.5])),
         NodeLists.empty(count),
     )
 
@@ -57,11 +57,12 @@ def as_problem(graph, problem, queries, query, *, among_candidates):
     scores = np.zeros(len(nodes)) if rules.scores is None else rules.scores.copy()
     scores[candidates] += queries.scores[slice(*queries.candidates.first[query : query + 2])]
     barred = np.zeros(len(nodes), bool) if rules.allowed is None else ~rules.allowed
+    most_capped = int(queries.cap_share * (problem.length + 1))
     rules = replace(
         rules,
         allowed=allowed & ~barred,
         scores=scores,
-        caps=(*rules.caps, Caps(capped, np.zeros_like(capped), np.array([queries.cap]))),
+        caps=(*rules.caps, Caps(capped, np.zeros_like(capped), np.array([most_capped]))),
         required=tuple(n for n in rules.required if allowed[n]),
     )
     return replace(problem, start=start, rules=rules)
@@ -94,7 +95,8 @@ def test_proves_the_top_k_of_a_small_graph(case, seed, effort):
 @settings(max_examples=300)
 @given(ruled(aggregates=["sum"], max_nodes=9), seeds, st.sampled_from([0.001, 0.02, 1]))
 def test_bounds_hold_when_stopped_early_and_cover_the_paths_outside_the_region(case, seed, effort):
-    graph, problem = case[0], replace(case[1], length=min(case[1].length, 4))
+    graph, shortest = case[0], case[1].min_length and min(case[1].min_length, 4)
+    problem = replace(case[1], length=min(case[1].length, 4), min_length=shortest)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(batch, "NODES_PER_STEP", 1)
         patch.setattr(batch, "REGION_GROWTH", (1,))
@@ -108,7 +110,7 @@ def test_a_lead_in_counts_for_its_step_and_what_was_played_before_for_spacing(ca
     rng, nothing = np.random.default_rng(seed), NodeLists.empty(1)
     start, *before = rng.integers(graph.node_count, size=rng.integers(1, 5)).tolist()
     played = NodeLists.of([np.array(before)])
-    queries = Queries(np.int32([start]), nothing, np.zeros(0), nothing, nothing, 0, played)
+    queries = Queries(np.int32([start]), nothing, np.zeros(0), nothing, nothing, 0.0, played)
     found = BatchSearch(graph, problem, 4, has_lead_in=True).search(queries)
 
     def is_spaced(listed):
@@ -140,7 +142,7 @@ def test_the_degree_relaxation_tightens_the_bound_where_a_few_items_score_high(d
     problem = Problem(14, start=0, rules=Rules(scores=scores))
     nothing = NodeLists.empty(1)
     queries = Queries(
-        np.full(1, ANYWHERE, np.int32), nothing, np.zeros(0), nothing, nothing, 0, nothing
+        np.full(1, ANYWHERE, np.int32), nothing, np.zeros(0), nothing, nothing, 0.0, nothing
     )
     found = BatchSearch(graph, problem).search(queries)
     optimum = search(graph, problem, Limits()).paths[0].score
@@ -155,7 +157,7 @@ def test_the_region_grows_until_the_rules_can_be_met():
     one_per_cluster = Rules(caps=(Caps(nodes, nodes // 40, np.ones(4, int)),))
     starts = graph.sources[graph.sources // 40 != graph.targets // 40][:20]
     nothing = NodeLists.empty(len(starts))
-    queries = Queries(starts, nothing, np.zeros(0), nothing, nothing, 0, nothing)
+    queries = Queries(starts, nothing, np.zeros(0), nothing, nothing, 0.0, nothing)
     found = BatchSearch(graph, Problem(2, rules=one_per_cluster)).search(queries)
     assert ((found.found > 0) | found.exhausted).all()
     assert found.found.any()
@@ -165,7 +167,7 @@ def test_the_region_reaches_a_required_node_that_is_far_from_the_start():
     graph = clustered_graph(0, clusters=200)
     nothing = NodeLists.empty(30)
     queries = Queries(
-        np.arange(30, dtype=np.int32), nothing, np.zeros(0), nothing, nothing, 0, nothing
+        np.arange(30, dtype=np.int32), nothing, np.zeros(0), nothing, nothing, 0.0, nothing
     )
     found = BatchSearch(graph, Problem(14, rules=Rules(required=(1_000,)))).search(queries)
     assert len(found.nodes) == 30
@@ -189,7 +191,7 @@ def test_a_list_depends_on_neither_the_thread_nor_the_rest_of_its_batch():
 @pytest.mark.slow
 def test_a_high_effort_goes_on_to_the_rounds_with_required_nodes():
     graph, nothing = clustered_graph(1, clusters=12), NodeLists.empty(1)
-    queries = Queries(np.zeros(1, np.int32), nothing, np.zeros(0), nothing, nothing, 0, nothing)
+    queries = Queries(np.zeros(1, np.int32), nothing, np.zeros(0), nothing, nothing, 0.0, nothing)
     problem = Problem(25, rules=Rules(required=(40,)))
     quick, slow = (BatchSearch(graph, problem, effort).search(queries) for effort in (4, 20))
     assert quick.bound[0] > quick.score[0]
@@ -207,7 +209,7 @@ def test_too_few_lists_among_the_candidates_get_a_bound_for_the_whole_graph(
     monkeypatch.setattr(batch, "NODES_PER_STEP", 1)
     monkeypatch.setattr(batch, "REGION_GROWTH", (1,))
     near, nothing = NodeLists.of([np.array([1, 2])]), NodeLists.empty(1)
-    queries = Queries(np.zeros(1, np.int32), near, np.zeros(2), nothing, nothing, 0, nothing)
+    queries = Queries(np.zeros(1, np.int32), near, np.zeros(2), nothing, nothing, 0.0, nothing)
     found = BatchSearch(graph, Problem(2, top_k=2, rules=Rules(max_shared=max_shared))).search(
         queries
     )
