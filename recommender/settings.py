@@ -6,7 +6,15 @@ from datetime import timedelta
 from operator import attrgetter
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    model_validator,
+)
 
 from recommender.errors import did_you_mean
 
@@ -72,6 +80,23 @@ def as_written(value: Any) -> Any:
 
 
 Duration = Annotated[timedelta, BeforeValidator(parse_duration), PlainSerializer(format_duration)]
+
+
+def or_range(number: Any) -> PlainValidator:
+    """Takes one number of this type, or `[least, most]`, with one message for what is wrong."""
+    single = TypeAdapter(number, config=ConfigDict(strict=True, allow_inf_nan=False))
+
+    def checked(given: object) -> object:
+        if not isinstance(given, list | tuple):
+            return single.validate_python(given)
+        if len(given) != 2:
+            raise ValueError(f"a range is two numbers, the least and the most, not {given!r:.60}")
+        least, most = map(single.validate_python, given)
+        if least > most:
+            raise ValueError(f"the least ({least:g}) is above the most ({most:g})")
+        return [least, most]
+
+    return PlainValidator(checked)
 
 
 def _whole_number_as_text(key: object) -> object:

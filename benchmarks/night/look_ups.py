@@ -11,7 +11,7 @@ from psycopg.sql import SQL, Composed, Identifier, Literal
 from benchmarks.bench import fresh_bench
 from benchmarks.search.section import table
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
-from recommender.lists.recommendations import from_columns
+from recommender.lists.recommendations import from_columns, row_prefixes
 from recommender.store.lists.publishing import finish_run
 from recommender.store.runs.records import live_run
 from recommender.store.runs.retention import prune
@@ -42,15 +42,16 @@ def measure() -> str:
 def _publish(database: Database, job: str) -> None:
     keys = pa.array(np.arange(_OWNERS)).cast(pa.string())
     catalogue = Catalogue(pa.table([keys, keys, pa.repeat("{}", _OWNERS)], schema=ITEM_SCHEMA))
+    nodes = np.random.default_rng(0).integers(_OWNERS, size=(_OWNERS, _SIZE))
     columns = {
         _OWNER_COLUMNS[job]: keys,
         **dict.fromkeys(("rank", "weight", "score", "bound", "ratio"), 1),
-        "nodes": np.random.default_rng(0).integers(_OWNERS, size=(_OWNERS, _SIZE)),
+        "nodes": row_prefixes(nodes, _SIZE),
         "is_exact": True,
         "is_fallback": False,
         "proof_scope": "graph",
         "algorithm": "auto",
-        "step_weights": np.full((_OWNERS, _SIZE - 1), 0.5),
+        "step_weights": row_prefixes(np.full(nodes.shape, 0.5), _SIZE - 1),
     }
     with live_run(database, job, {}) as run_id:
         lists = from_columns(columns, _OWNERS)

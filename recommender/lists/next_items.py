@@ -39,7 +39,8 @@ class ItemFilters:
         The catalogue may go on beyond the nodes.
         """
         filters = RuleSettings(**{name: getattr(rules, name) for name in FILTERS})
-        allowed = compile_rules(filters, catalogue, 0).allowed_items(len(catalogue))[: len(plays)]
+        book = compile_rules(filters, catalogue, sizes=range(0))
+        allowed = book.allowed_items(len(catalogue))[: len(plays)]
         order = np.argsort(-plays, kind="stable")
         return cls(allowed, order[allowed[order] & (plays[order] > 0)][: 2 * MOST_ITEMS])
 

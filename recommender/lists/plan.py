@@ -9,8 +9,11 @@ from recommender.catalogue import Catalogue
 from recommender.errors import InputError
 from recommender.lists.inputs import Inputs
 from recommender.lists.rules.rulebook import Rulebook, compile_rules
-from recommender.lists.settings import ListSettings, PathSettings, ScoreSettings
+from recommender.lists.settings import ArcSettings, ListSettings, PathSettings, ScoreSettings
 from recommender.paths.problem import Problem
+from recommender.paths.rules import Arc
+
+LARGEST_SCORE = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,17 +23,22 @@ class Plan:
     settings: ListSettings
     book: Rulebook
     bare: Problem
+    arc: Arc | None = None
 
     @property
     def fixed_items(self) -> tuple[int, ...]:
         """The start, the end and the included items. They never rest, and are never too recent."""
         return *anchors(self.bare), *self.book.required
 
-    def problem(self, inputs: Inputs) -> Problem:
+    def problem(self, inputs: Inputs, *, has_scorer: bool = False) -> Problem:
         """It has no `rules` unless some are set, so that any algorithm can take it."""
         scores = item_scores(inputs, self.settings.scores)
-        is_bare = not self.book.names and scores is None
-        return self.bare if is_bare else replace(self.bare, rules=self.book.rules(scores))
+        if scores is None and not has_scorer:
+            return replace(self.bare, rules=self.book.rules(None) if self.book.names else None)
+        rules = replace(
+            self.book.rules(scores), discount=self.settings.scores.discount, arc=self.arc
+        )
+        return replace(self.bare, rules=rules)
 
     def leaving_out(self, rule: str, items: NDArray[np.int32], item_count: int) -> "Plan":
         """With one more rule, which spares the fixed items."""
@@ -42,9 +50,28 @@ class Plan:
 
 def compile_plan(settings: ListSettings, catalogue: Catalogue) -> Plan:
     bare = _bare_problem(settings.paths, catalogue)
-    book = compile_rules(settings.rules, catalogue, settings.paths.item_count)
+    book = compile_rules(settings.rules, catalogue, settings.paths.sizes)
     _require_allowed_ends(bare, book, catalogue)
-    return Plan(settings, book, bare)
+    arc = settings.scores.arc
+    return Plan(settings, book, bare, _compile_arc(arc, catalogue, book.notes) if arc else None)
+
+
+def _compile_arc(settings: ArcSettings, catalogue: Catalogue, notes: list[str]) -> Arc:
+    """An item without a value is as far from each target as any value or target is from another."""
+    name, through = settings.attribute, settings.through
+    values = catalogue.numbers(name, asked_by="scores.arc")
+    known = values[~np.isnan(values)]
+    low, high = float(known.min(initial=min(through))), float(known.max(initial=max(through)))
+    if max(-low, high) * max(settings.weight, 1) > LARGEST_SCORE:
+        raise InputError(f"scores.arc: {name} times {settings.weight:g} is too large to add up.")
+    if unknown := len(values) - len(known):
+        notes.append(f"scores.arc counts the items that have no {name} as far off: {unknown:,}.")
+    if len(known) and (max(through) < known.min() or min(through) > known.max()):
+        notes.append(
+            f"scores.arc.through lies outside the items' {name},"
+            f" which is from {known.min():g} to {known.max():g}."
+        )
+    return Arc(values, tuple(through), settings.weight, unknown_distance=high - low)
 
 
 def _bare_problem(paths: PathSettings, catalogue: Catalogue) -> Problem:
@@ -54,7 +81,10 @@ def _bare_problem(paths: PathSettings, catalogue: Catalogue) -> Problem:
     )
     if start is not None and start == end:
         raise InputError(f"paths.start and paths.end are both the item {catalogue.key(start)!r}.")
-    return Problem(paths.edge_count, paths.top_k, paths.objective, paths.aggregate, start, end)
+    problem = Problem(
+        paths.sizes[-1] - 1, paths.top_k, paths.objective, paths.aggregate, start, end
+    )
+    return replace(problem, min_length=paths.sizes[0] - 1) if paths.has_size_range else problem
 
 
 def anchors(problem: Problem) -> list[int]:
@@ -88,7 +118,7 @@ def attribute_scores(catalogue: Catalogue, settings: ScoreSettings) -> NDArray[n
     scores = np.zeros(len(catalogue))
     for name, factor in settings.attributes.items():
         values = np.nan_to_num(catalogue.numbers(name, asked_by="scores.attributes"))
-        if float(np.abs(values).max(initial=0)) * abs(factor) > 1e100:
+        if float(np.abs(values).max(initial=0)) * abs(factor) > LARGEST_SCORE:
             raise InputError(f"scores.attributes: {name} times {factor:g} is too large to add up.")
         scores += factor * values
     return scores

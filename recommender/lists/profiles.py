@@ -15,7 +15,7 @@ NO_NODES: Nodes = np.zeros(0, np.int32)
 class Profile:
     """`near` holds the closest items that may be listed, closest first.
 
-    A list opens with `seed` if there is one, and has at most `most_known` of the `known` items,
+    A list opens with `seed` if there is one, and at most `known_share` of it are the `known` items,
     which come latest first. One that continues a playlist steps on from `lead_in`, keeps its
     spacing to the items `before` it, latest first, and stays in the `value_class` of `rules.same`.
     """
@@ -23,7 +23,7 @@ class Profile:
     excluded: Nodes
     seed: int | None = None
     known: Nodes = field(default_factory=NO_NODES.copy)
-    most_known: int = 0
+    known_share: float = 0.0
     near: Nodes = field(default_factory=NO_NODES.copy)
     lead_in: int | None = None
     before: Nodes = field(default_factory=NO_NODES.copy)
@@ -43,7 +43,7 @@ class Profiles:
     known: NodeLists
     excluded: NodeLists
     before: NodeLists
-    most_known: int = 0
+    known_share: float = 0.0
     refusals: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
     value_classes: NDArray[np.integer] | None = None
 
@@ -53,7 +53,7 @@ class Profiles:
             excluded=self.excluded.at(place),
             seed=None if has_lead_in else start,
             known=self.known.at(place),
-            most_known=self.most_known,
+            known_share=self.known_share,
             lead_in=start if has_lead_in else None,
             before=self.before.at(place),
             value_class=None if self.value_classes is None else int(self.value_classes[place]),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from recommender.errors import RecommenderError
 from recommender.lists.owners import OWNER_COLUMNS
@@ -84,18 +85,22 @@ def from_search(result: SearchResult, problem: Problem, paths: PathSettings) -> 
 
 
 def from_columns(columns: Mapping[str, Any], count: int) -> pa.Table:
-    """A column may be one value for all rows, or missing for null. A grid is a list per row."""
+    """A column may be one value for all rows, or missing for null."""
 
     def column(field: pa.Field) -> pa.Array:
         values = columns.get(field.name)
-        if isinstance(values, np.ndarray) and values.ndim == 2:
-            offsets = np.arange(count + 1, dtype=np.int32) * np.int32(values.shape[1])
-            return pa.ListArray.from_arrays(offsets, values.ravel())
         if isinstance(values, np.ndarray | pa.Array):
             return pa.array(values).cast(field.type)
         return pa.repeat(pa.scalar(values, field.type), count)
 
     return pa.Table.from_arrays(list(map(column, LIST_SCHEMA)), schema=LIST_SCHEMA)
+
+
+def row_prefixes(grid: NDArray[Any], counts: NDArray[np.int64] | int) -> pa.Array:
+    """A list for each row, of its first so many entries."""
+    counts = np.broadcast_to(counts, len(grid))
+    offsets = np.append(0, np.cumsum(counts)).astype(np.int32)
+    return pa.ListArray.from_arrays(offsets, grid[np.arange(grid.shape[1]) < counts[:, None]])
 
 
 def spooled(batches: Iterable[pa.Table]) -> pa.Table:

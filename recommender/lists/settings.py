@@ -1,6 +1,6 @@
 """The sections of a job file that say which lists to make."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -16,14 +16,17 @@ from recommender.paths.options import (
     Objective,
 )
 from recommender.paths.problem import Limits
-from recommender.settings import Duration, Key, Settings
+from recommender.settings import Duration, Key, Settings, or_range
 
 NO_LISTS = "request"  # as `paths.per`: the job publishes only its graph, for `next_items`
+MOST_SIZES = 100  # Each is a search of its own.
+
+Size = Annotated[int | list[int], or_range(Annotated[int, Field(ge=2, le=MAX_LENGTH + 1)])]
 
 
 class PathSettings(Settings):
     length: int | None = Field(default=None, ge=1, le=MAX_LENGTH)
-    size: int | None = Field(default=None, ge=2, le=MAX_LENGTH + 1)
+    size: Size | None = None
     top_k: int = Field(default=1, ge=1, le=MAX_TOP_K)
     objective: Objective = "heaviest"
     aggregate: Aggregate = "sum"
@@ -45,6 +48,8 @@ class PathSettings(Settings):
     def _consistent(self) -> Self:
         if (self.length is None) == (self.size is None) and self.makes_lists:
             raise ValueError("set either length (the number of edges) or size (of items)")
+        if len(self.sizes) > MOST_SIZES:
+            raise ValueError(f"size may range over {MOST_SIZES} sizes at most")
         if self.start is not None and self.start == self.end:
             raise ValueError("start and end must differ, because a list has no item twice")
         if self.fallback and self.objective != "heaviest":
@@ -52,12 +57,15 @@ class PathSettings(Settings):
         return self
 
     @property
-    def edge_count(self) -> int:
-        return self.length or (self.size or 2) - 1
+    def sizes(self) -> range:
+        """The numbers of items that a list may have."""
+        size = self.length + 1 if self.length else self.size or 2
+        least, most = size if isinstance(size, list) else (size, size)
+        return range(least, most + 1)
 
     @property
-    def item_count(self) -> int:
-        return self.edge_count + 1
+    def has_size_range(self) -> bool:
+        return isinstance(self.size, list)
 
     @property
     def makes_lists(self) -> bool:
@@ -68,17 +76,27 @@ class PathSettings(Settings):
         return Limits(self.time_limit, self.max_buffered, self.gap)
 
 
+class ArcSettings(Settings):
+    """A curve for an attribute to follow, from the first place of a list to the last."""
+
+    attribute: str
+    through: list[float] = Field(min_length=1, max_length=MAX_LENGTH + 1)
+    weight: float = Field(default=1, ge=0)
+
+
 class ScoreSettings(Settings):
     """What each item adds to a list's score, in the units of the edges' weights."""
 
     closeness: float = Field(default=4, ge=0, le=10**6)
     popularity: float = Field(default=0, ge=-(10**9), le=10**9)
     attributes: dict[str, float] = Field(default_factory=dict)
+    discount: float = Field(default=1, gt=0, le=1)
+    arc: ArcSettings | None = None
 
     @property
     def scores_every_list(self) -> bool:
         """`closeness` counts only where there is a seed or a user to be close to."""
-        return bool(self.popularity or self.attributes)
+        return bool(self.popularity or self.attributes or self.arc)
 
 
 class PersonalSettings(Settings):
@@ -109,6 +127,7 @@ class ListSettings(Settings):
         paths = self.paths
         extras = [f"rules.{key}" for key in self.rules.keys_in_force]
         extras += ["[scores]"] * self.scores.scores_every_list + ["paths.per"] * bool(paths.per)
+        extras += ["a range of sizes"] * paths.has_size_range
         if extras and paths.algorithm != "auto":
             raise ValueError(f'{extras[0]} needs algorithm = "auto", not {paths.algorithm!r}')
         if not paths.makes_lists:
@@ -117,8 +136,8 @@ class ListSettings(Settings):
                 raise ValueError(
                     f'{unused[0]} is about lists, and paths.per = "request" makes none'
                 )
-        elif len(set(self.rules.include)) > paths.item_count:
-            raise ValueError(f"rules.include names more items than a list has: {paths.item_count}")
+        elif len(set(self.rules.include)) > paths.sizes[-1]:
+            raise ValueError(f"rules.include names more items than a list has: {paths.sizes[-1]}")
         return self
 
 

@@ -24,7 +24,13 @@ RULES = {
     "max_overlap": st.sampled_from([0, 0.34, 0.5, 0.75]),
     "max_per": st.fixed_dictionaries({"artist": st.integers(1, 2)}),
     "distinct_by": st.sampled_from([["song"], ["artist", "song"]]),
-    "budget": st.sampled_from([{"secs": 4}, {"secs": 9}, {"travel": 4}, {"secs": 6, "travel": 6}]),
+    "budget": st.sampled_from(
+        [
+            *({"secs": total} for total in (4, 9, [4, 5], [6, 9])),
+            *({"travel": total} for total in (4, [3, 5])),
+            {"secs": 6, "travel": 6},
+        ]
+    ),
     "exclude": st.lists(st.sampled_from(ITEMS), min_size=1, max_size=2),
     "where": st.sampled_from(
         [
@@ -80,8 +86,12 @@ def songs_of(key, items, rules):
     return {key, *((artist, item["song"]) for artist in artists if names and item["song"])}
 
 
-def obeys(listed, steps, items, rules, *, fixed=(), playlist=""):
-    """`steps` are the weights that it travels. `fixed` has its seed, start and end, if any."""
+def obeys(listed, steps, items, rules, *, fixed=(), playlist="", walks=()):
+    """`steps` and `walks` are the weights and costs that it travels. `fixed` are its given ends."""
+
+    def fits(name, total):
+        least, most = budget[name] if isinstance(budget[name], list) else (0, budget[name])
+        return least <= total + sum(walks) * (name in rules.get("edge_costs", {})) <= most
 
     def artists(key):
         return set(items[ITEMS.index(key)]["artist"] or [])
@@ -95,6 +105,10 @@ def obeys(listed, steps, items, rules, *, fixed=(), playlist=""):
     if not all(is_allowed(key, items, rules) for key in listed):
         return False
     seconds = sum(items[ITEMS.index(key)]["secs"] or 0 for key in listed)
+    totals = {
+        "travel": sum(steps) * ("travel" not in rules.get("edge_costs", {})),
+        "secs": seconds + sum(steps) * ("travel_counts_in" in rules),
+    }
     return (
         needed <= set(listed)
         and max(songs.values()) == 1
@@ -106,7 +120,6 @@ def obeys(listed, steps, items, rules, *, fixed=(), playlist=""):
             if j - i <= gap and j >= len(playlist)
         )
         and all(same_values(key, items, rules) == kept for key in listed)
-        and sum(steps) <= budget.get("travel", 99)
-        and seconds + sum(steps) * ("travel_counts_in" in rules) <= budget.get("secs", 99)
+        and all(fits(name, totals[name]) for name in budget)
         and not ("rest_runs" in rules and RESTING in set(listed) - needed - set(fixed))
     )

@@ -1,118 +1,16 @@
-"""Every list that can be published, searched or filled, obeys the rules as the docs state them."""
+"""Every list, searched or filled, obeys the rules as the docs state them, and scores so."""
 
 import math
-from dataclasses import dataclass
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise
 
+import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recommender.errors import InputError
-from recommender.lists.owners import owner_key
-from tests.lists.inputs import inputs_of, make, spelt, with_playlists
-from tests.lists.stated_rules import (
-    ITEMS,
-    RESTING,
-    RULES,
-    any_item,
-    is_allowed,
-    obeys,
-    same_values,
-    values_to_keep,
-)
-
-PLAYS = st.text(ITEMS, min_size=1, max_size=3)
-OWNERS = {
-    None: [None],
-    "item": ITEMS,
-    "user": ["ann", "bob"],
-    "session": ["one", "two"],
-    "group": "xyz",
-}
-OWNER_COLUMN = {"item": "seed_item", "user": "user_key", "session": "session_key"}
-
-
-@st.composite
-def cases(draw, per):
-    directed = draw(st.booleans())
-    pairs = ["".join(pair) for pair in (permutations if directed else combinations)(ITEMS, 2)]
-    weights = st.sampled_from([None] * draw(st.sampled_from([1, 8])) + [1, 2.5, 4])
-    edges = {pair: weight for pair in pairs if (weight := draw(weights))}
-    every_rule = RULES | {"include": st.lists(st.sampled_from("abc"), min_size=1, max_size=2)}
-    across_the_end = ["spacing", "same", "budget"] * 3 * (per == "session")
-    names = draw(st.lists(st.sampled_from([*every_rule, *across_the_end]), max_size=3))
-    rules = {name: draw(every_rule[name]) for name in names}
-    if "secs" in rules.get("budget", {}) and draw(st.booleans()):
-        rules["travel_counts_in"] = "secs"
-    paths = {"size": draw(st.integers(2, 3)), "top_k": draw(st.integers(1, 2)), "per": per}
-    paths["end"] = draw(st.sampled_from([None, None, None, "b", "e"]))
-    if per not in ("item", "session"):
-        paths["start"] = draw(st.sampled_from([None, None, None, "a"]))
-    if per == "group":
-        paths["group"] = "artist"
-    items = draw(st.tuples(*[any_item] * len(ITEMS)))
-    plays = {owner: draw(PLAYS) for owner in OWNERS[per]} if per in ("user", "session") else {}
-    return Case(edges, directed, items, plays, paths, rules)
-
-
-@dataclass
-class Case:
-    edges: dict
-    directed: bool
-    items: tuple
-    plays: dict
-    paths: dict
-    rules: dict
-
-    def __post_init__(self):
-        reverses = {pair[::-1]: weight for pair, weight in self.edges.items() if not self.directed}
-        self.per, self.weights = self.paths["per"], self.edges | reverses
-
-    def rows(self, **paths):
-        owners = [owner_key("ann" if self.per == "session" else None, o) for o in OWNERS[self.per]]
-        resting = dict.fromkeys(owners, RESTING if "rest_runs" in self.rules else "")
-        users = self.plays if self.per == "user" else None
-        inputs = inputs_of(self.edges, self.items, users, resting, self.directed)
-        if self.per == "session":
-            inputs = with_playlists(inputs, **self.plays)
-        return make(inputs, paths=self.paths | paths, rules=self.rules).table.to_pylist()
-
-    def lead_in(self, playlist):
-        """The latest item that is allowed, has an edge, and has the values that `same` keeps."""
-        items, rules = self.items, self.rules
-        leads_on = [
-            key
-            for key in playlist
-            if is_allowed(key, items, rules)
-            and any(pair[0] == key for pair in self.weights)
-            and same_values(key, items, rules) == values_to_keep(playlist, items, rules)
-        ]
-        return "".join(leads_on[-1:])
-
-    def valid_lists(self, owner):
-        """{list: whether each of its steps has an edge}."""
-        per, size, found = self.per, self.paths["size"], {}
-        playlist = self.plays[owner] if per == "session" else ""
-        start, end = owner if per == "item" else self.paths.get("start"), self.paths["end"]
-        members = [
-            key
-            for key, item in zip(ITEMS, self.items, strict=True)
-            if per != "group" or owner in (item["artist"] or [])
-        ]
-        for listed in map("".join, permutations(members, size)):
-            way = self.lead_in(playlist) + listed
-            steps = [self.weights.get(a + b, 0) for a, b in pairwise(way)]
-            if (
-                start in (None, listed[0])
-                and end in (None, listed[-1])
-                and not (per == "user" and len(set(listed) & set(self.plays[owner])) > size // 2)
-                and obeys(
-                    listed, steps, self.items, self.rules, fixed=[start, end], playlist=playlist
-                )
-            ):
-                found[listed] = all(steps) and not (playlist and way == listed)
-        return found
+from tests.lists.inputs import spelt
+from tests.lists.jobs import OWNERS, cases
+from tests.lists.stated_rules import ITEMS
 
 
 @pytest.mark.slow
@@ -121,28 +19,72 @@ class Case:
 @given(data=st.data())
 def test_there_is_a_list_exactly_where_the_rules_allow_one_and_it_obeys_them(per, data):
     case = data.draw(cases(per))
-    try:
-        rows = case.rows(fallback=True)
-    except InputError as error:
-        assume("leaves out" not in str(error))  # a start, an end or an included item
-        raise
+    rows = case.rows(fallback=True)
     assert [row for row in rows if not row["is_fallback"]] == case.rows()
 
     for owner in OWNERS[per]:
-        own = [row for row in rows if row[OWNER_COLUMN.get(per, "group_key")] == owner]
+        own = case.rows_of(owner, rows)
         valid, lists = case.valid_lists(owner), [spelt(row["nodes"]) for row in own]
         assert bool(lists) == bool(valid)
         assert set(lists) <= set(valid)
         for first, second in combinations(lists, 2):
             shared = len(set(first) & set(second))
-            assert shared <= case.rules.get("max_overlap", 1) * case.paths["size"]
+            assert shared <= case.rules.get("max_overlap", 1) * len(second)
         for row, listed in zip(own, lists, strict=True):
             assert row["step_weights"] == [case.weights.get(a + b, 0) for a, b in pairwise(listed)]
             assert row["weight"] == sum(row["step_weights"])
             if row["is_fallback"]:
                 proof = row["is_exact"], row["ratio"], row["bound"], row["proof_scope"]
-                assert (proof, row["score"]) == ((False, 0, math.inf, "none"), row["weight"])
+                steps = len(listed) - 1 if isinstance(case.paths["size"], list) else 1
+                assert (proof, row["score"]) == (
+                    (False, 0, math.inf, "none"),
+                    row["weight"] / steps,
+                )
                 # A user whose plays lead nowhere is not searched for.
                 assert per == "user" or not any(valid.values())
             else:
                 assert valid[listed]
+
+
+def stated_score(case, owner, listed):
+    way = (case.lead_in(case.plays[owner]) if case.per == "session" else "") + listed
+    score, own = sum(case.weights[a + b] for a, b in pairwise(way)), case.scores
+    for place, key in enumerate(listed):
+        item = case.items[ITEMS.index(key)]
+        score += own["discount"] ** place * 2 * (item["stars"] or 0)
+        if arc := own.get("arc"):  # from 1 up to 3, or down
+            first, last = arc["through"]
+            target = first + (last - first) * place / (len(listed) - 1)
+            values = [each["secs"] for each in case.items if each["secs"] is not None]
+            far_off = np.ptp([*values, first, last])
+            score -= arc["weight"] * (
+                far_off if item["secs"] is None else abs(item["secs"] - target)
+            )
+    return score / (len(way) - 1 if isinstance(case.paths["size"], list) else 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("per", OWNERS)
+@settings(max_examples=60)
+@given(data=st.data())
+def test_the_best_list_by_position_size_and_edge_costs_is_found_and_proven(per, data):
+    # In a complete graph, every item is a candidate that is not the only one played.
+    case = data.draw(cases(per, is_complete=True))
+    if per == "user":
+        case.plays = {user: played + "ef" for user, played in case.plays.items()}
+    case.paths["effort"] = 4
+    case.scores = {"closeness": 0, "attributes": {"stars": 2}}
+    case.scores["discount"] = data.draw(st.sampled_from([0.5, 1]))
+    if through := data.draw(st.sampled_from([[1, 3], [3, 1], None])):
+        case.scores["arc"] = {"attribute": "secs", "through": through, "weight": 1.5}
+    if "budget" in case.rules and data.draw(st.booleans()):
+        case.rules["edge_costs"] = {min(case.rules["budget"]): "walk"}
+    rows = case.rows()
+    for owner in OWNERS[per]:
+        valid = [listed for listed, has_edges in case.valid_lists(owner).items() if has_edges]
+        scores = {listed: stated_score(case, owner, listed) for listed in valid}
+        assert bool(case.rows_of(owner, rows)) == bool(scores)
+        for row in case.rows_of(owner, rows):
+            assert row["score"] == pytest.approx(scores[spelt(row["nodes"])])
+            assert row["is_exact"]
+            assert row["rank"] > 1 or row["score"] == pytest.approx(max(scores.values()))

@@ -18,6 +18,7 @@ from recommender.lists.rules.matching import written_values
 from recommender.lists.settings import PathSettings
 from recommender.lists.similarity import Nodes
 from recommender.paths.graph import Graph
+from recommender.paths.rules import Rules
 from recommender.wording import counted
 
 
@@ -47,7 +48,7 @@ class Groups(Shared):
         self._keys = groups["key"].combine_chunks()
         self._nodes = [np.array(nodes.values, np.int32) for nodes in groups["node_list"]]
         self._inputs, self._popularity, graph = inputs, inputs.popularity, inputs.graph
-        self._rules = RuleIndex(plan.book.rules(None), len(inputs.catalogue))
+        self._rules = RuleIndex(plan.problem(inputs).rules or Rules(), len(inputs.catalogue))
         # Entries number the edges from 1, since a weight may be 0.
         entries = np.arange(1, graph.edge_count + 1), (graph.sources, graph.targets)
         self._edges = sparse.csr_array(entries, (graph.node_count,) * 2)
@@ -65,7 +66,7 @@ class Groups(Shared):
 
     def part(self, member: int) -> Part | None:
         nodes, bare, fixed = self._nodes[member], self.plan.bare, self.plan.fixed_items
-        if len(nodes) <= bare.length or not np.isin(fixed, nodes).all():
+        if len(nodes) <= bare.lengths[0] or not np.isin(fixed, nodes).all():
             return None
         own = self._inputs_of(nodes)
         rules = replace(
@@ -84,9 +85,10 @@ class Groups(Shared):
         targets = nodes[:-1].searchsorted(rows.col)
         inside = nodes[targets] == rows.col
         sources, targets = (ends[inside].astype(np.int32) for ends in (rows.row, targets))
-        weights = graph.weights[rows.data[inside] - 1]
+        edges = rows.data[inside] - 1
+        columns = {name: column[edges] for name, column in graph.columns.items()}
         return Inputs(
-            Graph(len(nodes), sources, targets, weights, graph.directed),
+            Graph(len(nodes), sources, targets, graph.weights[edges], graph.directed, columns),
             Catalogue(catalogue.table.take(nodes), whole=catalogue.whole or catalogue),
             given_popularity=self._popularity[nodes],
         )

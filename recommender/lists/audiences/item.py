@@ -49,7 +49,7 @@ class Seeds(Personal):
     @classmethod
     def trials(cls, known: History, held_out: History, paths: PathSettings, sample: int) -> Trials:
         """Plays of known items in held-out sessions, each with a list's worth of the next ones."""
-        rng, sessions, following = np.random.default_rng(0), held_out.sessions, paths.edge_count
+        rng, sessions, following = np.random.default_rng(0), held_out.sessions, paths.sizes[0] - 1
         cases = []
         for session in rng.permutation(len(sessions))[:sample].tolist():
             played = sessions.items[sessions.offsets[session] : sessions.offsets[session + 1]]

@@ -106,7 +106,7 @@ class SavedSessions(Personal):
         latest = latest[np.lexsort((ages[latest], owners[latest]))]
         before = NodeLists.from_pairs(owners[latest], items[latest], count)
         excluded = self._with_duplicates(known)
-        return Profiles(start, known, known, excluded, before, 0, refusals, classes)
+        return Profiles(start, known, known, excluded, before, 0.0, refusals, classes)
 
     def _with_duplicates(self, lists: NodeLists) -> NodeLists:
         """Under `rules.distinct_by`, another cut of a song would repeat it."""

@@ -13,10 +13,10 @@ from recommender.lists.audiences.trials import Trial, Trials
 from recommender.lists.inputs import History, Inputs
 from recommender.lists.plan import Plan
 from recommender.lists.profiles import Profile, Profiles, Taste, latest_first
-from recommender.lists.rules.rulebook import Rulebook, whole_share
+from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.settings import PathSettings
 from recommender.paths.node_lists import ANYWHERE, NodeLists
-from recommender.paths.rules import Caps
+from recommender.paths.rules import Caps, whole_share
 
 
 def require_users(history: History | None) -> History:
@@ -43,8 +43,8 @@ class Users(Personal):
         self._recent_from = (
             inputs.now - np.timedelta64(personal.skip_recent) if personal.skip_recent else None
         )
-        self._most_known = whole_share(1 - personal.new_share, paths.item_count)
-        known = whole_share(1 - personal.new_share, paths.candidates)
+        self._known_share = 1.0 - personal.new_share
+        known = whole_share(self._known_share, paths.candidates)
         self.taste = Taste(paths.candidates, known, personal.memory, personal.decay, is_scaled=True)
 
     @classmethod
@@ -82,10 +82,11 @@ class Users(Personal):
         known = latest_first(owners, items, count)
         recent = latest_first(owners[is_recent], items[is_recent], count)
         anywhere, nothing = np.full(count, ANYWHERE, np.int32), NodeLists.empty(count)
-        return Profiles(anywhere, known, known, recent, nothing, self._most_known)
+        return Profiles(anywhere, known, known, recent, nothing, self._known_share)
 
     def _suspects(self, book: Rulebook, profile: Profile) -> Rulebook:
         if not len(known := profile.known):
             return book
-        cap = Caps(known, np.zeros_like(known), np.array([profile.most_known]))
+        most = whole_share(profile.known_share, self.plan.settings.paths.sizes[-1])
+        cap = Caps(known, np.zeros_like(known), np.array([most]))
         return replace(book, caps=book.caps | {"personal.new_share": cap})

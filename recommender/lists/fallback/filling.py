@@ -19,14 +19,14 @@ from recommender.lists.plan import anchors
 from recommender.lists.profiles import Profile
 from recommender.lists.rules.index import RuleIndex
 from recommender.lists.similarity import Nodes, Similarity
-from recommender.paths.auto.answers import aggregated
+from recommender.paths.auto.answers import aggregated, per_step
 from recommender.paths.auto.batch.queries import Queries
 from recommender.paths.auto.batch.search import BatchSearch
 from recommender.paths.graph import Graph
 from recommender.paths.node_lists import ANYWHERE, NodeLists
 from recommender.paths.problem import Problem
 from recommender.paths.result import RankedPath
-from recommender.paths.rules import Rules
+from recommender.paths.rules import Rules, whole_share
 
 ALGORITHM = "fallback"
 LATEST_PLAYS = 10
@@ -44,9 +44,11 @@ class Fallback:
         self._allowed = allowed = order[index.allowed[order]]
         self._content = ContentSimilarity(inputs.catalogue, allowed)
         self._popular = self._thinned(allowed)
-        self._cheapest = [
-            self._thinned(allowed[np.argsort(budget.costs[allowed], kind="stable")])
+        self._has_least = any(budget.least for budget in index.rules.budgets)
+        self._by_cost = [  # the cheapest first and, for a least, the dearest too
+            self._thinned(allowed[np.argsort(sign * budget.costs[allowed], kind="stable")])
             for budget in index.rules.budgets
+            for sign in ((1, -1) if budget.least else (1,))
         ]
 
     def lists(self, profile: Profile, similarity: Similarity) -> tuple[RankedPath, ...]:
@@ -61,17 +63,17 @@ class Fallback:
         liked = np.array([*ends, *profile.known[:LATEST_PLAYS]], np.int32)
         required = np.setdiff1d(self._index.rules.required, profile.excluded).astype(int).tolist()
         ends = list(dict.fromkeys([*ends, *required]))
-        # Items within the caps may still allow no order that keeps them apart.
-        lists = problem.top_k + bool(self._index.gaps.any())
+        # Items within the caps may still allow no order that keeps them apart, or miss a total.
+        lists = problem.top_k + bool(self._index.gaps.any()) + self._has_least
         count = problem.length + 1 + min(problem.length * (lists - 1), MOST_SPARE_ITEMS)
         best = self._pick(self._ranked(liked, similarity), ends, profile, count)
         if paths := self._search(best, problem, profile, similarity):
             return paths
         # Budgets, or items in several groups, can rule out all lists of the best.
-        cheap = (self._pick(order, ends, profile, count) for order in self._cheapest)
+        by_cost = (self._pick(order, ends, profile, count) for order in self._by_cost)
         allowed = self._allowed[self._may_list(profile, self._allowed)]
         spread = allowed[:: len(allowed) // MOST_SPARE_ITEMS + 1]
-        wider = chain(best, *cheap, np.setdiff1d(spread, profile.excluded))
+        wider = chain(best, *by_cost, np.setdiff1d(spread, profile.excluded))
         return self._search(list(dict.fromkeys(map(int, wider))), problem, profile, similarity)
 
     def _may_list(self, profile: Profile, nodes: Nodes | list[int]) -> NDArray[np.bool_]:
@@ -98,7 +100,8 @@ class Fallback:
         lists, known = self._problem.top_k, set(profile.known.tolist())
 
         def usable() -> Iterator[int]:
-            seen, room_for_known = {*ends, *profile.excluded.tolist()}, profile.most_known * lists
+            seen = {*ends, *profile.excluded.tolist()}
+            room_for_known = whole_share(profile.known_share, self._problem.length + 1) * lists
             classes, own_class = self._index.rules.classes, profile.value_class
             if classes is not None and own_class is None and ends:
                 own_class = classes[ends[0]]
@@ -121,19 +124,18 @@ class Fallback:
     def _search(
         self, ranked: list[int], problem: Problem, profile: Profile, similarity: Similarity
     ) -> tuple[RankedPath, ...]:
-        if len(ranked) <= problem.length or not self._may_list(profile, ranked).all():
+        if len(ranked) <= problem.lengths[0] or not self._may_list(profile, ranked).all():
             return ()
-        # The playlist's end joins the graph, for the step from it and for spacing.
-        lead_in = [] if profile.lead_in is None else [profile.lead_in]
-        ranked, count = (
-            list(dict.fromkeys([*ranked, *lead_in, *profile.before.tolist()])),
-            len(ranked),
-        )
+        # The playlist's end joins the graph, for spacing and for a step that a budget pays.
+        pays_edges = any(budget.counts_edges for budget in self._index.rules.budgets)
+        lead_in = [profile.lead_in] if pays_edges and profile.lead_in is not None else []
+        count = len(ranked)
+        ranked = list(dict.fromkeys([*ranked, *lead_in, *profile.before.tolist()]))
         nodes, places = np.array(ranked, np.int32), np.arange(len(ranked), dtype=np.int32)
         weights, rules = similarity.among(nodes), self._index.among(nodes)
         unit = float(weights.max()) or 1.0
         flow = weights
-        if not any(budget.counts_edges for budget in rules.budgets):
+        if not pays_edges:
             # Where no edge says better, items follow each other by rank.
             flow = weights + 1e-3 * unit / (1 + np.abs(places[:, None] - places))
         is_directed = self._is_directed or len(profile.before) > 0  # spacing then has a direction
@@ -143,27 +145,29 @@ class Fallback:
         start, end = (None if n is None else ranked.index(n) for n in (problem.start, problem.end))
         # A rank is worth two edges, so that flow decides the order and seldom the items.
         scores = 2 * unit * np.arange(len(nodes), 0, -1, dtype=np.float64)
-        rules = replace(rules, scores=scores, allowed=None)
-        small = Problem(problem.length, problem.top_k, start=start, end=end, rules=rules)
+        rules = replace(rules, scores=scores, allowed=None, discount=1.0)
+        small = replace(problem, aggregate="sum", start=start, end=end, rules=rules)
         query = Queries(
             start=np.full(1, ranked.index(*lead_in) if lead_in else ANYWHERE, np.int32),
             candidates=NodeLists.of([places[:count]]),
             scores=np.zeros(count),
             excluded=NodeLists.of([places[count:]]),
             capped=NodeLists.of([places[np.isin(nodes, profile.known)]]),
-            cap=profile.most_known,
+            cap_share=profile.known_share,
             before=NodeLists.of([np.array([ranked.index(node) for node in profile.before])]),
         )
-        found = BatchSearch(graph, small, has_lead_in=bool(lead_in)).search(query).nodes.tolist()
-        return tuple(self._unproven(path, nodes, weights) for path in found)
+        found = BatchSearch(graph, small, has_lead_in=bool(lead_in)).search(query).of(0)
+        return tuple(self._unproven(list(path.nodes), nodes, weights) for path in found.paths)
 
     def _unproven(
         self, places: list[int], nodes: Nodes, weights: NDArray[np.float64]
     ) -> RankedPath:
         steps = tuple(float(weights[step]) for step in pairwise(places))
-        weight = aggregated(list(steps), self._problem.aggregate)
+        score = weight = aggregated(list(steps), self._problem.aggregate)
+        if self._problem.min_length is not None:
+            score = per_step(np.array([weight]), np.array([len(steps)]), self._problem.aggregate)[0]
         listed = tuple(nodes[places].tolist())
-        return RankedPath(listed, steps, weight, weight, math.inf, False, ALGORITHM)
+        return RankedPath(listed, steps, weight, score, math.inf, False, ALGORITHM)
 
 
 def _following(items: Nodes, similarity: Similarity) -> Nodes:

@@ -59,4 +59,6 @@ class RuleIndex:
             max_shared=rules.max_shared,
             required=tuple(np.flatnonzero(np.isin(nodes, rules.required)).tolist()),
             classes=None if rules.classes is None else rules.classes[nodes],
+            discount=rules.discount,
+            arc=rules.arc and replace(rules.arc, values=rules.arc.values[nodes]),
         )

@@ -1,6 +1,5 @@
 """A job's rules in numbers, each under its name, so that one can be left out or reported."""
 
-import math
 from dataclasses import dataclass, field
 from functools import reduce
 
@@ -19,7 +18,7 @@ from recommender.lists.rules.groups import (
 )
 from recommender.lists.rules.settings import TRAVEL, RuleSettings
 from recommender.lists.rules.where import passing
-from recommender.paths.rules import Budget, Caps, Rules
+from recommender.paths.rules import Budget, Caps, Rules, whole_share
 
 
 @dataclass(eq=False)
@@ -27,7 +26,7 @@ class Rulebook:
     allowed: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
     caps: dict[str, Caps] = field(default_factory=dict)
     budgets: dict[str, Budget] = field(default_factory=dict)
-    max_shared: int | None = None
+    max_shared: dict[int, int] | None = None
     required: tuple[int, ...] = ()
     classes: dict[str, NDArray[np.int64]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -60,7 +59,7 @@ class Rulebook:
         return next((name for name, mask in self.allowed.items() if not mask[node]), None)
 
 
-def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Rulebook:
+def compile_rules(settings: RuleSettings, catalogue: Catalogue, sizes: range) -> Rulebook:
     """Everything but `rest_runs`, which depends on whose lists they are."""
     book = Rulebook()
     if settings.known_only:
@@ -75,7 +74,7 @@ def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Ru
     for name, most in settings.max_per.items():
         book.caps[f"rules.max_per.{name}"] = cap_per_value(catalogue, name, most)
     for name, gap in settings.spacing.items():
-        book.caps[f"rules.spacing.{name}"] = space_values(catalogue, name, gap, size)
+        book.caps[f"rules.spacing.{name}"] = space_values(catalogue, name, gap, sizes[-1])
     for name in settings.same:
         rule = f"rules.same.{name}"
         book.classes[rule] = value_classes(catalogue, name)
@@ -84,28 +83,25 @@ def compile_rules(settings: RuleSettings, catalogue: Catalogue, size: int) -> Ru
     book.required = tuple(dict.fromkeys(included))
     if settings.distinct_by:
         book.caps["rules.distinct_by"] = cap_duplicates(catalogue, settings.distinct_by)
-    for name, limit in settings.budget.items():
-        _add_budget(book, catalogue, name, limit, name in settings.budgets_of_travel)
+    for name in settings.budget:
+        _add_budget(book, catalogue, name, settings)
     if settings.max_overlap is not None:
-        book.max_shared = whole_share(settings.max_overlap, size)
+        book.max_shared = {size: whole_share(settings.max_overlap, size) for size in sizes}
     pa.default_memory_pool().release_unused()  # the search's indexes come next, and are NumPy's
     return book
 
 
-def whole_share(share: float, size: int) -> int:
-    """How many of `size` items are at most `share` of them: 0.3 of 10 is 3, not 2.999…"""
-    return math.floor(share * size + 1e-9)
-
-
-def _add_budget(
-    book: Rulebook, catalogue: Catalogue, name: str, limit: float, counts_edges: bool
-) -> None:
-    rule = f"rules.budget.{name}"
-    costs = np.zeros(len(catalogue)) if name == TRAVEL else catalogue.numbers(name, asked_by=rule)
+def _add_budget(book: Rulebook, catalogue: Catalogue, name: str, settings: RuleSettings) -> None:
+    rule, total = f"rules.budget.{name}", settings.budget[name]
+    least, most = total if isinstance(total, list) else (0.0, total)
+    column = settings.edge_costs.get(name)
+    is_of_edges = name == TRAVEL or (column and not catalogue.has(name))
+    costs = np.zeros(len(catalogue)) if is_of_edges else catalogue.numbers(name, asked_by=rule)
     if (negative := np.flatnonzero(costs < 0)).size:
         raise InputError(f"{rule}: item {catalogue.key(negative[0])!r} has a negative {name}.")
     _leave_out_unknown(book, rule, name, np.isnan(costs))
-    book.budgets[rule] = Budget(np.nan_to_num(costs), limit, counts_edges)
+    counts_edges = name in settings.budgets_of_travel
+    book.budgets[rule] = Budget(np.nan_to_num(costs), most, counts_edges, column, least)
 
 
 def _leave_out_unknown(book: Rulebook, rule: str, name: str, unknown: NDArray[np.bool_]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from recommender.lists.rules.conditions import Condition
-from recommender.settings import Key, Settings
+from recommender.settings import Key, Settings, or_range
 
 # These judge each item by itself, so they also hold for `next_items`.
 FILTERS = ("exclude", "where", "known_only")
@@ -13,13 +13,15 @@ FILTERS = ("exclude", "where", "known_only")
 # In `budget`, this name stands for the weights of the edges themselves.
 TRAVEL = "travel"
 
+Total = Annotated[float | list[float], or_range(Annotated[float, Field(ge=0)])]
+
 
 class RuleSettings(Settings):
     max_overlap: float | None = Field(default=None, ge=0, le=1)
     max_per: dict[str, Annotated[int, Field(ge=1, le=10**9)]] = Field(default_factory=dict)
     spacing: dict[str, Annotated[int, Field(ge=1, le=10**6)]] = Field(default_factory=dict)
     distinct_by: list[str] = Field(default_factory=list)
-    budget: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
+    budget: dict[str, Total] = Field(default_factory=dict)
     travel_counts_in: str | None = None
     edge_costs: dict[str, Annotated[str, Field(min_length=1)]] = Field(default_factory=dict)
     exclude: list[Key] = Field(default_factory=list)
@@ -53,8 +55,9 @@ class RuleSettings(Settings):
 
     @property
     def budgets_of_travel(self) -> list[str]:
-        """Those that the edges' weights are spent from."""
-        return [name for name in self.budget if name in (TRAVEL, self.travel_counts_in)]
+        """Those that the edges' weights are spent from. A column of costs takes their place."""
+        own = None if TRAVEL in self.edge_costs else TRAVEL
+        return [name for name in self.budget if name in (own, self.travel_counts_in)]
 
     @property
     def keys_in_force(self) -> list[str]:

@@ -13,7 +13,7 @@ from recommender.lists.audiences.audience import NONE_EXISTS, NONE_FOUND, Member
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.fallback.filling import Fallback
 from recommender.lists.inputs import Inputs
-from recommender.lists.recommendations import from_columns, tabulate
+from recommender.lists.recommendations import from_columns, row_prefixes, tabulate
 from recommender.lists.scoring.scorer import Scorer
 from recommender.lists.settings import ListSettings
 from recommender.lists.similarity import Similarity
@@ -36,7 +36,7 @@ class SmallSearches:
     ) -> None:
         _require_addable(inputs.graph, audience.plan.settings)
         self._inputs, self._audience, self._scorer = inputs, audience, scorer
-        self._problem, self._workers = audience.plan.problem(inputs), workers
+        self._problem, self._workers = audience.plan.problem(inputs, has_scorer=True), workers
 
     def lists(self, tally: Tally, progress: Progress) -> Iterator[pa.Table]:
         task = BatchTask(self._inputs.graph, self._problem, self._audience, self._scorer)
@@ -59,7 +59,7 @@ class SmallSearches:
 
 def _require_addable(graph: Graph, settings: ListSettings) -> None:
     heaviest = float(graph.weights.max(initial=0))
-    if not math.isfinite(heaviest * (1 + settings.scores.closeness) * settings.paths.item_count):
+    if not math.isfinite(heaviest * (1 + settings.scores.closeness) * settings.paths.sizes[-1]):
         raise InputError(f"Weights as large as {heaviest:g} cannot be added up. Scale them down.")
 
 
@@ -85,11 +85,15 @@ class BatchTask:
             reasons[LEADS_NOWHERE] = np.diff(near.first) == 0
         is_refused = np.any([np.zeros(len(members), np.bool_), *reasons.values()], axis=0)
 
-        limits = profiles.excluded, profiles.known, profiles.most_known, profiles.before
+        limits = profiles.excluded, profiles.known, profiles.known_share, profiles.before
         queries = Queries(profiles.start, near, scores, *limits)
         paths = search.search(queries, np.flatnonzero(~is_refused))
         figures = {"rank": paths.rank, "ratio": paths.ratio, "is_exact": paths.bound == paths.score}
         figures["proof_scope"] = np.where(paths.is_among_candidates, "candidates", "graph")
+        figures |= {
+            "nodes": row_prefixes(paths.nodes, paths.length + 1),
+            "step_weights": row_prefixes(paths.step_weights, paths.length),
+        }
         owners = self.audience.owners(members[paths.query])
         columns = vars(paths) | figures | owners | {"algorithm": "auto", "is_fallback": False}
 

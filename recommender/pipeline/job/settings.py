@@ -114,6 +114,7 @@ class JobSettings(WeighedListSettings):
             "rules.known_only": rules.known_only,
             "rules.budget": rules.budget.keys() - {TRAVEL},
             "scores.attributes": self.scores.attributes,
+            "scores.arc": self.scores.arc,
         }
         return [key for key, value in is_set.items() if value]
 

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,10 @@ from recommender.lists.audiences.registry import audience_for
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import Inputs
 from recommender.lists.recommendations import Recommendations
+from recommender.lists.settings import MOST_SIZES
 from recommender.parallel import no_progress, threads
 from recommender.paths.item_graph import ItemGraph
+from recommender.paths.options import MAX_LENGTH
 from recommender.pipeline.job.settings import JobSettings
 from recommender.pipeline.running.job_graph import JobGraph
 from recommender.store.source.reading import SourceData
@@ -57,7 +60,7 @@ def advice(
     inputs = load_inputs()
     remedies = _looser_graph(inputs, settings) if is_from_sessions and plays else []
     remedies += _more_nearest(inputs, settings) if is_cut else []
-    remedies += _smaller_size(inputs, settings)
+    remedies += _smaller_size(inputs, settings) or _more_sizes(inputs, settings)
     may_fall_back = settings.paths.objective == "heaviest" and not settings.paths.fallback
     if may_fall_back and _gives_a_list(inputs, settings, {"paths.fallback": True}):
         remedies.append("paths.fallback = true")
@@ -75,10 +78,10 @@ def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings)
     searched = np.flatnonzero(~np.asarray(lists.table["is_fallback"]))
     rows = searched[:: len(searched) // _SAMPLED_LISTS + 1].tolist()
     sample = pa.concat_tables(lists.table.slice(row, 1) for row in rows)  # `take` would copy all
-    nodes = np.array(sample["nodes"].to_pylist(), np.int32)
-    ends = np.array([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
+    steps = [step for nodes in sample["nodes"].to_pylist() for step in pairwise(nodes)]
+    ends = np.array(steps, np.int32).T
     sources, targets = ends if graph.is_directed else np.sort(ends, axis=0)
-    weights = np.ravel(sample["step_weights"].to_pylist())
+    weights = np.concatenate(sample["step_weights"].to_pylist())
     supports = np.array(graph.supports(Edges(sources, targets, weights, np.zeros_like(sources))))
     # The lists of a whole catalogue are mostly for rare items, and that is no fault of the job.
     audience = audience_for(settings.paths)
@@ -134,11 +137,23 @@ def _more_nearest(inputs: Inputs, settings: JobSettings) -> list[str]:
 def _smaller_size(inputs: Inputs, settings: JobSettings) -> list[str]:
     """The largest that a bisection finds. Under some rules, a larger one may do too."""
     key = _size_key(settings)
-    smaller = range(2 if key == "paths.size" else 1, settings.value_of(key))
+    least = settings.paths.length or settings.paths.sizes[0]
+    smaller = range(2 if key == "paths.size" else 1, least)
     too_large = bisect_left(
         smaller, True, key=lambda size: not _gives_a_list(inputs, settings, {key: size})
     )
     return [f"{key} = {smaller[too_large - 1]}"] if too_large else []
+
+
+def _more_sizes(inputs: Inputs, settings: JobSettings) -> list[str]:
+    """A budget with a least can ask for more items than the job's sizes allow."""
+    least, most = settings.paths.sizes[0], settings.paths.sizes[-1]
+    sizes = [least, min(2 * most, least + MOST_SIZES - 1, MAX_LENGTH + 1)]
+    has_least = any(isinstance(total, list) for total in settings.rules.budget.values())
+    changes = {"paths.length": None, "paths.size": sizes}
+    return (
+        [f"paths.size = {sizes}"] if has_least and _gives_a_list(inputs, settings, changes) else []
+    )
 
 
 def _size_key(settings: JobSettings) -> str:

@@ -16,6 +16,7 @@ from recommender.lists.inputs import Inputs
 from recommender.lists.profiles import Profile
 from recommender.lists.settings import ListSettings
 from recommender.lists.similarity import Nodes, Similarity
+from recommender.paths.rules import whole_share
 
 Recommender = Callable[[Profile], list[int]]
 Scores = sparse.csr_array[np.float64]
@@ -45,7 +46,7 @@ class Baselines:
     @classmethod
     def of(cls, inputs: Inputs, settings: ListSettings) -> Self:
         most_played = np.argsort(-inputs.popularity, kind="stable").astype(np.int32)
-        return cls(Similarity(inputs.graph), most_played, settings.paths.item_count)
+        return cls(Similarity(inputs.graph), most_played, settings.paths.sizes[0])
 
     def popularity(self, profile: Profile) -> list[int]:
         return self.first_of((), profile)
@@ -55,7 +56,7 @@ class Baselines:
 
     def greedy_chain(self, profile: Profile) -> list[int]:
         """From the seed or the closest item, always take the heaviest edge that is allowed."""
-        listed = _Listing(profile)
+        listed = _Listing(profile, self.size)
         ranked = profile.near
         while len(listed.items) < self.size:
             if listed.items:
@@ -78,7 +79,7 @@ class Baselines:
         return recommend
 
     def first_of(self, ranked: Iterable[int], profile: Profile) -> list[int]:
-        listed = _Listing(profile)
+        listed = _Listing(profile, self.size)
         for item in chain(ranked, self.most_played):
             if len(listed.items) == self.size:
                 break
@@ -89,10 +90,10 @@ class Baselines:
 class _Listing:
     """A list under way. For a user, it keeps the same share new as the job's lists do."""
 
-    def __init__(self, profile: Profile) -> None:
+    def __init__(self, profile: Profile, size: int) -> None:
         self.items = [] if profile.seed is None else [profile.seed]
         self._excluded, self._known = set(profile.excluded.tolist()), set(profile.known.tolist())
-        self._room_for_known = profile.most_known
+        self._room_for_known = whole_share(profile.known_share, size)
 
     def offer(self, item: int) -> bool:
         is_known = item in self._known

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from recommender.catalogue import Catalogue
 from recommender.cohesion.build import cohesion_edges
@@ -25,7 +26,7 @@ from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.scoring.closeness import Closeness
 from recommender.lists.searching.batches import in_batches
-from recommender.lists.settings import ListSettings, WeighedListSettings
+from recommender.lists.settings import WeighedListSettings
 from recommender.parallel import Progress, no_progress, processes
 from recommender.paths.auto.model.adjacency import out_arcs
 from recommender.paths.item_graph import ItemGraph
@@ -67,7 +68,7 @@ class Experiment:
         history: History,
         holdout: Holdout,
         catalogue: Catalogue,
-        settings: ListSettings,
+        settings: WeighedListSettings,
         sample: int,
         *,
         is_ordered: bool,
@@ -81,7 +82,7 @@ class Experiment:
         is_ordered = is_ordered and not is_next  # whose items are alternatives, and make no steps
         judge = (NextItemJudge if is_next else Judge)(
             trials,
-            NEXT_ITEMS if is_next else settings.paths.item_count,
+            NEXT_ITEMS if is_next else settings.paths.sizes[0],
             skipped=int(not is_next and tried_as(settings) is Seeds),
             close_pairs=ClosePairs.of(holdout.held_out) if is_ordered else None,
             backward_steps=BackwardSteps.of(holdout.known, holdout.held_out)
@@ -138,12 +139,12 @@ def evaluate(
     cards += [judge.score(name, answers, job) for name, answers in rivals]
     if is_tried_from_seeds(settings):
         overall = generate_lists(inputs, settings, processes, progress).table["nodes"].to_pylist()
-        cards.append(judge.describe("job, without a seed", overall))
+        cards.append(judge.describe("job, without a seed", [own[: judge.size] for own in overall]))
     return Evaluation(split, holdout.method, tried_per(settings), len(judge.trials), cards)
 
 
 def _list_rivals(
-    inputs: Inputs, settings: ListSettings, *, is_ordered: bool
+    inputs: Inputs, settings: WeighedListSettings, *, is_ordered: bool
 ) -> Iterator[tuple[str, Answers]]:
     assert inputs.history is not None
     baselines, profiles = Baselines.of(inputs, settings), profiles_of(inputs, settings)
@@ -161,12 +162,15 @@ def _list_rivals(
     if tried_as(settings).has_lead_in:
         last = {key: inputs.catalogue.key(profile.known[0]) for key, profile in profiles.items()}
         seeds = replace(inputs, audience=pa.array(sorted(set(last.values()))))
-        longer = {"paths.length": None, "paths.size": settings.paths.item_count + 1}
+        least, most = settings.paths.sizes[0] + 1, settings.paths.sizes[-1] + 1
+        longer = {"paths.length": None, "paths.size": [least, most] if least < most else least}
         lists = job_answers(seeds, settings.changed({"paths.per": "item"} | longer))
         yield "the last item's list", {key: lists.get(seed, ())[1:] for key, seed in last.items()}
 
 
-def _next_item_rivals(inputs: Inputs, settings: ListSettings) -> Iterator[tuple[str, Answers]]:
+def _next_item_rivals(
+    inputs: Inputs, settings: WeighedListSettings
+) -> Iterator[tuple[str, Answers]]:
     """All but the first may repeat a play, as the job does."""
     assert inputs.history is not None
     assert inputs.playlists is not None
@@ -174,7 +178,7 @@ def _next_item_rivals(inputs: Inputs, settings: ListSettings) -> Iterator[tuple[
     yield "last play only", _next_items(inputs, settings.changed({"next.memory": 1}), repeats=True)
     baselines, openings = replace(Baselines.of(inputs, settings), size=NEXT_ITEMS), inputs.playlists
     latest = openings.sessions.items[openings.sessions.offsets[1:] - 1]
-    profiles = [Profile(NO_NODES, known=items, most_known=1) for items in latest[:, None]]
+    profiles = [Profile(NO_NODES, known=items, known_share=1) for items in latest[:, None]]
     rules = baselines.after_latest(sequential_rules(inputs.history.sessions))
     for name, recommend in {"popularity": baselines.popularity, "sequential rules": rules}.items():
         yield (
@@ -183,40 +187,43 @@ def _next_item_rivals(inputs: Inputs, settings: ListSettings) -> Iterator[tuple[
         )
 
 
-def is_tried_from_seeds(settings: ListSettings) -> bool:
+def is_tried_from_seeds(settings: WeighedListSettings) -> bool:
     """Shared lists foretell nobody's plays, so their graph and rules are tried for each item."""
     return settings.paths.makes_lists and not issubclass(audience_for(settings.paths), Personal)
 
 
-def tried_as(settings: ListSettings) -> type[Personal]:
+def tried_as(settings: WeighedListSettings) -> type[Personal]:
     audience = audience_for(settings.paths)
     return audience if issubclass(audience, Personal) else Seeds
 
 
-def tried_per(settings: ListSettings) -> str:
+def tried_per(settings: WeighedListSettings) -> str:
     return str(_for_trials(settings).paths.per)
 
 
-def holdout_for(history: History, settings: ListSettings, split: Split) -> Holdout:
+def holdout_for(history: History, settings: WeighedListSettings, split: Split) -> Holdout:
     if per_user := tried_as(settings).is_held_out_by_user:
         require_users(history)
     return hold_out(history.sessions, split, per_user=per_user)
 
 
 def job_answers(
-    inputs: Inputs, settings: ListSettings, progress: Progress = no_progress
+    inputs: Inputs, settings: WeighedListSettings, progress: Progress = no_progress
 ) -> Answers:
     if not settings.paths.makes_lists:
         return _next_items(inputs, settings, repeats=True)
     table = generate_lists(inputs, _for_trials(settings), processes, progress, diagnose=False).table
     owners = table[tried_as(settings).owner_columns[-1]]
-    return dict(zip(owners.to_pylist(), table["nodes"].to_pylist(), strict=True))
+    # Methods compare at one size, so lists of a range of sizes are judged by their first items.
+    judged = pc.list_slice(table["nodes"], 0, settings.paths.sizes[0])
+    return dict(zip(owners.to_pylist(), judged.to_pylist(), strict=True))
 
 
-def _next_items(inputs: Inputs, settings: ListSettings, *, repeats: bool) -> Answers:
+def _next_items(inputs: Inputs, settings: WeighedListSettings, *, repeats: bool) -> Answers:
     assert inputs.history is not None
     assert inputs.playlists is not None
     plays = np.bincount(inputs.history.sessions.items, minlength=len(inputs.catalogue))
+    plays *= inputs.history.sessions.played_by_at_least(settings.cohesion.min_users)
     filters, openings = ItemFilters.of(settings.rules, inputs.catalogue, plays), inputs.playlists
     ranked = next_items(
         inputs.graph, filters, settings.next, openings.sessions, NEXT_ITEMS, repeats=repeats
@@ -224,9 +231,9 @@ def _next_items(inputs: Inputs, settings: ListSettings, *, repeats: bool) -> Ans
     return dict(zip(openings.session_keys.to_pylist(), ranked, strict=False))
 
 
-def profiles_of(inputs: Inputs, settings: ListSettings) -> dict[str, Profile]:
+def profiles_of(inputs: Inputs, settings: WeighedListSettings) -> dict[str, Profile]:
     """For each trial's owner, under no `[rules]`."""
-    enough = _for_trials(settings).changed({"paths.candidates": settings.paths.item_count})
+    enough = _for_trials(settings).changed({"paths.candidates": settings.paths.sizes[0]})
     audience, found = tried_as(settings)(inputs, Plan(enough, Rulebook(), Problem(1))), {}
     closeness = Closeness(np.ones(len(inputs.catalogue), np.bool_), audience.taste, 1)
     arcs = out_arcs(inputs.graph)
@@ -239,7 +246,7 @@ def profiles_of(inputs: Inputs, settings: ListSettings) -> dict[str, Profile]:
     return found
 
 
-def _trials(known: History, holdout: Holdout, settings: ListSettings, sample: int) -> Trials:
+def _trials(known: History, holdout: Holdout, settings: WeighedListSettings, sample: int) -> Trials:
     if settings.paths.makes_lists:
         held_out = replace(known, sessions=holdout.held_out)
         trials = tried_as(settings).trials(known, held_out, settings.paths, sample)
@@ -250,7 +257,7 @@ def _trials(known: History, holdout: Holdout, settings: ListSettings, sample: in
     return trials
 
 
-def _for_trials(settings: ListSettings) -> ListSettings:
+def _for_trials(settings: WeighedListSettings) -> WeighedListSettings:
     """The best list for each trial's owner."""
     changes = {"top_k": 1, "seeds": None, "algorithm": "auto", "aggregate": "sum"}
     if is_tried_from_seeds(settings):

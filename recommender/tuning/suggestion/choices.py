@@ -98,7 +98,7 @@ def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
     def indexed(others: Choices) -> tuple[Choices, RuleIndex]:
         choices = known | others
         book = compile_rules(
-            RuleSettings(**_section(choices, "rules")), catalogue, LONGEST_PLAYLIST
+            RuleSettings(**_section(choices, "rules")), catalogue, range(2, LONGEST_PLAYLIST + 1)
         )
         return choices, RuleIndex(book.rules(None), len(catalogue))
 

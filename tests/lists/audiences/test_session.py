@@ -22,8 +22,9 @@ def by_session(lists):
     st.lists(st.sampled_from([0.25, 0.5, 1]), min_size=15, max_size=15),
     st.text("abcdef", min_size=1, max_size=4),
     st.sampled_from([1, 0.5]),
+    st.sampled_from([1, 0.5]),
 )
-def test_against_brute_force(weights, played, decay):
+def test_against_brute_force(weights, played, decay, discount):
     edges = dict(zip(PAIRS, weights, strict=True))
     weight = edges | {pair[::-1]: each for pair, each in edges.items()}
     latest = list(enumerate(dict.fromkeys(played[::-1])))
@@ -35,11 +36,16 @@ def test_against_brute_force(weights, played, decay):
     scale = np.mean(best_edges) / max(affinity.values())
     scores = {
         "".join(listed): sum(weight[a + b] for a, b in pairwise((played[-1], *listed)))
-        + 2 * scale * sum(map(affinity.get, listed))
+        + 2 * scale * (affinity[listed[0]] + discount * affinity[listed[1]])
         for listed in permutations(affinity, 2)
     }
     inputs = with_playlists(inputs_of(edges), mine=played)
-    lists = make(inputs, paths=PER_SESSION, scores={"closeness": 2}, personal={"decay": decay})
+    lists = make(
+        inputs,
+        paths=PER_SESSION,
+        scores={"closeness": 2, "discount": discount},
+        personal={"decay": decay},
+    )
     (row,) = lists.table.to_pylist()
     listed = spelt(row["nodes"])
     assert (row["user_key"], row["session_key"], row["seed_item"]) == ("ann", "mine", None)

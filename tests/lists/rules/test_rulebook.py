@@ -9,7 +9,7 @@ from tests.lists.catalogues import catalogue_of
 
 
 def allowed(catalogue, **rules):
-    mask = compile_rules(RuleSettings(**rules), catalogue, 10).rules(None).allowed
+    mask = compile_rules(RuleSettings(**rules), catalogue, [10]).rules(None).allowed
     return "".join(catalogue.key(node) for node in np.flatnonzero(mask))
 
 
@@ -30,8 +30,8 @@ def test_where_takes_any_of_several_values_on_either_side():
 
 def test_an_excluded_key_is_called_unknown_only_if_the_source_lacks_it():
     in_graph = catalogue_of({}, {}).aligned(pa.array(["a", "x"]))
-    assert compile_rules(RuleSettings(exclude=["b", "x"]), in_graph, 2).notes == []
-    assert "'z'" in compile_rules(RuleSettings(exclude=["b", "z"]), in_graph, 2).notes[0]
+    assert compile_rules(RuleSettings(exclude=["b", "x"]), in_graph, [2]).notes == []
+    assert "'z'" in compile_rules(RuleSettings(exclude=["b", "z"]), in_graph, [2]).notes[0]
 
 
 def test_a_budget_leaves_out_items_of_unknown_cost():
@@ -46,4 +46,5 @@ def test_a_bad_cost_names_the_item(cost):
 
 @pytest.mark.parametrize(("share", "size", "most"), [(0.3, 10, 3), (0.29, 100, 29), (0.3, 9, 2)])
 def test_overlap_in_whole_items(share, size, most):
-    assert compile_rules(RuleSettings(max_overlap=share), catalogue_of(), size).max_shared == most
+    book = compile_rules(RuleSettings(max_overlap=share), catalogue_of(), [size])
+    assert book.max_shared == {size: most}

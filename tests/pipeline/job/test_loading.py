@@ -46,7 +46,7 @@ def test_an_overridden_item_key_stays_as_typed(load, key):
 
 def test_an_override_displaces_its_alternative(load):
     settings = load("paths.size=20", "source.edges_query=table edges").settings
-    assert (settings.paths.edge_count, settings.source.dataset) == (19, None)
+    assert (settings.paths.sizes[-1], settings.source.dataset) == (20, None)
 
 
 @pytest.mark.parametrize(
