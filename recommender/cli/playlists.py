@@ -1,9 +1,13 @@
 """Playlists for the terminal."""
 
+from typing import TYPE_CHECKING
+
 from recommender.cli.output import print_line, print_table
 from recommender.formats.figures import bound_figure, guarantee
 from recommender.formats.playlist import Playlist
-from recommender.paths.found import FoundPath
+
+if TYPE_CHECKING:  # It loads NumPy, which `--help` does without.
+    from recommender.paths.found import FoundPath
 
 
 def print_playlist(playlist: Playlist) -> None:
@@ -31,7 +35,7 @@ def print_playlist(playlist: Playlist) -> None:
     print_line()
 
 
-def certificate(path: Playlist | FoundPath, limits: str = "") -> str:
+def certificate(path: "Playlist | FoundPath", limits: str = "") -> str:
     optimal = f"optimal {limits}".rstrip()
     if path.is_exact:
         return f"proven {optimal}"
