@@ -15,10 +15,11 @@ where dataset = %(dataset)s
 limit 1;
 
 -- name: other_item
--- Over some stretch, a log has plays at most of the files' times, so it holds the same history.
--- Yet at one of them, each has an item that the other lacks.
+-- A log holds the files' history if, over some stretch, most of their times have as many stored
+-- plays as staged ones. It was read differently if, at one such time, each side has an item that
+-- the other lacks. Most logs must hold the history: among thousands, a few coincide by chance.
 with moments as (
-    select id, time, count(play_id) > 0 as is_shared,
+    select id, time, count(play_id) = count(turn) as is_shared,
            row_number() over (partition by id order by time) as number,
            min(item) filter (where turn is null) as stored,
            min(item) filter (where play_id is null) as staged
@@ -27,30 +28,39 @@ with moments as (
     group by id, time
     having count(turn) > 0
 ),
-differences as (
+same_histories as (
     select min(format('%%L at %%s, where the files have %%L', left(stored, 60), time, left(staged, 60)))
-           filter (where stored <> staged) as example
+           filter (where stored <> staged) as example,
+           min(time::time) < max(time::time) as has_clock  -- bare dates, or one time, prove nothing
     from moments
     where is_shared
     group by id
     having 2 * count(*) > max(number) - min(number) + 1
-       and min(time::time) < max(time::time)  -- bare dates, or one time, coincide by chance
 )
-select example from differences where example is not null limit 1;
+select min(example) filter (where has_clock)
+from same_histories
+having count(example) filter (where has_clock) > 0
+   and 2 * count(*) > (select count(*) from pg_temp.staged_sessions where is_log and not is_new);
 
 -- name: other_user
--- The same items at the same times, with a user on one side and none on the other.
+-- Over some stretch, most new plays are stored already, with a user on only one of the two sides.
 with others as (
     select user_key, played_at as time, item
     from recommender.sessions join recommender.session_items on session_id = id
     where dataset = %(dataset)s and position is null
       and id not in (select id from pg_temp.staged_sessions)
       and (user_key = '') in (select user_key <> '' from pg_temp.staged_sessions where is_log)
+),
+added as (select time, item from pg_temp.logged_plays where play_id is null),
+same as (
+    select min(format('%%L at %%s, for the user %%L', left(item, 60), time, user_key)) as example,
+           count(*) as plays, min(time) as first, max(time) as last
+    from others join added using (time, item)
+    where exists (select from others)
+    having min(time::time) < max(time::time)
 )
-select min(format('%%L at %%s, for the user %%L', left(item, 60), time, user_key))
-from others join pg_temp.logged_plays using (time, item)
-where play_id is null and exists (select from others)
-having min(time::time) < max(time::time);
+select example from same
+where 2 * plays > (select count(*) from added where time between first and last);
 
 -- name: other_time
 -- An offline play is stored at its own time, but a rounded export has it at its upload, within 30

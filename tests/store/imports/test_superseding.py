@@ -156,13 +156,27 @@ DAYS = ["2024-01-01", "2024-01-02"]
         ([("u", "a", hour) for hour in HOURS], [("v", "a", hour) for hour in HOURS]),
         ([("u", "a", hour) for hour in HOURS[::8]], [("u", "b", hour) for hour in HOURS]),
         ([("u", "a", hour) for hour in HOURS[:5]], [("u", "b", hour) for hour in HOURS[4:]]),
+        (
+            [("u", item, hour) for hour in HOURS for item in "abc"],
+            [("u", "d", hour) for hour in HOURS],
+        ),
+        (
+            [("u", "a", hour) for hour in HOURS] + [(user, "a", HOURS[0]) for user in "vw"],
+            [(user, "b", hour) for hour in HOURS[1:] for user in "uvw"],
+        ),
     ],
-    ids=["bare dates", "another user", "chance", "the next file"],
+    ids=["bare dates", "another user", "chance", "the next file", "held out", "one of many"],
 )
 def test_other_plays_at_the_same_times_are_added(product, stored, added):
     for rows in (stored, added):
         product.load("sessions", "user,item,time\n" + "\n".join(map(",".join, rows)))
     assert len(contents(product)[0]) == len(stored) + len(added)
+
+
+def test_a_guest_may_meet_an_item_in_the_same_second_as_a_user(product):
+    product.load("sessions", "session,item,time\n" + "".join(f"s,a,{at}\n" for at in HOURS[::8]))
+    product.load("sessions", "user,item,time\n" + "".join(f"u,a,{at}\n" for at in HOURS))
+    assert len(contents(product)[0]) == 2 + len(HOURS)
 
 
 def test_stored_plays_that_are_left_out_stay_and_the_import_says_so(product):
