@@ -67,6 +67,7 @@ def import_files(
         for done, path in enumerate(paths):
             reading = _READERS[contents](path, options)
             reading.session_names, reading.keys = session_names, keys
+            reading.adds_to_history = bool(staged.had_sessions)
             try:
                 for batch in reading:
                     _stage(staged, contents, batch, done)

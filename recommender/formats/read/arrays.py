@@ -50,8 +50,17 @@ def repeats(keys: pa.Array) -> Mask:
 
 def changes(values: pa.Array, keys: pa.Array) -> Mask:
     """Which rows have another value than the first row of their key."""
-    firsts = _first_occurrences(keys)
-    return to_mask(pc.not_equal(values, values.take(firsts)))
+    return to_mask(pc.not_equal(values, first_of_key(values, keys)))
+
+
+def first_of_key(values: pa.Array, keys: pa.Array) -> pa.Array:
+    """For each row, the value in the first row of its key."""
+    return values.take(_first_occurrences(keys))
+
+
+def stays_with(values: pa.Array, keys: pa.Array) -> bool:
+    """Whether some keys come again, and each with the value that it had."""
+    return bool(repeats(keys).any() and not changes(values, keys).any())
 
 
 def _first_occurrences(values: pa.Array) -> NDArray[np.intp]:

@@ -16,8 +16,9 @@ from recommender.formats.read.services.service import Service
 class Batch:
     """Some rows and, from a file of sessions, what they say about their items.
 
-    twins: the `user`, `time` and `item` of these same plays, as a poorer record has them.
-    misread_as: the one session that the file would be, were its layout not known.
+    twins: the `user`, `time` and `item` under which a dataset may already have these plays: cut
+        to the minute, or at the time of their upload. The batch's plays replace those.
+    misread_as: the key of the one session that an earlier release made of such a file.
     is_newest_first: the file runs backwards in time, and so do its plays of one time.
     is_rounded: times are cut to the minute, and a finer export may have the same plays.
     """
@@ -44,6 +45,9 @@ class Converter(Protocol):
     shape: str  # what the file holds, in words; the files of one folder must agree
 
     def convert(self, rows: Rows) -> Batch: ...
+
+    def finish(self) -> None:
+        """After the last rows: raises what only the whole file can show."""
 
 
 MakeConverter = Callable[[Rows, ReadOptions, FileContext], Converter]

@@ -45,6 +45,9 @@ class _Edges:
         }
         return Batch(rows.keep({**ends, "weight": pa.array(self._read_weights(rows))}))
 
+    def finish(self) -> None:
+        """Each edge stands alone."""
+
     def _read_weights(self, rows: Rows) -> Floats:
         if not self._columns["weight"]:
             return np.ones(len(rows))

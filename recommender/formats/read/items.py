@@ -13,6 +13,7 @@ from recommender.formats.read.roles.item_columns import (
     written_keys,
 )
 from recommender.formats.read.roles.privacy import without_private
+from recommender.formats.read.roles.repeated_keys import RepeatedKeys
 from recommender.formats.read.rows import Rows
 from recommender.formats.read.values.attributes import Attributes, json_objects
 
@@ -34,6 +35,7 @@ class Items:
         used = [*title, *(item if len(item) == 1 else [])]
         self._seen = {name for name in used if names.plain(name) not in names.ALWAYS_KEPT}
         self._kept: list[str] = []
+        self._repeated = RepeatedKeys(columns, "items")
         self._attributes = Attributes(rows, self._others(rows), options)
 
     def convert(self, rows: Rows) -> Batch:
@@ -41,8 +43,12 @@ class Items:
         item = written_keys(columns, rows, "items")
         title = rows.joined(columns["title"])
         attributes = json_objects(self._attributes.read(rows, self._others(rows)), len(rows))
+        self._repeated.add(rows, item)
         item = settled_keys(columns, rows, item, self._file)
         return Batch(rows.keep({"item": item, "title": title, "attributes": attributes}))
+
+    def finish(self) -> None:
+        self._repeated.check()
 
     def _others(self, rows: Rows) -> list[str]:
         """The attributes' columns. In JSON, later records may bring new ones."""
@@ -52,7 +58,9 @@ class Items:
             rows.names, names.MILLISECONDS_PLAYED
         )
         if is_history:
-            new = [name for name in new if names.plain(name) not in names.PER_PLAY]
+            new = [
+                name for name in new if names.plain(name) not in (*names.PER_PLAY, *names.PROFILE)
+            ]
         public = without_private(rows, new, of_plays=bool(is_history))
         # An object is one attribute, unless a field of it has a role or must not be kept.
         for name in [name for name in new if name in rows.nested]:

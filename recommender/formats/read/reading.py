@@ -37,7 +37,7 @@ from recommender.formats.read.services.service import Service
 from recommender.formats.text import printable
 from recommender.wording import counted
 
-# Rows that are left out on a guess, and what keeps them. Episodes and the like are no guess.
+# The kinds of row that are left out on a guess, each with the flag that keeps them.
 _KEPT_BY = {
     "skip": "--keep-skips or a lower --min-played",
     "unwanted event": "--keep-events or --event none",
@@ -82,6 +82,7 @@ class Reading:
         # Share these between readings, so that a/mix and b/mix stay apart and songs do not.
         self.session_names: Counter[str] = Counter()
         self.keys = ItemKeys()
+        self.adds_to_history = False  # one night's plays may be nearly all skips
         self._first_shape: tuple[str, str] | None = None
         self._is_download = False
         self._passed_over: list[str] = []
@@ -163,6 +164,8 @@ class Reading:
             batch = converter.convert(rows)
             if batch.rows.num_rows:
                 yield replace(batch, fraction_read=source.fraction_read())
+        if converter:
+            converter.finish()
 
     def _open(self, source: Source, log: FileLog) -> tuple[Rows, Iterator[Rows]] | None:
         """A file's first rows and the rest; None if it has none that are to be imported."""
@@ -220,7 +223,8 @@ class Reading:
 
     def _refuse_to_drop_most(self, kept: int) -> None:
         lost = Counter({noun: self.left_out[noun] for noun in (*_KEPT_BY, "blank track")})
-        if self._options.min_played or lost["skip"] <= _SKIPS_PER_PLAY * kept:
+        are_skips_meant = self._options.min_played or self.adds_to_history
+        if are_skips_meant or lost["skip"] <= _SKIPS_PER_PLAY * kept:
             del lost["skip"]
         if self._options.keep_events:
             del lost["unwanted event"]

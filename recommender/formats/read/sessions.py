@@ -15,6 +15,7 @@ from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.columns import Columns
 from recommender.formats.read.roles.events import guess_event, leave_out_events
 from recommender.formats.read.roles.item_columns import settled_keys, song_names, written_keys
+from recommender.formats.read.roles.repeated_keys import RepeatedKeys
 from recommender.formats.read.roles.session_columns import (
     choose_session_columns,
     item_attribute_columns,
@@ -51,11 +52,12 @@ class _Sessions:
             guess_event(columns)
         grouping = [role for role in ("session", "user", "time") if columns[role]]
         self._file_name = None if grouping else file.name
-        # A file named by a number may well share it with a session.
-        is_special = (
-            file.service or rows.delimiter == "::" or (rows.nested and not file.name.isdigit())
+        # Release 0.1.0 stored a file in these layouts as one session, under the file's name.
+        # A number proves nothing, since real sessions have such keys.
+        is_nested = rows.nested and not file.name.isdigit()
+        self._misread_as = (
+            file.name if file.service or rows.delimiter == "::" or is_nested else None
         )
-        self._misread_as = file.name if is_special else None
         # Beside a session, a user or a time may be missing; without one, they make the session.
         self._required = ["session"] if columns["session"] else grouping
         self.shape = f"items by {' and '.join(self._required or ['session'])}"
@@ -68,6 +70,7 @@ class _Sessions:
         file.keys.has_album_keys |= "album" in key
         self._overlap = file.service.overlap if file.service else None
         self._is_newest_first: bool | None = None
+        self._repeated = RepeatedKeys(columns, "sessions")
         self._attribute_columns = item_attribute_columns(columns)
         self._attributes = Attributes(rows, self._attribute_columns, options)
 
@@ -92,6 +95,7 @@ class _Sessions:
             rows.require(values[role], columns[role])
         if self._file.service:
             rows.leave_out(logged_twice(rows, values, lengths), "duplicate")
+        self._repeated.add(rows, item, values["time"])
         details = self._read_details(rows)
         values["item"] = settled_keys(columns, rows, item, self._file)
         plays = rows.keep(values)
@@ -105,6 +109,9 @@ class _Sessions:
             is_newest_first=bool(self._is_newest_first),
             is_rounded=self._overlap == "names",
         )
+
+    def finish(self) -> None:
+        self._repeated.check()
 
     def _read_positions(self, rows: Rows) -> pa.Array:
         if not self._columns["position"]:

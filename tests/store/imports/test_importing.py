@@ -145,3 +145,10 @@ def test_a_bad_row_in_any_file_changes_nothing(product):
     outcome = product("import", "edges", good, bad, "--dataset", "small", "--skip-bad-rows")
     assert "line 3" in outcome.err
     assert product("datasets", "list", "--json").json[0]["edges"] == 2
+
+
+def test_a_night_of_skips_is_added_to_a_history(product):
+    header = "time,item,ms_played\n"
+    product.load("sessions", header + "2024-01-01,a,200000\n")
+    product.load("sessions", header + "2024-01-02,b,200000\n" + "2024-01-02,c,200\n" * 12)
+    assert product.sql("select item from recommender.session_items order by 1") == [("a",), ("b",)]

@@ -14,6 +14,7 @@ from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import Kind, ReadOptions
 from recommender.formats.read.rows import Rows
+from recommender.wording import counted
 
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(?:unsigned-)?(real|double|integer|pattern)"
@@ -63,6 +64,8 @@ def read_matrix_market(
 
     kept = np.flatnonzero(is_sound & (is_sparse or numbers[2] != 0))  # in an array, 0 is no edge
     mirrored = kept[(row[kept] != column[kept]) & is_symmetric]
+    if is_symmetric and kind == "edges":  # so that a directed job, too, can go either way
+        log.note(f"The matrix is symmetric: {counted(len(kept), 'edge')}, each read both ways.")
     both = np.r_[kept, mirrored]
     columns = [np.r_[row[kept], column[mirrored]], np.r_[column[kept], row[mirrored]]]
     columns += [weights[both] for weights in numbers[2:]]

@@ -14,7 +14,7 @@ from recommender.formats.read.parsers.records import Cell, Placed, gather
 from recommender.formats.read.parsers.xspf import parse_xml, xml_text
 from recommender.formats.read.rows import Rows
 
-_OWNER = re.compile(r"(?i)^(properties\.)?(location\.|place\.)?")  # what may hold a place's name
+_OWNER = re.compile(r"(?i)^(properties\.)?(location\.|place\.)?")  # paths to a place's name
 
 
 def read_gpx(source: Source, kind: Kind, options: ReadOptions, log: FileLog) -> Iterator[Rows]:
@@ -44,7 +44,7 @@ def feature_fields(feature: Any, keeps_paths: bool, log: FileLog) -> Any:
                 axes = ([*map(float, axis)] for axis in zip(*points, strict=True))
                 points = [[f"{(min(axis) + max(axis)) / 2:.7f}" for axis in axes]]
         own["lon"], own["lat"] = points[0]
-    return own | fields | own  # first, so that they are the likeliest of their names
+    return own | fields | own  # the feature's own come first, and no property overrides them
 
 
 def _points(value: Any) -> Iterator[list[str]]:
@@ -61,7 +61,7 @@ def _points(value: Any) -> Iterator[list[str]]:
 def keyed_places(
     records: Iterable[Placed], source: Source, options: ReadOptions
 ) -> Sequence[Placed]:
-    """A place's key is its id, or else its name. Where that is missing or shared, it says where."""
+    """A place's key is its id, or else its name, with its position if the name is not unique."""
     places = [(number, _regular(fields, options)) for number, fields in records]
     if options.item:
         return places

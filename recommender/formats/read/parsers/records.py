@@ -70,7 +70,10 @@ def described(label: str | None, seconds: str | None) -> dict[str, str | None]:
 
 
 def artists_first(entries: Iterable[Placed], log: FileLog) -> Sequence[Placed]:
-    """Some players write "Title - Artist". Folders are named for artists, and files for titles."""
+    """Swap the labels of a playlist that has them as "Title - Artist".
+
+    The sign is a supposed title that names a folder, while the supposed artist names the file.
+    """
     listed, votes = [(line, dict(fields)) for line, fields in entries], 0
     for _, fields in listed:
         path, artist, title = (_words(fields[name]) for name in ("item", "artist", "title"))

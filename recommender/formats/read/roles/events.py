@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import changes, matches, repeats, share_matching, to_mask
+from recommender.formats.read.arrays import changes, matches, share_matching, stays_with, to_mask
 from recommender.formats.read.log import EXAMPLES, quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.roles.columns import Columns
@@ -16,7 +16,7 @@ _NAME = re.compile("(event|action|feedback|interaction|behaviou?r|reaction)(type
 _NO_PLAY = (
     r"(dis|un)(like|love|favou?rite|follow|save)d?|thumbs?.?down|down.?vote|hated?|ban(ned)?|hide"
     r"|not.?interested|remove(d|.?from.*)?|impression|preview|trailer|teaser(.trailer)?|hook|recap"
-    r"|promo(tional)?"
+    r"|promotional"
 )
 _SKIP = "skip(ped)?"
 _KIND = (
@@ -27,21 +27,42 @@ _MOST_KINDS = 20
 
 
 def guess_event(columns: Columns) -> None:
-    """By its values, or by its name unless it stays with the item, as a concert's genre would."""
-    rows, found = columns.rows, []
-    for name in (each for each in columns.free if names.plain(each) not in names.KNOWN["sessions"]):
-        values = rows.text(name)
-        if share_matching(values.drop_null()[:1000], _KIND) > 0.5:
-            found.append(name)
-        elif _NAME.fullmatch(names.plain(name)) and len(pc.unique(values)) <= _MOST_KINDS:
-            items = rows.key(columns["item"])
-            found += [name] if changes(values, items).any() or not repeats(items).any() else []
-    with_others = [n for n in found if matches(pc.unique(rows.text(n)), f"(?i){_NO_PLAY}").any()]
-    columns.offer("event", next(iter(with_others or found), None))
+    """Of several columns that hold kinds of event, the first that has some to leave out."""
+    unknown = (name for name in columns.free if names.plain(name) not in names.KNOWN["sessions"])
+    found = [name for name in unknown if _holds_kinds(columns, name)]
+    found.sort(key=lambda name: not _has_unwanted(columns.rows, name))
+    columns.offer("event", next(iter(found), None))
+
+
+def item_kinds(columns: Columns) -> list[str]:
+    """The guessed event column, if it may as well describe the item: a series is "completed"."""
+    rows = columns.rows
+    return [
+        name
+        for name in ([] if "event" in columns.flagged else columns["event"])
+        if len(pc.unique(rows.text(name))) > 1
+        and not _has_unwanted(rows, name)
+        and not changes(rows.text(name), rows.key(columns["item"])).any()
+    ]
+
+
+def _has_unwanted(rows: Rows, name: str) -> bool:
+    return bool(matches(pc.unique(rows.text(name)), f"(?i){_NO_PLAY}|{_SKIP}").any())
+
+
+def _holds_kinds(columns: Columns, name: str) -> bool:
+    """By most of its distinct values; or by its name or commonest values, if not the item's own."""
+    values = columns.rows.text(name)
+    sample = values.drop_null()[:1000]
+    if share_matching(pc.unique(sample), _KIND) > 0.5:
+        return True
+    is_named = _NAME.fullmatch(names.plain(name)) and len(pc.unique(values)) <= _MOST_KINDS
+    is_likely = is_named or share_matching(sample, _KIND) > 0.5
+    return bool(is_likely) and not stays_with(values, columns.rows.key(columns["item"]))
 
 
 def leave_out_events(columns: Columns, rows: Rows, options: ReadOptions) -> None:
-    """Those that `--keep-events` does not name; without it, dislikes, previews and the like."""
+    """Leave out the kinds that `--keep-events` does not name, or else dislikes and the like."""
     if not columns["event"]:
         if options.keep_events:
             raise columns.unknown("event")

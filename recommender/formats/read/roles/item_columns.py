@@ -2,37 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import (
-    Mask,
-    changes,
-    matches,
-    null_where,
-    repeats,
-    share_matching,
-    to_mask,
-)
+from recommender.formats.read.arrays import Mask, matches, null_where, share_matching, to_mask
 from recommender.formats.read.batch import FileContext
 from recommender.formats.read.log import quoted
 from recommender.formats.read.options import Kind
 from recommender.formats.read.roles.columns import Columns, is_unnamed
 from recommender.formats.read.rows import Rows, joined_key
+from recommender.formats.read.values.numbers import NUMBER
 
 _DESCRIPTIONS = (*names.TITLE, *names.ALBUM, *names.LATITUDE, *names.LONGITUDE, *names.SECONDS)
 _TITLE_WORDS = re.compile(
     r"(?i)(song|track|content|recording|work|media).?(name|description)|tit(le|el|re|ulo|olo)"
 )
-_IDS = (*names.ITEM_ID, *names.ROW_ID, *names.ARTIST_ID, *names.OTHER_ID, *names.LOCATION)
-# Among plays, these tell apart two films or two places of one name.
-_TELLING = ("year", "releaseyear", *names.LATITUDE, *names.LONGITUDE)
 _SUMMARY = r"(?i)(grand )?totals?:?|sum:?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
-_STRAY_TITLES = 0.1  # the share of rows in which an id may have another title
 
 
 def guess_item_and_title(columns: Columns, kind: Kind, key: Sequence[str] = ()) -> None:
@@ -73,53 +61,35 @@ def guess_item_and_title(columns: Columns, kind: Kind, key: Sequence[str] = ()) 
 def written_keys(columns: Columns, rows: Rows, kind: Kind) -> pa.Array:
     """Each row's key as the file spells it. Rows that stand for no item are left out."""
     parts = columns["item"]
-    keys = rows.key(parts)
-    _leave_out_summary(rows, keys, rows.joined(columns["title"]))
-    if len(parts) > 1 and columns["title"] == parts[-1:]:
+    keys, titles = rows.key(parts), rows.joined(columns["title"])
+    ends_in_title = len(parts) > 1 and columns["title"] == parts[-1:]
+    if ends_in_title:
         rows.leave_out(to_mask(keys.is_null()), "blank track")
-        if kind == "sessions":
-            rows.require(rows.joined(columns["title"]), columns["title"])
-    rows.require(keys, parts)
-    if len(parts) == 1 and "item" not in columns.flagged:
-        _refuse_merging(columns, rows, keys, kind)
-    return keys
+    _leave_out_summaries(rows, pc.coalesce(titles, keys))
+    if ends_in_title and kind == "sessions":
+        rows.require(titles, columns["title"])
+    return rows.require(keys, parts)
 
 
-def _leave_out_summary(rows: Rows, keys: pa.Array, titles: pa.Array) -> None:
-    """A first or last row that is called "Total" or by a date, and lacks what all others have."""
+def _leave_out_summaries(rows: Rows, labels: pa.Array) -> None:
+    """Rows at either end that are called "Total" or by a date, and lack what the others have."""
     if len(rows) < 3:
         return
-    places = [0, len(rows) - 1, 1]  # the second row shows whether such names are usual here
-    *is_named, is_usual = matches(pc.coalesce(titles.take(places), keys.take(places)), _SUMMARY)
-    for row in compress(places, is_named if not is_usual else ()):
-        texts = map(rows.text, rows.guessable)
-        if any(each.null_count <= len(rows) / 10 + 1 and not each[row].is_valid for each in texts):
-            rows.leave_out(np.arange(len(rows)) == row, "summary row")
-
-
-def _refuse_merging(columns: Columns, rows: Rows, keys: pa.Array, kind: Kind) -> None:
-    """A guessed key that repeats with other values would make one item of several."""
-    (key,), title, allowed = columns["item"], columns["title"], 0.0
-    if kind == "sessions":
-        is_name = names.plain(key) in (*names.TITLE, "movie", "place", "poi")
-        telling = [each for each in columns.spare if is_name and names.plain(each) in _TELLING]
-        telling = [] if names.find(rows.names, ["month"]) else telling  # then it is the play's year
-    elif names.plain(key) in _IDS:
-        telling, allowed = title if key != "item" else [], _STRAY_TITLES * len(rows)
-    else:
-        leaves = (each for each in columns.spare if not rows.fields_of(each))
-        telling = [*title, *(each for each in leaves if names.plain(each) not in names.PER_PLAY)]
-    for name in telling if telling and repeats(keys).any() else ():
-        values = rows.text(name)
-        counts = rows.good & to_mask(values.is_valid())
-        if (differs := changes(values, null_where(keys, ~counts)) & counts).sum() > allowed:
-            row = int(differs.argmax())
-            is_key = kind == "items" and [name] == title and not repeats(values).any()
-            raise rows.log.error(
-                f"{key} would be the item, but {quoted(keys[row])} comes again with another "
-                f"{name}. Pass --item {quoted(name if is_key else f'{key},{name}')} to keep them "
-                f"apart, or --item {quoted(key)} to make them one item.",
-                rows.lines[row],
+    ends = np.unique([0, 1, 2, len(rows) - 1])  # a row of units may come before a summary
+    named = ends[matches(labels.take(ends), _SUMMARY)]
+    artist = names.find(rows.guessable, names.ARTIST)
+    for row in named if len(named) <= 2 else ():  # or else such names are usual here
+        texts = [rows.text(name) for name in rows.guessable]
+        lacks = any(not t[row].is_valid and t.null_count <= len(rows) / 10 + 2 for t in texts)
+        if not lacks or (artist and rows.text(artist)[row].is_valid):
+            continue
+        is_under_units = row == 1 and any(
+            t[0].is_valid and share_matching(t[:1], NUMBER) < share_matching(t[2:], NUMBER)
+            for t in texts
+        )
+        if row in (0, len(rows) - 1) or is_under_units or not rows.good[:row].any():
+            rows.leave_out(
+                np.isin(np.arange(len(rows)), [row, 0 if is_under_units else row]), "summary row"
             )
 
 

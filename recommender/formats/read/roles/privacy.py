@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.formats.read import names
-from recommender.formats.read.arrays import changes, matches, share_matching
+from recommender.formats.read.arrays import changes, matches, share_matching, stays_with
 from recommender.formats.read.rows import Rows
 
 # These match a name's words, in lower case with spaces between.
@@ -26,7 +26,7 @@ _PRIVATE_IN_PLAYS = re.compile(
     r"\b(account|apple ?id|app version|browser|build|carrier|client|conn|connection|customer|device"
     r"|hostname|ip|isp|listener ?(id|name)|locale|login|network|os|(tele)?phone|platform"
     r"|serial ?(no|number)|store ?front|subscription|token|user|wi ?fi)\b"
-    r"|^(guest|member|owner|person|profile( id)?|viewer|(nick|real|screen) ?name)$"
+    r"|^(guest|member|owner|person|profile id|viewer|(nick|real|screen) ?name)$"
 )
 _ADDRESS = (
     r"(\d{1,3}\.){3}\d{1,3}|([0-9a-fA-F]{0,4}:){4,7}[0-9a-fA-F]{0,4}|[^@\s/]+@[^@\s/]+\.[a-z]{2,}"
@@ -37,8 +37,8 @@ _OF_MUSIC = re.compile("(?i)album|artist|isrc|mbid|musicbrainz|release|song|trac
 _JSON_NAME = re.compile(r'"([^"]{1,80})"\s*:')
 _GAP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[\W_]+")
 _SAMPLE = 200
-# Beside a user, these may be the user's or the item's.
-_OF_EITHER = ("name", "fullname", "displayname", "country", "countrycode", "gender", "age")
+# Beside a user, these may be the user's or the item's. So may a country, unless items are places.
+_OF_EITHER = ("name", "fullname", "displayname", "gender", "age")
 
 
 def is_private(name: str, *, of_plays: bool) -> bool:
@@ -48,20 +48,25 @@ def is_private(name: str, *, of_plays: bool) -> bool:
     return any(each.search(words.lower().strip()) for words in spaced for each in patterns)
 
 
+def goes_with_items(values: pa.Array, items: pa.Array, owners: pa.Array) -> bool:
+    """Whether items differ in the value, and each keeps its own from one owner to another."""
+    is_shared = bool(changes(owners, items).any())
+    return is_shared and len(pc.unique(values)) > 1 and stays_with(values, items)
+
+
 def users_own(rows: Rows, columns: Sequence[str], user: Sequence[str], item: str) -> list[str]:
     """The columns that stay the same as each user goes from item to item, such as a name."""
-    either = [name for name in columns if names.plain(name) in _OF_EITHER]
+    is_place = names.plain(item).startswith(("poi", "place", "venue"))
+    usual = _OF_EITHER if is_place else (*_OF_EITHER, "country", "countrycode")
+    either = {name: rows.text(name) for name in columns if names.plain(name) in usual}
     if not either or not (moves := changes(rows.text(item), users := rows.key(user))).any():
         return []
-    # Where users share items, a value that goes with the item shows that it is the item's.
-    is_shared = changes(users, rows.text(item)).any()
-
-    def is_users(values: pa.Array) -> bool:
-        is_items = is_shared and not changes(values, rows.text(item)).any()
-        varies = len(pc.unique(values)) > 1
-        return changes(values, users)[moves].mean() <= 0.1 and not (is_items and varies)
-
-    own = [name for name in either if is_users(rows.text(name))]
+    own = [
+        name
+        for name, values in either.items()
+        if changes(values, users)[moves].mean() <= 0.1
+        and not goes_with_items(values, rows.text(item), users)
+    ]
     if own:
         rows.log.note(f"Not kept, as they describe the user: {', '.join(own)}.")
     return own

@@ -13,7 +13,7 @@ STEP, ROW = "each step", "each row"
 
 
 def as_plays(rows: Rows, steps: Sequence[str], file: str) -> Rows:
-    """A row for each item in these columns. The others describe the session, and no item."""
+    """A row for each item in the `steps` columns. Other columns give only its session or time."""
     lists = [_as_lists(rows, name) for name in steps]
     owners = np.concatenate([pc.list_parent_indices(each) for each in lists])
     items = pa.concat_arrays([each.flatten() for each in lists])

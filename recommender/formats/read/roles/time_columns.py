@@ -1,13 +1,13 @@
 """Which column says when an item was played."""
 
 import re
+from functools import partial
 
-import numpy as np
 import pyarrow as pa
 
 from recommender.errors import InputError
 from recommender.formats.read import names
-from recommender.formats.read.arrays import changes, repeats, share_matching
+from recommender.formats.read.arrays import changes, share_matching, stays_with
 from recommender.formats.read.log import FileLog, quoted
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.roles.columns import Columns
@@ -19,8 +19,13 @@ _EPOCH = r"1\d{9}(\d{3})?"
 _DATE = r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}|\w{3,9} \d\d?, \d{4}"
 _VAGUE = ("date", "createdat")  # as likely the day on which the row was written
 _OF_TIME = re.compile("(?i)date|time|when|(at|ts)$")
-_OF_PLAY = re.compile("(?i)watch|play(?!list)|listen|(?<!re)view|visit|heard|seen|scrobbl|event")
-_OF_OTHER = re.compile("(?i)releas|publi|birth|added|updat|modif|expir|first|last|offline|^end")
+_OF_PLAY = re.compile(
+    "(?i)watch|(?<!dis)play(?!list)|listen|(?<!re)view|visit|heard|seen|scrobbl|event"
+)
+# Times of something other than the play.
+_OF_OTHER = re.compile(
+    "(?i)releas|publi|birth|added|updat|modif|expir|first|last|offline|^end|join|regist|sign.?up"
+)
 _SAMPLE = 1000
 _SHARE = 0.1  # of the rows, for a difference to be more than a few mistakes
 
@@ -36,20 +41,22 @@ def guess_time(columns: Columns) -> None:
 
 
 def weigh_other_times(columns: Columns, options: ReadOptions) -> None:
-    """Stop at other times that are as likely the plays' by their name, and mention the rest."""
+    """Stop if another column is as likely the time of the play. Mention the less likely ones."""
     rows, chosen = columns.rows, ",".join(columns["time"])
     if not chosen or "time" in columns.flagged:
         return
-    for name in columns.free:
-        if not _may_time_plays(columns, name) or not _are_days_apart(columns, name, options):
-            continue
+    is_vague = names.plain(columns["time"][0]) in _VAGUE
+    for name in filter(partial(_may_time_plays, columns), columns.free):
+        is_earlier, is_later = _days_apart(columns, name, options)
         is_likelier = _OF_PLAY.search(name) and not _OF_PLAY.search(chosen)
-        if is_likelier or names.plain(columns["time"][0]) in _VAGUE:
+        # A row is written after its play. A later time is more often a due date or a delivery.
+        if (is_earlier and (is_likelier or is_vague)) or (is_later and is_likelier and is_vague):
             raise rows.log.error(
                 f"{chosen} and {name} hold different times. Which is the time of the play? "
                 f"Pass --time {quoted(name)} or --time {quoted(chosen)}."
             )
-        rows.log.note(f"{name} holds other times. To use those, pass --time {quoted(name)}.")
+        if is_earlier or is_later:
+            rows.log.note(f"{name} holds other times. To use those, pass --time {quoted(name)}.")
 
 
 def _may_time_plays(columns: Columns, name: str) -> bool:
@@ -57,21 +64,26 @@ def _may_time_plays(columns: Columns, name: str) -> bool:
     pattern = f"{_WRITTEN}|{_DATE}|{_EPOCH}" if _OF_TIME.search(name) else f"{_WRITTEN}|{_DATE}"
     if _OF_OTHER.search(name) or not _holds(columns, name, pattern):
         return False
-    owners = (columns.rows.key(columns[role]) for role in ("item", "user"))
-    values = columns.rows.text(name)
-    return all(changes(values, keys).any() or not repeats(keys).any() for keys in owners)
+    rows = columns.rows
+    return not any(
+        stays_with(rows.text(name), rows.key(columns[role])) for role in ("item", "user")
+    )
 
 
-def _are_days_apart(columns: Columns, other: str, options: ReadOptions) -> bool:
-    """A play's start and end, or one moment in two zones, are less than a day apart."""
+def _days_apart(columns: Columns, other: str, options: ReadOptions) -> tuple[bool, bool]:
+    """Whether `other` is often a day or more before the chosen time, and whether after it.
+
+    A play's start and end, or one moment in two zones, are closer than that.
+    """
     rows, both = columns.rows, (columns["time"], [other])
     sample = Rows(rows.cells[:_SAMPLE], rows.lines, FileLog("", skip_bad_rows=True))
     try:
         times = [Times(each, options).read(sample).cast(pa.int64()) for each in both]
     except InputError:  # such as an unclear order of day and month
-        return bool(sample.joined(both[0]) != sample.text(other))
+        return bool(sample.joined(both[0]) != sample.text(other)), False
     first, second = (each.to_numpy(zero_copy_only=False) for each in times)
-    return bool((np.abs(first - second) >= 86_400e6).mean() > _SHARE)
+    days = (second - first) / 86_400e6
+    return bool((days <= -1).mean() > _SHARE), bool((days >= 1).mean() > _SHARE)
 
 
 def refuse_hidden_times(columns: Columns) -> None:

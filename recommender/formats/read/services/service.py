@@ -16,7 +16,7 @@ Field = str | Callable[[Rows], pa.Array]
 
 # Fields that get no role and are not stored.
 UPLOAD_TIME = "upload_time"  # when the service heard of a play, which can be days after it
-EVENT = "event_text"  # the service's sentence on what happened
+EVENT = "event_text"  # what happened, in the service's words: "Watched Home"
 
 _GROUPING = frozenset((*names.USER, *names.SESSION, *names.POSITION, *names.TIME))
 

@@ -22,7 +22,7 @@ def _uri_or_name(rows: Rows) -> pa.Array:
 
 
 def _time(rows: Rows) -> pa.Array:
-    """Offline plays get the `ts` of their upload. Their own time, where unknown, is 0 or 1."""
+    """An offline play's `ts` is that of its upload. `offline_timestamp` is 0 or 1 if unknown."""
     own = text(rows, "offline_timestamp")
     is_own = says("offline", YES)(rows) & matches(own, r"1\d{9}(\d{3})?(\.0)?")
     return pc.if_else(is_own, own, text(rows, "ts"))

@@ -114,8 +114,9 @@ def test_a_matrix_that_is_no_graph_is_refused(read, text, reason):
 
 def test_a_banner_may_have_one_percent_sign(read):
     text = "%MatrixMarket matrix coordinate pattern symmetric \n3 3 2\n2 1\n3 2\n"
-    edges = read("edges", text).tuples("source", "target")
-    assert sorted(edges) == [("1", "2"), ("2", "1"), ("2", "3"), ("3", "2")]
+    result = read("edges", text)
+    assert "2 edges, each read both ways" in result.notes
+    assert sorted(map("".join, result.tuples("source", "target"))) == ["12", "21", "23", "32"]
 
 
 def test_integers_may_be_unsigned(read):

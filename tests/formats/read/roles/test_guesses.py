@@ -46,10 +46,20 @@ def test_a_key_that_repeats_with_other_values_is_no_key(read, text, apart, merge
         "track_id,title,album\na,Up,One\na,Up,Best of\n",
         "artist,title,album\nA,Up,One\nA,Up,Best of\n",
         "title,played_at\nUp,1\nUp,2\n",
+        "id,title\n1,UP\n1,Up\n",
+        "title,genre\nUp,Comedy\nUp,Drama\n",
+        "isbn,title,shelf,price\n1,Up,a,3\n1,Up,b,4\n",
     ],
 )
 def test_an_item_may_be_described_twice(read, text):
     assert [title for title, _ in read("items", text).items.values()] == ["Up"]
+
+
+@pytest.mark.parametrize(("kind", "name"), [("items", "name"), ("sessions", "place")])
+def test_a_key_is_followed_through_the_whole_file(read, small_blocks, kind, name):
+    others = "".join(f"Place {number},1,1\n" for number in range(400))
+    text = f"{name},lat,user\nCafé,48.2,1\n{others}Café,52.5,1\n"
+    refusal(read, kind, text, "line 403: .*'Café' comes again with another lat")
 
 
 @pytest.mark.parametrize(
@@ -57,14 +67,17 @@ def test_an_item_may_be_described_twice(read, text):
     [
         (DIARY, "Watched Date"),
         ("item,created_at,Besuch\na,2024-01-02,2020-01-01\nb,2024-01-03,2019-01-01\n", "Besuch"),
+        ("item,date,seen\na,2023-01-02,2023-02-01\nb,2023-01-03,2023-02-02\n", "seen"),
         ("item,ts,viewed_at\na,1700000000,1500000000\nb,1700000001,1400000000\n", "viewed_at"),
     ],
 )
 def test_two_likely_times_are_asked_about(read, text, other):
     stop = refusal(read, "sessions", text, "hold different times")
     assert advised(stop) == {"time": other}
-    assert read("sessions", text, **advised(stop), item="2").rows[0]["time"].year < 2023
-    assert read("sessions", text, **advised(stop, 1), item="2").rows[0]["time"].year >= 2023
+    header, first, *_ = (line.split(",") for line in text.splitlines())
+    for choice in (advised(stop), advised(stop, 1)):
+        time = read("sessions", text, **choice, item="2").rows[0]["time"]
+        assert first[header.index(choice["time"])] in (f"{time:%F}", f"{time.timestamp():.0f}")
 
 
 @pytest.mark.parametrize(
@@ -74,6 +87,8 @@ def test_two_likely_times_are_asked_about(read, text, other):
         ("release_date", ["1999-01-01", "1998-01-01", "1997-01-01"]),
         ("premiere", ["1999-01-01", "1998-01-01", "1999-01-01"]),
         ("joined", ["1999-01-01", "1999-01-01", "1998-01-01"]),
+        ("due_date", ["2024-02-01", "2024-02-02", "2024-02-03"]),
+        ("display_until", ["2024-02-01", "2024-02-02", "2024-02-03"]),
         ("barcode", ["1000000001", "1000000002", "1000000003"]),
     ],
 )
@@ -108,8 +123,15 @@ def test_films_of_one_name_are_told_apart(read):
     ]
 
 
-def test_the_year_of_a_play_is_not_the_items(read):
-    text = "user,title,year,month\nu,Up,2020,1\nu,Up,2021,1\n"
+@pytest.mark.parametrize(
+    "text",
+    [
+        "user,title,year,month\nu,Up,2020,1\nu,Up,2021,1\n",
+        "title,year,timestamp\nUp,2020,1600000000\nUp,2021,1620000000\n",
+        "user,place,lat\nu,Up,48.2099\nv,Up,48.2101\n",
+    ],
+)
+def test_the_year_or_the_spot_of_a_play_is_not_the_items(read, text):
     assert read("sessions", text).column("item") == ["Up", "Up"]
 
 
@@ -150,7 +172,7 @@ def test_kinds_of_event_are_mentioned_and_not_all_are_plays(read, column, kinds,
     assert "".join(result.column("item")) == items
     assert f"{column} holds kinds of event" in result.notes
     assert result.left_out.total() == 3 - len(items)
-    assert result.items == {}
+    assert bool(result.items) == (kinds == ["1", "2", "3"])  # those may as well be the items'
 
 
 def test_events_can_all_be_kept(read):
@@ -170,9 +192,33 @@ def test_words_of_other_columns_are_no_events(read, column, kinds):
     assert [each[column] for _, each in result.items.values()] == kinds
 
 
-def test_a_kind_that_stays_with_the_item_is_its_attribute(read):
-    text = "user,item,event_type\nu,a,opera\nv,a,opera\nv,b,jazz\n"
-    assert read("sessions", text).items["a"][1] == {"event_type": "opera"}
+@pytest.mark.parametrize(
+    ("column", "first", "second"),
+    [
+        ("event_type", "opera", "jazz"),
+        ("type", "trailer", "film"),
+        ("release", "Promo", ""),
+        ("status", "completed", "paused"),
+        ("profile", "smoky", "sweet"),
+    ],
+)
+def test_a_kind_that_stays_with_the_item_is_its_attribute(read, column, first, second):
+    result = read("sessions", f"user,item,{column}\nu,a,{first}\nv,a,{first}\nv,b,{second}\n")
+    assert (result.column("item"), result.items["a"][1]) == ([*"aab"], {column: first})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "artist,title,profile\nA,Up,warm\nB,Down,bright\n",
+        "time,title,profile_name\n2024-01-01,Up,Ana\n2024-01-02,Down,\n",
+    ],
+)
+def test_a_doubtful_profile_is_only_mentioned(read, text):
+    result = read("sessions", text)
+    assert result.column("user") == [None, None]
+    assert "pass --user 'profile" in result.notes
+    assert "profile" not in str(result.items)
 
 
 SET = ["Amber Road,4,123,Ola Venn", "Blue Kettle,4,124,Mira Holt", "Cold Orchard,4,126,Low Ferry"]
@@ -186,7 +232,14 @@ def test_a_summary_row_is_no_song(read, kind, rows):
     assert result.left_out == {"summary row": 1}
 
 
-@pytest.mark.parametrize("row", ["Total,4,120,Sum", "White Label,4,,"])
+@pytest.mark.parametrize("units", [",min,1/min,", "text,min,1/min,text"])
+def test_a_row_of_units_may_stand_above_the_summary(read, units):
+    result = read("sessions", "\n".join(["name,playtime,bpm,artist", units, "3/14/24,12,,", *SET]))
+    assert [title for title, _ in result.items.values()] == [row.split(",")[0] for row in SET]
+    assert result.left_out.total() == 2
+
+
+@pytest.mark.parametrize("row", ["Total,4,120,Sum", "Total,4,,Sum", "White Label,4,,"])
 def test_a_song_may_look_a_little_like_a_summary(read, row):
     assert len(read("sessions", "\n".join(["name,playtime,bpm,artist", row, *SET])).rows) == 4
 
@@ -246,3 +299,21 @@ def test_a_row_of_steps_keeps_its_user_and_may_have_gaps(read):
     result = read("sessions", text, steps="one,two,three")
     assert result.tuples("user", "session", "item") == [("u", "data:2", "a"), ("u", "data:2", "b")]
     assert result.items == {}
+
+
+def test_a_list_of_an_items_tags_holds_no_earlier_items(read):
+    text = '[{"session": 1, "item": "a", "item_tags": ["x", "y"]}]'
+    assert read("sessions", text).items == {"a": (None, {"item_tags": ["x", "y"]})}
+
+
+def test_an_id_with_a_stray_title_is_mentioned(read):
+    rows = "".join(f"{number},Film {number}\n" for number in range(10))
+    result = read("items", f"tmdb_id,title\n{rows}3,Third\n")
+    assert (len(result.items), result.items["3"][0]) == (10, "Third")
+    assert "such as '3', have two titles" in result.notes
+
+
+def test_a_shops_article_is_the_item_of_its_events(read):
+    text = '{"session": 7, "events": [{"aid": 100, "ts": 1710069999993, "type": "clicks"}]}\n'
+    result = read("sessions", text, "events.jsonl")
+    assert (result.tuples("session", "item"), result.items) == ([("7", "100")], {})

@@ -71,3 +71,8 @@ def test_a_name_that_goes_with_the_user_is_neither_title_nor_attribute(read):
 def test_a_name_or_country_that_goes_with_the_item_stays(read):
     text = "user,name,item,country\n1,A,a,AT\n1,B,b,AT\n2,A,a,AT\n3,C,c,DE\n"
     assert read("sessions", text).items["c"] == ("C", {"country": "DE"})
+
+
+def test_a_places_country_stays_though_no_visitor_leaves_it(read):
+    text = "user,poi_id,country\n1,a,AT\n1,b,AT\n2,a,AT\n"
+    assert read("sessions", text).items["b"] == (None, {"country": "AT"})
