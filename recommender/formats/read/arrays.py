@@ -50,12 +50,7 @@ def repeats(keys: pa.Array) -> Mask:
 
 def changes(values: pa.Array, keys: pa.Array) -> Mask:
     """Which rows have another value than the first row of their key."""
-    return to_mask(pc.not_equal(values, first_of_key(values, keys)))
-
-
-def first_of_key(values: pa.Array, keys: pa.Array) -> pa.Array:
-    """For each row, the value in the first row of its key."""
-    return values.take(_first_occurrences(keys))
+    return to_mask(pc.not_equal(values, values.take(_first_occurrences(keys))))
 
 
 def stays_with(values: pa.Array, keys: pa.Array) -> bool:

@@ -36,14 +36,11 @@ def guess_event(columns: Columns) -> None:
 
 def item_kinds(columns: Columns) -> list[str]:
     """The guessed event column, if it may as well describe the item: a series is "completed"."""
-    rows = columns.rows
-    return [
-        name
-        for name in ([] if "event" in columns.flagged else columns["event"])
-        if len(pc.unique(rows.text(name))) > 1
-        and not _has_unwanted(rows, name)
-        and not changes(rows.text(name), rows.key(columns["item"])).any()
-    ]
+    rows, found = columns.rows, columns["event"]
+    if not found or "event" in columns.flagged or _has_unwanted(rows, found[0]):
+        return []
+    values, items = rows.text(found[0]), rows.key(columns["item"])
+    return found if len(pc.unique(values)) > 1 and not changes(values, items).any() else []
 
 
 def _has_unwanted(rows: Rows, name: str) -> bool:

@@ -87,10 +87,9 @@ def _leave_out_summaries(rows: Rows, labels: pa.Array) -> None:
             t[0].is_valid and share_matching(t[:1], NUMBER) < share_matching(t[2:], NUMBER)
             for t in texts
         )
-        if row in (0, len(rows) - 1) or is_under_units or not rows.good[:row].any():
-            rows.leave_out(
-                np.isin(np.arange(len(rows)), [row, 0 if is_under_units else row]), "summary row"
-            )
+        rows.leave_out((np.arange(len(rows)) == 0) & is_under_units, "summary row")
+        if row == len(rows) - 1 or not rows.good[:row].any():
+            rows.leave_out(np.arange(len(rows)) == row, "summary row")
 
 
 def settled_keys(columns: Columns, rows: Rows, written: pa.Array, file: FileContext) -> pa.Array:
