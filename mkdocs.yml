@@ -11,6 +11,7 @@ validation:
 nav:
   - index.md
   - tutorial.md
+  - explanation/concepts.md
   - Guides:
       - guides/import-files.md
       - guides/spotify.md
