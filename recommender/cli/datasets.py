@@ -68,7 +68,7 @@ def erase_user(
             f"Erased {counted(erased.sessions, 'session')}, {counted(erased.plays, 'play')}"
             f" and {counted(erased.lists, 'list')}."
         )
-    # They may be other people, so they are only pointed out.
+    # Similar keys may belong to other people, so they are named but not erased.
     similar = ", ".join(map(repr, erasure.similar_users(database, regular_text(user))))
     if similar and not is_found:
         raise RecommenderError(f"Nothing was erased: there is no user {user!r}, only {similar}.")

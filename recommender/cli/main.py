@@ -81,7 +81,7 @@ def _shared_flags(
 def main() -> None:
     configure_logs(configured_format())
     interrupt_on_signals()
-    # A title must not end a command in an ASCII locale.
+    # In an ASCII locale, printing a title with other characters must not crash the command.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

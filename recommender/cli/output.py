@@ -1,4 +1,4 @@
-"""Results, progress and questions. Whatever users wrote is printed as text, never obeyed."""
+"""Results, progress and questions. Users' text is printed as text, never as markup or escapes."""
 
 import dataclasses
 import json

@@ -28,11 +28,11 @@ class Edges(NamedTuple):
         )
 
     def strongest(self, per_source: int) -> "Edges":
-        """Each source's heaviest, of edges in order of source.
+        """Each source's `per_source` heaviest edges. The edges must be in order of source.
 
-        Ties go to the better supported, then to the lower target.
+        Ties go to the higher support, then to the lower target.
         """
-        # A hit has edges to much of the catalogue: select before sorting.
+        # A popular item has edges to much of the catalogue, so select before sorting.
         ends = np.flatnonzero(np.diff(self.sources, prepend=-1, append=-1))
         sizes = np.diff(ends)
         cut_offs = np.zeros(len(sizes))
@@ -53,7 +53,10 @@ class Edges(NamedTuple):
 
 
 def _one_of_each_pair(sources: NDArray[np.int32], targets: NDArray[np.int32]) -> NDArray[np.intp]:
-    """What `np.unique` would give, in half the memory: this is the peak of a large build."""
+    """The index of one edge for each unordered pair of items.
+
+    `np.unique` would need twice the memory, and a large build's memory peaks here.
+    """
     pairs = np.minimum(sources, targets).astype(np.int64)
     pairs <<= 32
     pairs |= np.maximum(sources, targets)
@@ -71,7 +74,10 @@ def concatenate(parts: Iterable[Edges]) -> Edges:
 
 
 def sorted_order(*keys: NDArray[Any]) -> NDArray[np.int64]:
-    """Ascending, first key first. Far faster than NumPy's lexsort, which sorts all by every key."""
+    """The indexes that sort by these keys, ascending, with the first key the most significant.
+
+    It is far faster than NumPy's lexsort, which sorts all rows by every key.
+    """
     table = pa.table({str(place): key for place, key in enumerate(keys)})
     order = pc.sort_indices(table, [(name, "ascending") for name in table.column_names])
     return np.asarray(order).view(np.int64)

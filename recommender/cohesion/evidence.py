@@ -23,8 +23,8 @@ _MOST_HALVINGS = 100  # a weight of 0 would drop a pair from sparse products, bu
 class Evidence:
     """`weights` and `owners` have one entry per session, or are None if the settings need none.
 
-    A weight is what the session counts for. Owners number the users, and ascend; a session that
-    is nobody's has an owner to itself.
+    A weight is how much the session counts. An owner is the number of the session's user, from 1
+    and ascending. A session with no user counts as a user of its own.
     """
 
     sessions: Sessions
@@ -46,7 +46,8 @@ class Evidence:
         if sessions.users is not None and (settings.min_users > 1 or settings.measure == "slim"):
             is_new_owner = (np.diff(sessions.users, prepend=-1) != 0) | (sessions.users < 0)
             owners = np.cumsum(is_new_owner, dtype=np.int32)
-        if sessions.users is not None or sessions.times is not None:  # else keep what it has cached
+        # Users and times must not reach a measure. A needless copy would lose the cached arrays.
+        if sessions.users is not None or sessions.times is not None:
             sessions = replace(sessions, users=None, times=None)
         return cls(sessions, weights, owners)
 
@@ -69,11 +70,11 @@ def oversized(sessions: Sessions, settings: CohesionSettings) -> NDArray[np.bool
 
 
 def _freshness(sessions: Sessions, half_life: timedelta, now: np.datetime64) -> NDArray[np.float64]:
-    """Each session's mean of 2^(-age / half_life) over its plays. A play with no time is new.
+    """Each session's mean of 2^(-age / half_life) over its plays. A play with no time has age 0.
 
-    Age counts back from the newest play, so that a pause in the data does not fade all of it
-    against `shrink`. A stray time is never taken for the newest: a later play is new, and ages no
-    other.
+    Age counts back from the newest play, not from the clock: otherwise a pause in the data would
+    make every count small beside `shrink`. A stray time is never taken for the newest, and a play
+    after the newest has age 0.
     """
     assert sessions.times is not None
     trusted = sessions.times[~np.isnat(sessions.times) & ~is_stray(sessions.times, now)]

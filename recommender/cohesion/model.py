@@ -15,20 +15,20 @@ from recommender.parallel import Workers
 
 
 class Model(Protocol):
-    """It may be sent to another machine, and called by several threads at once."""
+    """A fitted measure. It may be sent to another machine, or called by several threads at once."""
 
     def entries_per_item(self) -> NDArray[np.int64]:
         """About how many matrix entries each item's edges take to work out."""
         ...
 
     def __call__(self, block: range) -> Edges:
-        """The edges that belong to these items. No edge belongs to two."""
+        """The edges of this block of items. Each edge of the graph comes from exactly one block."""
         ...
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """Runs a model by blocks of items, so that memory follows the edges kept and not all pairs."""
+    """Runs a model by blocks of items, so that memory grows with the edges kept, not all pairs."""
 
     workers: Workers
     entries_per_block: int

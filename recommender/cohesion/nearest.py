@@ -1,6 +1,6 @@
 """Each item's heaviest neighbours by the overlap of whole sessions, in compiled code.
 
-It gives the edges that `overlap.py` would, but cuts each row of counts down before the next.
+It gives the edges that `overlap.py` would, but keeps each item's best before it counts the next.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _weigh = generic(weigh)
 
 
 class _Incidence(NamedTuple):
-    """Both ways as sparse rows: the sessions of each item, and the items of each session."""
+    """Two sparse matrices in CSR form: the sessions of each item, and the items of each session."""
 
     first_session: Longs
     session: Ints
@@ -39,7 +39,11 @@ class _Rule(NamedTuple):
 
 
 class _Row(NamedTuple):
-    """`shared` is by item, and 0 between rows. The others are by slot."""
+    """Scratch arrays for the edges of one item.
+
+    `shared` is indexed by item, and is reset to 0 after each row. The others have one slot for each
+    item that shares a session with it.
+    """
 
     shared: Ints
     item: Ints
@@ -67,7 +71,7 @@ class NearestByOverlap:
         return cls(incidence, rule, pairs.entries_per_item())
 
     def entries_per_item(self) -> NDArray[np.int64]:
-        """Only the best are held, but blocks of like work spread best."""
+        """The edges kept, plus a share of the pairs counted, so that blocks take similar times."""
         return np.minimum(self.partners, self.rule.most) + self.partners // 16
 
     def __call__(self, block: range) -> Edges:
@@ -101,7 +105,8 @@ def _find(
             for other in incidence.item[
                 incidence.first_item[session] : incidence.first_item[session + 1]
             ]:
-                row.item[unsigned(met)] = other  # and kept only if it is new, which spares a branch
+                # Always write, and advance only if the item is new. That avoids a branch.
+                row.item[unsigned(met)] = other
                 met += row.shared[unsigned(other)] == 0
                 row.shared[unsigned(other)] += 1
         kept = 0

@@ -24,7 +24,9 @@ from recommender.jit.kernels import (
 )
 from recommender.jit.selection import select_heaviest
 
-# The accumulator's columns. The first three hold the latest of each that has met the item, from 1.
+# The columns of `_Accumulator.marks`. The first three hold the latest scan, session and owner that
+# counted the item, numbered from 1, so that each counts it once. A scan looks one way from one
+# play. The last two count those sessions and owners.
 _SCAN, _SESSION, _OWNER, _SUPPORT, _USERS = range(5)
 
 
@@ -64,8 +66,8 @@ class Plays(NamedTuple):
 class Counting(NamedTuple):
     """A play of a adds `ahead[d - 1]` to (a, b) if the next b comes d places after it.
 
-    Likewise `behind`, for the last b before it. That is times the lesser of the plays' weights.
-    A pair in too few sessions, or of too few users, counts for nothing.
+    It adds `behind[d - 1]` if the last b came d places before it. Both are multiplied by the lesser
+    of the two plays' weights. A pair in too few sessions, or of too few users, counts 0.
     """
 
     ahead: Floats
@@ -75,7 +77,7 @@ class Counting(NamedTuple):
 
 
 class SparseRows(NamedTuple):
-    """A sparse matrix: row `a` has `value[e]` at `column[e]`, for `e` from `first[a]`."""
+    """A CSR matrix: row `a` has `value[e]` at `column[e]`, for `first[a] <= e < first[a + 1]`."""
 
     first: Longs
     column: Ints
@@ -113,7 +115,8 @@ class Weighing(NamedTuple):
 class _Accumulator(NamedTuple):
     """Each item that the current row has met has a slot in `items`, `weight` and `marks`.
 
-    Only `slot_of`, which is -1 for the others, is read all over, which spares the CPU's cache.
+    `slot_of` gives an item's slot, or -1. It is the only array that is indexed by item, so the
+    others stay compact and fit the CPU's cache.
     """
 
     slot_of: Ints

@@ -14,7 +14,8 @@ from recommender.cohesion.settings import CohesionSettings
 
 Floats = NDArray[np.float64]
 
-LEAST_PAIRS_TO_COMPILE_FOR = 20_000_000  # SciPy counts fewer in the time that Numba takes to load.
+# With fewer pairs, SciPy has finished counting before Numba would have loaded.
+LEAST_PAIRS_TO_COMPILE_FOR = 20_000_000
 
 
 def overlap_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blocks) -> Edges:
@@ -53,7 +54,8 @@ class _Overlap:
         sources = np.arange(block.start, block.stop, dtype=np.int32).repeat(rows)
         targets = counts.indices[kept].astype(np.int32, copy=False)
 
-        # Choosing an item's strongest neighbours needs its whole row; otherwise half will do.
+        # Choosing an item's strongest neighbours needs its whole row. Otherwise one triangle of the
+        # symmetric matrix is enough.
         whole_rows = settings.directed or settings.max_neighbours
         wanted = sources != targets if whole_rows else sources < targets
         sources, targets, kept = sources[wanted], targets[wanted], kept[wanted]

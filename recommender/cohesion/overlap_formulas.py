@@ -18,7 +18,7 @@ def formula_of(settings: CohesionSettings) -> int:
 def weigh(shared: Any, first: Any, second: Any, formula: int, shrink: float) -> Any:
     """The weight of pairs that share `shared` of their `first` and `second` sessions.
 
-    `shrink` joins every denominator, so that a pair needs evidence as well as proportion.
+    `shrink` is added to every denominator, so that a pair needs evidence as well as proportion.
     NumPy runs this on arrays, and `nearest.py` compiles it for single numbers.
     """
     if formula == DICE:  # Dice (1945), the paper's measure
@@ -29,4 +29,5 @@ def weigh(shared: Any, first: Any, second: Any, formula: int, shrink: float) -> 
         return shared / (np.sqrt(first * second) + shrink)
     if formula == CONDITIONAL:  # P(second | first)
         return shared / (first + shrink)
-    return shared / (np.maximum(first, second) + shrink)  # An undirected edge is played both ways.
+    # An undirected edge can be followed either way, so it gets the weaker of the two probabilities.
+    return shared / (np.maximum(first, second) + shrink)

@@ -47,7 +47,7 @@ class WholeSessionPairs:
 class NearbyPairs:
     """An item pairs with those up to `before` plays before it and `after` plays after it.
 
-    A pair that fewer than `min_users` have played shares no session.
+    A pair that fewer than `min_users` users have played gets a count of 0.
     """
 
     def __init__(self, evidence: Evidence, before: int, after: int, min_users: int) -> None:
@@ -70,7 +70,7 @@ class NearbyPairs:
         return totals.astype(np.int64)
 
     def count(self, block: range) -> Counts:
-        """A visit is an item in a session; finding partners per visit counts a session once."""
+        """A visit is all plays of an item in one session. It counts each nearby item once."""
         items, offsets = self._sessions.items, self._sessions.offsets
         plays = self._plays_by_item[
             self._item_offsets[block.start] : self._item_offsets[block.stop]
@@ -96,7 +96,11 @@ class NearbyPairs:
     def _add_up(
         self, partners: Any, rows: NDArray[np.int32], sessions: NDArray[np.intp], block: range
     ) -> Counts:
-        """Of each visit's partners, given its row and session. Sorted, the sums' entries align."""
+        """Sum the visits' partners into one row for each item, given each visit's row and session.
+
+        The sums have the same nonzero entries, so their `data` line up once their indices are
+        sorted.
+        """
         ones = np.ones(len(rows), np.int32)
         counts, weighted = _summing(rows, ones, len(block)) @ partners, None
         if self._weights is not None:

@@ -75,7 +75,7 @@ class Sessions:
     def plays_from(
         self, firsts: NDArray[np.integer], stops: NDArray[np.integer]
     ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """For each play of the sessions `firsts[i]:stops[i]`, that i and the play's number."""
+        """Two arrays over the plays of the sessions `firsts[i]:stops[i]`: the i, and the play."""
         begins, sizes = self.offsets[firsts], self.offsets[stops] - self.offsets[firsts]
         owners = np.arange(len(sizes)).repeat(sizes)
         return owners, np.arange(len(owners)) + (begins - np.cumsum(sizes) + sizes)[owners]

@@ -1,4 +1,4 @@
-"""The measure `slim`: how much an item adds to foretelling another, given all the rest.
+"""The measure `slim`: how much an item helps to predict another, given all the rest.
 
 This is SLIM with feature selection (Ning and Karypis, 2011), a sparse and non-negative relative of
 EASE (Steck, 2019). X has a row per user, with 1 for each item that they played, and G = XᵀX.
@@ -6,8 +6,8 @@ For each item b, the weights w of the edges into it minimise
 
     |X[:, b] - X[:, N] @ w|² + sum over a in N of (shrink + G[a, a]) * w[a]²,   w >= 0
 
-where N holds its closest items. The penalty G[a, a] is what dropping half the plays at random
-comes to. Each item keeps only its largest entries of G, so time and memory are linear in items.
+where N holds its closest items. The penalty G[a, a] is equivalent to dropout of half the plays.
+Each item keeps only its largest entries of G, so time and memory are linear in items.
 """
 
 from dataclasses import dataclass
@@ -27,7 +27,8 @@ from recommender.jit.kernels import FloatGrid, Floats, Ints, inner, kernel, load
 DEFAULT_NEIGHBOURS = 100
 MOST_NEIGHBOURS = 2_000  # each regression holds a square matrix of them
 GRAM_ENTRIES_PER_NEIGHBOUR = 4
-# "Closest" is by G[a, b] / G[a, a]^this. At 0 it would be the same hits for every item.
+# The items a closest to b are those with the highest G[a, b] / G[a, a]^SELECTION_DAMPING. At 0, the
+# same popular items would be closest to every item.
 SELECTION_DAMPING = 0.25
 TOLERANCE = 1e-5  # of the largest weight
 MOST_SWEEPS = 200
@@ -61,15 +62,15 @@ def slim_edges(evidence: Evidence, settings: CohesionSettings, blocks: Blocks) -
     )
     edges = blocks.edges(regressions)
     del gram, closest, regressions
-    # A hit helps to foretell much of the catalogue.
+    # A popular item helps to predict much of the catalogue, so its edges out need a cap too.
     return edges.take(np.argsort(edges.sources, kind="stable")).strongest(most)
 
 
 def _baskets(evidence: Evidence, largest: int) -> Plays:
     """The rows of X: each user's distinct items, or each session's where there are no users.
 
-    An item weighs as its freshest session. Pairs grow with the square of a row's size, so a user
-    with more than `largest` items keeps the most popular of them.
+    An item takes the highest weight among the user's sessions that have it. Pairs grow with the
+    square of a row's size, so a user with more than `largest` items keeps the most popular of them.
     """
     sessions = evidence.sessions
     visits = sessions.membership.tocoo()

@@ -6,8 +6,9 @@ B[a, b] does the same looking back. With C = F + reverse * B, and m[a] the plays
     weight(a, b) = (C[a, b] + smoothing * sum(C[a]) / m[a] * (Q @ Q)[a, b])
                    / (m[a] + smoothing + shrink) / m[b]^damping
 
-Q keeps the `LENDERS` largest entries of each row of C, scaled to sum to 1. So every item gets
-`smoothing` more plays that go where its neighbours' plays go, which matters only to rare items.
+Q keeps the `LENDERS` largest entries of each row of C, scaled to sum to 1. So every item borrows
+`smoothing` imaginary plays, which are followed by what follows its neighbours. That matters only
+to rare items.
 """
 
 import numpy as np

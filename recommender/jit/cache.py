@@ -19,7 +19,7 @@ _one_helper = threading.Lock()
 
 @contextmanager
 def compiling_ahead(*modules: str) -> Iterator[None]:
-    """While the block runs, a second process compiles what the kernels of these modules lack."""
+    """While the block runs, a second process compiles these modules' uncached kernels."""
     with ExitStack() as stack:
         if is_lacking(modules) and is_kept() and _one_helper.acquire(blocking=False):
             stack.callback(_one_helper.release)

@@ -29,7 +29,7 @@ compile_clock = _Clock()  # What this process has spent compiling, or waiting fo
 
 
 def is_kept() -> bool:
-    """Whether other processes find what this one compiles. A temporary cache is its own."""
+    """Whether the cache outlives this process and is shared. The temporary fallback is not."""
     return _root().name == "kernels"
 
 
@@ -53,9 +53,10 @@ def cache_folder(file: Path) -> Path:
 
 @contextmanager
 def taking_turns(folder: Path, name: str, *, waits: bool) -> Iterator[bool]:
-    """One process compiles, and the others find its work. Without the lock it is only slower.
+    """Lock a kernel's cache entry, so that one process compiles it and the others load it.
 
-    Yields False if another is at it, unless this one `waits`.
+    Yields False if another process holds the lock and `waits` is false. Where locking fails, the
+    block runs anyway, which at worst compiles the kernel twice.
     """
     global _patience_seconds
     with warnings.catch_warnings(action="ignore"):  # it warns where the system has no locks
@@ -65,7 +66,8 @@ def taking_turns(folder: Path, name: str, *, waits: bool) -> Iterator[bool]:
     is_our_turn, patience = True, _patience_seconds if waits else 0
     with ExitStack() as stack:
         try:
-            if not issubclass(FileLock, SoftFileLock):  # which a killed process would leave locked
+            # A SoftFileLock would stay locked after its process is killed.
+            if not issubclass(FileLock, SoftFileLock):
                 stack.enter_context(FileLock(folder / f"{name}.lock", patience, mode=0o600))
         except Timeout:
             is_our_turn = waits

@@ -56,7 +56,10 @@ def inner(function: Function, *, forceinline: bool = False) -> Function:
 
 
 def _before_first_call(dispatcher: Any, prepare: Callable[[Any], object]) -> None:
-    """Left alone, Numba would compile a callee again for every mix of integer types."""
+    """Call `prepare` when compiled code first calls this function, to fix its annotated types.
+
+    Otherwise Numba would compile the function again for every mix of integer types.
+    """
     look_up = dispatcher.get_call_template
 
     def look_up_annotated(*arguments: Any) -> Any:
@@ -78,7 +81,7 @@ def generic(function: Function) -> Function:
 
 
 def expanded(function: Function) -> Function:
-    """Copied into its caller, which spares compiling all that it calls once more."""
+    """Numba copies this function into each caller, so its callees are not compiled again for it."""
     return cast(Function, _njit(inline="always")(function))
 
 
@@ -115,7 +118,7 @@ def _load(dispatcher: Any, *, waits: bool = True) -> bool:
             config.CACHE_DIR = usual
         try:
             _compile(dispatcher)
-        except Exception:  # a damaged file can raise anything; a fault of ours is raised again
+        except Exception:  # a damaged cache file can raise anything; a real bug fails again below
             dispatcher._cache.flush()
             _compile(dispatcher)
     return True
@@ -166,5 +169,5 @@ _announcer = _Announcer()
 
 @inlined
 def unsigned(index: int) -> int:
-    """An index that is not negative. Numba then leaves out the test for counting from the end."""
+    """Mark an index as not negative, so that Numba omits its check for negative indexes."""
     return np.uint64(index)  # type: ignore[return-value]

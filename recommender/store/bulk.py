@@ -28,7 +28,7 @@ def read_table(connection: Connection, query: Composable, schema: pa.Schema) -> 
     parts: list[Future[pa.Table]] = []
     with ThreadPoolExecutor(1) as parser:  # or the server would wait while each chunk is parsed
         for chunk in _csv_chunks(connection, query):
-            wait(parts[-1:])  # so that text cannot pile up
+            wait(parts[-1:])  # so that unparsed chunks do not pile up in memory
             parts.append(parser.submit(_parse, chunk, schema))
     return pa.concat_tables([schema.empty_table(), *(part.result() for part in parts)])
 
@@ -84,7 +84,7 @@ def write_table(connection: Connection, table: Identifier, rows: pa.Table) -> No
 
 
 def array_literals(offsets: pa.Array, elements: pa.Array) -> pa.Array:
-    """Arrays of text or numbers as PostgreSQL spells them. None is empty, or has a null."""
+    """Lists of text or numbers as SQL array literals. No list may be empty or hold a null."""
     quote = '"' if pa.types.is_string(elements.type) else ""
     texts = elements.cast(pa.string())
     for special in ("\\", '"') if quote else ():

@@ -10,7 +10,10 @@ _ALWAYS_FITS = 2_400  # bytes, beside the longest name of a job
 
 
 def first_unindexable(database: Database, job: str, keys: pa.Array) -> str | None:
-    """Only the server knows how well a key compresses, so long ones are tried in a like index."""
+    """The first key that is too long to index, if any.
+
+    Only the server knows how well a key compresses, so long ones are tried in a temporary index.
+    """
     long = keys.filter(pc.greater(pc.binary_length(keys), _ALWAYS_FITS))
     if not len(long):
         return None

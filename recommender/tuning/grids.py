@@ -14,7 +14,7 @@ Overrides = dict[str, Any]
 
 
 class Grid(NamedTuple):
-    """Ascending. `changes_ranking`: whether the value decides which items are nearest."""
+    """A key's values, ascending. `changes_ranking`: the key affects which items are nearest."""
 
     values: Sequence[Any]
     changes_ranking: bool = True
@@ -50,7 +50,7 @@ _CLOSENESS = {"scores.closeness": Grid([1, 2, 4, 6, 10, 16, 32], changes_ranking
 
 
 def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
-    """Rules, sizes and the share of new items are what the user wants, and are left alone."""
+    """The keys to tune. Rules, sizes and `new_share` are the user's choice, and are left alone."""
     measure = settings.cohesion.measure
     found = dict({"transition": _TRANSITION, "slim": _SLIM}.get(measure, _OVERLAP))
     if not survey.has_playing_order:
@@ -60,14 +60,19 @@ def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
         found["cohesion.half_life"] = Grid(half_lives)
     if not settings.paths.makes_lists:
         return _NEXT | found
-    if is_tried_from_seeds(settings):  # which would favour the rare items that shrink keeps out
+    # Trials from seeds would favour a low shrink, and the job's own lists would then be chains of
+    # rare items.
+    if is_tried_from_seeds(settings):
         del found["cohesion.shrink"]
         return found
     return (_PERSONAL if tried_as(settings).reads_plays else {}) | found | _CLOSENESS
 
 
 def first_move(settings: WeighedListSettings, survey: Survey) -> Overrides:
-    """To the measure that `init` would choose, which no change of one key would reach."""
+    """Switch to the measure that `init` would choose, with all its settings at once.
+
+    Changing one key at a time would not get there.
+    """
     if is_tried_from_seeds(settings):
         return {}
     use: Use = "mixes" if tried_as(settings).is_held_out_by_user else "radio"

@@ -40,11 +40,12 @@ logger = logging.getLogger(__name__)
 
 # Samples grow with the time limit, so that it allows a few dozen tries.
 TRIALS_PER_SECOND = 20
-CHEAPER_BY = 10  # Next items take no search.
+CHEAPER_BY = 10  # next items need no search, so they get this many times the trials
 PLAYS_PER_SECOND = 10_000
 LEAST_SECONDS_TO_SAMPLE_FOR = 30
-FLOW_TOLERANCE = 0.005  # in the shares of close pairs and of backward steps
-LEAST_GAIN = 0.25  # of the gain's own margin: about half a standard error
+FLOW_TOLERANCE = 0.005  # the most that the shares of close pairs and backward steps may worsen
+# A change must gain this share of its 95% margin, which is about half a standard error.
+LEAST_GAIN = 0.25
 OVERALL_SECONDS = 3
 
 
@@ -56,9 +57,11 @@ class Change:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`gain` is in the `objective`. Its interval allows for being the best of several tries.
+    """The result of `tune`.
 
-    `sampled_share` of the plays were used. `is_complete`: no change was left to try.
+    `gain` is the rise in the `objective`, and its interval allows for being the best of several
+    tries. `sampled_share` is the share of the plays that were used. `is_complete` says that no
+    change was left to try.
     """
 
     held_out: str
@@ -125,7 +128,7 @@ def tune(
 
 @dataclass(frozen=True, eq=False)
 class _Outcome:
-    """`overall` describes a job's own lists, where they are for everybody, and counts them."""
+    """One try's results. For a shared audience, `overall` has its lists' scorecard and number."""
 
     settings: WeighedListSettings
     nearest_precision: float
@@ -196,7 +199,7 @@ class _CoordinateAscent:
             return False
         if not self._flows(outcome):
             self._report(changes, "gains, but flows worse")
-            # A better graph can afford to give some of its gain back for smoother steps.
+            # Retry with less closeness, which trades some of the gain for smoother steps.
             smoother = {"scores.closeness": round(settings.scores.closeness * 2 / 3, 1)}
             is_new_graph = screens and issubclass(audience_for(settings.paths), Personal)
             return is_new_graph and self._accepts(changes | smoother, screens=False)
@@ -208,7 +211,7 @@ class _CoordinateAscent:
         return f"{self._judge.objective} {self._judge.worth(self.best.answers).value:.4f}"
 
     def _flows(self, outcome: _Outcome) -> bool:
-        """As well as the job did at first."""
+        """Whether the steps are as smooth as the untuned job's, and its own lists are as many."""
         pairs = [(self.first.card, outcome.card)]
         if self.first.overall and outcome.overall:
             if outcome.overall[1] < self.first.overall[1]:
@@ -223,13 +226,13 @@ class _CoordinateAscent:
 
     def _inputs(self, cohesion: CohesionSettings) -> Inputs:
         if self._built is None or self._built[0] != cohesion:
-            self._built = None  # before the next is built
+            self._built = None  # free the old graph before building the next
             self._built = cohesion, self._experiment.inputs(cohesion)
         return self._built[1]
 
     def _nearest_precision(self, settings: WeighedListSettings) -> float:
         inputs = self._inputs(settings.cohesion)
-        if not settings.paths.makes_lists:  # which is no dearer to judge in full
+        if not settings.paths.makes_lists:  # next items are cheap, so they need no screening
             return 0.0
         baselines = Baselines.of(inputs, settings)
         profiles = profiles_of(inputs, settings)

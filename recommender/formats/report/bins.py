@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-# The first limit sets apart a ratio of 0, which promises nothing.
+# The first limit gives a ratio of 0, which guarantees nothing, a band of its own.
 RATIO_LIMITS = (sys.float_info.min, 0.75, 0.9, 0.95, 0.99)
 RATIO_BANDS = ("No guarantee", "Under 75%", "75 to 90%", "90 to 95%", "95 to 99%", "99% or more")
 

@@ -49,7 +49,7 @@ class RunRecord:
 
 @dataclass(frozen=True)
 class ListSummary:
-    """`owners` counts seeds or users. `lowest_ratio` is among the lists that are not exact."""
+    """`owners` counts seeds, users, sessions or groups. `lowest_ratio` is among unproven lists."""
 
     count: int
     owners: int
@@ -61,7 +61,7 @@ class ListSummary:
 
 @dataclass(frozen=True)
 class ShownList:
-    """`items_before` are those of the previous run's list of this seed, user and rank."""
+    """`items_before` are those of the previous run's list with the same owner and rank."""
 
     playlist: Playlist
     items_before: Sequence[str] | None

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 WIDTH = 320  # points; the page shows a figure at about one pixel a point, on a phone too
 
-# Stand-ins, each replaced by the CSS variable of its name.
+# Placeholder colours. In the SVG, each is replaced by the CSS variable of the same name.
 INK, MUTED, RULE, CARD, ACCENT, WARM = (f"#00000{number}" for number in range(1, 7))
 _VARIABLES = {
     INK: "ink",

@@ -75,7 +75,7 @@ def _environment() -> Environment:
 
 
 def _as_text(value: Any) -> Any:
-    """Escaping leaves control characters, and the marks that would reorder the text around."""
+    """Neutralise control characters and bidirectional marks, which HTML escaping lets through."""
     return printable(value) if type(value) is str else value
 
 

@@ -43,7 +43,10 @@ def route_drawing(places: Sequence[tuple[float, float]]) -> Markup:
 
 
 def project(places: Sequence[tuple[float, float]]) -> Points:
-    """Kilometres east and north, true at the middle latitude, and whole across the date line."""
+    """Kilometres east and north. The scale is true at the middle latitude.
+
+    A route that crosses the date line stays in one piece.
+    """
     latitudes, longitudes = np.array(places).T
     shrinking = math.cos(math.radians((latitudes.min() + latitudes.max()) / 2))
     eastings = np.unwrap(longitudes, period=360) * shrinking

@@ -15,9 +15,11 @@ _Entry = tuple[Score, int, Path, Iterator[Path] | None]
 class Buffers:
     """Sorted sets of paths. With `lazy`, a path is built only once its better sibling is taken.
 
-    A path can be built from each of its two parents, and its twin can arrive after it has left
-    the buffer. So a path for which `has_twin` holds is remembered until the twin has come.
-    `held` counts the paths in the buffers and those that are only remembered.
+    A path's parents are the two paths that lack one of its end edges, and its siblings are the
+    other extensions of the parent that it was built from. Both parents can build it, and the second
+    copy, its twin, can arrive after it has left the buffer. So a path for which `has_twin` holds is
+    remembered until the twin has come. `held` counts the paths in the buffers and those that are
+    only remembered.
     """
 
     def __init__(self, length: int, *, lazy: bool, has_twin: Callable[[Path], bool]) -> None:
@@ -60,7 +62,7 @@ class Buffers:
         return path
 
     def forget_removed(self) -> None:
-        """Free memory, at the price of letting some twins in."""
+        """Forget the paths that have left the buffers. It frees memory, but admits their twins."""
         self.held -= sum(footprint(len(nodes) - 1) for nodes in self._twin_due_after_removal)
         self._twin_due_after_removal.clear()
 

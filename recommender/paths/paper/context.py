@@ -19,7 +19,7 @@ _MAX_THRESHOLD_SAMPLES = 1000
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Buffered paths form no cycles, and scanning them for some would double the time."""
+    """Pause the garbage collector. Paths form no reference cycles, yet it would double the time."""
     was_enabled = gc.isenabled()
     if was_enabled:
         gc.disable()
@@ -52,7 +52,11 @@ class Context:
         return self._processor_deadline - process_time()
 
     def allow_at_least(self, seconds: float) -> None:
-        """Until there is a path they count in processor time too, in case the machine is busy."""
+        """Extend the deadline to at least `seconds` from now.
+
+        While no path has been found, as many seconds of processor time are allowed too, so that a
+        busy machine does not end the search empty-handed.
+        """
         self._deadline = max(self._deadline, perf_counter() + seconds)
         self._processor_deadline = process_time() + seconds
 
@@ -74,7 +78,7 @@ class Context:
             self._sample_every *= 2
 
     def result(self, algorithm: str, *, unseen: Score = math.inf) -> SearchResult:
-        """Certify the top paths, given that no path never offered scores more than `unseen`.
+        """Certify the top paths, given that `unseen` bounds every path not offered to `top`.
 
         The r-th path found is then optimal if it reaches `unseen`, and bounded by it if not.
         """

@@ -23,7 +23,7 @@ class Side(Enum):
 
 
 class Growth:
-    """A path with no fixed end grows on both sides. Any other grows away from its anchor."""
+    """A path with no fixed end grows on both sides. Any other grows away from a fixed end."""
 
     def __init__(
         self, access: EdgeAccess, problem: Problem, scoring: Scoring, stats: SearchStats

@@ -103,7 +103,8 @@ class _HeavyPath:
             self._lower_threshold(length)
         bound = self._ceiling(self._length)
         if self._context.growth.is_anchored:
-            return bound  # The best paths from an anchor say nothing of pieces that lie elsewhere.
+            # The best short paths from a fixed end do not bound pieces that lie elsewhere.
+            return bound
         upper = {length: path.score for length, path in self.heaviest.items()}
         if (first_unknown := len(upper) + 1) <= self._length:
             upper[first_unknown] = self._ceiling(first_unknown)

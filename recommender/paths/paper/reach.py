@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from recommender.paths.access import EdgeAccess
 from recommender.paths.result import SearchStats
 
-# Random access may mean a database, so only the end's surroundings are mapped.
+# Each random access may be a database query, so only the nodes near the end are explored.
 _MAX_NODES_OPENED = 1_000
 
 

@@ -30,7 +30,7 @@ class ClusterConnection:
     address: str
 
     def call(self, method: Callable[..., Any], *args: Any, **options: Any) -> Any:
-        """Call a method of the client, for as long as the cluster is fit to answer."""
+        """Call a method of the client, and give up if the scheduler or all workers are lost."""
 
         async def in_clients_loop() -> Any:
             return await method(*args, **options)
@@ -76,7 +76,7 @@ class ClusterConnection:
 
 @contextmanager
 def connect(address: str) -> Iterator[ClusterConnection]:
-    for name in ("distributed", "distributed.client"):  # they would log what is recovered from
+    for name in ("distributed", "distributed.client"):  # they would log harmless faults
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=ANSWER_SECONDS, set_as_default=False)

@@ -54,7 +54,7 @@ def _map(
 
 
 def _require_our_version(connection: ClusterConnection) -> None:
-    """Results are identical only if the code is."""
+    """Refuse workers with another version, whose results could differ from a local run's."""
     ours = version(DISTRIBUTION)
     answers = connection.call(connection.client.run, version, DISTRIBUTION, on_error="return")
     for worker, theirs in answers.items():

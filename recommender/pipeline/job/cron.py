@@ -25,7 +25,7 @@ _LONGEST_CHANGE = timedelta(hours=3)
 
 @dataclass(frozen=True)
 class Cron:
-    """Slots are given in UTC, where every moment has one name."""
+    """A schedule in a time zone. Its slots are returned in UTC, where no time is ambiguous."""
 
     expression: str
     timezone: str
@@ -58,7 +58,8 @@ class Cron:
 
     def latest_between(self, after: datetime, until: datetime) -> datetime | None:
         """The last slot later than `after` and no later than `until`."""
-        # Start from the shortest stretch that has a slot, so that long downtime is no long walk.
+        # Look back over the shortest span that has a slot, so that a long downtime does not mean
+        # stepping through every slot in it.
         stretch = timedelta(hours=1)
         while until - stretch > after and self.next_after(until - stretch) > until:
             stretch *= 2
@@ -68,7 +69,11 @@ class Cron:
         return latest
 
     def _slots_at(self, match: datetime, zone: ZoneInfo) -> list[datetime]:
-        """A fixed time fires once whatever the clocks do. A starred one follows the clock."""
+        """The slots for one wall-clock time, which a clock change may skip or repeat.
+
+        A fixed time fires once in any case. With `*` in the minute or the hour, it fires as often
+        as the clock shows it.
+        """
         is_starred = any(field.startswith("*") for field in self._fields.split()[:2])
         first, second = _readings(match, zone)
         if first <= second:
@@ -87,5 +92,5 @@ def _shown(moment: datetime, zone: ZoneInfo) -> datetime:
 
 
 def _readings(shown: datetime, zone: ZoneInfo) -> list[datetime]:
-    """The moment that a wall-clock time names by the offset before a change, and after it."""
+    """A wall-clock time in UTC, twice: by the offset before a clock change, and by that after."""
     return [shown.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)]

@@ -15,7 +15,7 @@ def jobs_folder(given: PathLike | None = None) -> Path:
 
 
 def job_files(folder: Path) -> list[Path]:
-    """Hidden files are editors' locks and backups."""
+    """The job files in a folder. Hidden files are skipped: they are editors' locks and backups."""
     return sorted(path for path in folder.glob(f"*{SUFFIX}") if not path.name.startswith("."))
 
 

@@ -46,7 +46,7 @@ def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -
 
 
 def _require_known(key: str) -> None:
-    """An unset key leaves nothing behind for the job's own validation to refuse."""
+    """Check the name of a key that is being unset, since the job's validation never sees it."""
     try:
         JobSettings.require_key(*key.split("."))
     except ValueError as error:

@@ -17,7 +17,7 @@ from recommender.tuning.suggestion.choices import Choices
 _COMMENT_COLUMN = 34
 _TUNED = re.compile(r" ?\(?tuned; was [^()]*\)?$")
 _SECTIONS = ("source", "cohesion", "paths", "scores", "personal", "next", "rules")
-# Written as comments, unless the key has a value.
+# Examples that a new job file shows as comments, for those of these keys that it does not set.
 _HINTS = {
     "source.lookback": ("90d", "leave out older plays"),
     "cohesion.window": (10, "pair only items played this close together"),
@@ -61,7 +61,7 @@ def write_job(path: Path, heading: str, choices: Choices) -> None:
 
 
 def edit_job(path: Path, changes: Mapping[str, tuple[Any, Any]]) -> None:
-    """Set each dotted key to the second of its values, and note the first in its comment."""
+    """Apply `changes`, which maps dotted keys to (old, new). A comment notes each old value."""
     text = read_text(path)
     parse_job(text, path)  # it may have been edited since it was loaded
     document: Any = tomlkit.parse(text)

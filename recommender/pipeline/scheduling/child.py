@@ -1,4 +1,7 @@
-"""The process of one scheduled run. Its orders come on standard input, which nobody else sees."""
+"""The process of one scheduled run.
+
+Its request comes on standard input, because other users could read a password in its arguments.
+"""
 
 import logging
 import pickle

@@ -59,7 +59,7 @@ class Scheduler:
         """Run until interrupted, then end the runs in progress cleanly."""
         if not self._folder.is_dir():
             raise InputError(f"There is no jobs folder {self._folder}. Set --jobs-dir.")
-        # A wrong URL should fail now; later outages are borne.
+        # A wrong URL should fail at start-up. Later outages are logged and retried.
         require_writable(open_database(self._database_url), *SCHEDULES)
         logging.getLogger("apscheduler").setLevel(logging.ERROR)  # a skipped tick loses nothing
         logger.info("Watching %s for jobs with a schedule.", self._folder)
@@ -134,7 +134,7 @@ class Scheduler:
 
 def due_claim(cron: Cron, settings: SchedulerSettings, state: ScheduleState) -> Claim | None:
     if state.status == "running":
-        return None  # slots that pass meanwhile are caught up, once, when it ends
+        return None  # when that run ends, the latest slot that it missed is run
     last_settled = max(state.since, state.slot or state.since)
     if slot := cron.latest_between(last_settled, state.now):
         return Claim(slot, 1, settings.timeout)

@@ -22,7 +22,7 @@ State = Literal["ok", "never run", "stale", "failing", "held", "broken", "graph 
 class JobStatus:
     """`age_seconds` is the age of the published lists, which a rollback makes older.
 
-    `is_graph_lost` holds whatever the state, which is "graph lost" only if nothing else is wrong.
+    `is_graph_lost` is set in any state. The state is "graph lost" only if nothing else is wrong.
     """
 
     job: str

@@ -1,4 +1,4 @@
-"""Watch over one scheduled run. It has its own process, so its crash or its memory is its own."""
+"""Watch one scheduled run. It has a process of its own, so it cannot crash the scheduler."""
 
 import logging
 import os
@@ -27,7 +27,8 @@ def supervise(
     database: Database, request: Request, log_format: LogFormat, stopping: threading.Event
 ) -> None:
     """Returns when the run has ended, by itself or because `stopping` was set."""
-    # -P keeps the working folder off the import path. Its own session keeps Ctrl-C for us.
+    # -P keeps the working folder off the import path. The child gets a session of its own, so that
+    # Ctrl-C reaches only the scheduler.
     command = [sys.executable, "-P", "-m", f"{__package__}.child"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as child:
         assert child.stdin is not None
@@ -39,13 +40,14 @@ def supervise(
             with suppress(ProcessLookupError):
                 os.killpg(child.pid, signal.SIGKILL)  # its forks
     if child.returncode == 0 or stopping.is_set():
-        return  # a slot that was not claimed yet stays owed
+        return  # a slot that was not claimed yet stays due
     cause = cause or _ending(child.returncode)
     job = request.job
     if child.returncode < 0:  # otherwise it has logged its own error
         logger.error("%s", cause, extra={"job": job.name})
     assert request.claim is not None
-    with suppress(RecommenderError):  # it is then found dead later, only without the cause
+    # If this fails, the run is still marked failed later, but without its cause.
+    with suppress(RecommenderError):
         fail_claimed_run(database, job.name, job.settings.resolved(), request.claim, cause)
 
 
@@ -75,12 +77,12 @@ def _ending(status: int) -> str:
 
 
 def holds_more_than(megabytes: int, pid: int) -> bool:
-    """Of a process and its forks together. The graph that they share counts once."""
+    """Whether a process and its forks exceed this memory. What they share counts once."""
     try:
         run, limit = psutil.Process(pid), megabytes * 2**20
         forks = run.children(recursive=True)
         own = run.memory_info().rss
-        # What a fork does not share takes a while to count, so its whole size is tried first.
+        # A fork's private memory (USS) is slow to measure, so first try RSS, an upper bound on it.
         if own + sum(fork.memory_info().rss for fork in forks) <= limit:
             return False
         return own + sum(fork.memory_full_info().uss for fork in forks) > limit

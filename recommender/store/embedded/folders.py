@@ -1,4 +1,4 @@
-"""Folders that nobody else can have prepared for us."""
+"""Private folders, checked so that another user cannot have created them in advance."""
 
 import os
 import stat

@@ -1,4 +1,4 @@
-"""Find a server's processes. After a crash its pid file may name a stranger, or a zombie."""
+"""Find a server's processes. After a crash its pid file may name another process, or a zombie."""
 
 import signal
 import time
@@ -47,7 +47,10 @@ def shut_down(process: psutil.Process, *, seconds: float) -> bool:
 
 
 def _serves(process: psutil.Process, data: Path) -> bool:
-    """Judged by its title: in a container, not even root may read its working folder."""
+    """Whether a process is this server's, judged by its title.
+
+    Its working folder will not do: in a container, not even root may read that.
+    """
     try:
         return (
             process.name() == "postgres"

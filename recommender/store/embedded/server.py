@@ -209,7 +209,7 @@ class EmbeddedServer:
         )
 
     def _take_over(self, descriptor: int) -> None:
-        """Lock the folder. The server inherits the lock, so getting it proves the last one gone."""
+        """Lock the folder. A server inherits this lock, so getting it proves that none runs."""
         deadline = time.monotonic() + 30
         while not _try_lock(descriptor):
             if time.monotonic() > deadline:

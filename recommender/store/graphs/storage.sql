@@ -25,7 +25,7 @@ create {persistence} table {edges} (
 -- No row is ever added, so the pages need no room to spare.
 create index {nodes_by_node} on {nodes} (node);
 create index {nodes_by_item} on {nodes} (item);
--- For next_items, whose callers choose the keys. Searching by a language's collation is slow for some.
+-- For next_items, whose callers choose the keys. A language's collation compares some keys slowly.
 create index {nodes_by_hash} on {nodes} using hash (item collate "C");
 create index {edges_by_weight} on {edges} (weight, source, target) with (fillfactor = 100);
 create index {edges_by_source} on {edges} (source, weight, target) with (fillfactor = 100);
@@ -94,7 +94,7 @@ join {edges} edge on edge.source = sources.node
 join wanted targets on targets.node = edge.target;
 
 -- name: emptied
--- The published ones that should be here. A standby and a subscriber never had the rows.
+-- Published graphs that have lost their rows. A standby or a subscriber never had them.
 select publications.job
 from recommender.publications
 join recommender.runs on runs.id = publications.run_id

@@ -1,5 +1,5 @@
 -- name: compare
--- A list is known by whom it is for, and its rank.
+-- Lists are matched by their owner and rank.
 with old as (
     select {owner_key} as owner, rank, items
     from recommender.path_history where run_id = %(old)s

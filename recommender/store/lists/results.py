@@ -13,7 +13,7 @@ from recommender.store.statements import load_statements
 
 _SQL = load_statements(__name__)
 
-# Whom lists are for, by column. One that is left out may hold anything.
+# A filter on the owner columns. None matches null, and a column that is left out matches anything.
 Owner = Mapping[str, str | None]
 
 
@@ -53,7 +53,7 @@ def _table(run_id: int | None) -> Identifier:
 
 
 def of_owner(owner: Owner) -> Composed:
-    """A condition with a parameter for each column. Being null is one that an index serves too."""
+    """The SQL condition for an owner. It uses `=` or `is null`, both of which an index serves."""
     conditions = (
         SQL("{} is null").format(Identifier(column))
         if key is None

@@ -25,7 +25,7 @@ def ratio_counts(database: Database, run_id: int, limits: Sequence[float]) -> li
 
 
 def sample_owners(database: Database, run_id: int, size: int) -> list[tuple[Owner, int]]:
-    """A sample of `size` lists, best ranks first, as each owner and how many of their lists."""
+    """Sample `size` lists, best ranks first. Returns each owner and their number of those lists."""
     rows = _rows(database, _SQL["sample"], run_id=run_id, size=size)
     return [(dict(zip(OWNER_COLUMNS, keys, strict=True)), count) for *keys, count in rows]
 

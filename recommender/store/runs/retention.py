@@ -20,10 +20,11 @@ _SQL = load_statements(__name__)
 
 
 def prune(database: Database, job: str, *, keep_runs: int, keep_graphs: int) -> None:
-    """What is published or in use always stays."""
+    """Remove a job's old runs and graphs. What is published or in use always stays."""
     with database.brief_transaction() as connection:
         connection.execute(_SQL["remove_old_runs"], {"job": job, "keep": keep_runs})
-    # Outside a transaction no timeout can be lifted. If one strikes, autovacuum does the rest.
+    # VACUUM runs outside a transaction, so the role's timeouts apply to it. If one ends it,
+    # autovacuum does the rest.
     with suppress(DatabaseError), database.autocommit() as connection:
         connection.execute(_SQL["vacuum"])
     with database.brief_transaction() as connection:
@@ -53,7 +54,8 @@ def remove_job(database: Database, job: str) -> None:
 
 
 def _drop_old_graphs(connection: Connection, job: str, keep: int) -> None:
-    # Readers of the edges queue behind our wait, so give way before any deadlock check picks them.
+    # Readers of the edges queue behind us while we wait for the lock. Give up before the server's
+    # deadlock check, which could cancel one of them.
     set_local(connection, lock_timeout="400ms")
     try:
         connection.execute(_SQL["lock_graphs"], {"job": job})

@@ -1,5 +1,5 @@
 -- name: register
--- A new or changed schedule counts from now: slots that it would have had earlier are not owed.
+-- A new or changed schedule counts from now: slots that it would have had earlier are not run.
 insert into recommender.schedules as known (job, schedule) values (%(job)s, %(schedule)s)
 on conflict (job) do update set schedule = excluded.schedule, since = now()
 where known.schedule <> excluded.schedule;

@@ -37,7 +37,7 @@ def embedded_server() -> "EmbeddedServer":
 
 
 def unused_variables() -> list[str]:
-    """libpq's ways of naming a server, which without a URL choose none."""
+    """The libpq variables that are set and name a server. Without a URL they are ignored."""
     return [name for name in _SERVER_VARIABLES if os.environ.get(name)]
 
 

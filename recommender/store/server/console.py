@@ -49,7 +49,7 @@ def become_psql(database: Database, arguments: list[str]) -> NoReturn:
 
 
 def _bundled_psql(database: Database) -> str:
-    """It is built without TLS, and would send in the clear what other commands encrypt."""
+    """The bundled psql. It lacks TLS, so it is refused where our connections use TLS."""
     with database.autocommit() as connection:
         if connection.pgconn.ssl_in_use:
             raise RecommenderError(

@@ -33,7 +33,7 @@ class DatabaseError(RecommenderError):
 
 @dataclass(frozen=True)
 class Database:
-    """`name` opens the errors of any server but the one that holds our schema."""
+    """How to reach a server. `name` starts its error messages, unless it holds our schema."""
 
     parameters: Parameters = field(repr=False)
     is_embedded: bool = False
@@ -169,7 +169,7 @@ def describe(error: psycopg.Error) -> str:
 
 
 def explain(error: psycopg.Error, connection: Connection) -> DatabaseError:
-    """It may roll back the connection's transaction, to look up the remedy."""
+    """A readable error, with a remedy if one is known. Finding it may roll back the transaction."""
     if isinstance(error, psycopg.errors.InsufficientPrivilege):
         remedy = _granted_by(missing_grant(connection, describe(error)))
         return DatabaseError(f"The database role lacks a privilege: {describe(error)}{remedy}")

@@ -18,18 +18,19 @@ from recommender.store.statements import load_statements
 
 _SQL = load_statements(__name__)
 
-# What each kind of work writes to. The names of datasets and jobs come back after a delete.
+# The tables that each kind of work writes to.
 IMPORTED = ("datasets", "items", "sessions", "session_items", "dataset_edges")
 LISTS = ("runs", "publications", "recommended_paths", "path_history", "run_items", "run_filters")
 GRAPHS = ("graphs", "graph_edges")
 SCHEDULES = ("schedules",)
 _UPDATED = ("datasets", "items", "runs", "publications", "schedules")
+# A key deleted from these can be inserted again, since datasets' and jobs' names are reused.
 _WITH_REUSED_KEYS = ("datasets", "items", "sessions", "publications", "schedules")
 
 
 @dataclass(frozen=True)
 class LogicalPublication:
-    """One that covers `tables` of ours, or will once they exist."""
+    """A PostgreSQL publication that covers `tables` of ours, or will once they exist."""
 
     name: str
     has_all_tables: bool
@@ -40,7 +41,7 @@ class LogicalPublication:
 
 @dataclass(frozen=True)
 class Obstacle:
-    """It stands in the way of writing to `table` or, if that is None, to any of ours."""
+    """A reason not to write to `table` or, if that is None, to any of our tables."""
 
     cause: str
     remedy: str
@@ -120,7 +121,10 @@ def publishes_new_tables(connection: Connection) -> bool:
 
 
 def published_graph_tables(connection: Connection) -> list[str]:
-    """Those from before the publication. A subscription cannot be made or refreshed with them."""
+    """Graph partitions that are still logged, being older than a publication of all tables.
+
+    No subscription can be made or refreshed while they are.
+    """
     if not publishes_new_tables(connection):
         return []
     return [name for (name,) in connection.execute(_SQL["logged_partitions"])]
@@ -136,7 +140,10 @@ def unpublish_graphs(database: Database) -> None:
 
 @contextmanager
 def unpublished_revision(connection: Connection) -> Iterator[None]:
-    """Around a migration, whose only change of a row would stop or mislead a subscriber."""
+    """Keep a migration's update of `alembic_version` from being replicated.
+
+    Each database has its own revision, and that update would stop or mislead a subscriber.
+    """
     if is_published := publishes_new_tables(connection):
         connection.execute(_SQL["unlog_revision"])
     yield
@@ -145,7 +152,10 @@ def unpublished_revision(connection: Connection) -> Iterator[None]:
 
 
 def _publications_of_graphs(connection: Connection) -> list[str]:
-    """By table or by schema. These list even unlogged partitions to their subscribers."""
+    """The publications that name the graphs' tables or our schema.
+
+    These list even unlogged partitions to their subscribers.
+    """
     has_schemas = connection.info.server_version >= 150_000
     queries = ["naming_graphs", *["naming_our_schema"] * has_schemas]
     return sorted({name for query in queries for (name,) in connection.execute(_SQL[query])})

@@ -1,1 +1,1 @@
-"""Hold plays out, make lists from the rest, and see how well they foretell them."""
+"""Hold plays out, make lists from the rest, and see how well they predict those plays."""

@@ -67,7 +67,7 @@ class Baselines:
         return self.first_of(listed.items, profile)
 
     def after_latest(self, scores: Scores) -> Recommender:
-        """By the row of the seed, or of the user's latest item. Ties go to the more played."""
+        """Rank by the row of the seed, or of the user's latest item. Ties go to the more played."""
         fame_rank = np.argsort(self.most_played)
 
         def recommend(profile: Profile) -> list[int]:
@@ -88,7 +88,7 @@ class Baselines:
 
 
 class _Listing:
-    """A list under way. For a user, it keeps the same share new as the job's lists do."""
+    """A list being built. For a user, it obeys `personal.new_share`, as the job's lists do."""
 
     def __init__(self, profile: Profile, size: int) -> None:
         self.items = [] if profile.seed is None else [profile.seed]

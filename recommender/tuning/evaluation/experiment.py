@@ -79,7 +79,8 @@ class Experiment:
         )
         trials, openings = _trials(known, holdout, settings, sample)
         is_next = not settings.paths.makes_lists
-        is_ordered = is_ordered and not is_next  # whose items are alternatives, and make no steps
+        # Next items are alternatives and not a sequence, so the metrics of steps do not apply.
+        is_ordered = is_ordered and not is_next
         judge = (NextItemJudge if is_next else Judge)(
             trials,
             NEXT_ITEMS if is_next else settings.paths.sizes[0],
@@ -125,7 +126,10 @@ def evaluate(
     *,
     is_ordered: bool,
 ) -> Evaluation:
-    """Lists for everybody are also described as they are."""
+    """Score the job and the baselines on a split.
+
+    A job for everybody or for groups gets one more scorecard, which describes its own lists.
+    """
     holdout = holdout_for(history, settings, split)
     experiment = Experiment.of(history, holdout, catalogue, settings, sample, is_ordered=is_ordered)
     inputs, judge = experiment.inputs(settings.cohesion), experiment.judge
@@ -171,7 +175,7 @@ def _list_rivals(
 def _next_item_rivals(
     inputs: Inputs, settings: WeighedListSettings
 ) -> Iterator[tuple[str, Answers]]:
-    """All but the first may repeat a play, as the job does."""
+    """The methods that `next_items` is compared with. All but the first may repeat a play."""
     assert inputs.history is not None
     assert inputs.playlists is not None
     yield "job, no repeats", _next_items(inputs, settings, repeats=False)
@@ -188,7 +192,11 @@ def _next_item_rivals(
 
 
 def is_tried_from_seeds(settings: WeighedListSettings) -> bool:
-    """Shared lists foretell nobody's plays, so their graph and rules are tried for each item."""
+    """Whether the job is evaluated as if it had `per = "item"`.
+
+    Lists for everybody or for groups predict nobody's plays, so only their graph and rules can be
+    judged against held-out sessions.
+    """
     return settings.paths.makes_lists and not issubclass(audience_for(settings.paths), Personal)
 
 
@@ -232,7 +240,7 @@ def _next_items(inputs: Inputs, settings: WeighedListSettings, *, repeats: bool)
 
 
 def profiles_of(inputs: Inputs, settings: WeighedListSettings) -> dict[str, Profile]:
-    """For each trial's owner, under no `[rules]`."""
+    """The profile of each trial's owner, with its closest items, ignoring `[rules]`."""
     enough = _for_trials(settings).changed({"paths.candidates": settings.paths.sizes[0]})
     audience, found = tried_as(settings)(inputs, Plan(enough, Rulebook(), Problem(1))), {}
     closeness = Closeness(np.ones(len(inputs.catalogue), np.bool_), audience.taste, 1)
@@ -258,7 +266,7 @@ def _trials(known: History, holdout: Holdout, settings: WeighedListSettings, sam
 
 
 def _for_trials(settings: WeighedListSettings) -> WeighedListSettings:
-    """The best list for each trial's owner."""
+    """The job's settings, changed so that they make one list for each trial's owner."""
     changes = {"top_k": 1, "seeds": None, "algorithm": "auto", "aggregate": "sum"}
     if is_tried_from_seeds(settings):
         changes |= {"per": "item", "start": None, "end": None}

@@ -42,7 +42,10 @@ def mean(values: Sequence[float], clusters: Sequence[int], comparisons: int = 1)
 
 @dataclass(frozen=True, kw_only=True)
 class Scorecard:
-    """`behind_job` is the job's figure less this method's, trial by trial, in what is tuned for."""
+    """One method's metrics.
+
+    `behind_job` is the job's `Judge.objective` less this method's, paired by trial.
+    """
 
     method: str
     hit_rate: Estimate | None = None
@@ -101,11 +104,11 @@ class Judge:
         )
 
     def worth(self, answers: Answers) -> Estimate:
-        """In the objective."""
+        """The mean of the `objective` over the trials."""
         return self.gain(answers, {})
 
     def gain(self, better: Answers, worse: Answers, comparisons: int = 1) -> Estimate:
-        """In the objective, trial by trial."""
+        """The mean difference in the `objective` between two methods, paired by trial."""
         ours, theirs = (self._accuracy(self._worth, answers) for answers in (better, worse))
         gains = [first - second for first, second in zip(ours, theirs, strict=True)]
         estimate = self._over_trials(gains, comparisons)
@@ -143,7 +146,7 @@ class Judge:
 class NextItemJudge(Judge):
     """For trials whose truth is the one item played next."""
 
-    objective = "hit rate + MRR"  # MRR alone gives up hits for first places
+    objective = "hit rate + MRR"  # tuning for MRR alone would lower the hit rate
 
     def score(self, method: str, answers: Answers, job: Answers) -> Scorecard:
         return Scorecard(

@@ -42,7 +42,7 @@ def reciprocal_rank(recommended: Items, truth: frozenset[int]) -> float:
 
 
 def ndcg(recommended: Items, truth: frozenset[int], places: int) -> float:
-    """A hit in the i-th place gains 1 / log2(i + 1). The sum, over the most that it could be."""
+    """The sum of 1 / log2(i + 1) over hits at places i, divided by the largest possible sum."""
     gains = [1 / math.log2(place + 2) for place in range(places)]
     gained = sum(gain for gain, item in zip(gains, recommended, strict=False) if item in truth)
     return gained / sum(gains[: len(truth)])
@@ -59,7 +59,7 @@ class _Steps:
         return cls(np.sort(np.append(sources.astype(np.int64) << 32 | targets, 2**62)))
 
     def share(self, items: Items, steps: int) -> float:
-        """Of a list's steps. A step that it lacks is not in the set."""
+        """The share of a list's steps that are in the set. A short list's missing steps are not."""
         wanted = [first << 32 | second for first, second in pairwise(items)]
         return int(np.sum(self.codes[np.searchsorted(self.codes, wanted)] == wanted)) / steps
 

@@ -34,7 +34,7 @@ def hold_out(sessions: Sessions, split: Split, *, per_user: bool) -> Holdout:
 
 
 def sampled(holdout: Holdout, most_plays: int, *, per_user: bool) -> Holdout:
-    """With about `most_plays` known plays at most: random sessions, or all of random users'."""
+    """Cut the known plays to about `most_plays`, by keeping random sessions or random users."""
     known, held_out = holdout.known, holdout.held_out
     if len(known.items) <= most_plays:
         return holdout

@@ -11,7 +11,10 @@ STEPS_PER_START = 100
 
 
 def disjoint_lists(graph: Graph, index: RuleIndex, size: int, most: int) -> int:
-    """Up to `most` lists within the caps and spacing that share no item. There may be more."""
+    """Count lists that obey the caps and spacing and share no item, up to `most`.
+
+    The search is not exhaustive, so more may exist.
+    """
     heaviest = np.zeros(graph.node_count)
     for ends in (graph.sources,) if graph.directed else (graph.sources, graph.targets):
         np.maximum.at(heaviest, ends, graph.weights)
@@ -30,7 +33,8 @@ class _DepthFirst:
         self._similarity, self._index, self._size = similarity, index, size
         self._used: set[int] = set()
         self._steps_left = 0
-        # The fewest places that could not be filled from a node. Another way there seldom helps.
+        # For each node, the fewest places that could not be filled from it. It is not tried again
+        # with as many, since reaching it by another route seldom helps.
         self._failed: dict[int, int] = {}
 
     def takes_a_list_from(self, start: int) -> bool:

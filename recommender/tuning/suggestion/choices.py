@@ -30,7 +30,7 @@ PER_ARTIST = 2
 ARTIST_GAP = 3
 MANY_USERS = 100
 NEARLY_ALL = 0.9
-# Order agreement, where 0.5 is chance.
+# Thresholds on `Survey.order_agreement`, where 0.5 is chance.
 SOME_ORDER = 0.525
 FIRM_ORDER = 0.6
 FIXED_ORDER = 0.75
@@ -54,7 +54,7 @@ _PER = {
 
 
 def starting_choices(use: Use) -> Choices:
-    """For plays that cannot be looked at: what needs no order, time or attribute."""
+    """Settings for when the plays cannot be read. They need no order, time or attribute."""
     graph = {
         "cohesion.shrink": Choice(20, "two chance meetings of rare items are not a strong bond"),
         **_NO_MIN_WEIGHT,
@@ -81,12 +81,12 @@ def choices_for(survey: Survey, use: Use) -> Choices:
 
 
 def weighing_for(survey: Survey, use: Use) -> Choices:
-    """How edges and closeness are weighed, which unlike rules and sizes is open to tuning."""
+    """Settings for edges' weights and closeness. Unlike rules and sizes, `tune` changes them."""
     return {"radio": _radio, "mixes": _mixes, "next": _next}[use](survey)
 
 
 def _known_only(survey: Survey) -> Choices:
-    # An imported file that describes only some of the items is no list of those on offer.
+    # An imported file that describes only some of the items does not say which are available.
     if survey.is_curated or survey.catalogue.is_described.mean() >= NEARLY_ALL:
         return {"rules.known_only": Choice(True, "only items that the catalogue lists")}
     return {}
@@ -111,11 +111,11 @@ def _rules(survey: Survey) -> tuple[Choices, RuleIndex]:
         distinct = {"rules.distinct_by": Choice([names[0], "title"], reason)}
     cap = Choice({names[0]: PER_ARTIST}, "or the heaviest lists are whole albums")
     capped, index = indexed({"rules.max_per": cap} | distinct)
-    # One or two bands' own songs must not be cut to a list of four.
+    # With only one or two artists, the cap would leave room for four songs at most. Then drop it.
     least = min(3 * PER_ARTIST, len(catalogue))
     if _room(index, least) < least:
         return indexed(distinct)
-    # A gap of g takes g + 1 artists in turn, and some to spare.
+    # A gap of g needs at least g + 1 artists. Asking for 3g leaves the search some choice.
     artists = _room(index, 4 * ARTIST_GAP * PER_ARTIST) // PER_ARTIST
     if not (gap := min(ARTIST_GAP, artists // 3)):
         return capped, index
@@ -227,7 +227,7 @@ def _playlists(survey: Survey, index: RuleIndex) -> Choices:
 
     @cache
     def capacity(plan: _Plan) -> int:
-        # The graph of a higher min_support has at least these edges.
+        # Filtering one graph saves a build for each support, and can only underestimate the edges.
         all_edges = edges(plan.is_in_order, min(plan.support, 2))
         kept = all_edges.take(all_edges.supports >= plan.support)
         is_directed = "cohesion.directed" in _overlap(survey, plan.is_in_order, plan.support)
@@ -250,10 +250,11 @@ def _playlists(survey: Survey, index: RuleIndex) -> Choices:
 
 
 def _plans(survey: Survey) -> tuple[list[_Plan], list[_Plan]]:
-    """Best first: those of a full size whose steps recur, and the others.
+    """The plans to try, best first, in two lists.
 
-    Whole sessions come after order, for histories of albums: a cap on the artist leaves no way
-    out of an album within a few places.
+    The first has the full sizes with a support of 2 or more, and the second the rest. In each,
+    graphs of nearby plays come before those of whole sessions. The latter serve histories of
+    albums, where nearby songs share an artist and the cap on artists leaves no step to take.
     """
 
     def plans(supports: list[int], sizes: list[int]) -> Iterator[_Plan]:

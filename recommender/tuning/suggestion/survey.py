@@ -38,9 +38,9 @@ class Survey:
 
     @cached_property
     def has_playing_order(self) -> bool:
-        """A file's rows always have an order, but it may be no more than that of their keys.
+        """Whether the plays are in the order of playing, and not merely sorted by item key.
 
-        Such rows ascend and skip most keys. A run of consecutive keys is more likely an album.
+        Sorted rows ascend and skip most keys. A run of consecutive keys is more likely an album.
         """
         sessions = self.sessions
         if not self.is_ordered or sessions.times is not None:
@@ -75,12 +75,12 @@ class Survey:
 
     @property
     def usual_session_size(self) -> int:
-        """Of the session that the median play is in."""
+        """The median, over plays, of the size of the play's session."""
         return int(np.median(self.sessions.sizes.repeat(self.sessions.sizes)))
 
     @property
     def usual_popularity(self) -> int:
-        """The sessions that have the item of the median play."""
+        """The median, over plays, of the number of sessions that have the play's item."""
         return int(np.median(self.sessions.popularity[self.sessions.items]))
 
     @property
