@@ -42,5 +42,5 @@ def generate_lists(
     if settings.paths.fallback:
         tables = chain(tables, search.fallback_lists(tally))
     lists = audience.account(inputs, spooled(tables), tally, diagnose=diagnose)
-    lists.notes.extend(plan.book.notes)
+    lists.notes.extend([*plan.book.notes, *plan.unknown_edge_costs(inputs.graph)])
     return lists

@@ -1,5 +1,6 @@
 """A job's `[paths]`, `[rules]` and `[scores]` in numbers, compiled once for all its lists."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from recommender.errors import InputError
 from recommender.lists.inputs import Inputs
 from recommender.lists.rules.rulebook import Rulebook, compile_rules
 from recommender.lists.settings import ArcSettings, ListSettings, PathSettings, ScoreSettings
+from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 from recommender.paths.rules import Arc
 
@@ -39,6 +41,11 @@ class Plan:
             self.book.rules(scores), discount=self.settings.scores.discount, arc=self.arc
         )
         return replace(self.bare, rules=rules)
+
+    def unknown_edge_costs(self, graph: Graph) -> Iterator[str]:
+        for name in dict.fromkeys(self.settings.rules.edge_costs.values()):
+            if unknown := np.count_nonzero(np.isnan(graph.columns[name])):
+                yield f"rules.edge_costs leaves out the edges that have no {name}: {unknown:,}."
 
     def leaving_out(self, rule: str, items: NDArray[np.int32], item_count: int) -> "Plan":
         """With one more rule, which spares the fixed items."""

@@ -18,6 +18,7 @@ from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
 
 PRESOLVE_EDGES = (2_000, 32_000)  # The second is for sparse graphs, whose best edges lie far apart.
+LEAST_EDGES_PER_KEPT = 8
 PRESOLVE_WORK = 3_000_000
 
 
@@ -29,7 +30,7 @@ def presolve(graph: Graph, problem: Problem, scale: Scale) -> tuple[Graph, Pool 
         return graph, None
     gains = scale.gains(graph.weights)
     for count in PRESOLVE_EDGES:
-        if not problem.length < count < graph.edge_count // 8:
+        if not problem.length < count < graph.edge_count // LEAST_EDGES_PER_KEPT:
             continue
         best_gains = _largest(gains, count)
         sparsified = _only(graph, gains >= best_gains[0])

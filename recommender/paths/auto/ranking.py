@@ -48,7 +48,7 @@ def rank(instances: Sequence[Instance], problem: Problem, solve: Solver) -> Rank
     Values and bounds are divided by the problem's `divisor`.
     """
     if search_count(problem) == 1:
-        return _best_of(instances, problem, problem.top_k, solve)
+        return _best_of(instances, problem, problem.top_k, solve, {})
     return _rank_apart(instances, problem, solve)
 
 
@@ -63,24 +63,30 @@ def _best_of(
     problem: Problem,
     top_k: int,
     solve: Solver,
-    ceiling: float = math.inf,
+    ceilings: dict[int, float],
     later_ranks: int = 0,
 ) -> Ranking:
     """Length by length. The k-th best so far is the cutoff from which the next search starts.
 
-    Fewer than i of the paths found beat the i-th, and no other beats the bound.
+    Fewer than i of the paths found beat the i-th, and no other beats the bound. `ceilings` has the
+    most that a path of each length can be worth, and is brought up to date.
     """
     found: list[BoundedPath] = []
     bound, paths_built = IMPOSSIBLE, 0
+    instances = sorted(instances, key=lambda each: -ceilings.get(each.length, math.inf))
     for done, instance in enumerate(instances, start=1):
         state, divisor = SearchState.initial(instance, top_k), problem.divisor(instance.length)
-        state.limit(ceiling * divisor)
+        state.limit(ceiling := ceilings.get(instance.length, math.inf) * divisor)
         if len(found) == top_k:
             set_cutoff(state.pool, found[-1].value * divisor)
         searches_left = len(instances) * (later_ranks + 1) - done + 1
         state = solve(state, Turn(searches_left, is_last_hope=done == len(instances)))
         bound = bound if state.is_proven else max(bound, state.bound / divisor)
         pool, paths_built = state.pool, paths_built + state.paths_built
+        highest = max(state.bound, pool.value.max())
+        if state.is_proven:  # With no path, nothing beats the cutoff that it was given.
+            highest = pool.value.max() if state.has_path else min(state.cutoff, ceiling)
+        ceilings[instance.length] = float(highest) / divisor
         found += (
             BoundedPath(instance, pool.path[row], float(pool.value[row]) / divisor, IMPOSSIBLE)
             for row in pool.best_first()
@@ -94,14 +100,13 @@ def _best_of(
 def _rank_apart(instances: Sequence[Instance], problem: Problem, solve: Solver) -> Ranking:
     """One search per rank, in which each better path is a group with a cap."""
     found: list[BoundedPath] = []
-    ceilings, exhausted, paths_built = [math.inf], False, 0
+    ceilings: dict[int, float] = {}  # One more cap makes no path better, so they go on holding.
+    exhausted, highest, paths_built = False, IMPOSSIBLE, 0
     for later_ranks in reversed(range(problem.top_k)):
-        # One more cap makes no path better, so each search inherits the last one's ceiling.
         best, exhausted, ceiling, built = _best_of(
-            instances, problem, 1, solve, ceilings[-1], later_ranks
+            instances, problem, 1, solve, ceilings, later_ranks
         )
-        ceilings.append(ceiling)
-        paths_built += built
+        highest, paths_built = max(highest, ceiling), paths_built + built
         if not best:
             break
         found.append(best[0]._replace(bound=ceiling))
@@ -110,7 +115,7 @@ def _rank_apart(instances: Sequence[Instance], problem: Problem, solve: Solver) 
             each.with_cap(best[0].labels, min(problem.max_shared(each.length), each.length))
             for each in instances
         ]
-    return Ranking(_best_first(found), exhausted, ceilings[1], paths_built)
+    return Ranking(_best_first(found), exhausted, highest, paths_built)
 
 
 def _best_first(found: list[BoundedPath]) -> list[BoundedPath]:

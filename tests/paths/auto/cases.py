@@ -7,14 +7,20 @@ import numpy as np
 from hypothesis import strategies as st
 
 from recommender.paths.auto.answers import result_of
+from recommender.paths.auto.bounds.branch_and_bound import branch_and_bound
+from recommender.paths.auto.bounds.completion import build_walks
+from recommender.paths.auto.bounds.walk_relaxation import WalkTable
 from recommender.paths.auto.model.objective import Scale
+from recommender.paths.auto.model.pool import Pool
 from recommender.paths.auto.model.restrict import instances_of
 from recommender.paths.auto.model.state import SearchState
 from recommender.paths.auto.ranking import rank
+from recommender.paths.auto.runtime.work_units import new_counter
 from recommender.paths.rules import Arc, Budget, Caps, Rules
 from tests.paths.brute_force import make_graph
 from tests.paths.strategies import instances
 
+PLENTY = 10**9
 BUDGETS = ("budgets", "least", "edge_costs")
 SCORES = ("scores", "discount", "arc")
 RULES = (
@@ -90,6 +96,23 @@ def solved_by(solve, graph, problem):
     return result_of(rank(instances_of(graph, problem, scale), problem, solver), problem, scale)
 
 
+def walks_of(instance, depth, pool=None, completion_work=0):
+    blank = WalkTable.blank(instance, min(depth, instance.length))
+    pool = pool or Pool.empty(1, instance.length)
+    return build_walks(instance, blank, pool, new_counter(), completion_work)
+
+
+def prove(state, walks):
+    state.limit(branch_and_bound(state.core, walks, state.pool, new_counter(), PLENTY))
+
+
+def tighten_cutoff(state):
+    """Leave the pool of one empty, with a cutoff that only a best path beats."""
+    prove(optimum := state.copy(), walks_of(state.core, 1))
+    if optimum.has_path:
+        state.pool.cutoff[0] = optimum.pool.value[0] - 1e-11 * (1 + abs(optimum.pool.value[0]))
+
+
 def initial(graph, problem):
     (instance,) = instances_of(graph, problem, Scale.of(problem, graph.weights))
     return SearchState.initial(instance, problem.top_k)
@@ -107,8 +130,11 @@ def clustered_graph(seed, *, clusters=8, size=6, directed=False):
 
 
 @st.composite
-def with_clones(draw, aggregates=("sum", "product", "min")):
-    """A problem for one path, on a graph in which some nodes have become cliques of near twins."""
+def with_clones(draw, aggregates=("sum", "product", "min"), rules=()):
+    """A problem for one path, on a graph in which some nodes have become cliques of near twins.
+
+    Further `rules` are drawn afresh, and so tell twins apart.
+    """
     graph, problem = draw(
         ruled(among=["scores"], aggregates=aggregates, max_nodes=4, directed=False)
     )
@@ -122,11 +148,9 @@ def with_clones(draw, aggregates=("sum", "product", "min")):
         weight = best if pair[0] == pair[1] else weights.get(pair)
         if weight is not None:
             triples.append((a, b, weight / 2 if rng.random() < 0.04 else weight))
-    scores = problem.rules.scores
-    rules = Rules(
-        scores=None if scores is None else scores[original] + (rng.random(len(original)) < 0.1)
-    )
-    length = draw(st.integers(2, len(original) - 1))
-    return make_graph(triples, node_count=len(original)), replace(
-        problem, length=length, top_k=1, rules=rules
-    )
+    graph, scores = make_graph(triples, node_count=len(original)), problem.rules.scores
+    problem = replace(problem, length=draw(st.integers(2, len(original) - 1)), top_k=1)
+    if scores is not None:
+        scores = scores[original] + (rng.random(len(original)) < 0.1)
+    own = replace(random_rules(rng, graph, problem, rules), scores=scores)
+    return graph, replace(problem, rules=own, aggregate="sum" if own.arc else problem.aggregate)

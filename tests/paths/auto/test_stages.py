@@ -26,28 +26,21 @@ from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
 from tests.paths.auto.cases import (
     BUDGETS,
+    PLENTY,
     RULES,
     clustered_graph,
     initial,
+    prove,
     ruled,
     solved_by,
+    tighten_cutoff,
+    walks_of,
     with_clones,
 )
 from tests.paths.auto.oracle import check
 from tests.paths.brute_force import make_graph
 
-PLENTY = 10**9
 depths = st.integers(1, 7)
-
-
-def walks_of(instance, depth, pool=None, completion_work=0):
-    blank = WalkTable.blank(instance, min(depth, instance.length))
-    pool = pool or Pool.empty(1, instance.length)
-    return build_walks(instance, blank, pool, new_counter(), completion_work)
-
-
-def prove(state, walks):
-    state.limit(branch_and_bound(state.core, walks, state.pool, new_counter(), PLENTY))
 
 
 def fill_with_runners_up(state):
@@ -110,9 +103,7 @@ def test_reduction_loses_no_path(case, depth):
 def test_taking_twins_in_order_loses_no_best_path(case, is_penalised):
     def solve(state):
         core = state.core
-        prove(optimum := state.copy(), walks_of(core, 1))
-        if optimum.has_path:  # Only a best path beats this.
-            state.pool.cutoff[0] = optimum.pool.value[0] - 1e-11 * (1 + abs(optimum.pool.value[0]))
+        tighten_cutoff(state)
         walks = WalkTable.blank(core, core.length)
         if is_penalised and core.fold == SUM:
             walks = lagrangian_walks(core, max(state.cutoff, -100.0), new_counter(), 100_000)

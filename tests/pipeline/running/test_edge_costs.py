@@ -83,3 +83,22 @@ def test_doctor_and_a_run_name_a_missing_column_or_a_bad_cost(town, column, mess
     assert message in town("run", "small", status=2).err
     assert message in " ".join(town("doctor", "small", status=1).out.split())
     assert town.sql("select from recommender.graphs") == []
+
+
+@pytest.mark.slow
+def test_a_walk_is_planned_by_taste_within_its_minutes(product):
+    product.sql(
+        "create table streets as select * from (values"
+        " ('a', 'b', 9, 50), ('b', 'c', 9, 50), ('a', 'c', 2, 5), ('c', 'd', 3, 10),"
+        " ('d', 'b', 99, null)) as given (source, target, weight, walk)"
+    )
+    job = """
+    source.edges_query = "table streets"
+    source.items_query = "select item, 10 as minutes from unnest('{a,b,c,d}'::text[]) item"
+    paths.size = 3
+    rules = { budget = { minutes = 60 }, edge_costs = { minutes = "walk" } }
+    """
+    assert "have no walk: 1" in product("run", product.job(job)).err
+    assert product.lists() == ["dca"]
+    product("rerun", 1, "--stored-graph", "--set=rules.budget.minutes=[100, 130]")
+    assert product.lists() == ["abc"]

@@ -115,8 +115,11 @@ class BatchSearch:
         if most_nodes not in rooms:
             paths = problem.top_k // search_count(problem)
             effort = min(self._effort, MOST_COMPILED_EFFORT)
+            paces = any(budget.edge_column for budget in (problem.rules or Rules()).budgets)
             regions = (Region.blank(whole, most_nodes, problem.top_k) for whole in self._wholes)
-            rooms[most_nodes] = [(own, Workspace.blank(own.room, paths, effort)) for own in regions]
+            rooms[most_nodes] = [
+                (own, Workspace.blank(own.room, paths, effort, paces)) for own in regions
+            ]
         return rooms[most_nodes]
 
 

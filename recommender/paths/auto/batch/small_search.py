@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import Flags, Ints, Longs, expanded, inner, kernel
+from recommender.jit.kernels import Flags, FloatGrid, Ints, Longs, expanded, inner, kernel
 from recommender.jit.selection import sort_heaviest_first
 from recommender.paths.auto.answers import Answers, record_path
 from recommender.paths.auto.batch.queries import Queries
@@ -33,6 +33,7 @@ MOST_COMPILED_EFFORT = 4  # Any more is better spent on `rounds`.
 # For each path, at an effort of 1.
 BEAM_WIDTH, BEAM_WAYS = 8, 4
 ANNEALING_WORK, RELATIVE_TEMPERATURE = 3_000, 0.1  # The work is for each item.
+PACING_LEADS = (0, 2)
 BRANCHING_WORK = 50_000  # More would not prove a longer path either.
 OVERTIME = 16  # The factor on branching while paths are missing.
 MOST_SHARES = 4  # Of the branching, for one first node.
@@ -40,7 +41,11 @@ WIDE_GAP = 0.08  # Where the bound is this share above the cutoff, branching get
 
 
 class Workspace(NamedTuple):
-    """One thread's arrays for the stages, as large as the largest region needs, and their work."""
+    """One thread's arrays for the stages, as large as the largest region needs, and their work.
+
+    The walk bound is blind to the costs of edges, so its beam would spend a budget early. Further
+    beams then run under the `paced` allowances, which are stacked.
+    """
 
     walks: WalkTable
     dual: Multipliers
@@ -53,13 +58,15 @@ class Workspace(NamedTuple):
     starts: Longs
     tried: Flags
     counter: Longs
+    paced: FloatGrid
     subgradient_steps: int
     annealing_work: int
     branching_work: int
 
     @classmethod
-    def blank(cls, room: Instance, top_k: int, effort: float) -> "Workspace":
+    def blank(cls, room: Instance, top_k: int, effort: float, paces: bool) -> "Workspace":
         count, size, constraints = room.node_count, room.length + 1, room.constraints
+        leads = PACING_LEADS if paces else ()
         return cls(
             walks=WalkTable.blank(room, deepest(room)),
             dual=Multipliers.blank(room, count + len(constraints.cap) + len(constraints.edge_row)),
@@ -72,6 +79,7 @@ class Workspace(NamedTuple):
             starts=np.empty(count, np.int64),
             tried=np.empty(count, np.bool_),
             counter=new_counter(),
+            paced=np.vstack([constraints.allowance[:0], *map(constraints.paced, leads)]),
             subgradient_steps=math.ceil((6 + min(size, 100) / 5) * math.sqrt(effort)),
             annealing_work=round(ANNEALING_WORK * size * effort),
             branching_work=round(BRANCHING_WORK * effort * top_k),
@@ -90,6 +98,11 @@ def search_region(part: Instance, workspace: Workspace, pool: Pool) -> float:
 
     settings = BeamSettings(part.length, EVERY_ARC, BEAM_WAYS, 0, workspace.order[:0])
     run_beam(part, walks, partial, pool, workspace.beam, settings, counter)
+    for first in range(0, len(workspace.paced), part.length + 1):
+        pace = workspace.paced[first : first + part.length + 1]
+        _swap(part.constraints.allowance, pace)
+        run_beam(part, walks, partial, pool, workspace.beam, settings, counter)
+        _swap(part.constraints.allowance, pace)
     starts = workspace.starts[: _order_starts(part, walks, workspace)]
     best = 0
     for row in range(len(pool.value)):
@@ -133,6 +146,13 @@ def search_regions(
                 answers.ceiling[query], count = max(answers.ceiling[query], value), count + 1
         answers.found[query], answers.is_closed[query] = count, outside == IMPOSSIBLE
         answers.exhausted[query] = count < len(pool.value) and bound == IMPOSSIBLE
+
+
+@inner
+def _swap(first: FloatGrid, second: FloatGrid) -> None:
+    for row in range(first.shape[0]):
+        for column in range(first.shape[1]):
+            first[row, column], second[row, column] = second[row, column], first[row, column]
 
 
 @inner

@@ -3,8 +3,6 @@
 import random
 from dataclasses import dataclass
 
-import numpy as np
-
 from recommender.jit.kernels import Ints, Longs
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable
 from recommender.paths.auto.heuristics.beam_search import (
@@ -102,14 +100,11 @@ class _LocalSearch:
 
     def _with_paced_budgets(self) -> Instance:
         """Limit spending in proportion to position, or a beam would exhaust the budgets early."""
-        core, allowance = self.core, self.core.constraints.allowance
-        if not allowance.size:
+        core, constraints = self.core, self.core.constraints
+        if not constraints.allowance.size:
             return core
-        lead, size = self.rng.choice([0, 1, 3]), core.length + 1
-        ration = np.outer(np.arange(1 + lead, 1 + lead + size) / (size + lead), allowance[-1])
-        return core._replace(
-            constraints=core.constraints._replace(allowance=np.minimum(allowance, ration))
-        )
+        allowance = constraints.paced(lead=self.rng.choice([0, 1, 3]))
+        return core._replace(constraints=constraints._replace(allowance=allowance))
 
 
 def _fanout(core: Instance, arcs: int) -> int:

@@ -91,6 +91,12 @@ class Constraints(NamedTuple):
             widest_gap=int(gap.max(initial=0)),
         )
 
+    def paced(self, lead: int) -> FloatGrid:
+        """An allowance in proportion to position, at most `lead` steps ahead of an even pace."""
+        size = len(self.allowance)
+        ration = np.outer(np.arange(1 + lead, 1 + lead + size) / (size + lead), self.allowance[-1])
+        return np.asarray(np.minimum(self.allowance, ration))
+
     def room(self, component: Ints) -> Longs:
         """For each node, a limit on how many nodes of its component the caps let a path hold.
 
