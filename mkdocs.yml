@@ -44,4 +44,5 @@ nav:
       - benchmarks/sessions.md
       - benchmarks/search.md
       - benchmarks/night.md
+      - benchmarks/model.md
       - benchmarks/data.md

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from statistics import geometric_mean
 
-from benchmarks.bench import RELEASED
 from benchmarks.search.audit import fault, is_at_least
 from benchmarks.search.instances import SOLVED, TOURS, UNSOLVED, VARIED, Instance
 from benchmarks.search.lab import Lab
@@ -79,16 +78,16 @@ def further(lab: Lab) -> Section:
 def varied(lab: Lab) -> Section:
     rows, on_roads = [], []
     for graph, length, _ in VARIED:
-        both = [lab.run(Trial(each, graph, length, _VARIED_LIMIT)) for each in ("released", "auto")]
-        columns = (best_weight, lambda o: f"{o.ratio:.3f}", lambda o: figure(o.seconds))
-        rows.append([graph, length, *(" → ".join(map(column, both)) for column in columns)])
-        on_roads += [both[1].ratio] if graph.startswith("bay") else []
+        outcome = lab.run(Trial("auto", graph, length, _VARIED_LIMIT))
+        figures = best_weight(outcome), f"{outcome.ratio:.3f}", figure(outcome.seconds)
+        rows.append([graph, length, *figures])
+        on_roads += [outcome.ratio] if graph.startswith("bay") else []
     limit = f"{_VARIED_LIMIT * lab.scale:g} s"
     return Section(
         "`auto` on other parts and orderings",
         [
             "The graphs with their nodes renumbered at random, and the four quarters of bay by "
-            f"node number. Commit {RELEASED} → today's code, with a limit of {limit}.",
+            f"node number. The limit is {limit}.",
             table(["Graph", "Length", "Weight", "Ratio", "Seconds"], rows),
         ],
         [

@@ -29,7 +29,7 @@ class Plan:
 
     @property
     def fixed_items(self) -> tuple[int, ...]:
-        """The start, the end and the included items. They never rest, and are never too recent."""
+        """The start, the end and the included items, which `rest_runs` and `skip_recent` spare."""
         return *anchors(self.bare), *self.book.required
 
     def problem(self, inputs: Inputs, *, has_scorer: bool = False) -> Problem:

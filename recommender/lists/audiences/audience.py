@@ -56,8 +56,8 @@ class Audience(ABC):
     noun: ClassVar[str] = ""  # for one member, in notes and reports
     owner_columns: ClassVar[tuple[str, ...]] = ()  # some of OWNER_COLUMNS, in their order
     kernel_modules: ClassVar[tuple[str, ...]]  # what a run has to have compiled
-    needs_items: ClassVar[bool] = False  # so that `graph.group_by` cannot serve
-    reads_plays: ClassVar[bool] = False  # of its members, and so needs weights that are no costs
+    needs_items: ClassVar[bool] = False  # or their attributes, so `graph.group_by` is refused
+    reads_plays: ClassVar[bool] = False  # of its members, so lightest paths are refused
     has_lead_in: ClassVar[bool] = False  # its lists go on from a playlist, and leave that out
 
     def __init__(self, inputs: Inputs, plan: Plan) -> None:
@@ -70,7 +70,7 @@ class Audience(ABC):
 
     @classmethod
     def sample(cls, inputs: Inputs, paths: PathSettings, count: int) -> Inputs:
-        """The inputs for about `count` members, on which advice is tried."""
+        """The inputs for about `count` members, on which a run with no lists tries other settings."""
         return inputs
 
     @abstractmethod

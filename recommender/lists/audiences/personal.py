@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 import pyarrow as pa
 
+from recommender.errors import InputError
 from recommender.lists.audiences.audience import NONE_EXISTS, NONE_FOUND, Audience, Members, Tally
 from recommender.lists.audiences.trials import Trials
 from recommender.lists.diagnosis import diagnose_rules
@@ -28,7 +29,7 @@ class Personal(Audience):
 
     kernel_modules = ("lists.scoring.closeness", "lists.searching.batches")
     is_held_out_by_user: ClassVar[bool] = False  # by `evaluate`, and not by session
-    evidence_hint: ClassVar[str] = ""  # one more way to steps that rest on many sessions
+    evidence_hint: ClassVar[str] = ""  # advice for when few sessions are behind most steps
     taste: Taste
     exclusions = ""  # what to call the items that its profiles exclude, as a cause of no list
 
@@ -37,9 +38,9 @@ class Personal(Audience):
         self._resting = inputs.resting
 
     @classmethod
-    @abstractmethod
     def trials(cls, known: History, held_out: History, paths: PathSettings, sample: int) -> Trials:
         """For `evaluate`, from up to `sample` of the held-out sessions or users."""
+        raise InputError(f"Lists for each {cls.noun} cannot be evaluated.")
 
     @abstractmethod
     def _profiles(self, members: Members) -> Profiles: ...

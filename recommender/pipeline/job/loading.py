@@ -58,7 +58,7 @@ def _describe(problem: ErrorDetails) -> str:
     key = ".".join(map(str, problem["loc"]))
     match problem["type"]:
         case "missing":
-            return f"[{key}] is missing"
+            return f"{key} is missing" if "." in key else f"[{key}] is missing"
         case "value_error":
             cause = str(problem["ctx"]["error"])
             return f"{key}: {cause}" if key else cause

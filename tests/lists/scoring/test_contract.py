@@ -36,8 +36,9 @@ class Case:
             a + b: rng.integers(1, 9) for a, b in combinations(LETTERS, 2) if rng.random() < 0.6
         }
         plays = {name: "".join(rng.choice([*LETTERS], 5)) for name in ("ann", "bob", "cy", "di")}
+        items = [{"artist": f"artist {node % 5}"} for node in range(len(LETTERS))]
         resting = dict.fromkeys(["a", "ann", "ann\x1fbob"], "de")
-        inputs = inputs_of(edges, plays=plays, resting=resting)
+        inputs = inputs_of(edges, items, plays=plays, resting=resting)
         inputs = with_playlists(inputs, **plays) if AUDIENCES[per].has_lead_in else inputs
         paths = {"size": 3, "per": per, "candidates": CANDIDATES}
         settings = ListSettings.model_validate({"paths": paths, "rules": {"exclude": "c"}})

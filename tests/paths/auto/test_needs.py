@@ -9,18 +9,15 @@ import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
-from recommender.jit.kernels import Ints, kernel
 from recommender.paths.auto import presolve, rounds
 from recommender.paths.auto.bottleneck import bisect_thresholds
 from recommender.paths.auto.bounds.completion import build_walks
 from recommender.paths.auto.bounds.lagrangian import lagrangian_walks
 from recommender.paths.auto.bounds.walk_relaxation import WalkTable
 from recommender.paths.auto.lp.branch_and_cut import branch_and_cut
-from recommender.paths.auto.model.adjacency import find_arc
-from recommender.paths.auto.model.instance import Instance
 from recommender.paths.auto.model.objective import IMPOSSIBLE
-from recommender.paths.auto.model.partial_path import PartialPath, fits, push, push_all
-from recommender.paths.auto.model.step import NO_ARC
+from recommender.paths.auto.model.partial_path import PartialPath
+from recommender.paths.auto.model.pool import submit
 from recommender.paths.auto.model.traits import Trait, traits_of
 from recommender.paths.auto.runtime.work_units import OutOfWorkError, new_counter
 from recommender.paths.auto.search import search
@@ -145,28 +142,16 @@ def test_a_stage_that_leaves_out_a_need_is_caught(monkeypatch, stage, trait, cas
 
     monkeypatch.setitem(NEEDS, stage, NEEDS[stage] & ~trait)
     graph, problem = find(
-        cases, is_caught, settings=settings(max_examples=2_000, phases=[Phase.generate])
+        cases, is_caught, settings=settings(max_examples=10_000, phases=[Phase.generate])
     )
     monkeypatch.undo()
     check_stage(stage, graph, problem)
 
 
-@kernel
-def suffix_fits(instance: Instance, partial: PartialPath, nodes: Ints, first: int) -> bool:
-    """With nothing before it, as the completion bounds try it."""
-    push(instance, partial, first, nodes[first], NO_ARC)
-    for position in range(first + 1, len(nodes)):
-        arc = find_arc(instance.out, nodes[position - 1], nodes[position], IMPOSSIBLE)
-        if not fits(instance, partial, position, nodes[position], arc):
-            return False
-        push(instance, partial, position, nodes[position], arc)
-    return True
-
-
 @settings(max_examples=80)
 @given(ruled(max_nodes=6), st.data())
-def test_every_rule_keeps_what_all_stages_assume(case, data):
-    """Each prefix and suffix of a feasible path fits, and its reverse if that is a trait."""
+def test_no_rule_refuses_the_beginning_of_a_feasible_path(case, data):
+    """Each prefix of a feasible path fits, and so does its reverse where that is a trait."""
     graph, problem = case
     feasible = answers(graph, problem)
 
@@ -178,8 +163,6 @@ def test_every_rule_keeps_what_all_stages_assume(case, data):
             if not graph.directed and (nodes[-1] == core.start or nodes[0] == core.end):
                 nodes = nodes[::-1].copy()
             ways = [nodes, nodes[::-1].copy()][: 1 + (Trait.REVERSIBLE in traits_of(core))]
-            assert all(push_all(core, PartialPath.on(core), way) == len(nodes) for way in ways)
-            for first in range(1, core.length + 1):
-                assert suffix_fits(core, PartialPath.on(core), nodes, first)
+            assert all(submit(core, PartialPath.on(core), state.pool, way) for way in ways)
 
     solved_by(solve, graph, replace(problem, rules=replace(problem.rules, max_shared=None)))

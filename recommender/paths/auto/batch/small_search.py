@@ -200,7 +200,7 @@ def _anneal(part: Instance, workspace: Workspace, pool: Pool, labels: Ints) -> N
 def _branch(
     part: Instance, walks: WalkTable, workspace: Workspace, pool: Pool, starts: Longs
 ) -> float:
-    """A proof must finish every open start, so one that takes far more than its share ends it."""
+    """A proof must finish every first node, so give up once one takes far more than its share."""
     cutoff, counter, open_starts = pool.cutoff[0], workspace.counter, 0
     for start in starts:
         open_starts += walks.opening[start] > cutoff
