@@ -70,7 +70,7 @@ class Audience(ABC):
 
     @classmethod
     def sample(cls, inputs: Inputs, paths: PathSettings, count: int) -> Inputs:
-        """The inputs for about `count` members, on which a run with no lists tries other settings."""
+        """The inputs for about `count` members, on which an empty run tries other settings."""
         return inputs
 
     @abstractmethod
