@@ -25,6 +25,8 @@ from tests.shared_data import ROOT
 DOCS = ROOT / "docs"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(DOCS.rglob("*.md"))]
 
+SMALLEST_JOB = {"source": {"dataset": "any"}, "paths": {"size": 2}}  # for a guide's fragments
+
 
 def read(page):
     return (DOCS / page).read_text(encoding="utf-8")
@@ -137,7 +139,7 @@ def test_a_guide_can_be_followed(product, guide):
         elif lead_in.startswith("Write"):
             product.write(code(lead_in)[0], text)
         elif language == "toml":
-            make_job(guide, tomllib.loads(text), None, origin=guide)
+            make_job(guide, SMALLEST_JOB | tomllib.loads(text), None, origin=guide)
 
 
 @pytest.mark.slow

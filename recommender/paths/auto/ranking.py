@@ -15,10 +15,10 @@ from recommender.paths.problem import Problem
 
 
 class Turn(NamedTuple):
-    """`searches_left` includes this one. If it `is_last_hope`, no other can fill its ranks."""
+    """`searches_left` includes this one. If it `is_last_length`, no other can fill its ranks."""
 
     searches_left: int
-    is_last_hope: bool
+    is_last_length: bool
 
 
 Solver = Callable[[SearchState, Turn], SearchState]  # It takes a search in its initial state.
@@ -80,7 +80,7 @@ def _best_of(
         if len(found) == top_k:
             set_cutoff(state.pool, found[-1].value * divisor)
         searches_left = len(instances) * (later_ranks + 1) - done + 1
-        state = solve(state, Turn(searches_left, is_last_hope=done == len(instances)))
+        state = solve(state, Turn(searches_left, is_last_length=done == len(instances)))
         bound = bound if state.is_proven else max(bound, state.bound / divisor)
         pool, paths_built = state.pool, paths_built + state.paths_built
         highest = max(state.bound, pool.value.max())

@@ -62,7 +62,7 @@ def search(graph: Graph, problem: Problem, limits: Limits) -> SearchResult:
             closing.report(states, problem.divisor(state.whole.length))
             if any(each.has_path or each.cutoff > IMPOSSIBLE for each in states):
                 return perf_counter() > turn_ends
-            if turn.is_last_hope:
+            if turn.is_last_length:
                 return must_give_up()
             return perf_counter() > turn_ends and process_time() > processor_turn_ends
 

@@ -1,4 +1,4 @@
-"""An instance restricted to some of its nodes. No other code carries rules into a subgraph.
+"""An instance restricted to some of its nodes. Every search carries its rules into subgraphs here.
 
 Kernels cannot allocate, so a part is written into a `room`: an instance whose arrays are large
 enough. Its `sizes` say how much of them is in use.
