@@ -42,7 +42,8 @@ def migrate_from_the_alembic_command() -> None:
 
 
 if context.is_offline_mode():
-    migrate(dialect_name="postgresql", literal_binds=True)
+    # With the default style of parameters, every % in the script would be doubled.
+    migrate(dialect_name="postgresql", dialect_opts={"paramstyle": "named"}, literal_binds=True)
 elif database := context.config.attributes.get("database"):
     with migration_transaction(database) as given:
         migrate(connection=given)

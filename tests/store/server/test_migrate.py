@@ -137,3 +137,12 @@ def test_a_newer_schema_is_refused(product):
     product.sql("update recommender.alembic_version set version_num = '9999'")
     assert "newer than this release" in product("runs", status=1).err
     assert "newer than this release" in product("db", "upgrade", status=1).err
+
+
+def test_the_script_that_alembic_prints_makes_the_schema(empty_database, capsys):
+    config = alembic_config(empty_database)
+    command.upgrade(config, "head", sql=True)
+    with empty_database.autocommit() as connection:
+        connection.execute((script := capsys.readouterr().out).encode())
+    assert "%%" not in script
+    assert current_revision(empty_database) == SCHEMA_REVISION
