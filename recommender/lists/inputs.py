@@ -33,6 +33,12 @@ class History:
         order = np.argsort(sessions.times[plays].view(np.int64), kind="stable")  # unknown first
         return sessions.items[plays][order], sessions.times[plays][order]
 
+    def private_items(self, min_users: int) -> NDArray[np.bool_] | None:
+        """Those that were played, but by fewer users. An unplayed item tells of nobody."""
+        if min_users <= 1:
+            return None
+        return (self.sessions.popularity > 0) & ~self.sessions.played_by_at_least(min_users)
+
     def aligned(self, keys: pa.Array) -> "History":
         """The same sessions with items numbered as in `keys`, less the plays of other items."""
         if keys.equals(self.item_keys):
@@ -50,6 +56,7 @@ class Inputs:
     `audience` names the seed items or users to make lists for, if not all, and `playlists` has the
     sessions to continue, if not the history's. `resting` holds the items that `rest_runs` leaves
     out, under the `owner_key` of the lists that had them. `now` is what "recent" counts back from.
+    An item that `is_private` was played by too few users for the fallback to offer it to others.
     """
 
     graph: Graph
@@ -60,6 +67,7 @@ class Inputs:
     now: np.datetime64 = field(default_factory=lambda: np.datetime64("now"))
     playlists: History | None = None
     given_popularity: NDArray[np.int64] | None = None
+    is_private: NDArray[np.bool_] | None = None
 
     @property
     def popularity(self) -> NDArray[np.int64]:

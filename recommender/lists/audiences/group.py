@@ -81,7 +81,7 @@ class Groups(Shared):
     def _inputs_of(self, nodes: Nodes) -> Inputs:
         """With the items numbered by their place in the ascending `nodes`."""
         graph, catalogue = self._inputs.graph, self._inputs.catalogue
-        rows = self._edges[nodes].tocoo()
+        rows, is_private = self._edges[nodes].tocoo(), self._inputs.is_private
         targets = nodes[:-1].searchsorted(rows.col)
         inside = nodes[targets] == rows.col
         sources, targets = (ends[inside].astype(np.int32) for ends in (rows.row, targets))
@@ -91,6 +91,7 @@ class Groups(Shared):
             Graph(len(nodes), sources, targets, graph.weights[edges], graph.directed, columns),
             Catalogue(catalogue.table.take(nodes), whole=catalogue.whole or catalogue),
             given_popularity=self._popularity[nodes],
+            is_private=None if is_private is None else is_private[nodes],
         )
 
     def account(

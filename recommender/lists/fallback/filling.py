@@ -41,7 +41,8 @@ class Fallback:
         self._problem, self._is_directed = problem, inputs.graph.directed
         self._index = index = RuleIndex(problem.rules or Rules(), len(inputs.catalogue))
         order = np.argsort(-inputs.popularity, kind="stable").astype(np.int32)
-        self._allowed = allowed = order[index.allowed[order]]
+        offered = index.allowed if inputs.is_private is None else index.allowed & ~inputs.is_private
+        self._allowed = allowed = order[offered[order]]
         self._content = ContentSimilarity(inputs.catalogue, allowed)
         self._popular = self._thinned(allowed)
         self._has_least = any(budget.least for budget in index.rules.budgets)

@@ -95,7 +95,9 @@ def node_catalogue(settings: JobSettings, source: SourceData, keys: pa.Array) ->
 def inputs_of(settings: JobSettings, source: SourceData, graph: Graph, nodes: Catalogue) -> Inputs:
     plays = None if settings.graph.group_by else source.history
     history = plays.aligned(nodes.keys) if plays else None
-    return Inputs(replace(graph, node_count=len(nodes)), nodes, history, source.seeds)
+    private = history.private_items(settings.cohesion.min_users) if history else None
+    graph = replace(graph, node_count=len(nodes))
+    return Inputs(graph, nodes, history, source.seeds, is_private=private)
 
 
 def item_filters(

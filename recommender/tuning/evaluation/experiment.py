@@ -109,7 +109,10 @@ class Experiment:
         edges = cohesion_edges(known.sessions, cohesion)
         graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
         owners = pa.array(sorted({trial.owner for trial in self.judge.trials}), pa.string())
-        inputs = Inputs(graph, self.catalogue, known, owners, playlists=self.openings)
+        private = known.private_items(cohesion.min_users)
+        inputs = Inputs(
+            graph, self.catalogue, known, owners, playlists=self.openings, is_private=private
+        )
         times = known.sessions.times
         if times is None or np.isnat(times).all():
             return inputs

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from recommender.paths.auto.bottleneck import bisect_thresholds
@@ -33,6 +33,7 @@ def test_bisection_proves_the_top_k(case, by_cuts_alone):
 
     with pytest.MonkeyPatch.context() as patch:
         if by_cuts_alone:
+            assume(graph.weights.max(initial=0) < 1e9)  # HiGHS may give up, and only rounds decide
             problem = replace(problem, top_k=min(problem.top_k, 3))
             patch.setattr("recommender.paths.auto.bottleneck.rounds", lambda *_, **__: iter(()))
         check(graph, problem, solved_by(solve, graph, problem), complete=True)

@@ -61,3 +61,14 @@ def test_the_papers_algorithm_can_fall_back_too(radio):
 
 def test_a_step_with_no_edge_has_no_cost_to_give(radio):
     assert "heaviest" in radio("run", "small", "--set=paths.objective=lightest", status=2).err
+
+
+@pytest.mark.parametrize("per", ['per = "user"', 'per = "group", group = "shelf"', "top_k = 1"])
+def test_one_persons_plays_fill_nobodys_list(product, per):
+    rows = [f"u{n},{n},{item}\n" for n in range(3) for item in "ab"] + ["solo,9,p\n"] * 9
+    product.load("sessions", "user,session,item\n" + "".join(rows))
+    product.load("items", "item,shelf\n" + "".join(f"{item},x\n" for item in "abpz"))
+    paths = f"paths = {{ size = 3, fallback = true, {per} }}"
+    job = f'source.dataset = "small"\ncohesion.min_users = 3\npersonal.new_share = 0\n{paths}'
+    product("run", product.job(job))
+    assert {"".join(sorted(items)) for items in product.lists()} == {"abz"}
