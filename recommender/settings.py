@@ -87,6 +87,8 @@ def or_range(number: Any) -> PlainValidator:
     single = TypeAdapter(number, config=ConfigDict(strict=True, allow_inf_nan=False))
 
     def checked(given: object) -> object:
+        if isinstance(given, str | dict):
+            raise ValueError(f"give a number, or a range as [least, most], not {given!r:.60}")
         if not isinstance(given, list | tuple):
             return single.validate_python(given)
         if len(given) != 2:

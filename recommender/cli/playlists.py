@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # It loads NumPy, which `--help` does without.
 def print_playlist(playlist: Playlist) -> None:
     owner = playlist.owner and f" for {playlist.owner}"
     score = "" if playlist.score == playlist.weight else f", score {playlist.score:.6g}"
+    score += " per step" * bool(score and playlist.is_per_step)
     proof = (
         "no proof"
         if playlist.proof_scope == "none"

@@ -51,6 +51,7 @@ class Playlist:
     """One row of `recommended_paths`. `bound` is infinite where none was proven.
 
     `nearest_places` is the job's `graph.nearest`, if that left steps out of the graph.
+    `is_per_step` says that the score and the bound are, because the job has a range of sizes.
     """
 
     job: str
@@ -70,6 +71,7 @@ class Playlist:
     group_key: str | None = None
     proof_scope: str = "graph"
     nearest_places: int | None = None
+    is_per_step: bool = False
 
     @property
     def proof_limits(self) -> str:

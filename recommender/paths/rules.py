@@ -67,7 +67,8 @@ class Rules:
     `discount`^p of its score, less what it loses by the `arc`.
 
     With `max_shared`, each rank is the best path that has at most that many nodes in common with
-    every better one. For several lengths, it may be given by the path's number of nodes.
+    every better one. For several lengths it may be given by number of nodes, and the shorter of
+    two paths decides.
     A path has all the `required` nodes, and its nodes all have the same entry in `classes`.
     """
 

@@ -29,7 +29,7 @@ def test_there_is_a_list_exactly_where_the_rules_allow_one_and_it_obeys_them(per
         assert set(lists) <= set(valid)
         for first, second in combinations(lists, 2):
             shared = len(set(first) & set(second))
-            assert shared <= case.rules.get("max_overlap", 1) * len(second)
+            assert shared <= case.rules.get("max_overlap", 1) * min(len(first), len(second))
         for row, listed in zip(own, lists, strict=True):
             assert row["step_weights"] == [case.weights.get(a + b, 0) for a, b in pairwise(listed)]
             assert row["weight"] == sum(row["step_weights"])

@@ -34,6 +34,7 @@ def test_lists_of_several_sizes_fill_the_time_and_rise(songs):
 
     (shown,) = songs("show", "small", "--seed=a", "--json").json
     assert shown["score"] == pytest.approx((2 + 4 * (0.9 + 0.81)) / 2)
+    assert "score 4.42 per step" in songs("show", "small", "--seed=a").out
     assert "Score 4.42 for each step" in report_of(songs).cards[0]
     songs("rerun", 1, "--stored-graph")
     assert songs.lists() == list(lists.values())
@@ -52,3 +53,9 @@ def test_doctor_checks_the_arc(songs):
     assert "which is from 0.1 to 0.9" in " ".join(songs("doctor", "small").out.split())
     songs.job(JOB.replace('"energy"', '"enrgy"'))
     assert "Did you mean 'energy'?" in " ".join(songs("doctor", "small", status=1).out.split())
+
+
+def test_a_discount_with_no_score_to_discount_is_pointed_out(songs):
+    note, settings = "scores.discount changes nothing", ("--set=scores.arc=", "--set=rules={}")
+    assert note not in songs("run", "small", *settings).err
+    assert note in songs("run", "small", *settings, "--set=paths.per=").err

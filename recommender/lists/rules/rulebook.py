@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from recommender.catalogue import Catalogue
-from recommender.errors import InputError
+from recommender.errors import InputError, did_you_mean
 from recommender.lists.rules.groups import (
     cap_duplicates,
     cap_per_value,
@@ -96,6 +96,8 @@ def _add_budget(book: Rulebook, catalogue: Catalogue, name: str, settings: RuleS
     least, most = total if isinstance(total, list) else (0.0, total)
     column = settings.edge_costs.get(name)
     is_of_edges = name == TRAVEL or (column and not catalogue.has(name))
+    if is_of_edges and column and (hint := did_you_mean(name, catalogue.attribute_names)):
+        book.notes.append(f"{rule} pays only for edges, since no item has that attribute.{hint}")
     costs = np.zeros(len(catalogue)) if is_of_edges else catalogue.numbers(name, asked_by=rule)
     if (negative := np.flatnonzero(costs < 0)).size:
         raise InputError(f"{rule}: item {catalogue.key(negative[0])!r} has a negative {name}.")

@@ -44,7 +44,12 @@ class RuleSettings(Settings):
 
     @model_validator(mode="after")
     def _edges_are_paid_from_a_budget(self) -> Self:
-        for name in self.edge_costs:
+        for name, column in self.edge_costs.items():
+            if column.casefold() in ("source", "target", "weight"):
+                raise ValueError(
+                    f"edge_costs names a further column of the edges, not {column!r}."
+                    " For a budget to pay their weights, set travel_counts_in"
+                )
             if name not in self.budget:
                 raise ValueError(f"edge_costs names {name!r}, but budget does not")
         if self.travel_counts_in is not None and self.travel_counts_in not in self.budget:

@@ -68,8 +68,8 @@ def _best_of(
 ) -> Ranking:
     """Length by length. The k-th best so far is the cutoff from which the next search starts.
 
-    Fewer than i of the paths found beat the i-th, and no other beats the bound. `ceilings` has the
-    most that a path of each length can be worth, and is brought up to date.
+    A path that was not found is worth at most the bound or the k-th value, so every rank shares
+    that bound. `ceilings` has the most that a path of each length can be worth, and is updated.
     """
     found: list[BoundedPath] = []
     bound, paths_built = IMPOSSIBLE, 0
@@ -110,17 +110,23 @@ def _rank_apart(instances: Sequence[Instance], problem: Problem, solve: Solver) 
         if not best:
             break
         found.append(best[0]._replace(bound=ceiling))
-        # No cap leaves room for a whole path, or a short one could take a second rank.
+        labels, length = best[0].labels, best[0].instance.length
         instances = [
-            each.with_cap(best[0].labels, min(problem.max_shared(each.length), each.length))
+            each.with_cap(labels, _most_in_common(problem, length, each.length))
             for each in instances
         ]
     return Ranking(_best_first(found), exhausted, highest, paths_built)
 
 
+def _most_in_common(problem: Problem, *lengths: int) -> int:
+    """The limit of the shorter path, but never all its nodes, or it could be found twice."""
+    return min(problem.max_shared(min(lengths)), *lengths)
+
+
 def _best_first(found: list[BoundedPath]) -> list[BoundedPath]:
     """A search that was cut short can be outdone by a later one, which then takes its rank.
 
+    The limit on overlap is the same for both paths of a pair, so it holds in any order.
     The bound of search i holds for any rank below all the paths of the searches before it.
     """
     order = np.argsort([-path.value for path in found], kind="stable")

@@ -16,6 +16,7 @@ from recommender.formats.read.files.decoding import read_text
 from recommender.pipeline.job.names import job_files, job_name, job_path
 from recommender.pipeline.job.overrides import apply_overrides
 from recommender.pipeline.job.settings import Job, JobSettings
+from recommender.wording import counted
 
 
 def load_job(
@@ -62,6 +63,8 @@ def _describe(problem: ErrorDetails) -> str:
         case "value_error":
             cause = str(problem["ctx"]["error"])
             return f"{key}: {cause}" if key else cause
+        case "too_short":
+            return f"{key} needs at least {counted(problem['ctx']['min_length'], 'value')}"
         case "model_type":
             return f"{key} should be a section: [{key}]"
         case _:

@@ -49,8 +49,10 @@ def advice(
     )
     is_cut = settings.graph.coordinates and settings.graph.nearest < len(graph.keys) - 1
     notes = [_on_nearest(settings)] if is_cut and lists.is_incomplete else []
+    if settings.scores.discount < 1 and not _has_item_scores(settings):
+        notes.append("scores.discount changes nothing, since no item has a score.")
     if len(lists.table) > lists.fallback_count:
-        return _on_evidence(lists, graph, settings) if is_from_sessions else notes
+        return notes + (_on_evidence(lists, graph, settings) if is_from_sessions else [])
     plays = len(source.history.sessions.items) if source.history else 0
     size_key = _size_key(settings)
     if max(plays, graph.edge_count) > _MOST_TO_TRY_ON:
@@ -61,10 +63,17 @@ def advice(
     remedies = _looser_graph(inputs, settings) if is_from_sessions and plays else []
     remedies += _more_nearest(inputs, settings) if is_cut else []
     remedies += _smaller_size(inputs, settings) or _more_sizes(inputs, settings)
-    may_fall_back = settings.paths.objective == "heaviest" and not settings.paths.fallback
+    is_heaviest = settings.paths.objective == "heaviest"
+    may_fall_back = is_heaviest and not (settings.paths.fallback or settings.rules.edge_costs)
     if may_fall_back and _gives_a_list(inputs, settings, {"paths.fallback": True}):
         remedies.append("paths.fallback = true")
     return notes + [f"There would be a list with {', or with '.join(remedies)}."] * bool(remedies)
+
+
+def _has_item_scores(settings: JobSettings) -> bool:
+    scores, paths = settings.scores, settings.paths
+    has_closeness = issubclass(audience_for(paths), Personal) and paths.objective == "heaviest"
+    return bool(scores.popularity or scores.attributes or (has_closeness and scores.closeness))
 
 
 def _on_nearest(settings: JobSettings) -> str:

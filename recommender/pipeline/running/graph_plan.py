@@ -114,7 +114,9 @@ def _from_edges(
     except InputError as error:  # imported edges were checked on their way in
         raise InputError(f"source.edges_query: {error}") from None
     if dropped := dropped_edges(keyed, settings.paths.objective):
-        note(dropped)
+        loses_costs = costs and keyed.repeated_edges and not settings.cohesion.directed
+        hint = " If costs differ by direction, set cohesion.directed." if loses_costs else ""
+        note(dropped + hint)
     return _already_built(keyed)
 
 

@@ -2,6 +2,7 @@
 -- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
 select path.job, path.run_id, {owner_columns}, rank, weight, score, bound, ratio, is_exact,
        algorithm, is_fallback, proof_scope, steps,
+       jsonb_typeof(runs.settings #> '{{paths,size}}') is not distinct from 'array' as is_per_step,
        case when runs.settings -> 'graph' ? 'coordinates' then nullif(
            least((runs.settings #>> '{{graph,nearest}}')::integer, other_places), other_places
        ) end as nearest_places

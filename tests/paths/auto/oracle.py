@@ -122,7 +122,11 @@ def check(graph, problem, result, *, complete):
         if score * optimum > 0:
             assert path.ratio <= min(score / optimum, optimum / score) + 1e-9
         if apart:
-            left = {p: v for p, v in left.items() if len({*p} & {*path.nodes}) <= most[len(p)]}
+            left = {
+                p: v
+                for p, v in left.items()
+                if len({*p} & {*path.nodes}) <= most[min(len(p), len(path.nodes))]
+            }
     assert len(result.paths) <= len(ranked)
     assert not (result.exhausted and left), "called exhausted, but more paths exist"
     if complete:

@@ -178,3 +178,16 @@ def test_a_negative_score_has_a_ratio_and_a_gap_stops_there(objective, score):
     (path,) = search(graph, problem, Limits(time_limit=3600, gap=0.05)).paths
     assert path.score < 0
     assert 0.95 <= path.ratio == min(path.score / path.bound, path.bound / path.score) < 1
+
+
+def test_a_longer_path_that_overtakes_a_shorter_one_keeps_their_overlap():
+    edges = [(0, 1, 7), (0, 4, 9), (1, 2, 8), (1, 3, 9), (1, 4, 2), (3, 4, 8)]
+    problem = Problem(3, top_k=2, min_length=2, rules=Rules(max_shared={3: 1, 4: 2}))
+    graph = make_graph([(a, b, float(weight)) for a, b, weight in edges])
+    check(graph, problem, search(graph, problem, Limits(gap=0.2)), complete=False)
+
+
+def test_a_huge_cost_does_not_blur_a_least():
+    graph = make_graph([(0, 1, 9.0), (1, 2, 8.0), (2, 3, 1.0)])
+    budget = Budget(np.array([1, 1, 1, 1e13]), 1e19, least=8)
+    assert search(graph, Problem(2, rules=Rules(budgets=(budget,))), Limits()).paths[0].weight == 9

@@ -102,3 +102,7 @@ def test_a_walk_is_planned_by_taste_within_its_minutes(product):
     assert product.lists() == ["dca"]
     product("rerun", 1, "--stored-graph", "--set=rules.budget.minutes=[100, 130]")
     assert product.lists() == ["abc"]
+    error = product("run", "small", "--set=rules.budget.minutes=35", status=1).err
+    assert "No list of size 3 exists. There would be a list without rules.budget.minutes" in error
+    misspelt = "--set=rules={budget={minuts=15}, edge_costs={minuts='walk'}}"
+    assert "Did you mean 'minutes'?" in product("run", "small", misspelt).err

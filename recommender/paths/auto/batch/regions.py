@@ -42,10 +42,11 @@ _whole_share = inlined(whole_share)
 
 
 class Whole(NamedTuple):
-    """The unreduced instance. `opening[v]` bounds its paths from v, and `starts` has the usable
-    nodes by that. With `has_lead_in`, a start only leads into a list and is no part of it: it has
-    no score or cost, and is in no group. If it `tightens`, a region's allowance goes by the
-    costs of its own nodes.
+    """The unreduced instance, and what all its regions share.
+
+    `opening[v]` bounds the paths from v, and `starts` has the usable nodes, best opening first.
+    With `has_lead_in`, a start only leads into a list: it has no score, no cost and no group.
+    If it `tightens`, each region's allowance is recomputed from the costs of its own nodes.
     """
 
     instance: Instance
@@ -205,7 +206,7 @@ def _take_seeds(
 
 @inner
 def _outside_bound(whole: Whole, queries: Queries, query: int, start: int) -> float:
-    """No path beats the best walk without the query, plus the most that its scores can add."""
+    """No path beats the best walk without the query, plus its best scores, which come first."""
     bound: float = whole.opening[whole.starts[0] if start == ANYWHERE else start]
     if whole.has_lead_in:
         bound -= node_gain(whole.instance, 0, start)
@@ -252,7 +253,7 @@ def _copy_rules(
                 room.positions.by_node[place, BASE] += queries.scores[entry]
     _keep_gaps_to(queries.before.node[entries_of(queries.before, query)], whole, region)
     if len(given.required) and marks[-1] >= 0:
-        # The last group is that of all others. Excluded nodes may have left it more room.
+        # The last group caps the nodes that are not required. Excluding one leaves it more room.
         own.cap[marks[-1]] = instance.length + 1 - whole.has_lead_in - sizes[REQUIRED]
     for node in nodes:
         for group in given.group[memberships(given, node)]:

@@ -1,7 +1,7 @@
 """Budgets as columns of costs, none negative, each with a most.
 
 A least is a column of its own. A path has a known number of nodes and edges, so with t the
-dearest of n costs,
+dearest of n costs, none counted above the least,
 
     sum(cost) >= least   exactly if   sum(t - cost) <= n t - least.
 
@@ -73,6 +73,7 @@ def _edge_costs(budget: Budget, graph: Graph) -> Floats | None:
 
 
 def _dearest(costs: Floats | None, budget: Budget) -> float:
-    """Of those that a path can afford."""
+    """Of those that a path can afford. One above the least meets it, and so can count as equal."""
     most = budget.limit * _LENIENT
-    return 0.0 if costs is None else float(costs.max(initial=0, where=costs <= most))
+    dearest = 0.0 if costs is None else float(costs.max(initial=0, where=costs <= most))
+    return min(dearest, budget.least)
