@@ -182,7 +182,7 @@ def test_a_negative_score_has_a_ratio_and_a_gap_stops_there(objective, score):
 
 def test_a_longer_path_that_overtakes_a_shorter_one_keeps_their_overlap():
     edges = [(0, 1, 7), (0, 4, 9), (1, 2, 8), (1, 3, 9), (1, 4, 2), (3, 4, 8)]
-    problem = Problem(3, top_k=2, min_length=2, rules=Rules(max_shared={3: 1, 4: 2}))
+    problem = Problem(3, top_k=2, min_length=2, rules=Rules(max_shared={2: 1, 3: 1, 4: 2}))
     graph = make_graph([(a, b, float(weight)) for a, b, weight in edges])
     check(graph, problem, search(graph, problem, Limits(gap=0.2)), complete=False)
 

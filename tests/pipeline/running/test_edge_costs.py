@@ -53,10 +53,11 @@ def test_a_built_a_reused_and_a_stored_graph_have_the_same_costs(town, searched)
     np.testing.assert_equal(searched("run", "small"), (2, COSTS | {"fare": [0.1, 5, np.nan]}))
     np.testing.assert_equal(searched("rerun", 1, "--stored-graph"), (1, COSTS))
 
-    other = "--set=rules.edge_costs.euros=weight"
+    town.sql("alter table streets add toll int default 1")
+    other = "--set=rules.edge_costs.euros=toll"
     refusal = town("rerun", 1, "--stored-graph", other, status=2).err
-    assert "graph 1 was stored without the column 'weight'" in refusal
-    assert searched("rerun", 1, other)[1]["weight"].tolist() == [3, 2, 1]
+    assert "graph 1 was stored without the column 'toll'" in refusal
+    assert searched("rerun", 1, other)[1]["toll"].tolist() == [1, 1, 1]
 
 
 def test_columns_that_no_rule_names_are_noted_and_not_stored(town):
