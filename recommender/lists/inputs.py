@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from recommender.catalogue import Catalogue
 from recommender.cohesion.sessions import Sessions
+from recommender.cohesion.settings import CohesionSettings
 from recommender.paths.graph import Graph
 
 
@@ -57,6 +58,7 @@ class Inputs:
     sessions to continue, if not the history's. `resting` holds the items that `rest_runs` leaves
     out, under the `owner_key` of the lists that had them. `now` is what "recent" counts back from.
     An item that `is_private` was played by too few users for the fallback to offer it to others.
+    `cohesion` says how the graph was made from the history, unless it came ready-made.
     """
 
     graph: Graph
@@ -68,6 +70,7 @@ class Inputs:
     playlists: History | None = None
     given_popularity: NDArray[np.int64] | None = None
     is_private: NDArray[np.bool_] | None = None
+    cohesion: CohesionSettings | None = None
 
     @property
     def popularity(self) -> NDArray[np.int64]:

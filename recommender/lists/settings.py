@@ -92,6 +92,7 @@ class ScoreSettings(Settings):
     attributes: dict[str, float] = Field(default_factory=dict)
     discount: float = Field(default=1, gt=0, le=1)
     arc: ArcSettings | None = None
+    ranker: bool = False
 
     @property
     def scores_every_list(self) -> bool:
@@ -113,6 +114,7 @@ class NextSettings(Settings):
     decay: float = Field(default=0.7, ge=0.01, le=1)  # SQL refuses a power that underflows
     neighbours: int = Field(default=100, ge=1, le=1_000)
     repeat_bonus: float = Field(default=0.05, ge=0, le=10**6)
+    learn: bool = False
 
 
 class ListSettings(Settings):

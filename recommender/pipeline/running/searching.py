@@ -97,7 +97,8 @@ def inputs_of(settings: JobSettings, source: SourceData, graph: Graph, nodes: Ca
     history = plays.aligned(nodes.keys) if plays else None
     private = history.private_items(settings.cohesion.min_users) if history else None
     graph = replace(graph, node_count=len(nodes))
-    return Inputs(graph, nodes, history, source.seeds, is_private=private)
+    cohesion = settings.cohesion if source.edges is None else None
+    return Inputs(graph, nodes, history, source.seeds, is_private=private, cohesion=cohesion)
 
 
 def item_filters(

@@ -18,10 +18,10 @@ from recommender.lists.audiences.registry import audience_for
 from recommender.lists.audiences.trials import Trials
 from recommender.lists.audiences.user import require_users
 from recommender.lists.generate import generate_lists
+from recommender.lists.holdout import Holdout
 from recommender.lists.inputs import History, Inputs
-from recommender.lists.next_items import ItemFilters, next_items
 from recommender.lists.plan import Plan
-from recommender.lists.profiles import NO_NODES, Profile
+from recommender.lists.profiles import Profile
 from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.scoring.closeness import Closeness
@@ -34,10 +34,14 @@ from recommender.paths.problem import Problem
 from recommender.tuning.evaluation.baselines import Baselines, Recommender, sequential_rules
 from recommender.tuning.evaluation.judge import Answers, Judge, NextItemJudge, Scorecard
 from recommender.tuning.evaluation.metrics import BackwardSteps, ClosePairs
-from recommender.tuning.evaluation.splits import Holdout, hold_out, next_item_trials
+from recommender.tuning.evaluation.next_item import (
+    NEXT_ITEMS,
+    next_item_answers,
+    next_item_rivals,
+    next_item_trials,
+)
+from recommender.tuning.evaluation.splits import hold_out
 from recommender.tuning.options import Split
-
-NEXT_ITEMS = 20  # The field reports hit rate and MRR at 20.
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,13 @@ class Experiment:
         owners = pa.array(sorted({trial.owner for trial in self.judge.trials}), pa.string())
         private = known.private_items(cohesion.min_users)
         inputs = Inputs(
-            graph, self.catalogue, known, owners, playlists=self.openings, is_private=private
+            graph,
+            self.catalogue,
+            known,
+            owners,
+            playlists=self.openings,
+            is_private=private,
+            cohesion=cohesion,
         )
         times = known.sessions.times
         if times is None or np.isnat(times).all():
@@ -142,7 +152,7 @@ def evaluate(
     if settings.paths.makes_lists:
         rivals = _list_rivals(inputs, settings, is_ordered=is_ordered)
     else:
-        rivals = _next_item_rivals(inputs, settings)
+        rivals = next_item_rivals(inputs, settings)
     cards += [judge.score(name, answers, job) for name, answers in rivals]
     if is_tried_from_seeds(settings):
         overall = generate_lists(inputs, settings, processes, progress).table["nodes"].to_pylist()
@@ -175,25 +185,6 @@ def _list_rivals(
         yield "the last item's list", {key: lists.get(seed, ())[1:] for key, seed in last.items()}
 
 
-def _next_item_rivals(
-    inputs: Inputs, settings: WeighedListSettings
-) -> Iterator[tuple[str, Answers]]:
-    """The methods that `next_items` is compared with. All but the first may repeat a play."""
-    assert inputs.history is not None
-    assert inputs.playlists is not None
-    yield "job, no repeats", _next_items(inputs, settings, repeats=False)
-    yield "last play only", _next_items(inputs, settings.changed({"next.memory": 1}), repeats=True)
-    baselines, openings = replace(Baselines.of(inputs, settings), size=NEXT_ITEMS), inputs.playlists
-    latest = openings.sessions.items[openings.sessions.offsets[1:] - 1]
-    profiles = [Profile(NO_NODES, known=items, known_share=1) for items in latest[:, None]]
-    rules = baselines.after_latest(sequential_rules(inputs.history.sessions))
-    for name, recommend in {"popularity": baselines.popularity, "sequential rules": rules}.items():
-        yield (
-            name,
-            dict(zip(openings.session_keys.to_pylist(), map(recommend, profiles), strict=False)),
-        )
-
-
 def is_tried_from_seeds(settings: WeighedListSettings) -> bool:
     """Whether the job is evaluated as if it had `per = "item"`.
 
@@ -222,24 +213,12 @@ def job_answers(
     inputs: Inputs, settings: WeighedListSettings, progress: Progress = no_progress
 ) -> Answers:
     if not settings.paths.makes_lists:
-        return _next_items(inputs, settings, repeats=True)
+        return next_item_answers(inputs, settings, repeats=True)
     table = generate_lists(inputs, _for_trials(settings), processes, progress, diagnose=False).table
     owners = table[tried_as(settings).owner_columns[-1]]
     # Methods compare at one size, so lists of a range of sizes are judged by their first items.
     judged = pc.list_slice(table["nodes"], 0, settings.paths.sizes[0])
     return dict(zip(owners.to_pylist(), judged.to_pylist(), strict=True))
-
-
-def _next_items(inputs: Inputs, settings: WeighedListSettings, *, repeats: bool) -> Answers:
-    assert inputs.history is not None
-    assert inputs.playlists is not None
-    plays = np.bincount(inputs.history.sessions.items, minlength=len(inputs.catalogue))
-    plays *= inputs.history.sessions.played_by_at_least(settings.cohesion.min_users)
-    filters, openings = ItemFilters.of(settings.rules, inputs.catalogue, plays), inputs.playlists
-    ranked = next_items(
-        inputs.graph, filters, settings.next, openings.sessions, NEXT_ITEMS, repeats=repeats
-    )
-    return dict(zip(openings.session_keys.to_pylist(), ranked, strict=False))
 
 
 def profiles_of(inputs: Inputs, settings: WeighedListSettings) -> dict[str, Profile]:

@@ -1,0 +1,50 @@
+"""Hold a fifth of the plays out, so that what is counted on the rest can be tried on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recommender.cohesion.sessions import Sessions
+
+FOLDS = 5
+
+
+@dataclass(frozen=True)
+class Holdout:
+    known: Sessions
+    held_out: Sessions
+    method: str
+
+
+def divide(sessions: Sessions, *, per_user: bool) -> Holdout:
+    """The latest fifth or, where plays have no times, a random one."""
+    return _last_plays_of_each_user(sessions) if per_user else _last_sessions(sessions)
+
+
+def _last_sessions(sessions: Sessions) -> Holdout:
+    if sessions.times is None:
+        order, method = np.random.default_rng(0).permutation(len(sessions)), "a random fifth"
+    else:
+        starts = sessions.times[sessions.offsets[:-1]].view(np.int64)
+        order, method = np.argsort(starts, kind="stable"), "the latest fifth"
+    is_held_out = np.zeros(len(sessions), np.bool_)
+    is_held_out[order[len(order) - len(order) // FOLDS :]] = True
+    method += " of the sessions"
+    return Holdout(sessions.select(~is_held_out), sessions.select(is_held_out), method)
+
+
+def _last_plays_of_each_user(sessions: Sessions) -> Holdout:
+    """Holding out whole sessions by date would leave few users on both sides."""
+    assert sessions.users is not None
+    users = sessions.users.repeat(sessions.sizes)
+    if sessions.times is None:
+        moments, method = np.random.default_rng(0).permutation(len(users)), "a random fifth"
+    else:
+        moments, method = sessions.times.view(np.int64), "the latest fifth"
+    first, end = np.searchsorted(users, users, "left"), np.searchsorted(users, users, "right")
+    plays_to_come = end - np.arange(len(users))
+    is_held_out = np.zeros(len(users), np.bool_)
+    is_held_out[np.lexsort((moments, users))] = plays_to_come <= (end - first) // FOLDS
+    is_held_out &= users >= 0
+    method += " of each user's plays"
+    return Holdout(sessions.keep_plays(~is_held_out), sessions.keep_plays(is_held_out), method)
