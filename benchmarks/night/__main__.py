@@ -6,6 +6,7 @@ from benchmarks.night import (
     look_ups,
     measures,
     per_item,
+    ranker,
     released,
     scale,
     self_join,
@@ -19,6 +20,8 @@ BENCHMARKS = {
     "per-item": per_item.measure,
     "discount": wider_model.measure_discount,
     "rising": wider_model.measure_rising,
+    "ranker": ranker.measure_night,
+    "ranker-growth": ranker.measure_growth,
     "released": released.measure,
     "growth": scale.measure_growth,
     "million": scale.measure_million,
@@ -31,6 +34,7 @@ FILES = {
     "per-item": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
     "discount": ["radio/plays.csv.gz", "radio/songs.csv.gz", "movielens/ratings.csv"],
     "rising": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
+    "ranker": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
     "released": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
 }
 

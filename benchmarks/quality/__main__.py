@@ -8,10 +8,11 @@ from benchmarks.data import DATA, require
 from benchmarks.quality import peers
 from benchmarks.quality.contest import Contest
 from benchmarks.search.section import table
+from recommender.estimates import Estimate
 from recommender.pipeline.job.loading import load_job, make_job
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.source.reading import SourceData, read_source
-from recommender.tuning.evaluation.judge import Estimate, Scorecard
+from recommender.tuning.evaluation.judge import Scorecard
 
 FILES = {
     "radio": {"sessions": ["plays.csv.gz"], "items": ["songs.csv.gz"]},

@@ -13,9 +13,10 @@ from recommender.api.arguments import (
     source_frames,
 )
 from recommender.errors import InputError
+from recommender.estimates import Estimate
 from recommender.parallel import no_progress
 from recommender.pipeline.evaluating import evaluate_source
-from recommender.tuning.evaluation.judge import Estimate, Scorecard
+from recommender.tuning.evaluation.judge import Scorecard
 from recommender.tuning.options import DEFAULT_SAMPLE, Split
 
 

@@ -14,8 +14,9 @@ from recommender.tuning.options import DEFAULT_SAMPLE, DEFAULT_TUNING_SECONDS, S
 from recommender.wording import counted
 
 if TYPE_CHECKING:
+    from recommender.estimates import Estimate
     from recommender.tuning.evaluation.experiment import Evaluation
-    from recommender.tuning.evaluation.judge import Estimate, Scorecard
+    from recommender.tuning.evaluation.judge import Scorecard
     from recommender.tuning.tune import Tuning
 
 _LONGEST = 7 * 86_400
@@ -32,7 +33,9 @@ def init(
     ] = None,
     use: Annotated[
         Use,
-        typer.Option("--for", help="Lists for everybody, each item or each user; or next_items."),
+        typer.Option(
+            "--for", help="Lists for everybody, each item, user or playlist; or next_items."
+        ),
     ] = "playlists",
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,

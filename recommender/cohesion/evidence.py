@@ -44,8 +44,7 @@ class Evidence:
         if settings.half_life:
             weights = _freshness(sessions, settings.half_life, now or np.datetime64("now"))
         if sessions.users is not None and (settings.min_users > 1 or settings.measure == "slim"):
-            is_new_owner = (np.diff(sessions.users, prepend=-1) != 0) | (sessions.users < 0)
-            owners = np.cumsum(is_new_owner, dtype=np.int32)
+            owners = (sessions.user_numbers + 1).astype(np.int32)
         # Users and times must not reach a measure. A needless copy would lose the cached arrays.
         if sessions.users is not None or sessions.times is not None:
             sessions = replace(sessions, users=None, times=None)

@@ -41,6 +41,14 @@ class Sessions:
     def session_of_play(self) -> NDArray[np.int32]:
         return np.arange(len(self), dtype=np.int32).repeat(self.sizes)
 
+    @property
+    def user_numbers(self) -> NDArray[np.int64]:
+        """For each session, its user's place among the users. Nobody's has a user of its own."""
+        if self.users is None:
+            return np.arange(len(self))
+        is_new_user = (np.diff(self.users, prepend=-1) != 0) | (self.users < 0)
+        return np.asarray(np.cumsum(is_new_user) - 1)
+
     @cached_property
     def membership(self) -> sparse.csr_array[np.int32]:
         """Sessions by items: 1 where the session has the item, however often it plays it."""
@@ -68,7 +76,7 @@ class Sessions:
             return np.ones(self.item_count, np.bool_)
         if self.users is None:
             return self.popularity >= min_users
-        is_new_user = (np.diff(self.users, prepend=-1) != 0) | (self.users < 0)
+        is_new_user = np.diff(self.user_numbers, prepend=-1) > 0
         by_user = Sessions(self.item_count, self.items, self.offsets[np.append(is_new_user, True)])
         return by_user.popularity >= min_users
 

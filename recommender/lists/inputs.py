@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -33,6 +34,28 @@ class History:
             return sessions.items[plays], None
         order = np.argsort(sessions.times[plays].view(np.int64), kind="stable")  # unknown first
         return sessions.items[plays][order], sessions.times[plays][order]
+
+    @cached_property
+    def has_playing_order(self) -> bool:
+        """Whether the plays are in the order of playing, and not merely sorted by item key.
+
+        Sorted rows ascend and skip most keys. A run of consecutive keys is more likely an album.
+        """
+        import pandas as pd  # It is slow to load.
+
+        sessions = self.sessions
+        if sessions.times is not None:
+            return True
+        is_step = np.diff(sessions.session_of_play) == 0
+        as_numbers = pd.to_numeric(self.item_keys.to_pandas(), errors="coerce")
+        for ranks in (
+            np.arange(sessions.item_count),
+            np.argsort(np.argsort(as_numbers.to_numpy())),
+        ):
+            jumps = np.diff(ranks[sessions.items])[is_step]
+            if len(jumps) and np.mean(jumps >= 0) > 0.99 and np.median(jumps) > 2:
+                return False
+        return True
 
     def private_items(self, min_users: int) -> NDArray[np.bool_] | None:
         """Those that were played, but by fewer users. An unplayed item tells of nobody."""

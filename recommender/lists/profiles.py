@@ -35,7 +35,8 @@ class Profiles:
     """The profiles of a batch, as flat arrays. Closeness is measured from the `liked` items.
 
     A `start` is a seed or, if the audience `has_lead_in`, the item that a list goes on from.
-    `refusals` marks those that can have no list, under the reason.
+    `refusals` marks those that can have no list, under the reason. `sessions` are the owners'
+    own, by their numbers in the history.
     """
 
     start: Nodes
@@ -46,6 +47,7 @@ class Profiles:
     known_share: float = 0.0
     refusals: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
     value_classes: NDArray[np.integer] | None = None
+    sessions: NodeLists | None = None
 
     def at(self, place: int, *, has_lead_in: bool) -> Profile:
         start = None if self.start[place] == ANYWHERE else int(self.start[place])

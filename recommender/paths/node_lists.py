@@ -28,8 +28,45 @@ class NodeLists(NamedTuple):
         return cls(np.searchsorted(owners, np.arange(count + 1)), np.array(nodes, np.int32))
 
     @classmethod
+    def of_ranges(cls, starts: NDArray[np.integer], stops: NDArray[np.integer]) -> "NodeLists":
+        """List `i` is `starts[i] .. stops[i] - 1`."""
+        first = np.append(0, np.cumsum(stops - starts))
+        nodes = np.arange(first[-1]) + (starts - first[:-1]).repeat(stops - starts)
+        return cls(first, nodes.astype(np.int32))
+
+    @classmethod
+    def union(cls, parts: Sequence["NodeLists"]) -> "NodeLists":
+        """List by list, the nodes that any of the parts has, ascending."""
+        codes = np.sort(np.concatenate([part.codes for part in parts]))
+        codes = codes[np.diff(codes, prepend=-1) > 0]
+        return cls.from_pairs(codes >> 32, codes & 0xFFFFFFFF, len(parts[0].first) - 1)
+
+    @classmethod
     def empty(cls, count: int) -> "NodeLists":
         return cls(np.zeros(count + 1, np.int64), np.zeros(0, np.int32))
+
+    @property
+    def owners(self) -> NDArray[np.int64]:
+        """The number of each entry's list."""
+        return np.arange(len(self.first) - 1).repeat(np.diff(self.first))
+
+    @property
+    def places(self) -> NDArray[np.int64]:
+        """The place of each entry in its list, from 0."""
+        return np.arange(len(self.node)) - self.first[:-1].repeat(np.diff(self.first))
+
+    @property
+    def codes(self) -> NDArray[np.int64]:
+        """A number for each pair of a list and a node, in their order."""
+        return self.owners << 32 | self.node
+
+    def is_in(self, others: "NodeLists") -> NDArray[np.bool_]:
+        """For each entry, whether the other list of its number has its node."""
+        theirs, codes = np.append(np.sort(others.codes), -1), self.codes
+        return np.asarray(theirs[theirs[:-1].searchsorted(codes)] == codes)
+
+    def keeping(self, chosen: NDArray[np.bool_]) -> "NodeLists":
+        return NodeLists(np.append(0, np.cumsum(chosen))[self.first], self.node[chosen])
 
     def at(self, index: int) -> NDArray[np.int32]:
         return self.node[self.first[index] : self.first[index + 1]]

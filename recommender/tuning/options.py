@@ -6,6 +6,6 @@ Split = Literal["validation", "test"]
 
 DEFAULT_SAMPLE = 2_000
 
-Use = Literal["playlists", "radio", "mixes", "next"]
+Use = Literal["playlists", "radio", "mixes", "continuation", "next"]
 
 DEFAULT_TUNING_SECONDS = 300.0

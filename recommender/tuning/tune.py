@@ -13,6 +13,7 @@ from typing import Any
 
 from recommender.catalogue import Catalogue
 from recommender.cohesion.settings import CohesionSettings
+from recommender.estimates import Estimate
 from recommender.jit.cache import compile_clock
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
@@ -31,7 +32,7 @@ from recommender.tuning.evaluation.experiment import (
     tried_as,
     tried_per,
 )
-from recommender.tuning.evaluation.judge import Answers, Estimate, Scorecard
+from recommender.tuning.evaluation.judge import Answers, Scorecard
 from recommender.tuning.evaluation.splits import sampled
 from recommender.tuning.grids import Overrides, first_move, grids, next_values
 from recommender.tuning.suggestion.survey import Survey

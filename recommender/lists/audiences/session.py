@@ -39,6 +39,7 @@ class SavedSessions(Personal):
         super().__init__(inputs, plan)
         settings, book = plan.settings, plan.book
         self._history = history = _require_keys(inputs.playlists or inputs.history)
+        self._is_in_history = inputs.playlists is None
         keys, count = history.sessions.keys, len(inputs.catalogue)
         assert keys is not None
         users = np.full(len(keys), -1) if history.sessions.users is None else history.sessions.users
@@ -89,7 +90,8 @@ class SavedSessions(Personal):
 
     def _profiles(self, members: Members) -> Profiles:
         sessions, count = self._history.sessions, len(members)
-        owners, plays = sessions.plays_from(self._firsts[members], self._stops[members])
+        span = self._firsts[members], self._stops[members]
+        owners, plays = sessions.plays_from(*span)
         items = sessions.items[plays]
         known, leads_on = latest_first(owners, items, count), self._leads_on[items]
         classes, refusals = None, {}
@@ -106,7 +108,8 @@ class SavedSessions(Personal):
         latest = latest[np.lexsort((ages[latest], owners[latest]))]
         before = NodeLists.from_pairs(owners[latest], items[latest], count)
         excluded = self._with_duplicates(known)
-        return Profiles(start, known, known, excluded, before, 0.0, refusals, classes)
+        own_sessions = NodeLists.of_ranges(*span) if self._is_in_history else None
+        return Profiles(start, known, known, excluded, before, 0.0, refusals, classes, own_sessions)
 
     def _with_duplicates(self, lists: NodeLists) -> NodeLists:
         """Under `rules.distinct_by`, another cut of a song would repeat it."""

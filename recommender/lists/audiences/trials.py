@@ -1,6 +1,6 @@
-"""The cases on which `evaluate` judges an audience's lists."""
+"""The cases on which `evaluate` judges an audience's lists, and from which the ranker learns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,8 +8,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from recommender.catalogue import Catalogue
+from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.inputs import History
+from recommender.cohesion.settings import CohesionSettings
+from recommender.lists.inputs import History, Inputs
+from recommender.paths.item_graph import ItemGraph
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Trial:
 class Trials(NamedTuple):
     """`openings` are the beginnings of held-out sessions, for lists that go on from one."""
 
-    cases: list[Trial]
+    cases: Sequence[Trial]
     openings: History | None = None
 
 
@@ -56,3 +60,23 @@ def as_openings(
     return Trials(
         trials, replace(known, sessions=sessions, session_keys=pa.array(keys, pa.string()))
     )
+
+
+def trial_inputs(
+    known: History, catalogue: Catalogue, cohesion: CohesionSettings, trials: Trials
+) -> Inputs:
+    """For the trials' lists, with a graph of the known plays alone. The latest of those is now."""
+    edges = cohesion_edges(known.sessions, cohesion)
+    inputs = Inputs(
+        ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph,
+        catalogue,
+        known,
+        audience=pa.array(sorted({trial.owner for trial in trials.cases}), pa.string()),
+        playlists=trials.openings,
+        is_private=known.private_items(cohesion.min_users),
+        cohesion=cohesion,
+    )
+    times = known.sessions.times
+    if times is None or np.isnat(times).all():
+        return inputs
+    return replace(inputs, now=np.nanmax(times))

@@ -68,9 +68,8 @@ class Users(Personal):
     def _profiles(self, members: Members) -> Profiles:
         sessions, users, count = self._sessions, self._numbers[members], len(members)
         assert sessions.users is not None
-        owners, plays = sessions.plays_from(
-            sessions.users.searchsorted(users), sessions.users.searchsorted(users, "right")
-        )
+        span = sessions.users.searchsorted(users), sessions.users.searchsorted(users, "right")
+        owners, plays = sessions.plays_from(*span)
         is_recent = np.zeros(len(plays), np.bool_)
         if sessions.times is not None:
             moments = sessions.times[plays].view(np.int64)  # in which an unknown time is first
@@ -82,7 +81,8 @@ class Users(Personal):
         known = latest_first(owners, items, count)
         recent = latest_first(owners[is_recent], items[is_recent], count)
         anywhere, nothing = np.full(count, ANYWHERE, np.int32), NodeLists.empty(count)
-        return Profiles(anywhere, known, known, recent, nothing, self._known_share)
+        own = NodeLists.of_ranges(*span)
+        return Profiles(anywhere, known, known, recent, nothing, self._known_share, sessions=own)
 
     def _suspects(self, book: Rulebook, profile: Profile) -> Rulebook:
         if not len(known := profile.known):

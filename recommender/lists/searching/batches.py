@@ -109,7 +109,13 @@ class BatchTask:
         effort, lead_in = self.audience.plan.settings.paths.effort, self.audience.has_lead_in
         with _preparing:
             if self._search is None:
-                self._search = BatchSearch(self.graph, self.problem, effort, has_lead_in=lead_in)
+                self._search = BatchSearch(
+                    self.graph,
+                    self.problem,
+                    effort,
+                    has_lead_in=lead_in,
+                    joins_candidates=self.scorer.joins_candidates,
+                )
             return self._search
 
 

@@ -87,6 +87,19 @@ class JobSettings(WeighedListSettings):
         return self
 
     @model_validator(mode="after")
+    def _ranker_has_plays(self) -> Self:
+        if not self.scores.ranker:
+            return self
+        if not issubclass(audience_for(self.paths), Personal):
+            hint = "" if self.paths.makes_lists else " (next_items learns with next.learn)"
+            raise ValueError(f'scores.ranker needs paths.per = "item", "user" or "session"{hint}')
+        if self.paths.objective != "heaviest":
+            raise ValueError('scores.ranker needs paths.objective = "heaviest"')
+        if self.source.edges_query:
+            raise ValueError("scores.ranker learns from plays, and source.edges_query has none")
+        return self
+
+    @model_validator(mode="after")
     def _edge_costs_have_edges(self) -> Self:
         if not self.rules.edge_costs:
             return self
@@ -115,6 +128,7 @@ class JobSettings(WeighedListSettings):
             "rules.budget": rules.budget.keys() - {TRAVEL},
             "scores.attributes": self.scores.attributes,
             "scores.arc": self.scores.arc,
+            "scores.ranker": self.scores.ranker,
         }
         return [key for key, value in is_set.items() if value]
 
@@ -125,7 +139,7 @@ class JobSettings(WeighedListSettings):
         modules = [f"cohesion.{measure}"] if measure in ("transition", "slim") else []
         if paths.algorithm == "auto" and paths.makes_lists:
             modules += audience_for(paths).kernel_modules
-        return modules
+        return modules + ["lists.ranker.products"] * self.scores.ranker
 
     @property
     def cron(self) -> Cron | None:

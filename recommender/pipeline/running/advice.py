@@ -91,7 +91,11 @@ def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings)
     ends = np.array(steps, np.int32).T
     sources, targets = ends if graph.is_directed else np.sort(ends, axis=0)
     weights = np.concatenate(sample["step_weights"].to_pylist())
-    supports = np.array(graph.supports(Edges(sources, targets, weights, np.zeros_like(sources))))
+    supports = np.zeros(len(weights))  # A ranker's list may step where there is no edge.
+    if (has_edge := weights > 0).any():
+        edges = Edges(sources, targets, weights, np.zeros_like(sources)).take(has_edge)
+        found = graph.supports(edges)
+        supports[: len(found)] = found
     # The lists of a whole catalogue are mostly for rare items, and that is no fault of the job.
     audience = audience_for(settings.paths)
     few, hint = (
@@ -176,6 +180,7 @@ def _gives_a_list(inputs: Inputs, settings: JobSettings, changes: dict[str, Any]
         "paths.top_k": 1,
         "paths.time_limit": min(paths.time_limit, _TRIAL_SECONDS),
         "paths.fallback": False,
+        "scores.ranker": False,
     }
     few, trial = audience_for(paths).sample(inputs, paths, _TRIAL_OWNERS), brief | changes
     lists = generate_lists(few, settings.changed(trial), threads, no_progress, diagnose=False)

@@ -9,13 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from recommender.catalogue import Catalogue
-from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.settings import CohesionSettings
 from recommender.errors import InputError
 from recommender.lists.audiences.item import Seeds
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
-from recommender.lists.audiences.trials import Trials
+from recommender.lists.audiences.trials import Trials, trial_inputs
 from recommender.lists.audiences.user import require_users
 from recommender.lists.generate import generate_lists
 from recommender.lists.holdout import Holdout
@@ -29,7 +28,6 @@ from recommender.lists.searching.batches import in_batches
 from recommender.lists.settings import WeighedListSettings
 from recommender.parallel import Progress, no_progress, processes
 from recommender.paths.auto.model.adjacency import out_arcs
-from recommender.paths.item_graph import ItemGraph
 from recommender.paths.problem import Problem
 from recommender.tuning.evaluation.baselines import Baselines, Recommender, sequential_rules
 from recommender.tuning.evaluation.judge import Answers, Judge, NextItemJudge, Scorecard
@@ -109,24 +107,8 @@ class Experiment:
         return replace(self, judge=judge, openings=openings)
 
     def inputs(self, cohesion: CohesionSettings) -> Inputs:
-        known = self.known
-        edges = cohesion_edges(known.sessions, cohesion)
-        graph = ItemGraph.from_edges(known.item_keys, edges, directed=cohesion.is_directed).graph
-        owners = pa.array(sorted({trial.owner for trial in self.judge.trials}), pa.string())
-        private = known.private_items(cohesion.min_users)
-        inputs = Inputs(
-            graph,
-            self.catalogue,
-            known,
-            owners,
-            playlists=self.openings,
-            is_private=private,
-            cohesion=cohesion,
-        )
-        times = known.sessions.times
-        if times is None or np.isnat(times).all():
-            return inputs
-        return replace(inputs, now=np.nanmax(times))
+        trials = Trials(self.judge.trials, self.openings)
+        return trial_inputs(self.known, self.catalogue, cohesion, trials)
 
 
 def evaluate(

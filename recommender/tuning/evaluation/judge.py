@@ -5,39 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
-import numpy as np
 import pyarrow as pa
-from scipy import stats
 
+from recommender.estimates import Estimate, mean
 from recommender.lists.audiences.trials import Trial
 from recommender.tuning.evaluation import metrics
 from recommender.tuning.evaluation.metrics import BackwardSteps, ClosePairs, Items
 
 Answers = Mapping[str, Items]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """`margin` is the interval's half-width, or None where one observation gives none."""
-
-    value: float
-    margin: float | None
-
-
-def mean(values: Sequence[float], clusters: Sequence[int], comparisons: int = 1) -> Estimate | None:
-    """With the cluster-robust standard error of Liang and Zeger (1986), and Student's t.
-
-    For the best of several `comparisons`, Bonferroni's correction widens the interval.
-    """
-    if not values:
-        return None
-    value = float(np.mean(values))
-    _, cluster_of = np.unique(clusters, return_inverse=True)
-    residuals = np.bincount(cluster_of, np.array(values) - value)
-    if (count := len(residuals)) < 2:
-        return Estimate(value, None)
-    error = np.sqrt(count / (count - 1) * np.sum(residuals**2)) / len(values)
-    return Estimate(value, float(stats.t.ppf(1 - 0.025 / comparisons, count - 1) * error))
 
 
 @dataclass(frozen=True, kw_only=True)

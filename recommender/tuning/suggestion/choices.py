@@ -29,10 +29,12 @@ SEVERAL_PLAYLISTS = 3
 PER_ARTIST = 2
 ARTIST_GAP = 3
 MANY_USERS = 100
+LEAST_SESSIONS_TO_LEARN, LEAST_PLAYS_TO_LEARN = 500, 10_000
 NEARLY_ALL = 0.9
 # Thresholds on `Survey.order_agreement`, where 0.5 is chance.
 SOME_ORDER = 0.525
 FIRM_ORDER = 0.6
+STRICT_ORDER = 0.675
 FIXED_ORDER = 0.75
 
 
@@ -49,6 +51,7 @@ _NO_MIN_WEIGHT = {"cohesion.min_weight": Choice(0, "max_neighbours limits the gr
 _PER = {
     "radio": {"paths.per": Choice("item", "a list that starts at each item")},
     "mixes": {"paths.per": Choice("user", "a list for each user")},
+    "continuation": {"paths.per": Choice("session", "more items for each saved playlist")},
     "next": {"paths.per": Choice("request", "no lists: publish the graph, for next_items")},
 }
 
@@ -68,6 +71,8 @@ def starting_choices(use: Use) -> Choices:
 def choices_for(survey: Survey, use: Use) -> Choices:
     if use == "mixes" and not survey.user_count:
         raise InputError("--for mixes needs plays with users, and these have none.")
+    if use == "continuation" and survey.sessions.keys is None:
+        raise InputError("--for continuation needs plays with sessions, and these have none.")
     if use == "next":
         return _PER[use] | weighing_for(survey, use) | _known_only(survey)
     rules, index = _rules(survey)
@@ -77,12 +82,30 @@ def choices_for(survey: Survey, use: Use) -> Choices:
     reason = "items per list" if size == SIZE else "all that the items played can fill"
     paths = {"paths.size": Choice(max(size, 2), reason), **_PER[use], **_FALLBACK}
     wishes = {"personal.new_share": _new_share(survey, size)} if use == "mixes" else {}
-    return paths | weighing_for(survey, use) | wishes | rules
+    return paths | weighing_for(survey, use) | _ranker(survey, use) | wishes | rules
 
 
 def weighing_for(survey: Survey, use: Use) -> Choices:
     """Settings for edges' weights and closeness. Unlike rules and sizes, `tune` changes them."""
-    return {"radio": _radio, "mixes": _mixes, "next": _next}[use](survey)
+    uses = {"radio": _radio, "mixes": _mixes, "continuation": _continuation, "next": _next}
+    return uses[use](survey)
+
+
+def _likeliest_first(survey: Survey) -> Choices:
+    """Closeness then chooses the items. Its loss from one place to the next vies with the steps."""
+    discount = Choice(0.95, "each place counts this much of the one before: the likeliest go first")
+    if survey.has_playing_order and survey.order_agreement >= STRICT_ORDER:
+        discount = Choice(0.98, f"the likeliest go first, where {_on_order(survey)}")
+    closeness = Choice(40, "how likely an item is counts 40 times a smooth step")
+    return {"scores.closeness": closeness, "scores.discount": discount}
+
+
+def _ranker(survey: Survey, use: Use) -> Choices:
+    owners = survey.user_count if use == "mixes" else len(survey.sessions)
+    least = MANY_USERS if use == "mixes" else LEAST_SESSIONS_TO_LEARN
+    if owners < least or len(survey.sessions.items) < LEAST_PLAYS_TO_LEARN:
+        return {}
+    return {"scores.ranker": Choice(True, "learn what comes next, if that wins on held-out plays")}
 
 
 def _known_only(survey: Survey) -> Choices:
@@ -129,8 +152,20 @@ def _room(index: RuleIndex, most: int) -> int:
 
 
 def _radio(survey: Survey) -> Choices:
+    fewer = {"paths.candidates": Choice(40, "as many as an item has edges")}
+    return _current(survey) | _likeliest_first(survey) | fewer
+
+
+def _continuation(survey: Survey) -> Choices:
+    choices = _current(survey) | _likeliest_first(survey)
+    choices["personal.memory"] = Choice(200, "how many of a playlist's last items count")
+    if survey.has_playing_order:
+        choices["personal.decay"] = Choice(0.9, "each earlier item counts this much of the next")
+    return choices
+
+
+def _current(survey: Survey) -> Choices:
     choices = _from_a_seed(survey)
-    choices["scores.closeness"] = Choice(6, "an item's edge from the seed counts 6 times a step's")
     if (days := survey.span.days) >= 2 * 365:
         reason = f"the plays span {days / 365:.0f} years, and tastes move on"
         choices["cohesion.half_life"] = Choice(timedelta(days=days // 4), reason)
@@ -195,10 +230,9 @@ def _mixes(survey: Survey) -> Choices:
         }
     else:
         choices = _from_a_seed(survey)
-    choices["scores.closeness"] = Choice(10, "the user's taste counts 10 times a smooth step")
-    if survey.sessions.times is None:
-        choices["personal.memory"] = Choice(200, "without times, no play is known to be recent")
-    else:
+    choices |= _likeliest_first(survey)
+    choices["personal.memory"] = Choice(200, "how many of a user's latest items count")
+    if survey.sessions.times is not None:
         choices["personal.decay"] = Choice(0.9, "each earlier play counts this much of the next")
     return choices
 

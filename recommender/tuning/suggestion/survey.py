@@ -5,7 +5,6 @@ from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -38,23 +37,7 @@ class Survey:
 
     @cached_property
     def has_playing_order(self) -> bool:
-        """Whether the plays are in the order of playing, and not merely sorted by item key.
-
-        Sorted rows ascend and skip most keys. A run of consecutive keys is more likely an album.
-        """
-        sessions = self.sessions
-        if not self.is_ordered or sessions.times is not None:
-            return self.is_ordered
-        is_step = np.diff(sessions.session_of_play) == 0
-        as_numbers = pd.to_numeric(self.history.item_keys.to_pandas(), errors="coerce")
-        for ranks in (
-            np.arange(sessions.item_count),
-            np.argsort(np.argsort(as_numbers.to_numpy())),
-        ):
-            jumps = np.diff(ranks[sessions.items])[is_step]
-            if len(jumps) and np.mean(jumps >= 0) > 0.99 and np.median(jumps) > 2:
-                return False
-        return True
+        return self.is_ordered and self.history.has_playing_order
 
     @cached_property
     def order_agreement(self) -> float:

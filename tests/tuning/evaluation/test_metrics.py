@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from recommender.cohesion.sessions import Sessions
+from recommender.estimates import mean
 from recommender.tuning.evaluation import metrics
-from recommender.tuning.evaluation.judge import mean
 from tests.cohesion.plays import Played, sessions_of
 
 LISTS = [[0, 1], [1, 2], [1, 0], [5, 6]]

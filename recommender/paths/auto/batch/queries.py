@@ -1,4 +1,4 @@
-"""A batch of small searches and its answers, as flat arrays."""
+"""A batch of small searches, as flat arrays."""
 
 from typing import NamedTuple
 

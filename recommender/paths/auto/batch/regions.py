@@ -14,6 +14,7 @@ from recommender.paths.auto.batch.queries import Queries, entries_of
 from recommender.paths.auto.heuristics.large_neighbourhood import FREE, TAKEN, grow
 from recommender.paths.auto.model.adjacency import (
     EVERY_EDGE,
+    Adjacency,
     copy_arcs,
     empty_bitset,
     reverse_arcs,
@@ -47,6 +48,7 @@ class Whole(NamedTuple):
     `opening[v]` bounds the paths from v, and `starts` has the usable nodes, best opening first.
     With `has_lead_in`, a start only leads into a list: it has no score, no cost and no group.
     If it `tightens`, each region's allowance is recomputed from the costs of its own nodes.
+    `classes` has each node's class, or is empty if paths need not stay in one.
     """
 
     instance: Instance
@@ -54,12 +56,15 @@ class Whole(NamedTuple):
     starts: Ints
     has_lead_in: bool
     tightens: bool
+    classes: Longs
 
 
 class Region(NamedTuple):
     """One thread's room for any subgraph of so many nodes. See `restrict.py`.
 
     `marks` is FREE or BARRED for each node of the whole, and `group_marks` -1 for each group.
+    A region that `is_complete` also has an arc of weight 0 wherever the graph has none. It numbers
+    its edges afresh, and takes the graph's arcs by way of `given`.
     """
 
     room: Instance
@@ -70,17 +75,22 @@ class Region(NamedTuple):
     scratch: Ints
     cursor: Longs
     best_exit: Floats
+    is_complete: bool
+    given: Adjacency
     every_edge: Flags = EVERY_EDGE
 
     @classmethod
-    def blank(cls, whole: Whole, most_nodes: int, spare_groups: int) -> "Region":
+    def blank(cls, whole: Whole, most_nodes: int, spare_groups: int, is_complete: bool) -> "Region":
         instance, constraints = whole.instance, whole.instance.constraints
         marks = np.full(instance.node_count, BARRED, np.int32)
         marks[whole.starts] = FREE
-        arcs = 1 + min(most_nodes**2, len(instance.out.head))
+        arcs = 1 + (most_nodes**2 if is_complete else min(most_nodes**2, len(instance.out.head)))
         entries = most_nodes * (1 + int(np.diff(constraints.first).max(initial=0)))
+        room = room_for(instance, most_nodes, arcs, entries + spare_groups)
+        if is_complete:
+            room = room._replace(constraints=room.constraints._replace(weight=np.zeros(arcs)))
         return cls(
-            room_for(instance, most_nodes, arcs, entries + spare_groups),
+            room,
             sizes=np.zeros(END + 1, np.int64),
             marks=marks,
             group_marks=np.full(len(constraints.cap), -1, np.int32),
@@ -88,6 +98,8 @@ class Region(NamedTuple):
             scratch=np.empty(most_nodes + 1, np.int32),
             cursor=np.empty(most_nodes + 1, np.int64),
             best_exit=np.empty(most_nodes + 1),
+            is_complete=is_complete,
+            given=Adjacency.blank(most_nodes, arcs) if is_complete else room.out,
         )
 
 
@@ -301,9 +313,11 @@ def _copy_steps(whole: Whole, region: Region) -> None:
         region.marks,
         region.every_edge,
         region.bitset,
-        region.room.out,
+        region.given,
     )
-    region.sizes[ARCS] = arcs
+    region.sizes[ARCS] = (
+        _complete(whole.classes, part.label, region) if region.is_complete else arcs
+    )
     if part.constraints.widest_gap:
         region.sizes[ARCS] = drop_close_steps(
             compiled_part_in(region.room, region.sizes).out, part.constraints, part.start
@@ -312,3 +326,32 @@ def _copy_steps(whole: Whole, region: Region) -> None:
     if part.directed:
         reverse_arcs(part.out, part.into, region.cursor)
     count_hops(part, region.scratch)
+
+
+@inner
+def _complete(classes: Longs, nodes: Ints, region: Region) -> int:
+    """Each node's given arcs, then one of weight 0 to every other of its class. Returns the count.
+
+    The edge from node a to node b, of n, gets the number a * n + b.
+    """
+    given, out, last_tail, count = region.given, region.room.out, region.scratch, 0
+    for node in range(len(nodes)):
+        last_tail[node] = -1
+    for tail in range(len(nodes)):
+        last_tail[tail] = tail
+        for arc in range(given.first[tail], given.first[tail + 1]):
+            out.head[count], out.gain[count] = given.head[arc], given.gain[arc]
+            last_tail[given.head[arc]] = tail
+            count += 1
+        for head in range(len(nodes)):
+            is_of_a_class = len(classes) == 0 or classes[nodes[head]] == classes[nodes[tail]]
+            if last_tail[head] != tail and is_of_a_class:
+                out.head[count], out.gain[count] = head, 0.0
+                count += 1
+        out.first[tail + 1] = count
+        for arc in range(out.first[tail], count):
+            head = out.head[arc]
+            is_forwards = region.room.directed or tail < head
+            edge = tail * len(nodes) + head if is_forwards else head * len(nodes) + tail
+            out.edge[arc], region.room.constraints.weight[edge] = edge, out.gain[arc]
+    return count

@@ -47,10 +47,20 @@ class BatchSearch:
 
     With `has_lead_in`, paths go on from their query's start, and do not include it. The step from
     it counts in their score.
+
+    With `joins_candidates`, a heaviest path may step between any two candidates, at a weight of 0
+    where the graph has no edge. That is off where a budget pays for edges, since such a step has
+    no known cost.
     """
 
     def __init__(
-        self, graph: Graph, problem: Problem, effort: float = 1, *, has_lead_in: bool = False
+        self,
+        graph: Graph,
+        problem: Problem,
+        effort: float = 1,
+        *,
+        has_lead_in: bool = False,
+        joins_candidates: bool = False,
     ) -> None:
         problem = _with_lead_in(problem) if has_lead_in else problem
         is_one_search = search_count(problem) == 1 and problem.min_length is None
@@ -63,7 +73,9 @@ class BatchSearch:
         instances = Instance.unreduced(graph, problem, self._scale, has_lead_in=has_lead_in)
         if self._scale.logarithmic or not Stage.SMALL_SEARCH.supports(instances[0]):
             raise InputError(f"Item scores need the aggregate sum, not {problem.aggregate}.")
-        self._wholes = [_whole(instance, problem, has_lead_in) for instance in instances]
+        pays_for_edges = len(instances[0].constraints.edge_cost) > 0
+        self._joins = joins_candidates and problem.objective == "heaviest" and not pays_for_edges
+        self._wholes = [_whole(each, problem, has_lead_in, self._joins) for each in instances]
         self._local = threading.local()
 
     @property
@@ -91,7 +103,10 @@ class BatchSearch:
 
     def _answer(self, queries: Queries, wanted: Longs, size: int, most_nodes: int) -> Answers:
         answers = Answers.blank(len(queries.start), self._problem)
-        problem, wholes, rooms = self._problem, self._wholes, self._rooms_for(most_nodes)
+        if not len(wanted):
+            return answers
+        problem, wholes = self._problem, self._wholes
+        rooms = self._rooms_for(most_nodes, is_complete=self._joins and size == CANDIDATES)
         if self._is_all_compiled:
             search_regions(wholes[0], queries, wanted, size, *rooms[0], answers)
             return answers
@@ -105,22 +120,25 @@ class BatchSearch:
             answers.record(query, search_thoroughly(problem, self._effort, rooms), outside)
         return answers
 
-    def _rooms_for(self, most_nodes: int) -> Rooms:
+    def _rooms_for(self, most_nodes: int, *, is_complete: bool) -> Rooms:
         """This thread's arrays for regions of this size."""
         first, problem = self._wholes[0], self._problem
         fixed = len(first.instance.constraints.required) + 3
         most_nodes = min(most_nodes, len(first.starts)) + fixed
         most_nodes = 1 << (most_nodes - 1).bit_length()  # so that there are few sizes
-        rooms: dict[int, Rooms] = vars(self._local).setdefault("rooms", {})
-        if most_nodes not in rooms:
+        rooms: dict[tuple[int, bool], Rooms] = vars(self._local).setdefault("rooms", {})
+        if (kind := (most_nodes, is_complete)) not in rooms:
             paths = problem.top_k // search_count(problem)
             effort = min(self._effort, MOST_COMPILED_EFFORT)
             paces = any(budget.edge_column for budget in (problem.rules or Rules()).budgets)
-            regions = (Region.blank(whole, most_nodes, problem.top_k) for whole in self._wholes)
-            rooms[most_nodes] = [
+            regions = (
+                Region.blank(whole, most_nodes, problem.top_k, is_complete)
+                for whole in self._wholes
+            )
+            rooms[kind] = [
                 (own, Workspace.blank(own.room, paths, effort, paces)) for own in regions
             ]
-        return rooms[most_nodes]
+        return rooms[kind]
 
 
 def _with_lead_in(problem: Problem) -> Problem:
@@ -134,18 +152,22 @@ def _with_lead_in(problem: Problem) -> Problem:
     )
 
 
-def _whole(instance: Instance, problem: Problem, has_lead_in: bool) -> Whole:
+def _whole(instance: Instance, problem: Problem, has_lead_in: bool, joins: bool) -> Whole:
     rules = problem.rules or Rules()
-    # It pays where a budget decides which lengths are possible. Elsewhere it seldom prunes.
+    # It pays where a budget decides which lengths are possible. Elsewhere it seldom prunes, and
+    # it would change the lists of released jobs.
     tightens = problem.min_length is not None or any(budget.least for budget in rules.budgets)
+    classes = np.array([] if rules.classes is None else rules.classes, np.int64)
     usable = instance.usable(rules)
+    if joins:  # A candidate then needs no edge.
+        usable = np.ones_like(usable) if rules.allowed is None else rules.allowed
     if not usable.any():
         opening = np.zeros(instance.node_count)
-        return Whole(instance, opening, instance.label[:0], has_lead_in, tightens)
+        return Whole(instance, opening, instance.label[:0], has_lead_in, tightens, classes)
     count_hops(instance, np.empty(instance.node_count, np.int32))
     from_anywhere = instance._replace(start=ANYWHERE).relaxed()
     walks = WalkTable.blank(from_anywhere, deepest(instance))
     walks.score[:, ~usable] = IMPOSSIBLE
     fill_walks(from_anywhere, walks)
     starts = descending(walks.opening).astype(np.int32)
-    return Whole(instance, walks.opening, starts[usable[starts]], has_lead_in, tightens)
+    return Whole(instance, walks.opening, starts[usable[starts]], has_lead_in, tightens, classes)

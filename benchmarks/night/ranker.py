@@ -1,0 +1,63 @@
+"""What the ranker adds to a night, and how that grows with the data."""
+
+from pathlib import Path
+
+from benchmarks.bench import Bench, Measured, fresh_bench
+from benchmarks.data import DATA
+from benchmarks.night.synthetic import RADIO, Shape, write_playlists, write_songs
+from benchmarks.search.section import table
+
+_STAGES = ("read", "graph", "search", "publish")
+_COLUMNS = ["Lists", "Scored by", *_STAGES, "Total", "Peak GB"]
+
+
+def measure_night() -> str:
+    """Each run has a job of its own, so that it builds and stores its graph."""
+    rows = []
+    with fresh_bench() as bench:
+        bench.run("import", "items", DATA / "radio/songs.csv.gz", "--dataset=radio")
+        job = bench.job_from_init("radio", DATA / "radio/plays.csv.gz", "radio")
+        _run(bench, job, "warm-up", "--set=paths.seeds=1")
+        runs = [
+            _run(bench, job, f"ranker-{on}", f"--set=scores.ranker={on}")
+            for on in ("false", "true")
+        ]
+        rows = list(map(_row, runs))
+    ratio = runs[1].seconds / runs[0].seconds
+    return f"{table(_COLUMNS, rows)}\n\nThe ranker's night took {ratio:.2f}x as long."
+
+
+def measure_growth() -> str:
+    _continued(RADIO)  # compiles
+    once, tenfold = _continued(RADIO), _continued(RADIO.times(10))
+    rows = [["1x", *_row(once)], ["10x", *_row(tenfold)]]
+    return (
+        f"{table(['Data', *_COLUMNS], rows)}\n\n10x the data took"
+        f" {tenfold.seconds / once.seconds:.1f}x the time and"
+        f" {tenfold.gigabytes / once.gigabytes:.1f}x the memory."
+    )
+
+
+def _continued(shape: Shape) -> Measured:
+    with fresh_bench() as bench:
+        plays, songs = bench.folder / "plays.csv", bench.folder / "songs.csv"
+        write_songs(songs, write_playlists(plays, shape), shape)
+        bench.run("import", "items", songs, "--dataset=generated")
+        return bench.run("run", bench.job_from_init("generated", plays, "continuation"))
+
+
+def _run(bench: Bench, job: Path, name: str, *options: str) -> Measured:
+    copy = job.with_stem(name)
+    copy.write_text(job.read_text())
+    return bench.run("run", copy, *options)
+
+
+def _row(run: Measured) -> list[str]:
+    is_ranked = any(note.startswith("The ranker scored") for note in run.output["notes"])
+    seconds = [*(run.stage(stage)["seconds"] for stage in _STAGES), run.seconds]
+    return [
+        f"{run.output['list_count']:,}",
+        "the ranker" if is_ranked else "closeness",
+        *(f"{each:.1f}" for each in seconds),
+        f"{run.gigabytes:.1f}",
+    ]
