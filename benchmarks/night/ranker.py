@@ -13,7 +13,6 @@ _COLUMNS = ["Lists", "Scored by", *_STAGES, "Total", "Peak GB"]
 
 def measure_night() -> str:
     """Each run has a job of its own, so that it builds and stores its graph."""
-    rows = []
     with fresh_bench() as bench:
         bench.run("import", "items", DATA / "radio/songs.csv.gz", "--dataset=radio")
         job = bench.job_from_init("radio", DATA / "radio/plays.csv.gz", "radio")
@@ -22,8 +21,7 @@ def measure_night() -> str:
             _run(bench, job, f"ranker-{on}", f"--set=scores.ranker={on}")
             for on in ("false", "true")
         ]
-        rows = list(map(_row, runs))
-    ratio = runs[1].seconds / runs[0].seconds
+    rows, ratio = map(_row, runs), runs[1].seconds / runs[0].seconds
     return f"{table(_COLUMNS, rows)}\n\nThe ranker's night took {ratio:.2f}x as long."
 
 
@@ -53,7 +51,9 @@ def _run(bench: Bench, job: Path, name: str, *options: str) -> Measured:
 
 
 def _row(run: Measured) -> list[str]:
-    is_ranked = any(note.startswith("The ranker scored") for note in run.output["notes"])
+    is_ranked = "ranker_hits" in run.stage("search")["counts"] and not any(
+        note.startswith("Plain closeness") for note in run.output["notes"]
+    )
     seconds = [*(run.stage(stage)["seconds"] for stage in _STAGES), run.seconds]
     return [
         f"{run.output['list_count']:,}",

@@ -1,7 +1,6 @@
 """`python -m benchmarks.quality [CASE...]` prints the tables of docs/benchmarks/quality.md."""
 
 import argparse
-from typing import Any
 
 from benchmarks.bench import Bench, fresh_bench
 from benchmarks.data import DATA, require
@@ -9,10 +8,11 @@ from benchmarks.quality import peers
 from benchmarks.quality.contest import Contest
 from benchmarks.search.section import table
 from recommender.estimates import Estimate
-from recommender.pipeline.job.loading import load_job, make_job
+from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.source.reading import SourceData, read_source
-from recommender.tuning.evaluation.judge import Scorecard
+from recommender.tuning.evaluation.judge import Answers, Judge
+from recommender.tuning.evaluation.metrics import Items, ndcg
 
 FILES = {
     "radio": {"sessions": ["plays.csv.gz"], "items": ["songs.csv.gz"]},
@@ -25,34 +25,21 @@ FILES = {
 CASES = [
     *(f"radio:{name}" for name in ("radio", "nowplaying", "diginetica", "movielens", "setlists")),
     *(f"mixes:{name}" for name in ("movielens", "lastfm")),
+    *(f"continuation:{name}" for name in ("radio", "nowplaying", "diginetica", "setlists")),
     *(f"playlists:{name}" for name in ("radio", "setlists")),
 ]
-# Plain Dice, at settings that were chosen on the validation splits of radio, movielens and lastfm.
-_DICE: dict[str, Any] = {"min_weight": 0, "max_neighbours": 100}
-DICE_JOBS: dict[str, dict[str, Any]] = {
-    "radio": {
-        "cohesion": _DICE | {"window": 10, "shrink": 50},
-        "paths": {"size": 10, "per": "item"},
-    },
-    "mixes": {
-        "cohesion": _DICE | {"shrink": 20},
-        "paths": {"size": 10, "per": "user"},
-        "scores": {"closeness": 10},
-        "personal": {"new_share": 1},
-    },
-}
 TEST_TRIALS = 12_000
-VALIDATION_TRIALS = 6_000  # as many as `tune` takes
-_METRICS = (
-    "precision",
-    "behind_job",
-    "recall",
-    "ndcg",
-    "served",
-    "close_pairs",
-    "backward_steps",
-    "coverage",
-)
+VALIDATION_TRIALS = 6_000
+_COLUMNS = [
+    "Method",
+    "Precision",
+    "Ours less this",
+    "NDCG",
+    "Ours less this",
+    "Close pairs",
+    "Backward steps",
+    "Coverage",
+]
 
 
 def main() -> None:
@@ -89,32 +76,21 @@ def _playlists(bench: Bench, use: str, dataset: str) -> str:
 def _contest(bench: Bench, use: str, dataset: str) -> str:
     job = bench.folder / "job.toml"
     bench.run("init", job, "--dataset", dataset, "--for", use, as_json=False)
-    untuned = load_job(job, overrides={"rules": None}).settings
-    changes = bench.run("tune", job, "--write").output["changes"]
     ruled, settings = (load_job(job, overrides=each).settings for each in ({}, {"rules": None}))
-    dice = make_job("dice", DICE_JOBS[use] | {"source": {"dataset": dataset}}, None, origin="")
-
     source = read_source(bench.database, settings.source)
     test = Contest(source, settings, "test", TEST_TRIALS)
-    ours = test.job(settings)
-    methods = {"`init`, `tune`": ours, "`init` alone": test.job(untuned)}
-    if ruled != settings and (under_rules := test.job(ruled)) != ours:
-        methods["`init`, `tune`, with its rules"] = under_rules
-    methods["Dice job"] = test.job(dice.settings)
-    methods |= test.baselines(is_ordered=settings.paths.per == "item" or _has_times(source))
+    methods = {"**`init`**": test.job(settings)}
+    if ruled != settings:
+        methods["with its rules"] = test.job(ruled)
+    methods["without the ranker"] = test.job(settings.changed({"scores.ranker": False}))
+    methods["popularity"] = test.popularity()
 
-    validation, chosen = Contest(source, settings, "validation", VALIDATION_TRIALS), []
+    validation = Contest(source, settings, "validation", VALIDATION_TRIALS)
     for name, peer in _peers(settings, has_times=_has_times(source)).items():
         if (setting := validation.best_setting(peer)) and (answers := test.peer(peer, setting)):
-            methods[name] = answers
-            chosen.append(f"{name}: {setting[0]}" + f", decay {setting[1]}" * (setting[1] < 1))
-
-    cards = [test.judge.score(name, answers, ours) for name, answers in methods.items()]
-    tuned = ", ".join(f"`{key} = {each['after']}`" for key, each in changes.items()) or "nothing"
-    return (
-        f"{len(test.judge.trials):,} trials on {test.method}. `tune` set {tuned}.\n"
-        f"{'. '.join(chosen)}.\n\n{_scorecards(cards)}"
-    )
+            decay = f", decay {setting[1]}" * (setting[1] < 1)
+            methods[f"{name} ({setting[0]}{decay})"] = answers
+    return f"{len(test.judge.trials):,} trials on {test.method}.\n\n{_compare(test.judge, methods)}"
 
 
 def _has_times(source: SourceData) -> bool:
@@ -124,22 +100,37 @@ def _has_times(source: SourceData) -> bool:
 def _peers(settings: JobSettings, *, has_times: bool) -> dict[str, peers.Peer]:
     if settings.paths.per == "item":
         return peers.PER_ITEM
+    if settings.paths.per == "session":
+        return peers.PER_SESSION
     return peers.PER_USER_WITH_TIMES if has_times else peers.PER_USER
 
 
-def _scorecards(cards: list[Scorecard]) -> str:
-    """Only the figures that decide a comparison carry their intervals."""
+def _compare(judge: Judge, methods: dict[str, Answers]) -> str:
+    """The first method is ours. Only the paired differences carry their intervals."""
+    ours, rows = next(iter(methods.values())), []
+    by_ndcg = _NdcgJudge(**vars(judge))
+    for name, answers in methods.items():
+        card = judge.score(name, answers, ours)
+        behind = None if answers is ours else by_ndcg.gain(ours, answers)
+        accuracy = [
+            _value(card.precision, 4),
+            _figure(card.behind_job, 4),
+            _value(card.ndcg, 4),
+            _figure(behind, 4),
+        ]
+        rows.append(
+            [name, *accuracy, *map(_value, (card.close_pairs, card.backward_steps, card.coverage))]
+        )
+    return table(_COLUMNS, rows)
 
-    def cell(card: Scorecard, metric: str) -> str:
-        estimate = getattr(card, metric)
-        if metric in ("precision", "behind_job"):
-            return _figure(estimate, 4)
-        return _figure(estimate) if metric == "close_pairs" else f"{estimate.value:.3f}"
 
-    return table(
-        ["Method", *(m.replace("_", " ").capitalize().replace("Ndcg", "NDCG") for m in _METRICS)],
-        ([card.method, *(cell(card, metric) for metric in _METRICS)] for card in cards),
-    )
+class _NdcgJudge(Judge):
+    def _worth(self, items: Items, truth: frozenset[int]) -> float:
+        return ndcg(items, truth, self.size - self.skipped)
+
+
+def _value(estimate: Estimate | None, digits: int = 3) -> str:
+    return f"{estimate.value:.{digits}f}" if estimate else ""
 
 
 def _figure(estimate: Estimate | None, digits: int = 3) -> str:

@@ -1,6 +1,7 @@
 """A job and its peers on one split."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +9,7 @@ from scipy import sparse
 from benchmarks.quality.peers import Peer, Scorer
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.source.reading import SourceData
-from recommender.tuning.evaluation.baselines import Baselines, Recommender, sequential_rules
+from recommender.tuning.evaluation.baselines import Baselines
 from recommender.tuning.evaluation.experiment import (
     Experiment,
     holdout_for,
@@ -36,7 +37,7 @@ class Contest:
         ).with_first_trials(sample)
         self.judge = self._experiment.judge
         self.method, self._sessions = holdout.method, holdout.known
-        inputs = self._experiment.inputs(settings.cohesion)
+        self._inputs = inputs = self._experiment.inputs(settings.cohesion)
         self._baselines = Baselines.of(inputs, settings)
         self._profiles = profiles_of(inputs, settings)
 
@@ -49,20 +50,11 @@ class Contest:
         self._x.data[:] = 1
 
     def job(self, settings: JobSettings) -> Answers:
-        return job_answers(self._experiment.inputs(settings.cohesion), settings)
+        """With the graph of the settings that the contest was made with."""
+        return job_answers(self._inputs, settings)
 
-    def baselines(self, *, is_ordered: bool) -> dict[str, Answers]:
-        methods: dict[str, Recommender] = {
-            "popularity": self._baselines.popularity,
-            "the job's nearest neighbours": self._baselines.nearest_neighbours,
-        }
-        if is_ordered:
-            rules = sequential_rules(self._sessions)
-            methods["sequential rules"] = self._baselines.after_latest(rules)
-        return {
-            name: {key: recommend(profile) for key, profile in self._profiles.items()}
-            for name, recommend in methods.items()
-        }
+    def popularity(self) -> Answers:
+        return {key: self._baselines.popularity(own) for key, own in self._profiles.items()}
 
     def best_setting(self, peer: Peer) -> Setting | None:
         """None if the peer does not fit this data."""
@@ -95,12 +87,21 @@ class Contest:
                 (weights, np.concatenate(liked), np.cumsum([0, *map(len, liked)])),
                 shape=(len(liked), len(order)),
             )
-            rows = zip(keys[start:], profiles, liked, scorer(plays), strict=False)
-            for key, profile, own, scores in rows:
-                scores[own] = 0
-                items = np.flatnonzero(scores > 0)
-                if len(items) > size:
-                    items = items[scores[items] >= np.partition(scores[items], -size)[-size]]
-                ranked = items[np.lexsort((fame_rank[items], -scores[items]))]
+            found = scorer(plays)
+            for row, (key, profile) in enumerate(zip(keys[start:], profiles, strict=False)):
+                items, scores = _best(found, row, size + len(liked[row]))
+                ranked = items[np.lexsort((fame_rank[items], -scores))]
                 answers[key] = self._baselines.first_of(ranked, profile)
         return answers
+
+
+def _best(found: Any, row: int, most: int) -> tuple[Any, Any]:
+    """A row's items with the `most` highest positive scores, and any that tie with them."""
+    if not isinstance(found, np.ndarray):
+        entries = slice(*found.indptr[row : row + 2])
+        items, scores = found.indices[entries], found.data[entries]
+    else:
+        items, scores = np.arange(found.shape[1]), found[row]
+    least = np.partition(scores, -most)[-most] if len(scores) > most else 0
+    is_kept = (scores >= least) & (scores > 0)
+    return items[is_kept], scores[is_kept]

@@ -1,7 +1,7 @@
 """The methods that the lists are compared with. Each yields one scorer for each of its settings.
 
 X has a row for each user or, for lists per item, for each session. A scorer takes a row of item
-weights for each seed or user, and gives a row of scores.
+weights for each seed or user, and gives a row of scores, dense or sparse.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,14 +13,13 @@ from typing import Any
 import numpy as np
 from implicit.als import AlternatingLeastSquares
 from implicit.nearest_neighbours import BM25Recommender
-from numpy.typing import NDArray
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from recommender.cohesion.sessions import Sessions
 from recommender.tuning.evaluation.baselines import sequential_rules
 
-Scorer = Callable[[Any], NDArray[np.floating]]
+Scorer = Callable[[Any], Any]
 MOST_EASE_ROWS = 6_000
 
 
@@ -36,7 +35,7 @@ class Peer:
 
 
 def _by_rows(matrix: Any) -> Scorer:
-    return lambda profiles: (profiles @ matrix).toarray()
+    return lambda profiles: profiles @ matrix
 
 
 def _sequential_rules(
@@ -56,6 +55,27 @@ def _bm25(_sessions: Sessions, x: Any, only: str | None) -> Iterator[tuple[str, 
             model = BM25Recommender(K=200, K1=k1, B=b)
             model.fit(sparse.csr_matrix(x), show_progress=False)
             yield name, _by_rows(model.similarity)
+
+
+def _session_knn(_sessions: Sessions, x: Any, only: str | None) -> Iterator[tuple[str, Scorer]]:
+    """Ludewig and Jannach (2018), exact. The k rows of X that are most like the profile vote.
+
+    Likeness is the overlap, with each item weighed by log(rows / rows with it), over √size.
+    """
+    rarity = np.log((x.shape[0] + 1) / np.maximum(x.sum(axis=0), 1))
+    holders = (x * rarity / np.sqrt(np.maximum(x.sum(axis=1), 1))[:, None]).T.tocsr()
+    for k, power in product((20, 100, 500), (1, 2, 4, 8)):
+        if only in (None, name := f"{k} neighbours, power {power}"):
+            yield name, partial(_votes, holders, x, k, power)
+
+
+def _votes(holders: Any, x: Any, k: int, power: int, profiles: Any) -> Any:
+    alike = profiles @ holders
+    for row in np.split(alike.data, alike.indptr[1:-1]):
+        if len(row) > k:
+            row[np.argpartition(row, -k)[:-k]] = 0
+    alike.eliminate_zeros()
+    return alike.power(power) @ x
 
 
 def _als(_sessions: Sessions, x: Any, only: str | None) -> Iterator[tuple[str, Scorer]]:
@@ -99,11 +119,20 @@ def _ease_scores(x: Any, solved: Any, diagonal: Any, profiles: Any) -> Any:
     return given - (given - (profiles @ x.T).toarray() @ solved) / diagonal
 
 
-PER_ITEM = {
-    "sequential rules, tuned": Peer(_sequential_rules),
+_DECAYS = (1, 0.97, 0.9, 0.7)
+_ANY = {
     "BM25": Peer(_bm25),
     "ALS": Peer(_als),
     "EASE": Peer(_ease),
+    "session kNN": Peer(_session_knn),
 }
-PER_USER = {"BM25": Peer(_bm25), "ALS": Peer(_als), "EASE": Peer(_ease)}
-PER_USER_WITH_TIMES = PER_USER | {"EASE, recent plays first": Peer(_ease, (0.98, 0.95, 0.9, 0.8))}
+PER_ITEM = {"sequential rules": Peer(_sequential_rules)} | _ANY
+PER_USER = _ANY
+PER_USER_WITH_TIMES = _ANY | {
+    "EASE": Peer(_ease, (1, 0.98, 0.95, 0.9, 0.8)),
+    "session kNN": Peer(_session_knn, _DECAYS),
+}
+PER_SESSION = {
+    "sequential rules": Peer(_sequential_rules, (0.9, 0.7)),
+    "session kNN": Peer(_session_knn, _DECAYS),
+}

@@ -102,12 +102,16 @@ def _print(result: "Tuning", *, makes_lists: bool) -> None:
     print_line(f"Held out {result.held_out} (validation split): {trials}, 95% intervals.")
     if result.sampled_share < 1:
         print_line(f"Learnt from a sample: {result.sampled_share:.1%} of the other plays.")
+    if not result.tries:
+        print_scorecards([result.before])
+        print_line("The time ran out before any change was tried. Give a longer --time-limit.")
+        return
     ending = "" if result.is_complete else ", until the time limit"
     print_line(f"Tried {counted(result.tries, 'change')}{ending}.")
     if not result.changes:
         print_scorecards([result.before])
         smooth = " with steps as smooth" if makes_lists else ""
-        print_line(f"None gave more {result.objective}{smooth}, so the settings stay.")
+        print_line(f"None of them gave more {result.objective}{smooth}, so the settings stay.")
         return
     print_scorecards([result.before, result.after])
     print_line()
@@ -151,6 +155,9 @@ def evaluate(
     if is_tried_from_seeds(settings):
         print_line('The column "job" is its graph and rules with per = "item", and so with a sum.')
     print_scorecards(result.scorecards)
+    print_line()
+    for sentence in result.verdict:
+        print_line(sentence)
 
 
 def print_scorecards(cards: Sequence["Scorecard"]) -> None:

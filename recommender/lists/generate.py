@@ -33,13 +33,20 @@ def generate_lists(
     `fitted` is the job's ranker, from a caller who has fitted it to these inputs already.
     """
     plan = compile_plan(settings, inputs.catalogue)
-    audience, notes = audience_for(settings.paths)(inputs, plan), list[str]()
+    audience = audience_for(settings.paths)(inputs, plan)
 
     if isinstance(audience, Personal):
-        # Imported here, because it loads Numba, which the paper's algorithms do without.
+        # Imported here, because they load Numba, which the paper's algorithms do without.
+        from recommender.lists.scoring.closeness import Closeness
         from recommender.lists.searching.batches import SmallSearches
 
-        scorer, notes = _scorer(inputs, audience, fitted)
+        fitted, weight = fitted or ranker_for(inputs, audience), settings.scores.closeness
+        if fitted and fitted.ranker:
+            scorer: Scorer = replace(fitted.ranker, weight=weight)
+        else:
+            scorer = Closeness(
+                plan.book.allowed_items(len(inputs.catalogue)), audience.taste, weight
+            )
         search: SmallSearches | LargeSearches = SmallSearches(inputs, audience, scorer, workers)
     else:
         assert isinstance(audience, Shared)  # whose candidates are all the items of each part
@@ -50,23 +57,17 @@ def generate_lists(
     if settings.paths.fallback:
         tables = chain(tables, search.fallback_lists(tally))
     lists = audience.account(inputs, spooled(tables), tally, diagnose=diagnose)
-    lists.notes.extend([*notes, *plan.book.notes, *plan.unknown_edge_costs(inputs.graph)])
+    if fitted:
+        lists.counts.update(fitted.counts)
+        lists.notes.extend([] if fitted.ranker else [fitted.note])
+    lists.notes.extend([*plan.book.notes, *plan.unknown_edge_costs(inputs.graph)])
     return lists
 
 
-def _scorer(
-    inputs: Inputs, audience: Personal, fitted: "Fitted | None"
-) -> tuple["Scorer", list[str]]:
-    """The ranker if the job asks for it and it wins, or else plain closeness; and a note on it."""
-    from recommender.lists.scoring.closeness import Closeness
+def ranker_for(inputs: Inputs, audience: Personal) -> "Fitted | None":
+    """None unless the job asks for one."""
+    if not audience.plan.settings.scores.ranker:
+        return None
+    from recommender.lists.ranker.fitting import fit_ranker
 
-    scores, notes = audience.plan.settings.scores, []
-    if scores.ranker:
-        from recommender.lists.ranker.fitting import fit_ranker
-
-        ranker, note = fitted or fit_ranker(inputs, audience)
-        if ranker:
-            return replace(ranker, weight=scores.closeness), [note]
-        notes.append(note)
-    allowed = audience.plan.book.allowed_items(len(inputs.catalogue))
-    return Closeness(allowed, audience.taste, scores.closeness), notes
+    return fit_ranker(inputs, audience)

@@ -10,6 +10,7 @@ from recommender.errors import RecommenderError
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.plan import attribute_scores, compile_plan
 from recommender.lists.profiles import NO_NODES
+from recommender.lists.ranker.trees import lightgbm
 from recommender.parallel import threads
 from recommender.paths.graph import Graph
 from recommender.pipeline.job.loading import load_job
@@ -140,6 +141,8 @@ def _check_settings(
     audience_for(settings.paths)(inputs_of(settings, source, no_edges, nodes), plan)
     notes += plan.book.notes
     attribute_scores(nodes, settings.scores)
+    if settings.scores.ranker:
+        lightgbm()
     for note in notes:
         yield Finding("settings", "warning", note, "Mend the data, or the setting that is named.")
     if (lacking := lacking_items(nodes, settings)) and not settings.rules.known_only:

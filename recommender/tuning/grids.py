@@ -46,7 +46,10 @@ _NEXT = {
     "next.decay": Grid([0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1]),
     "next.memory": Grid([3, 5, 10, 20]),
 }
-_CLOSENESS = {"scores.closeness": Grid([1, 2, 4, 6, 10, 16, 32], changes_ranking=False)}
+_SCORES = {
+    "scores.closeness": Grid([1, 2, 4, 6, 10, 16, 25, 40, 64], changes_ranking=False),
+    "scores.discount": Grid([0.8, 0.9, 0.95, 0.98, 1], changes_ranking=False),
+}
 
 
 def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
@@ -65,7 +68,9 @@ def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
     if is_tried_from_seeds(settings):
         del found["cohesion.shrink"]
         return found
-    return (_PERSONAL if tried_as(settings).reads_plays else {}) | found | _CLOSENESS
+    found = (_PERSONAL if tried_as(settings).reads_plays else {}) | found
+    # Only the scores can be tried without fitting a ranker again, so then they go first.
+    return _SCORES | found if settings.scores.ranker else found | _SCORES
 
 
 def first_move(settings: WeighedListSettings, survey: Survey) -> Overrides:

@@ -19,12 +19,14 @@ from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import History, Inputs
+from recommender.lists.ranker.fitting import Fitted
 from recommender.lists.settings import WeighedListSettings
 from recommender.parallel import Progress, no_progress, processes
 from recommender.settings import as_written
 from recommender.tuning.evaluation.baselines import Baselines
 from recommender.tuning.evaluation.experiment import (
     Experiment,
+    fitted_for,
     holdout_for,
     is_tried_from_seeds,
     job_answers,
@@ -32,7 +34,7 @@ from recommender.tuning.evaluation.experiment import (
     tried_as,
     tried_per,
 )
-from recommender.tuning.evaluation.judge import Answers, Scorecard
+from recommender.tuning.evaluation.judge import Answers, OrderJudge, Scorecard
 from recommender.tuning.evaluation.splits import sampled
 from recommender.tuning.grids import Overrides, first_move, grids, next_values
 from recommender.tuning.suggestion.survey import Survey
@@ -102,6 +104,8 @@ def tune(
     most = int(TRIALS_PER_SECOND * scale) * (1 if settings.paths.makes_lists else CHEAPER_BY)
     experiment = Experiment.of(history, holdout, catalogue, settings, most, is_ordered=is_ordered)
     experiment = experiment.with_first_trials(most)
+    if settings.paths.makes_lists and not is_tried_from_seeds(settings):
+        experiment = replace(experiment, judge=OrderJudge(**vars(experiment.judge)))
     judge, survey = experiment.judge, Survey(experiment.known, experiment.catalogue, is_ordered)
 
     search = _CoordinateAscent(experiment, survey, settings, started, seconds, progress)
@@ -133,6 +137,7 @@ class _Outcome:
 
     settings: WeighedListSettings
     nearest_precision: float
+    fitted: Fitted | None
     answers: Answers
     card: Scorecard
     overall: tuple[Scorecard, int] | None
@@ -156,12 +161,13 @@ class _CoordinateAscent:
         self._started, self._seconds, self._progress = started, seconds, progress
         self._built: tuple[CohesionSettings, Inputs] | None = None
         self._seen = {settings.model_dump_json()}
-        self._last_seconds = {"screening": 0.0, "judging": 0.0}
+        self._last_seconds = {"screening": 0.0, "fitting": 0.0, "judging": 0.0}
         self.tries = 0
         with self._timed("screening"):
             nearest = self._nearest_precision(settings)
+        fitted = self._fitted(settings)
         with self._timed("judging"):
-            self.first = self.best = self._outcome(settings, nearest)
+            self.first = self.best = self._outcome(settings, nearest, fitted)
         logger.info("%s", f"As it is: {self._standing()}")
 
     def run(self) -> None:
@@ -183,7 +189,9 @@ class _CoordinateAscent:
         settings = self.best.settings.changed(changes)
         if (spelling := settings.model_dump_json()) in self._seen:
             return False
-        if clock() + sum(self._last_seconds.values()) > self._started + self._seconds:
+        keeps_ranker = all(key.startswith("scores.") for key in changes)
+        needed = sum(self._last_seconds.values()) - keeps_ranker * self._last_seconds["fitting"]
+        if clock() + needed > self._started + self._seconds:
             raise _OutOfTimeError
         self._seen.add(spelling)
         self.tries += 1
@@ -192,8 +200,9 @@ class _CoordinateAscent:
         if screens and settings.paths.makes_lists and nearest <= self.best.nearest_precision:
             self._report(changes, "no gain")
             return False
+        fitted = self.best.fitted if keeps_ranker else self._fitted(settings)
         with self._timed("judging"):
-            outcome = self._outcome(settings, nearest)
+            outcome = self._outcome(settings, nearest, fitted)
         gain = self._judge.gain(outcome.answers, self.best.answers)
         if gain.value <= LEAST_GAIN * (gain.margin or 0):
             self._report(changes, "no gain")
@@ -240,9 +249,15 @@ class _CoordinateAscent:
         answers = {key: baselines.nearest_neighbours(profile) for key, profile in profiles.items()}
         return self._judge.worth(answers).value
 
-    def _outcome(self, settings: WeighedListSettings, nearest: float) -> _Outcome:
+    def _fitted(self, settings: WeighedListSettings) -> Fitted | None:
+        with self._timed("fitting"):
+            return fitted_for(self._inputs(settings.cohesion), settings)
+
+    def _outcome(
+        self, settings: WeighedListSettings, nearest: float, fitted: Fitted | None
+    ) -> _Outcome:
         inputs, overall = self._inputs(settings.cohesion), None
-        answers = job_answers(inputs, settings)
+        answers = job_answers(inputs, settings, fitted=fitted)
         if is_tried_from_seeds(settings):
             brief = {"paths.time_limit": min(settings.paths.time_limit, OVERALL_SECONDS)}
             own = generate_lists(
@@ -251,7 +266,7 @@ class _CoordinateAscent:
             described = self._judge.describe("", own.table["nodes"].to_pylist())
             overall = described, len(own.table) - own.fallback_count
         card = self._judge.score("", answers, answers)
-        return _Outcome(settings, nearest, answers, card, overall)
+        return _Outcome(settings, nearest, fitted, answers, card, overall)
 
     @contextmanager
     def _timed(self, step: str) -> Iterator[None]:

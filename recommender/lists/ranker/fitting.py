@@ -5,7 +5,7 @@ by a standard error, they learn again from all trials, and the signals are count
 Nothing of the ranker is stored.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,10 +32,14 @@ LEAST_GAIN = 0.5  # of its 95% margin, which is about a standard error
 
 
 class Fitted(NamedTuple):
-    """`ranker` is None where plain closeness stays. The `note` says which, and why."""
+    """`ranker` is None where plain closeness stays, and the `note` then says why.
+
+    `counts` has the hits of the two in the check, if there was one.
+    """
 
     ranker: Ranker | None
     note: str
+    counts: Mapping[str, int]
 
 
 class _Sample(NamedTuple):
@@ -73,44 +77,39 @@ def fit_ranker(inputs: Inputs, audience: Personal) -> Fitted:
     tried, trees = threads(_fit, [first, first + rest])
     chances = list(threads(tried.chances, [some.found.features for some in checks]))
     closeness = [some.found.closeness for some in checks]
-    wins, figures = _compare(checks, chances, closeness, audience)
-    if not wins:
-        return _declined(f"it did not win clearly, with {figures}")
+    ours, plain = (_hits(checks, scores, audience) for scores in (chances, closeness))
+    counts = {"ranker_hits": int(ours.sum()), "closeness_hits": int(plain.sum())}
+    figures = (
+        f"{counted(counts['ranker_hits'], 'hit')} in {counted(len(ours), 'held-out trial')},"
+        f" against {counts['closeness_hits']:,} for plain closeness"
+    )
+    gain = mean((ours - plain).tolist(), [each.cluster for some in checks for each in some.trials])
+    if gain is None or gain.margin is None or gain.value <= LEAST_GAIN * gain.margin:
+        return _declined(f"it did not clearly win, with {figures}")._replace(counts=counts)
     scale = (_sum_of_best(checks, closeness) or 1) / _sum_of_best(checks, chances)
     del first, rest, checks
     ranker = Ranker(Features.count(basis, audience.plan.book), trees, scale)
-    return Fitted(ranker, f"The ranker scored the candidates. It had {figures}.")
+    return Fitted(ranker, f"The ranker scored the candidates. It had {figures}.", counts)
 
 
 def _declined(reason: str) -> Fitted:
-    return Fitted(None, f"Plain closeness scored the candidates, and not the ranker: {reason}.")
+    return Fitted(None, f"Plain closeness scored the candidates, and not the ranker: {reason}.", {})
 
 
 def _fit(samples: Iterable[_Sample]) -> Trees:
     return Trees.fit(*map(np.concatenate, zip(*samples, strict=True)))
 
 
-def _compare(
-    checks: Sequence[Examples], ours: list[Floats], plain: list[Floats], audience: Personal
-) -> tuple[bool, str]:
-    """Whether our scores put more hits among a list's worth of best candidates, and the figures."""
-    settings = audience.plan.settings
+def _hits(checks: Sequence[Examples], scores: list[Floats], audience: Personal) -> Floats:
+    """For each trial, the hits among as many of the best candidates as a list has places."""
+    settings, found = audience.plan.settings, []
     places = settings.paths.sizes[0] - (not audience.reads_plays)  # A seed takes one.
     known = whole_share(1 - settings.personal.new_share, places) if audience.taste.known else 0
-
-    def precisions(some: Examples, scores: Floats) -> Floats:
-        rows = some.found.best_first(scores, places, known)
+    for some, own in zip(checks, scores, strict=True):
+        rows = some.found.best_first(own, places, known)
         rows = rows.keeping(rows.places < places)
-        return np.bincount(rows.owners, some.is_hit[rows.node], len(some.trials)) / places
-
-    new, old = (np.concatenate(list(map(precisions, checks, each))) for each in (ours, plain))
-    gain = mean((new - old).tolist(), [trial.cluster for some in checks for trial in some.trials])
-    assert gain is not None
-    figures = (
-        f"a precision of {new.mean():.4f} on {counted(len(new), 'held-out trial')},"
-        f" against {old.mean():.4f} for plain closeness"
-    )
-    return gain.margin is not None and gain.value > LEAST_GAIN * gain.margin, figures
+        found.append(np.bincount(rows.owners, some.is_hit[rows.node], len(some.trials)))
+    return np.concatenate(found, dtype=np.float64)
 
 
 def _sum_of_best(checks: Sequence[Examples], scores: list[Floats]) -> float:

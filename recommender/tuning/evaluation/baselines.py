@@ -13,9 +13,12 @@ from scipy import sparse
 
 from recommender.cohesion.sessions import Sessions
 from recommender.lists.inputs import Inputs
-from recommender.lists.profiles import Profile
+from recommender.lists.profiles import NO_NODES, Profile
+from recommender.lists.ranker.products import columns_of, with_values
+from recommender.lists.ranker.signals.similar import Poll, Voters
 from recommender.lists.settings import ListSettings
 from recommender.lists.similarity import Nodes, Similarity
+from recommender.paths.node_lists import NodeLists
 from recommender.paths.rules import whole_share
 
 Recommender = Callable[[Profile], list[int]]
@@ -77,6 +80,28 @@ class Baselines:
             return self.first_of(items[np.lexsort((fame_rank[items], -scores.data[row]))], profile)
 
         return recommend
+
+    def session_knn(
+        self, sessions: Sessions, profiles: Sequence[Profile], decay: float, *, by_user: bool
+    ) -> list[list[int]]:
+        """The 100 most similar sessions, or users, each vote with their similarity squared.
+
+        The i-th latest item of a profile, from 0, counts `decay`^i.
+        """
+        voters = Voters(sessions, np.ones(len(sessions), np.bool_), by_user=by_user)
+        liked = NodeLists.of([p.known if p.seed is None else np.array([p.seed]) for p in profiles])
+        votes, _ = voters.votes(
+            with_values(liked, np.power(decay, liked.places, dtype=np.float64)), Poll(decay, 100, 2)
+        )
+        # Where known items may be listed, the best of them vie with the best new ones.
+        new, known = (
+            columns_of(votes.best(self.size, skipped=liked)),
+            NodeLists.of([p.known if p.known_share else NO_NODES for p in profiles]),
+        )
+        items = NodeLists.union([new, known])
+        shares = votes.at(items)
+        ranked = items._replace(node=items.node[np.lexsort((-shares, items.owners))])
+        return [self.first_of(ranked.at(place), own) for place, own in enumerate(profiles)]
 
     def first_of(self, ranked: Iterable[int], profile: Profile) -> list[int]:
         listed = _Listing(profile, self.size)

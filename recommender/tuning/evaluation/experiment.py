@@ -16,11 +16,12 @@ from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.audiences.trials import Trials, trial_inputs
 from recommender.lists.audiences.user import require_users
-from recommender.lists.generate import generate_lists
+from recommender.lists.generate import generate_lists, ranker_for
 from recommender.lists.holdout import Holdout
 from recommender.lists.inputs import History, Inputs
-from recommender.lists.plan import Plan
+from recommender.lists.plan import Plan, compile_plan
 from recommender.lists.profiles import Profile
+from recommender.lists.ranker.fitting import Fitted
 from recommender.lists.rules.groups import identities
 from recommender.lists.rules.rulebook import Rulebook
 from recommender.lists.scoring.closeness import Closeness
@@ -39,7 +40,10 @@ from recommender.tuning.evaluation.next_item import (
     next_item_trials,
 )
 from recommender.tuning.evaluation.splits import hold_out
+from recommender.tuning.evaluation.verdict import verdict
 from recommender.tuning.options import Split
+
+KNN_DECAY = 0.95
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class Evaluation:
     per: str
     trials: int
     scorecards: list[Scorecard]
+    verdict: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +133,8 @@ def evaluate(
     holdout = holdout_for(history, settings, split)
     experiment = Experiment.of(history, holdout, catalogue, settings, sample, is_ordered=is_ordered)
     inputs, judge = experiment.inputs(settings.cohesion), experiment.judge
-    job = job_answers(inputs, settings, progress)
+    fitted = fitted_for(inputs, settings)
+    job = job_answers(inputs, settings, progress, fitted)
 
     cards = [judge.score("job", job, job)]
     if settings.paths.makes_lists:
@@ -136,10 +142,12 @@ def evaluate(
     else:
         rivals = next_item_rivals(inputs, settings)
     cards += [judge.score(name, answers, job) for name, answers in rivals]
+    words = verdict(cards, judge, settings, is_personal=not is_tried_from_seeds(settings))
+    words += [fitted.note] if fitted else []
     if is_tried_from_seeds(settings):
         overall = generate_lists(inputs, settings, processes, progress).table["nodes"].to_pylist()
         cards.append(judge.describe("job, without a seed", [own[: judge.size] for own in overall]))
-    return Evaluation(split, holdout.method, tried_per(settings), len(judge.trials), cards)
+    return Evaluation(split, holdout.method, tried_per(settings), len(judge.trials), cards, words)
 
 
 def _list_rivals(
@@ -158,12 +166,17 @@ def _list_rivals(
         )
     for name, recommend in methods.items():
         yield name, {key: recommend(profile) for key, profile in profiles.items()}
+    decay = KNN_DECAY if is_ordered and inputs.history.has_playing_order else 1
+    by_user, sessions = tried_as(settings).is_held_out_by_user, inputs.history.sessions
+    similar = baselines.session_knn(sessions, list(profiles.values()), decay, by_user=by_user)
+    yield "session kNN", dict(zip(profiles, similar, strict=True))
     if tried_as(settings).has_lead_in:
         last = {key: inputs.catalogue.key(profile.known[0]) for key, profile in profiles.items()}
         seeds = replace(inputs, audience=pa.array(sorted(set(last.values()))))
         least, most = settings.paths.sizes[0] + 1, settings.paths.sizes[-1] + 1
         longer = {"paths.length": None, "paths.size": [least, most] if least < most else least}
-        lists = job_answers(seeds, settings.changed({"paths.per": "item"} | longer))
+        plain = {"paths.per": "item", "scores.ranker": False}
+        lists = job_answers(seeds, settings.changed(plain | longer))
         yield "the last item's list", {key: lists.get(seed, ())[1:] for key, seed in last.items()}
 
 
@@ -191,12 +204,26 @@ def holdout_for(history: History, settings: WeighedListSettings, split: Split) -
     return hold_out(history.sessions, split, per_user=per_user)
 
 
+def fitted_for(inputs: Inputs, settings: WeighedListSettings) -> Fitted | None:
+    """The job's ranker, for trying several `[scores]` without fitting it again."""
+    if not settings.scores.ranker:
+        return None
+    plan = compile_plan(_for_trials(settings), inputs.catalogue)
+    return ranker_for(inputs, tried_as(settings)(inputs, plan))
+
+
 def job_answers(
-    inputs: Inputs, settings: WeighedListSettings, progress: Progress = no_progress
+    inputs: Inputs,
+    settings: WeighedListSettings,
+    progress: Progress = no_progress,
+    fitted: Fitted | None = None,
 ) -> Answers:
     if not settings.paths.makes_lists:
         return next_item_answers(inputs, settings, repeats=True)
-    table = generate_lists(inputs, _for_trials(settings), processes, progress, diagnose=False).table
+    one_each = _for_trials(settings)
+    table = generate_lists(
+        inputs, one_each, processes, progress, diagnose=False, fitted=fitted
+    ).table
     owners = table[tried_as(settings).owner_columns[-1]]
     # Methods compare at one size, so lists of a range of sizes are judged by their first items.
     judged = pc.list_slice(table["nodes"], 0, settings.paths.sizes[0])

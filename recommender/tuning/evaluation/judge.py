@@ -59,7 +59,7 @@ class Judge:
         lists = [answers.get(trial.owner, ()) for trial in self.trials]
         return Scorecard(
             method=method,
-            precision=self.worth(answers),
+            precision=self._over_trials(self._accuracy(self._precision, answers)),
             behind_job=None if answers is job else self.gain(job, answers),
             recall=self._over_trials(self._accuracy(metrics.recall, answers)),
             ndcg=self._over_trials(self._accuracy(partial(metrics.ndcg, places=places), answers)),
@@ -91,6 +91,9 @@ class Judge:
         return estimate
 
     def _worth(self, items: Items, truth: frozenset[int]) -> float:
+        return self._precision(items, truth)
+
+    def _precision(self, items: Items, truth: frozenset[int]) -> float:
         return metrics.precision(items, truth, self.size - self.skipped)
 
     def _accuracy(
@@ -116,6 +119,15 @@ class Judge:
             "artist_variety": _mean(varieties),
             "overlap": _mean(metrics.overlap(lists)),
         }
+
+
+class OrderJudge(Judge):
+    """For `tune`, which also chooses how much the order of a list counts."""
+
+    objective = "precision + NDCG"
+
+    def _worth(self, items: Items, truth: frozenset[int]) -> float:
+        return self._precision(items, truth) + metrics.ndcg(items, truth, self.size - self.skipped)
 
 
 class NextItemJudge(Judge):

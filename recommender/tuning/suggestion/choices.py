@@ -11,7 +11,8 @@ import numpy as np
 from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.settings import CohesionSettings
-from recommender.errors import InputError
+from recommender.errors import InputError, RecommenderError
+from recommender.lists.ranker.trees import lightgbm
 from recommender.lists.rules.groups import artist_attributes
 from recommender.lists.rules.index import RuleIndex
 from recommender.lists.rules.rulebook import compile_rules
@@ -92,12 +93,18 @@ def weighing_for(survey: Survey, use: Use) -> Choices:
 
 
 def _likeliest_first(survey: Survey) -> Choices:
-    """Closeness then chooses the items. Its loss from one place to the next vies with the steps."""
-    discount = Choice(0.95, "each place counts this much of the one before: the likeliest go first")
-    if survey.has_playing_order and survey.order_agreement >= STRICT_ORDER:
-        discount = Choice(0.98, f"the likeliest go first, where {_on_order(survey)}")
-    closeness = Choice(40, "how likely an item is counts 40 times a smooth step")
-    return {"scores.closeness": closeness, "scores.discount": discount}
+    """Where the order of playing is strict, steps count for more, or lists would run backwards."""
+    is_strict = survey.has_playing_order and survey.order_agreement >= STRICT_ORDER
+    closeness, discount = (20, 0.97) if is_strict else (40, 0.95)
+    reason = f"how likely an item is counts {closeness} times a smooth step"
+    return {
+        "scores.closeness": Choice(
+            closeness, f"{reason}: {_on_order(survey)}" if is_strict else reason
+        ),
+        "scores.discount": Choice(
+            discount, "a place counts this much of the last: likeliest first"
+        ),
+    }
 
 
 def _ranker(survey: Survey, use: Use) -> Choices:
@@ -105,7 +112,14 @@ def _ranker(survey: Survey, use: Use) -> Choices:
     least = MANY_USERS if use == "mixes" else LEAST_SESSIONS_TO_LEARN
     if owners < least or len(survey.sessions.items) < LEAST_PLAYS_TO_LEARN:
         return {}
-    return {"scores.ranker": Choice(True, "learn what comes next, if that wins on held-out plays")}
+    try:
+        lightgbm()
+    except RecommenderError:
+        return {"scores.ranker": Choice(False, "it needs the OpenMP runtime, such as libgomp1")}
+    choices = {"scores.ranker": Choice(True, "learn what comes next, if it wins on held-out plays")}
+    if use == "radio":
+        choices["paths.candidates"] = Choice(40, "more would take longer, and gain nothing")
+    return choices
 
 
 def _known_only(survey: Survey) -> Choices:
@@ -152,8 +166,7 @@ def _room(index: RuleIndex, most: int) -> int:
 
 
 def _radio(survey: Survey) -> Choices:
-    fewer = {"paths.candidates": Choice(40, "as many as an item has edges")}
-    return _current(survey) | _likeliest_first(survey) | fewer
+    return _current(survey) | _likeliest_first(survey)
 
 
 def _continuation(survey: Survey) -> Choices:
