@@ -49,6 +49,14 @@ class Sessions:
         is_new_user = (np.diff(self.users, prepend=-1) != 0) | (self.users < 0)
         return np.asarray(np.cumsum(is_new_user) - 1)
 
+    @property
+    def by_user(self) -> "Sessions":
+        """Each user's plays as one session."""
+        if self.users is None:
+            return self
+        is_first = np.diff(self.user_numbers, prepend=-1) > 0
+        return Sessions(self.item_count, self.items, self.offsets[np.append(is_first, True)])
+
     @cached_property
     def membership(self) -> sparse.csr_array[np.int32]:
         """Sessions by items: 1 where the session has the item, however often it plays it."""
@@ -74,11 +82,7 @@ class Sessions:
         """
         if min_users <= 1:
             return np.ones(self.item_count, np.bool_)
-        if self.users is None:
-            return self.popularity >= min_users
-        is_new_user = np.diff(self.user_numbers, prepend=-1) > 0
-        by_user = Sessions(self.item_count, self.items, self.offsets[np.append(is_new_user, True)])
-        return by_user.popularity >= min_users
+        return self.by_user.popularity >= min_users
 
     def plays_from(
         self, firsts: NDArray[np.integer], stops: NDArray[np.integer]

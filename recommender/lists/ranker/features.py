@@ -12,6 +12,7 @@ from recommender.lists.profiles import Profiles, Taste
 from recommender.lists.ranker.products import greatest
 from recommender.lists.ranker.signals.attributes import attribute_signals
 from recommender.lists.ranker.signals.edges import edge_signals
+from recommender.lists.ranker.signals.factors import factor_signals
 from recommender.lists.ranker.signals.signal import Basis, Contexts, Signal
 from recommender.lists.ranker.signals.similar import similar_signals
 from recommender.lists.ranker.signals.usage import usage_signals
@@ -20,7 +21,7 @@ from recommender.lists.scoring.closeness import Closeness
 from recommender.paths.auto.model.adjacency import Adjacency
 from recommender.paths.node_lists import ANYWHERE, NodeLists
 
-SIGNALS = (edge_signals, similar_signals, usage_signals, attribute_signals)
+SIGNALS = (edge_signals, similar_signals, factor_signals, usage_signals, attribute_signals)
 
 
 class Described(NamedTuple):

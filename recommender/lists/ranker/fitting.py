@@ -51,13 +51,15 @@ def fit_ranker(inputs: Inputs, audience: Personal) -> Fitted:
     lightgbm()
     if inputs.history is None or inputs.cohesion is None:
         return _declined("the graph is ready-made, so no plays can be held out of it")
+    sessions = inputs.history.sessions
     basis = Basis(
-        inputs.history.sessions,
+        sessions,
         labels_of(inputs.catalogue),
         inputs.cohesion,
         audience.taste,
-        inputs.history.has_playing_order,
-        audience.is_held_out_by_user,
+        has_playing_order=inputs.history.has_playing_order,
+        has_one_session_per_user=len(sessions.by_user) == len(sessions),
+        is_per_user=audience.is_held_out_by_user,
     )
     rng, count, checks = np.random.default_rng(0), 0, list[Examples]()
     first, rest = list[_Sample](), list[_Sample]()

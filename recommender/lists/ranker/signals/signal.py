@@ -25,7 +25,8 @@ Feature = Callable[[NodeLists], Floats]  # a value for each candidate of each co
 class Basis:
     """All that a signal may count. While the ranker learns, no outcome is among the `sessions`.
 
-    Signals obey `min_users` and `max_session_size` of the job's `cohesion`.
+    Signals obey `min_users` and `max_session_size` of the job's `cohesion`. Which features they
+    give must not depend on the `sessions`, since the ranker learns on fewer than it scores with.
     """
 
     sessions: Sessions
@@ -33,6 +34,7 @@ class Basis:
     cohesion: CohesionSettings
     taste: Taste
     has_playing_order: bool
+    has_one_session_per_user: bool
     is_per_user: bool
 
     @property

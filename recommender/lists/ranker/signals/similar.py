@@ -44,8 +44,7 @@ def similar_signals(basis: Basis) -> Iterator[Signal]:
     by_user = basis.is_per_user or least > 1
     if by_user:
         yield Similar(Voters(sessions, is_read, by_user=True, least=least), polls)
-    has_one_each = by_user and sessions.user_numbers.max(initial=-1) + 1 == len(sessions)
-    if least == 1 and not has_one_each:
+    if least == 1 and not (by_user and basis.has_one_session_per_user):
         yield Similar(Voters(sessions, is_read, by_user=False), polls)
 
 
