@@ -6,6 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # One more than two cores, since many tests wait for a server.
 PARALLEL := --numprocesses=3 --dist=worksteal
 KERNEL_TESTS := tests/jit/overruns.py tests/paths/auto tests/lists/audiences tests/lists/scoring \
+	tests/lists/ranker/test_products.py \
 	tests/cohesion/test_build.py tests/cohesion/test_slim.py tests/cohesion/test_transition.py
 
 .PHONY: demo install install-dev check test other-checks test-all test-bounds explore docs

@@ -48,7 +48,7 @@ _NEXT = {
 }
 _SCORES = {
     "scores.closeness": Grid([1, 2, 4, 6, 10, 16, 25, 40, 64], changes_ranking=False),
-    "scores.discount": Grid([0.8, 0.9, 0.95, 0.98, 1], changes_ranking=False),
+    "scores.discount": Grid([0.8, 0.9, 0.95, 1], changes_ranking=False),
 }
 
 

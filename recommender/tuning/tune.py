@@ -47,6 +47,7 @@ CHEAPER_BY = 10  # next items need no search, so they get this many times the tr
 PLAYS_PER_SECOND = 10_000
 LEAST_SECONDS_TO_SAMPLE_FOR = 30
 FLOW_TOLERANCE = 0.005  # the most that the shares of close pairs and backward steps may worsen
+DISCOUNT_FLOW_TOLERANCE = 0.03  # the same with another discount, which trades flow for order
 # A change must gain this share of its 95% margin, which is about half a standard error.
 LEAST_GAIN = 0.25
 OVERALL_SECONDS = 3
@@ -232,7 +233,8 @@ class _CoordinateAscent:
             losses += [
                 _rise(before.backward_steps, after.backward_steps) for before, after in pairs
             ]
-        return max(losses) <= FLOW_TOLERANCE
+        is_reordered = outcome.settings.scores.discount != self.first.settings.scores.discount
+        return max(losses) <= (DISCOUNT_FLOW_TOLERANCE if is_reordered else FLOW_TOLERANCE)
 
     def _inputs(self, cohesion: CohesionSettings) -> Inputs:
         if self._built is None or self._built[0] != cohesion:

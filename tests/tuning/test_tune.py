@@ -12,6 +12,8 @@ from recommender.lists.settings import WeighedListSettings
 from recommender.parallel import no_progress
 from recommender.tuning import tune as tuning
 from recommender.tuning.evaluation.splits import hold_out
+from recommender.tuning.grids import grids
+from tests.lists.ranker.stations import inputs_from, playlists, settings_of
 
 ITEMS = 60
 JOB = """\
@@ -61,7 +63,8 @@ def test_it_finds_the_direction_and_never_reads_the_test_split():
 
 
 def test_a_gain_is_refused_if_the_steps_flow_worse(monkeypatch):
-    monkeypatch.setattr(tuning, "FLOW_TOLERANCE", -1)  # no list flows well enough
+    for name in ("FLOW_TOLERANCE", "DISCOUNT_FLOW_TOLERANCE"):
+        monkeypatch.setattr(tuning, name, -1)  # no list flows well enough
     result = tune(history_of(ring_walks(100)))
     assert (result.changes, result.is_within_noise) == ({}, True)
     assert result.tries > 0
@@ -84,6 +87,48 @@ def test_with_no_time_left_it_reports_the_job_as_it_is_on_a_sample(monkeypatch):
     result = tune(history_of(ring_walks(200)), seconds=1, started=tuning.clock() - 2)
     assert (result.tries, result.is_complete, result.changes) == (0, False, {})
     assert 0.2 < result.sampled_share < 0.6
+
+
+def test_the_command_says_when_it_tried_nothing(product):
+    product.load_playlists([[f"i{item}" for item in walk] for walk in ring_walks(50)])
+    said = product("tune", product.job(JOB), "--time-limit=0.001").out
+    assert "before any change was tried" in said
+    assert "gave more" not in said
+
+
+def test_it_finds_a_discount_where_the_likeliest_items_flow_best_last():
+    """After a song always comes its hit, and sometimes two companions, mostly before the hit."""
+    rng = random.Random(0)
+    groups = [rng.randrange(ITEMS // 4) * 4 for _ in range(1_500)]
+    ways = rng.choices([[0, 3], [0, 1, 2, 3], [0, 3, 1, 2]], [9, 8, 3], k=len(groups))
+    walks = [np.add(group, way) for group, way in zip(groups, ways, strict=True)]
+    offsets = np.cumsum([0, *map(len, walks)])
+    sessions = Sessions(ITEMS, np.int32(np.concatenate(walks)), offsets)
+    history = replace(history_of(ring_walks(1)), sessions=sessions)
+    cohesion = {"measure": "transition", "min_weight": 0, "reverse": 0.3}
+    result = tune(history, cohesion=cohesion, scores={"closeness": 16})
+    assert result.changes["scores.discount"].after < 1
+    assert result.after.ndcg.value > result.before.ndcg.value + 0.05
+
+
+@pytest.mark.slow
+def test_with_a_ranker_it_tries_the_scores_without_fitting_again(monkeypatch):
+    fits, fit = [], tuning.fitted_for
+    monkeypatch.setattr(tuning, "fitted_for", lambda *given: fits.append(1) or fit(*given))
+    monkeypatch.setattr(tuning, "grids", lambda *given: dict(list(grids(*given).items())[:2]))
+    settings = settings_of("session")
+    inputs = inputs_from(playlists(80, 9), settings)
+    result = tuning.tune(
+        inputs.history,
+        inputs.catalogue,
+        settings,
+        3_600,
+        tuning.clock(),
+        no_progress,
+        is_ordered=True,
+    )
+    assert result.before.precision.value > 0.5
+    assert (result.tries > 2, len(fits)) == (True, 1)
 
 
 @pytest.mark.slow

@@ -1,7 +1,7 @@
 """Fit the ranker to a run's own plays, and check that it beats plain closeness.
 
 The trees learn from two thirds of the held-out trials, and are checked on the others. If they win
-by a standard error, they learn again from all trials, and the signals are counted on all plays.
+by more than chance, trees that learnt from all trials are used, with signals counted on all plays.
 Nothing of the ranker is stored.
 """
 
@@ -28,7 +28,7 @@ from recommender.wording import counted
 
 LEAST_TRIALS = 300
 LEAST_HITS = 100
-LEAST_GAIN = 0.5  # of its 95% margin, which is about a standard error
+LEAST_GAIN = 0.84  # of its 95% margin: a one-sided test at 5%
 
 
 class Fitted(NamedTuple):
@@ -51,16 +51,7 @@ def fit_ranker(inputs: Inputs, audience: Personal) -> Fitted:
     lightgbm()
     if inputs.history is None or inputs.cohesion is None:
         return _declined("the graph is ready-made, so no plays can be held out of it")
-    sessions = inputs.history.sessions
-    basis = Basis(
-        sessions,
-        labels_of(inputs.catalogue),
-        inputs.cohesion,
-        audience.taste,
-        has_playing_order=inputs.history.has_playing_order,
-        has_one_session_per_user=len(sessions.by_user) == len(sessions),
-        is_per_user=audience.is_held_out_by_user,
-    )
+    basis = basis_of(inputs, audience)
     rng, count, checks = np.random.default_rng(0), 0, list[Examples]()
     first, rest = list[_Sample](), list[_Sample]()
     for some in examples(inputs, audience, basis):
@@ -92,6 +83,21 @@ def fit_ranker(inputs: Inputs, audience: Personal) -> Fitted:
     del first, rest, checks
     ranker = Ranker(Features.count(basis, audience.plan.book), trees, scale)
     return Fitted(ranker, f"The ranker scored the candidates. It had {figures}.", counts)
+
+
+def basis_of(inputs: Inputs, audience: Personal) -> Basis:
+    assert inputs.history is not None
+    assert inputs.cohesion is not None
+    sessions = inputs.history.sessions
+    return Basis(
+        sessions,
+        labels_of(inputs.catalogue),
+        inputs.cohesion,
+        audience.taste,
+        has_playing_order=inputs.history.has_playing_order,
+        has_one_session_per_user=len(sessions.by_user) == len(sessions),
+        is_per_user=audience.is_held_out_by_user,
+    )
 
 
 def _declined(reason: str) -> Fitted:

@@ -1,14 +1,20 @@
 """What every scorer must do. Add a new one to SCORERS."""
 
 import pickle
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 
+from recommender.cohesion.settings import CohesionSettings
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import AUDIENCES
 from recommender.lists.plan import compile_plan
+from recommender.lists.ranker.features import Features
+from recommender.lists.ranker.fitting import basis_of
+from recommender.lists.ranker.scorer import Ranker
+from recommender.lists.ranker.trees import Trees
 from recommender.lists.scoring.closeness import Closeness
 from recommender.lists.settings import ListSettings
 from recommender.parallel import threads
@@ -23,7 +29,16 @@ def closeness(inputs, audience):
     return Closeness(audience.plan.book.allowed_items(len(inputs.catalogue)), audience.taste, 4)
 
 
-SCORERS = [closeness]
+def ranker(inputs, audience):
+    """Its trees are fitted to noise, since these few plays could teach it nothing."""
+    basis = basis_of(replace(inputs, cohesion=CohesionSettings()), audience)
+    features, rng = Features.count(basis, audience.plan.book), np.random.default_rng(0)
+    found = features.describe(audience.profiles(np.arange(len(audience))), out_arcs(inputs.graph))
+    rows = np.tile(found.features, (50, 1))
+    return Ranker(features, Trees.fit(rows, rng.random(len(rows)) < 0.5), scale=1)
+
+
+SCORERS = [closeness, ranker]
 PERSONAL = [per for per, audience in AUDIENCES.items() if issubclass(audience, Personal)]
 
 

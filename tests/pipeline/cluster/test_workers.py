@@ -11,6 +11,7 @@ from recommender.pipeline.cluster.workers import dask_workers
 from recommender.pipeline.demo.jobs import import_sample
 from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.running.run import Request, execute
+from tests.lists.ranker.stations import as_csv, playlists
 from tests.shared_data import ROOT
 
 pytestmark = pytest.mark.slow
@@ -63,6 +64,19 @@ def test_fitted_measures_and_fallback_lists_are_the_same_too(product, cluster, m
             assert len(product.sql(kinds)) == 2
             product("jobs", "remove", JOB, "--yes")
         assert found[0] == found[1]
+
+
+def test_a_rankers_lists_are_the_same_too(product, cluster):
+    cluster.add_workers(1)
+    product.load("sessions", as_csv(playlists(100, 9)))
+    product("init", "small", "--for=continuation")
+    found = []
+    for where in ([], ["--cluster", cluster.address]):
+        run = product("run", "small", "--json", *where).json
+        assert "ranker_hits" in str(run["stages"])
+        assert "Plain closeness" not in str(run["notes"])
+        found.append(product.sql(ROWS))
+    assert found[0] == found[1]
 
 
 def test_a_lost_scheduler_fails_the_run_and_leaves_the_lists(product, cluster, local_rows):

@@ -19,7 +19,8 @@ def test_a_perfectly_regular_world_is_foretold_but_not_by_popularity(product):
     product.job(JOB)
     found = precisions(product)
     assert found.pop("popularity") < 1
-    assert found == {"job": 1, "nearest neighbours": 1, "greedy chain": 1, "sequential rules": 1}
+    methods = ["job", "nearest neighbours", "greedy chain", "sequential rules", "session kNN"]
+    assert found == dict.fromkeys(methods, 1)
     assert "±" in product("evaluate", "small").out
     assert product("runs", "--json").json == []
 
@@ -31,7 +32,7 @@ def test_nothing_leaks_from_held_out_sessions(product):
     product.load_playlists(lines)
     product.job(JOB)
     found = precisions(product, "--set=cohesion.min_support=1", "--set=paths.size=2")
-    assert (found["job"], found["nearest neighbours"]) == (0, 0)
+    assert (found["job"], found["nearest neighbours"], found["session kNN"]) == (0, 0, 0)
 
 
 def test_lists_for_everybody_are_tried_from_seeds_and_described(product):
@@ -74,7 +75,7 @@ def test_plays_in_no_order_have_no_close_pairs_and_no_window(product):
         paths = { size = 3, per = "user" }
     """)
     cards = product("evaluate", "small", "--json").json["scorecards"]
-    assert [card["close_pairs"] for card in cards] == [None] * 4
+    assert [card["close_pairs"] for card in cards] == [None] * 5
     assert "position" in product("evaluate", "small", "--set=cohesion.window=2", status=2).err
 
 

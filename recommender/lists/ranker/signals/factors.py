@@ -25,7 +25,7 @@ def factor_signals(basis: Basis) -> Iterator[Signal]:
 
 
 class Tastes:
-    """The dot product of the context's and the candidate's factors: the broadest, all, and scaled."""
+    """The dot product of a context's and an item's factors: the broadest, all, and normalised."""
 
     def __init__(self, basis: Basis) -> None:
         sessions = basis.sessions.select(~oversized(basis.sessions, basis.cohesion))

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -18,7 +18,7 @@ from recommender.paths.problem import Limits, Problem
 from recommender.paths.rules import Caps, Rules
 from tests.paths.auto.cases import clustered_graph, ruled
 from tests.paths.auto.oracle import answers, check
-from tests.paths.brute_force import all_paths, make_graph
+from tests.paths.brute_force import all_paths, arc_weights, make_graph
 
 ANYWHERE = -1
 seeds = st.integers(0, 2**32)
@@ -101,6 +101,42 @@ def test_bounds_hold_when_stopped_early_and_cover_the_paths_outside_the_region(c
         patch.setattr(batch, "NODES_PER_STEP", 1)
         patch.setattr(batch, "REGION_GROWTH", (1,))
         check_all(graph, problem, random_queries(seed, graph, problem), effort, complete=False)
+
+
+def completed(graph):
+    """With an edge of weight 0 wherever it has none."""
+    weights, pairs = arc_weights(graph), permutations if graph.directed else combinations
+    edges = [(*pair, weights.get(pair, 0)) for pair in pairs(range(graph.node_count), 2)]
+    return make_graph(edges, directed=graph.directed, node_count=graph.node_count)
+
+
+@pytest.mark.slow
+@settings(max_examples=200)
+@given(ruled(aggregates=["sum"], max_nodes=6), seeds, st.sampled_from([0.02, 4, 1_000]))
+def test_joined_candidates_are_searched_as_a_complete_graph(case, seed, effort):
+    graph, problem = case[0], replace(case[1], objective="heaviest")
+    queries = random_queries(seed, graph, problem, candidate_share=0.85)
+    found = BatchSearch(graph, problem, effort, joins_candidates=True).search(queries)
+    rules = problem.rules or Rules()
+    pays_for_edges = any(each.counts_edges or each.edge_column for each in rules.budgets)
+    joined = graph if pays_for_edges else completed(graph)
+    for query in range(len(queries.start)):
+        if ANYWHERE < queries.start[query] == problem.end:
+            continue
+        result = found.of(query)
+        near, whole = (
+            as_problem(graph, problem, queries, query, among_candidates=each)
+            for each in (True, False)
+        )
+        if found.is_among_candidates[found.query == query].any():
+            check(joined, near, result, complete=effort > 1)
+        elif rules.max_shared is None:
+            # The candidates gave too few, so the bounds must cover the whole graph.
+            is_searched = effort > 1 and len(queries.candidates.at(query)) >= problem.lengths[0]
+            assert not is_searched or len(answers(joined, near)) < problem.top_k
+            best = sorted((score for _, score in answers(graph, whole).values()), reverse=True)
+            for path, optimum in zip(result.paths, best, strict=False):
+                assert path.bound >= optimum - 1e-9 * (1 + abs(optimum))
 
 
 @settings(max_examples=200)
