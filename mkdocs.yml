@@ -35,6 +35,7 @@ nav:
       - reference/glossary.md
   - Explanation:
       - explanation/measures.md
+      - explanation/ranker.md
       - explanation/algorithms.md
       - explanation/auto.md
       - explanation/architecture.md

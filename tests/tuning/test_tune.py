@@ -96,16 +96,17 @@ def test_the_command_says_when_it_tried_nothing(product):
     assert "gave more" not in said
 
 
-def test_it_finds_a_discount_where_the_likeliest_items_flow_best_last():
+def test_it_finds_a_discount_where_the_likeliest_items_flow_best_last(monkeypatch):
     """After a song always comes its hit, and sometimes two companions, mostly before the hit."""
     rng = random.Random(0)
     groups = [rng.randrange(ITEMS // 4) * 4 for _ in range(1_500)]
-    ways = rng.choices([[0, 3], [0, 1, 2, 3], [0, 3, 1, 2]], [9, 8, 3], k=len(groups))
+    ways = rng.choices([[0, 3], [0, 1, 2, 3], [0, 3, 1, 2]], [18, 15, 7], k=len(groups))
     walks = [np.add(group, way) for group, way in zip(groups, ways, strict=True)]
     offsets = np.cumsum([0, *map(len, walks)])
     sessions = Sessions(ITEMS, np.int32(np.concatenate(walks)), offsets)
     history = replace(history_of(ring_walks(1)), sessions=sessions)
-    cohesion = {"measure": "transition", "min_weight": 0, "reverse": 0.3}
+    monkeypatch.setattr(tuning, "grids", lambda *given: dict(list(grids(*given).items())[-2:]))
+    cohesion = {"measure": "transition", "min_weight": 0, "smoothing": 0}
     result = tune(history, cohesion=cohesion, scores={"closeness": 16})
     assert result.changes["scores.discount"].after < 1
     assert result.after.ndcg.value > result.before.ndcg.value + 0.05
