@@ -12,7 +12,7 @@ from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import Inputs
-from recommender.lists.next_items import ItemFilters
+from recommender.lists.next_items.ranking import ItemFilters
 from recommender.lists.plan import compile_plan
 from recommender.lists.recommendations import Recommendations, from_search, tabulate
 from recommender.parallel import Progress, Workers

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from psycopg.sql import Identifier
 
 from recommender.catalogue import Catalogue
-from recommender.lists.next_items import ItemFilters
+from recommender.lists.next_items.ranking import ItemFilters
 from recommender.store.bulk import array_literals, write_table
 from recommender.store.server.database import Connection
 from recommender.store.statements import load_statements

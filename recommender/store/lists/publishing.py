@@ -8,7 +8,7 @@ from psycopg.rows import class_row
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError, RecommenderError
-from recommender.lists.next_items import ItemFilters
+from recommender.lists.next_items.ranking import ItemFilters
 from recommender.store.lists.history import store_filters, store_lists
 from recommender.store.server.database import Connection, Database, end_if_stalled
 from recommender.store.server.replication import LISTS, require_writable

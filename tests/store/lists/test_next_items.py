@@ -8,7 +8,7 @@ import pytest
 from alembic import command
 
 from recommender.cohesion.sessions import Sessions
-from recommender.lists.next_items import ItemFilters, next_items
+from recommender.lists.next_items.ranking import ItemFilters, next_items
 from recommender.lists.settings import NextSettings
 from recommender.paths.item_graph import ItemGraph
 from recommender.store.graphs.storage import load_edges, load_keys
@@ -242,7 +242,8 @@ def test_it_ranks_as_evaluate_does(product, directed):
     rows = [f"{a:02},{b:02},{rng.choice([0, 0.25, 0.5, 1])}\n" for a, b in sorted(pairs) if a != b]
     product.load("edges", "source,target,weight\n" + "".join(rows))
     settings = NextSettings(memory=4, decay=0.5, neighbours=6, repeat_bonus=0.75)
-    own = "".join(f"next.{key} = {value}\n" for key, value in settings.model_dump().items())
+    keys_set = settings.model_dump(exclude_unset=True)
+    own = "".join(f"next.{key} = {value}\n" for key, value in keys_set.items())
     changes = [
         f"--set=cohesion.directed={str(directed).lower()}",
         "--set=rules.exclude=['03', '11']",

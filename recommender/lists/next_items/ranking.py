@@ -1,11 +1,15 @@
 """What the SQL function `next_items` needs of a run, and its ranking, for `evaluate` and `tune`.
 
+Unless it is given a learned one, it ranks by the plain score:
+
     score(v) = sum over the latest plays p of decay^age(p) * (weight(p, v) + repeat_bonus * [v = p])
 
 A test holds the two rankings equal.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from typing import Self
 
@@ -16,13 +20,14 @@ from scipy import sparse
 from recommender.catalogue import Catalogue
 from recommender.cohesion.edges import sorted_order
 from recommender.cohesion.sessions import Sessions
+from recommender.lists.next_items.learned_score import REPEAT_MEMORY, LearnedScore
 from recommender.lists.rules.rulebook import compile_rules
 from recommender.lists.rules.settings import FILTERS, RuleSettings
 from recommender.lists.settings import NextSettings
 from recommender.paths.graph import Graph
 
 MOST_ITEMS = 1_000  # that a call returns, and that it reads of a history
-_HISTORIES_AT_ONCE = 2_000
+_EDGES_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,10 @@ class ItemFilters:
         filters = RuleSettings(**{name: getattr(rules, name) for name in FILTERS})
         book = compile_rules(filters, catalogue, sizes=range(0))
         allowed = book.allowed_items(len(catalogue))[: len(plays)]
+        return cls.among(allowed, plays)
+
+    @classmethod
+    def among(cls, allowed: NDArray[np.bool_], plays: NDArray[np.int64]) -> Self:
         order = np.argsort(-plays, kind="stable")
         return cls(allowed, order[allowed[order] & (plays[order] > 0)][: 2 * MOST_ITEMS])
 
@@ -53,25 +62,17 @@ def next_items(
     count: int,
     *,
     repeats: bool,
+    score: LearnedScore | None = None,
 ) -> list[list[int]]:
     """The best `count` items after each history, whose items must all be nodes."""
-    weights, ranked = _heaviest_edges(graph, settings.neighbours), []
-    if repeats:
-        weights = weights + settings.repeat_bonus * sparse.eye_array(graph.node_count, format="csr")
-    weights = weights @ sparse.diags_array(filters.allowed.astype(np.float64), format="csr")
-    ages = histories.offsets[1:].repeat(histories.sizes) - 1 - np.arange(len(histories.items))
-    recency = np.where(ages < settings.memory, float(settings.decay) ** ages, 0)
-    played = sparse.csr_array(
-        (recency, histories.items.copy(), histories.offsets.copy()),
-        (len(histories), graph.node_count),
-    )
-    played.eliminate_zeros()
-    popular = filters.popular.tolist()
-    for start in range(0, len(histories), _HISTORIES_AT_ONCE):
-        scores = (played[start : start + _HISTORIES_AT_ONCE] @ weights).sorted_indices()
-        for row in range(scores.shape[0]):
-            entries = slice(*scores.indptr[row : row + 2])
-            plays = histories.items[slice(*histories.offsets[start + row : start + row + 2])]
+    after = score.after if score else partial(_plain_scores, _gains(graph, settings, repeats))
+    popular, ranked = filters.popular.tolist(), []
+    for batch in in_batches(histories, settings):
+        scores = after(batch, settings)
+        for row in range(len(batch)):
+            entries = np.arange(*scores.indptr[row : row + 2])
+            entries = entries[filters.allowed[scores.indices[entries]]]
+            plays = batch.items[slice(*batch.offsets[row : row + 2])]
             left_out = set() if repeats else set(plays[-MOST_ITEMS:].tolist())
             order = np.argsort(-scores.data[entries], kind="stable")[: count + len(left_out)]
             best = scores.indices[entries][order].tolist()
@@ -80,7 +81,34 @@ def next_items(
     return ranked
 
 
-def _heaviest_edges(graph: Graph, most: int) -> sparse.csr_array[np.float64]:
+def in_batches(histories: Sessions, settings: NextSettings) -> Iterator[Sessions]:
+    size = _EDGES_AT_ONCE // (settings.memory * settings.neighbours + REPEAT_MEMORY)
+    for start in range(0, len(histories), size):
+        offsets = histories.offsets[start : start + size + 1]
+        items = histories.items[offsets[0] : offsets[-1]]
+        yield Sessions(histories.item_count, items, offsets - offsets[0])
+
+
+def _gains(graph: Graph, settings: NextSettings, repeats: bool) -> sparse.csr_array[np.float64]:
+    """What a play of age 0 adds to each item's plain score."""
+    bonus = repeats * settings.repeat_bonus * sparse.eye_array(graph.node_count, format="csr")
+    return heaviest_edges(graph, settings.neighbours) + bonus
+
+
+def _plain_scores(
+    gains: sparse.csr_array[np.float64], histories: Sessions, settings: NextSettings
+) -> sparse.csr_array[np.float64]:
+    ages = histories.offsets[1:].repeat(histories.sizes) - 1 - np.arange(len(histories.items))
+    recency = np.where(ages < settings.memory, float(settings.decay) ** ages, 0)
+    played: sparse.csr_array[np.float64] = sparse.csr_array(
+        (recency, histories.items.copy(), histories.offsets.copy()),
+        (len(histories), gains.shape[0]),
+    )
+    played.eliminate_zeros()
+    return (played @ gains).sorted_indices()
+
+
+def heaviest_edges(graph: Graph, most: int) -> sparse.csr_array[np.float64]:
     """Out of each node. Ties go to the higher target, as in a backward scan of the index."""
     sources, targets, weights = graph.sources, graph.targets, graph.weights
     if not graph.directed:
