@@ -84,7 +84,7 @@ def write_table(connection: Connection, table: Identifier, rows: pa.Table) -> No
 
 
 def array_literals(offsets: pa.Array, elements: pa.Array) -> pa.Array:
-    """Lists of text or numbers as SQL array literals. No list may be empty or hold a null."""
+    """Lists of text or numbers as array literals. None may hold a null, or be empty if of text."""
     quote = '"' if pa.types.is_string(elements.type) else ""
     texts = elements.cast(pa.string())
     for special in ("\\", '"') if quote else ():

@@ -4,7 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import BigInteger, Boolean, Double, Integer, Text
-from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB, REAL
 
 SCHEMA = "recommender"
 
@@ -151,6 +151,11 @@ _table(
         "The columns of source.edges_query that graph_edges.costs holds.",
         server_default="{}",
     ),
+    _optional(
+        "learned",
+        JSONB,
+        "With next.learn: the settings, the note and, if the score won, its coefficients.",
+    ),
 )
 _table(
     "graph_nodes",
@@ -158,6 +163,15 @@ _table(
     _required("graph_id", Integer, "The graph's id."),
     _required("node", Integer, "From 0, in the order of the keys."),
     _required("item", Text, "The item's key."),
+    _optional(
+        "repeat_gain",
+        REAL,
+        "What the learned score adds to the item if it was played; null without one.",
+    ),
+    _optional("targets", ARRAY(Integer), "Where its edges lead, for the learned score."),
+    _optional("weights", ARRAY(REAL), "The weight of the edge to each target, rescaled."),
+    _optional("last_gains", ARRAY(REAL), "What each gains if this is the last play."),
+    _optional("earlier_gains", ARRAY(REAL), "What it gains if this is an earlier play."),
     sa.Index("graph_nodes_by_node", "node"),
     sa.Index("graph_nodes_by_item", "item"),
     postgresql_partition_by="LIST (graph_id)",

@@ -6,6 +6,7 @@ import pytest
 
 from recommender.store.server.url import format_url
 from tests.faults.servers import PASSWORD, Cluster
+from tests.lists.next_items.plays import LEARNING_JOB, as_csv, habits
 from tests.product import Product
 
 pytestmark = pytest.mark.slow
@@ -75,6 +76,15 @@ def test_a_standby_serves_next_items(product, servers):
     product("run", "small", "--set=source.sessions_query=table plays")
     standby.catch_up(primary)
     assert standby.sql(NEXT, "app") == [(True,)]
+
+
+def test_a_standby_serves_a_learned_score(product, servers):
+    primary, standby = servers
+    product.load("sessions", as_csv(habits()))
+    product("run", product.job(LEARNING_JOB, name="learns"))
+    standby.catch_up(primary)
+    call = "select item, score from recommender.next_items('learns', '{030}', 1)"
+    assert standby.sql(call, "app") == [("031", 1)]
 
 
 def test_a_standby_answers_whatever_only_reads(product, servers):

@@ -9,6 +9,7 @@ from alembic import command
 from recommender.store.server.migrate import alembic_config, upgrade
 from recommender.store.server.url import format_url
 from tests.faults.servers import Cluster
+from tests.lists.next_items.plays import LEARNING_JOB, as_csv, habits
 from tests.processes import eventually
 from tests.shared_data import ROOT
 
@@ -117,6 +118,17 @@ def test_a_subscriber_follows_night_after_night(product, pair, options):
     product("jobs", "remove", "small", "--yes")
     product("datasets", "remove", "given", "--yes")
     pair.await_the_applications_row()
+
+
+def test_a_subscriber_follows_a_job_that_learns(product, pair):
+    pair.here("create publication everything for all tables")
+    upgrade(pair.subscriber)
+    pair.subscribe()
+    product.load("sessions", as_csv(habits()))
+    product("run", product.job(LEARNING_JOB))
+    pair.await_the_applications_row(("graphs", "run_filters"))
+    call = "select score from recommender.next_items('small', '{030}', 1)"
+    assert (pair.here(call), pair.there(call)) == ([(1,)], [(0,)])
 
 
 @pytest.mark.parametrize("options", ["", "with (publish_via_partition_root)"])

@@ -1,6 +1,7 @@
 """What a run's input and lists lack, alone or beside those of the published run."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +10,9 @@ import pyarrow.compute as pc
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError
 from recommender.lists.audiences.registry import audience_for
+from recommender.lists.next_items.verdict import fitted_with, plain_note
 from recommender.lists.recommendations import Recommendations
+from recommender.lists.settings import NextSettings
 from recommender.pipeline.job.settings import Job, JobSettings
 from recommender.store.key_limit import first_unindexable
 from recommender.store.lists.publishing import Publication
@@ -84,6 +87,17 @@ def lost_edges(counts: StageCounts, published: Run | None, min_share: float) -> 
 def lacking_edges(source: SourceData, edge_count: int) -> list[str]:
     is_lacking = source.history and not edge_count
     return ["No pair of items passes cohesion.min_support and min_weight."] if is_lacking else []
+
+
+def which_score(
+    settings: NextSettings, learned: Mapping[str, Any] | None, *, is_rerun: bool
+) -> tuple[str, bool]:
+    """A note on the score that `next_items` uses, and whether that is the learned one."""
+    if learned and learned["next"] == fitted_with(settings):
+        return learned["note"], "coefficients" in learned
+    if is_rerun:
+        return plain_note("the stored graph has none that was learned with these settings"), False
+    return plain_note("next.learn needs a graph of items from plays in order"), False
 
 
 def lacking_items(nodes: Catalogue, settings: JobSettings) -> str | None:

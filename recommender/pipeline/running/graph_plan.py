@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,13 @@ from recommender.cohesion.build import cohesion_edges
 from recommender.cohesion.edges import Edges
 from recommender.cohesion.evidence import Evidence, oversized
 from recommender.cohesion.places import place_edges
+from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.topics import group_edges
 from recommender.errors import InputError, RecommenderError
 from recommender.lists.inputs import History
+from recommender.lists.next_items.verdict import Verdict, fitted_with
 from recommender.parallel import Workers
+from recommender.paths.graph import Graph
 from recommender.paths.item_graph import ItemGraph, keyed_graph
 from recommender.pipeline.files import dropped_edges
 from recommender.pipeline.job.settings import JobSettings
@@ -26,15 +29,20 @@ Note = Callable[[str], None]
 
 # Part of every fingerprint. Raise it when the same input and settings would give another graph.
 _METHOD = 1
+_LEARNING_METHOD = 1  # Likewise, for another learned score.
 
 
 @dataclass(frozen=True)
 class GraphPlan:
-    """`build` is the costly part, which a stored graph with this fingerprint makes needless."""
+    """`build` is the costly part, which a stored graph with this fingerprint makes needless.
+
+    `learn` fits the score of `next_items` to the built graph, if the job asks and the plays allow.
+    """
 
     fingerprint: str
     keys: pa.Array
     build: Callable[[], ItemGraph]
+    learn: Callable[[Graph], Verdict] | None = None
 
 
 def plan_graph(
@@ -77,7 +85,10 @@ def _between_items(
             f"{needing[0]} needs sessions in order:"
             " have source.sessions_query return a position or time column."
         )
-    return _from_sessions(source.history, settings, note, workers)
+    plan = _from_sessions(source.history, settings, note, workers)
+    if settings.next.learn and source.is_ordered:
+        return _with_learning(plan, source.history.sessions, settings, workers)
+    return plan
 
 
 def _from_sessions(
@@ -99,6 +110,25 @@ def _from_sessions(
 
     arrays = Evidence.of(sessions, cohesion, now).arrays
     return GraphPlan(fingerprint(cohesion.model_dump_json(), keys, *arrays), keys, build)
+
+
+def _with_learning(
+    plan: GraphPlan, sessions: Sessions, settings: JobSettings, workers: Workers
+) -> GraphPlan:
+    """The score is stored with the graph, so the fingerprint covers what it depends on too."""
+
+    def fit(graph: Graph) -> Verdict:
+        # Imported here, because SciPy's optimisers are slow to load.
+        from recommender.lists.next_items.learning import learn
+
+        return learn(graph, sessions, settings.cohesion, settings.next, workers)
+
+    # The sessions' starting times decide which are held out.
+    starts = (
+        [] if sessions.times is None else [sessions.times[sessions.offsets[:-1]].view(np.int64)]
+    )
+    description = f"{plan.fingerprint} {_LEARNING_METHOD} {fitted_with(settings.next)}"
+    return replace(plan, fingerprint=fingerprint(description, plan.keys, *starts), learn=fit)
 
 
 def _from_edges(

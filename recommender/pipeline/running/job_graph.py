@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import Any
 
 import pyarrow as pa
 
@@ -28,7 +29,8 @@ from recommender.store.server.database import Database
 class JobGraph:
     """A stored graph's edges stay in the database unless `load` is called.
 
-    `supports` takes some of its edges, and gives the number of sessions behind each.
+    `supports` takes some of its edges, and gives the number of sessions behind each. `learned`
+    is the record of its `Verdict`, if it has one.
     """
 
     keys: pa.Array
@@ -38,6 +40,7 @@ class JobGraph:
     is_reused: bool
     load: Callable[[], Graph]
     supports: Callable[[Edges], list[int]]
+    learned: dict[str, Any] | None = None
 
     @classmethod
     def of(cls, built: ItemGraph) -> "JobGraph":
@@ -53,12 +56,13 @@ def obtain_graph(
     if run_id and (stored := adopt_matching_graph(database, run_id, plan.fingerprint)):
         return _reused(database, stored, plan.keys)
     built = plan.build()
+    verdict = plan.learn(built.graph) if plan.learn else None
+    graph = replace(JobGraph.of(built), learned=verdict.record if verdict else None)
     with loading_meanwhile(*kernel_modules):
-        stored = save_graph(database, run_id, plan.fingerprint, built) if run_id else None
+        stored = save_graph(database, run_id, plan.fingerprint, built, verdict) if run_id else None
     if stored is None:
-        return JobGraph.of(built)
-    supports = partial(load_supports, database, stored)
-    return replace(JobGraph.of(built), stored=stored, supports=supports)
+        return graph
+    return replace(graph, stored=stored, supports=partial(load_supports, database, stored))
 
 
 def earlier_graph(
@@ -86,4 +90,5 @@ def _reused(database: Database, stored: StoredGraph, keys: pa.Array) -> JobGraph
         is_reused=True,
         load=cache(partial(load_graph, database, stored)),
         supports=supports,
+        learned=stored.learned,
     )

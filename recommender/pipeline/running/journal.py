@@ -50,10 +50,11 @@ class Journal:
         extra = self._context | {"stage": name, "seconds": seconds, "counts": counts}
         logger.info("%s", f"{name:8}{seconds:6.1f} s  {listed}".rstrip(), extra=extra)
 
-    def note(self, *notes: str | None) -> None:
+    def note(self, *notes: str | None, is_warning: bool = True) -> None:
         for note in filter(None, notes):
             self.notes.append(note)
-            logger.warning("%s", note, extra=self._context)
+            level = logging.WARNING if is_warning else logging.INFO
+            logger.log(level, "%s", note, extra=self._context)
 
     def save(self) -> None:
         if self.run_id is not None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from recommender.catalogue import Catalogue
 from recommender.errors import RecommenderError
-from recommender.lists.next_items import ItemFilters
+from recommender.lists.next_items.ranking import ItemFilters
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import Workers, processes, threads
 from recommender.pipeline.job.settings import Job
@@ -16,6 +16,7 @@ from recommender.pipeline.running.checks import (
     require_storable_keys,
     sharp_falls,
     source_counts,
+    which_score,
 )
 from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
@@ -68,6 +69,10 @@ class Stages:
             counts["items"] = len(graph.keys)
             counts["edges_reused" if graph.is_reused else "edges"] = graph.edge_count
         self.journal.note(*lacking_edges(source, graph.edge_count))
+        if self.job.settings.next.learn:
+            is_rerun = stored_graph_id is not None
+            note, is_learned = which_score(self.job.settings.next, graph.learned, is_rerun=is_rerun)
+            self.journal.note(note, is_warning=not is_learned)
         return graph
 
     def search(self, source: SourceData, graph: JobGraph) -> Searched:

@@ -1,5 +1,6 @@
 """Store and load graphs. Each gets partitions of its own, filled and indexed in one transaction."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from psycopg.rows import class_row
 from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
+from psycopg.types.json import Jsonb
 
 from recommender.cohesion.edges import Edges
+from recommender.lists.next_items.learned_score import LearnedScore
+from recommender.lists.next_items.verdict import Verdict
 from recommender.paths.graph import Graph
 from recommender.paths.item_graph import ItemGraph
-from recommender.store.bulk import fill_new_table, read_table, write_table
+from recommender.store.bulk import array_literals, fill_new_table, read_table, write_table
 from recommender.store.server.database import (
     Connection,
     Database,
@@ -28,6 +32,7 @@ _EDGE_SCHEMA = pa.schema(
     {"source": pa.int32(), "target": pa.int32(), "weight": pa.float64(), "support": pa.int32()}
 )
 _INDEXES = {"nodes": ("node", "item", "hash"), "edges": ("weight", "source", "target")}
+_NODES_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -37,13 +42,20 @@ class StoredGraph:
     node_count: int
     edge_count: int
     cost_names: list[str]
+    learned: dict[str, Any] | None
 
 
 def partition(kind: str, graph_id: int) -> Identifier:
     return Identifier("recommender", f"{kind}_{graph_id}")
 
 
-def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGraph) -> StoredGraph:
+def save_graph(
+    database: Database,
+    run_id: int,
+    fingerprint: str,
+    built: ItemGraph,
+    verdict: Verdict | None = None,
+) -> StoredGraph:
     graph = built.graph
     with database.transaction() as connection:
         set_local(connection, maintenance_work_mem="256MB")
@@ -56,12 +68,13 @@ def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGra
             node_count=graph.node_count,
             edge_count=graph.edge_count,
             cost_names=list(graph.columns),
+            learned=Jsonb(verdict.record) if verdict else None,
         )
         assert stored is not None
         persistence = SQL("unlogged" if publishes_new_tables(connection) else "")
         connection.execute(_statement("create_partitions", stored.id, persistence=persistence))
-        nodes = pa.table({"node": np.arange(graph.node_count), "item": built.keys})
-        write_table(connection, partition("nodes", stored.id), nodes)
+        for nodes in _node_rows(built.keys, verdict.score if verdict else None):
+            write_table(connection, partition("nodes", stored.id), nodes)
         columns: dict[str, Any] = dict(zip(_EDGE_SCHEMA.names, built.edges, strict=True))
         if graph.columns:
             columns["costs"] = np.column_stack(list(graph.columns.values()))
@@ -73,6 +86,29 @@ def save_graph(database: Database, run_id: int, fingerprint: str, built: ItemGra
         connection.execute(_statement("attach_partitions", stored.id, owner=owner))
         connection.execute(_SQL["use"], {"id": stored.id, "run_id": run_id})
     return stored
+
+
+def _node_rows(keys: pa.Array, score: LearnedScore | None) -> Iterator[pa.Table]:
+    """A learned score's edges go in their source's row, so that one look-up reads them all."""
+    nodes = pa.table({"node": np.arange(len(keys)), "item": keys})
+    if score is None:
+        yield nodes
+        return
+    nodes = nodes.append_column("repeat_gain", pa.array(score.repeat_gains))
+    by_edge = {
+        "targets": score.edges.indices,
+        "weights": score.edges.data,
+        "last_gains": score.last_gains,
+        "earlier_gains": score.earlier_gains,
+    }
+    for start in range(0, len(keys), _NODES_AT_ONCE):
+        rows = nodes.slice(start, _NODES_AT_ONCE)
+        bounds = score.edges.indptr[start : start + len(rows) + 1]
+        offsets = pa.array(bounds - bounds[0], pa.int32())
+        for name, values in by_edge.items():
+            own = pa.array(values[bounds[0] : bounds[-1]])
+            rows = rows.append_column(name, array_literals(offsets, own))
+        yield rows
 
 
 def adopt_matching_graph(database: Database, run_id: int, fingerprint: str) -> StoredGraph | None:

@@ -1,8 +1,8 @@
 -- name: register
-insert into recommender.graphs (job, fingerprint, directed, node_count, edge_count, cost_names)
-select job, %(fingerprint)s, %(directed)s, %(node_count)s, %(edge_count)s, %(cost_names)s
+insert into recommender.graphs (job, fingerprint, directed, node_count, edge_count, cost_names, learned)
+select job, %(fingerprint)s, %(directed)s, %(node_count)s, %(edge_count)s, %(cost_names)s, %(learned)s
 from recommender.runs where id = %(run_id)s
-returning id, directed, node_count, edge_count, cost_names;
+returning id, directed, node_count, edge_count, cost_names, learned;
 
 -- name: create_partitions
 -- Not LIKE the parents: that would lock them for as long as the graph takes to write.
@@ -10,7 +10,12 @@ returning id, directed, node_count, edge_count, cost_names;
 create {persistence} table {nodes} (
     graph_id integer not null default {id} check (graph_id = {id}),
     node integer not null,
-    item text not null
+    item text not null,
+    repeat_gain real,
+    targets integer[],
+    weights real[],
+    last_gains real[],
+    earlier_gains real[]
 ) with (autovacuum_enabled = false);
 create {persistence} table {edges} (
     graph_id integer not null default {id} check (graph_id = {id}),
@@ -30,7 +35,7 @@ create index {nodes_by_hash} on {nodes} using hash (item collate "C");
 create index {edges_by_weight} on {edges} (weight, source, target) with (fillfactor = 100);
 create index {edges_by_source} on {edges} (source, weight, target) with (fillfactor = 100);
 create index {edges_by_target} on {edges} (target, weight, source) with (fillfactor = 100);
-analyze {nodes}, {edges} (graph_id, source, target, support, weight);
+analyze {nodes} (graph_id, node, item), {edges} (graph_id, source, target, support, weight);
 
 -- name: owner
 select pg_get_userbyid(relowner) from pg_class where oid = 'recommender.graph_edges'::regclass;
@@ -47,7 +52,7 @@ alter table recommender.graph_edges attach partition {edges} for values in ({id}
 coalesce(pg_relation_size(to_regclass('recommender.nodes_' || id)) >= least(node_count, 1), false);
 
 -- name: by_fingerprint
-select id, directed, node_count, edge_count, cost_names
+select id, directed, node_count, edge_count, cost_names, learned
 from recommender.graphs
 where fingerprint = %(fingerprint)s and job = (select job from recommender.runs where id = %(run_id)s)
   and {is_intact}
@@ -56,12 +61,12 @@ limit 1
 for key share;
 
 -- name: by_id
-select id, directed, node_count, edge_count, cost_names
+select id, directed, node_count, edge_count, cost_names, learned
 from recommender.graphs where id = %(id)s and {is_intact}
 for key share;
 
 -- name: readable
-select id, directed, node_count, edge_count, cost_names
+select id, directed, node_count, edge_count, cost_names, learned
 from recommender.graphs where id = %(id)s and {is_intact};
 
 -- name: use

@@ -1,21 +1,30 @@
 """The trials of `next_items`, its answers to them, and those of the methods it is compared with."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from recommender.cohesion.sessions import Sessions
 from recommender.lists.audiences.trials import Trials, as_openings, known_plays
 from recommender.lists.inputs import History, Inputs
-from recommender.lists.next_items import MOST_ITEMS, ItemFilters, next_items
+from recommender.lists.next_items.learning import learn
+from recommender.lists.next_items.ranking import MOST_ITEMS, ItemFilters, next_items
+from recommender.lists.next_items.verdict import Verdict, fitted_with
 from recommender.lists.profiles import NO_NODES, Profile
 from recommender.lists.settings import WeighedListSettings
 from recommender.tuning.evaluation.baselines import Baselines, sequential_rules
 from recommender.tuning.evaluation.judge import Answers
 
+logger = logging.getLogger(__name__)
+
 NEXT_ITEMS = 20  # The field reports hit rate and MRR at 20.
 OPENINGS_PER_SESSION = 20
+
+# The latest for each graph in use, so that the answers with and without repeats share one fit.
+_verdicts = WeakKeyDictionary[Inputs, Verdict]()
 
 
 def next_item_trials(known: History, held_out: Sessions, sample: int) -> Trials:
@@ -35,10 +44,27 @@ def next_item_answers(inputs: Inputs, settings: WeighedListSettings, *, repeats:
     plays = np.bincount(inputs.history.sessions.items, minlength=len(inputs.catalogue))
     plays *= inputs.history.sessions.played_by_at_least(settings.cohesion.min_users)
     filters, openings = ItemFilters.of(settings.rules, inputs.catalogue, plays), inputs.playlists
+    score = _verdict(inputs, settings).score if settings.next.learn else None
     ranked = next_items(
-        inputs.graph, filters, settings.next, openings.sessions, NEXT_ITEMS, repeats=repeats
+        inputs.graph,
+        filters,
+        settings.next,
+        openings.sessions,
+        NEXT_ITEMS,
+        repeats=repeats,
+        score=score,
     )
     return dict(zip(openings.session_keys.to_pylist(), ranked, strict=False))
+
+
+def _verdict(inputs: Inputs, settings: WeighedListSettings) -> Verdict:
+    """As a run on the known plays would reach it."""
+    assert inputs.history is not None
+    verdict = _verdicts.get(inputs)
+    if verdict is None or verdict.settings != fitted_with(settings.next):
+        verdict = learn(inputs.graph, inputs.history.sessions, settings.cohesion, settings.next)
+        _verdicts[inputs] = verdict
+    return verdict
 
 
 def next_item_rivals(
@@ -48,9 +74,13 @@ def next_item_rivals(
     assert inputs.history is not None
     assert inputs.playlists is not None
     yield "job, no repeats", next_item_answers(inputs, settings, repeats=False)
+    plain = settings.changed({"next.learn": False})
+    if settings.next.learn:
+        logger.info("%s", _verdict(inputs, settings).note)
+        yield "job, not learned", next_item_answers(inputs, plain, repeats=True)
     yield (
         "last play only",
-        next_item_answers(inputs, settings.changed({"next.memory": 1}), repeats=True),
+        next_item_answers(inputs, plain.changed({"next.memory": 1}), repeats=True),
     )
     baselines, openings = replace(Baselines.of(inputs, settings), size=NEXT_ITEMS), inputs.playlists
     latest = openings.sessions.items[openings.sessions.offsets[1:] - 1]
