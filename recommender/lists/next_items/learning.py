@@ -53,6 +53,8 @@ def learn(
     workers: Workers = threads,
 ) -> Verdict:
     """`graph` is what `cohesion` makes of the `sessions`."""
+    if not graph.edge_count:
+        return Verdict.plain(settings, "the graph has no edges")
     sessions = sessions.select(~oversized(sessions, cohesion))
     fitted = _fit_and_check(sessions, cohesion, settings, workers)
     if isinstance(fitted, str):
@@ -91,8 +93,9 @@ def _fit_and_check(
     if not weights.any():
         return "four fifths of the sessions give no edge"
     graph = Graph(known.item_count, sources, targets, weights, cohesion.is_directed)
-    # Measures differ in scale, and ln(1 + weight) should bend below most weights.
-    unit = float(np.median(weights[weights > 0])) / 3
+    # Measures differ in scale, and ln(1 + weight) should bend below most weights. The floor is for
+    # a half-life that has faded most of them, since the others must still fit a float32.
+    unit = float(max(np.median(weights) / 3, weights.max() / 1e6))
     features = Features.of(_edges(graph, settings, unit), known, cohesion, workers)
     if (fitted := _fit(features, to_fit, settings, unit)) is None:
         return "no held-out play is among the candidates"

@@ -77,9 +77,9 @@ def test_a_score_that_fits_its_own_plays_and_no_others_is_dropped():
     [
         (habits(1), {}, "only 0 plays to predict"),
         (habits(100), {}, "plays to predict, not 200"),
-        (habits(size=1), {}, "only 0 plays to predict"),
-        (habits(), {"max_session_size": 11}, "only 0 plays to predict"),
-        (habits(), {"min_support": 10_000}, "give no edge"),
+        ([[0, 1], *habits()], {"max_session_size": 11}, "only 0 plays to predict"),
+        (habits(), {"min_support": 10_000}, "has no edges"),
+        ([*habits(480, size=1), *habits(120)], {}, "give no edge"),
         (habits(10, 300), {}, "not clearly better"),  # one session is no sample
     ],
 )
