@@ -1,1 +1,1 @@
-"""Benchmarks of what goes on from a session: next_items, continuation and ordering."""
+"""Benchmarks of what goes on from a session: next_items and ordering."""

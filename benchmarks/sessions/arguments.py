@@ -14,8 +14,13 @@ import pyarrow as pa
 from benchmarks.bench import fresh_bench
 from benchmarks.search.section import figure, table
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
-from recommender.lists.next_items import MOST_ITEMS, ItemFilters
+from recommender.cohesion.sessions import Sessions
+from recommender.lists.next_items.learned_score import Candidates, LearnedScore
+from recommender.lists.next_items.ranking import MOST_ITEMS, ItemFilters, heaviest_edges
+from recommender.lists.next_items.verdict import Verdict
 from recommender.lists.recommendations import tabulate
+from recommender.lists.settings import NextSettings
+from recommender.paths.graph import Graph
 from recommender.paths.item_graph import keyed_graph
 from recommender.store.graphs.storage import save_graph
 from recommender.store.lists.publishing import finish_run
@@ -25,12 +30,18 @@ from recommender.store.server.database import Connection, Database
 MOST_TIMES = 5
 ROUNDS, TURN_SECONDS = 7, 0.2
 BASELINE = "1,000 known keys"
-GRAPHS = {"small": (400, 400), "large": (200_000, 5_000_000)}  # nodes and edges
+GRAPHS = {  # nodes, edges, and whether the score is learned
+    "small": (400, 400, False),
+    "large": (200_000, 5_000_000, False),
+    "small, learned": (400, 400, True),
+    "large, learned": (200_000, 5_000_000, True),
+}
 
 # The least that a PL/pgSQL function can spend on finding the end of its argument.
 _CONTROL = """
-    create function pg_temp.control(job text, played text[], n integer) returns integer
-    language plpgsql as 'begin return octet_length(played[array_upper(played, 1)]); end'
+    create function pg_temp.control(job text, played text[], n integer, repeats boolean)
+    returns integer language plpgsql
+    as 'begin return octet_length(played[array_upper(played, 1)]); end'
 """
 
 
@@ -39,6 +50,7 @@ class Call:
     played: str  # an array's literal
     n: int = 10
     job: str | None = None  # if not the graph's
+    repeats: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,7 +86,7 @@ def compare(database: Database) -> str:
         for name, cost in costs["large"].items()
     ]
     milliseconds = ["Receiving, ms", "Control, ms", "Small, ms", "Large, ms"]
-    text = table(["Argument", *milliseconds, "Small, times", "Large, times"], rows)
+    text = table(["Argument", *milliseconds, *(f"Times: {job}" for job in GRAPHS)], rows)
     if dear := [name for name, ratios in times.items() if max(ratios) > MOST_TIMES]:
         raise SystemExit(f"{text}\n\nOver {MOST_TIMES} times the baseline: {'; '.join(dear)}")
     return text
@@ -86,6 +98,7 @@ def _calls(keys: list[str]) -> dict[str, Call]:
     longest = [key.ljust(250, "x") for key in unknown]
     return {
         BASELINE: Call(_array(known)),
+        "The same, with `repeats`": Call(_array(known), repeats=True),
         "1,000 unknown keys": Call(_array(unknown)),
         "1,000 nulls": Call(_array(["NULL"] * MOST_ITEMS)),
         "The node with most edges, 1,000 times": Call(_array(keys[:1] * MOST_ITEMS)),
@@ -95,6 +108,9 @@ def _calls(keys: list[str]) -> dict[str, Call]:
         "1,000 known keys, `n` = 1,000": Call(_array(known), 1_000),
         "10 known keys, 990 unknown, `n` = 1,000": Call(_array(known[:10] + unknown[10:]), 1_000),
         "The same, with unknown keys of 250 bytes": Call(_array(known[:10] + longest[10:]), 1_000),
+        "100 known keys, 900 of those, `n` = 1,000, `repeats`": Call(
+            _array(known[:100] + longest[100:]), 1_000, repeats=True
+        ),
         "1,000,000 unknown keys": Call(_array(unknown * 1_000)),
         "1,000 keys of 20 kB": Call(_array(key.ljust(20_000, "x") for key in unknown)),
         "One key of 20 MB": Call(_array(["x" * 20_000_000])),
@@ -106,7 +122,7 @@ def _array(entries: Iterable[str]) -> str:
     return "{" + ",".join(entries) + "}"
 
 
-def _publish(database: Database, job: str, nodes: int, edges: int) -> list[str]:
+def _publish(database: Database, job: str, nodes: int, edges: int, learns: bool) -> list[str]:
     """A random undirected graph, whose first node is joined to all others. Returns its keys."""
     rng = np.random.default_rng(0)
     keys = pa.array([f"item-{node:06}" for node in range(nodes)])
@@ -115,10 +131,25 @@ def _publish(database: Database, job: str, nodes: int, edges: int) -> list[str]:
     graph = keyed_graph(sources, targets, weights, directed=False, objective="heaviest")
     filters = ItemFilters(np.ones(nodes, np.bool_), rng.permutation(nodes)[: 2 * MOST_ITEMS])
     catalogue = Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
-    with live_run(database, job, {}) as run_id:
-        save_graph(database, run_id, job, graph)
+    settings = NextSettings(learn=learns)
+    verdict = (
+        Verdict.learned(settings, "", _random_score(graph.graph, settings)) if learns else None
+    )
+    with live_run(database, job, {"next": settings.model_dump()}) as run_id:
+        save_graph(database, run_id, job, graph, verdict)
         finish_run(database, job, run_id, tabulate([]), catalogue, None, filters)
     return [key.as_py() for key in keys]
+
+
+def _random_score(graph: Graph, settings: NextSettings) -> LearnedScore:
+    """A call's work does not depend on the values."""
+    rng = np.random.default_rng(0)
+    edges = heaviest_edges(graph, settings.neighbours).astype(np.float32)
+    history = Sessions(graph.node_count, np.zeros(1, np.int32), np.arange(2))
+    names = Candidates.of(edges, history, settings).terms(edges.data)
+    last, earlier = rng.random((2, edges.nnz), np.float32)
+    repeat = rng.random(graph.node_count, np.float32)
+    return LearnedScore(edges, last, earlier, repeat, {name: rng.random() for name in names})
 
 
 def _costs(database: Database, job: str, calls: dict[str, Call]) -> dict[str, Cost]:
@@ -140,10 +171,10 @@ def _milliseconds(
     connection: Connection, function: str, job: str, call: Call
 ) -> tuple[float, float]:
     """Declaring a cursor receives the arguments, and moving it runs the function."""
-    declare = f"declare answer cursor for select * from {function}(%s, %s::text[], %s)"
+    declare = f"declare answer cursor for select * from {function}(%s, %s::text[], %s, %s)"
     with connection.transaction(force_rollback=True):
         started = _server_clock(connection)
-        connection.execute(declare, [call.job or job, call.played, call.n])
+        connection.execute(declare, [call.job or job, call.played, call.n, call.repeats])
         received = _server_clock(connection)
         with suppress(psycopg.errors.InvalidParameterValue):
             connection.execute("move all in answer")

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from benchmarks.bench import Bench, fresh_bench
 from benchmarks.data import DATA
 from benchmarks.search.section import table
+from benchmarks.sessions.next_item import without_learning
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.recommendations import tabulate
 from recommender.paths.item_graph import ItemGraph
@@ -28,13 +29,14 @@ def measure() -> str:
     histories = [plays[start : start + PLAYS].tolist() for start in starts]
     with fresh_bench() as bench:
         job = bench.job_from_init("radio", DATA / "radio/plays.csv.gz", "next")
+        job = without_learning(job, "radio")
         edges = bench.run("run", job).stage("graph")["counts"]["edges"]
         dice = job.with_stem("dice")
         dice.write_text(f'source.dataset = "radio"\npaths.per = "request"\n{_DICE}')
         graph_id = bench.run("run", dice).output["graph_id"]
         keys, own = load_keys(bench.database, graph_id), load_edges(bench.database, graph_id)
         cases = {
-            "`init --for next` on radio": ("radio", edges, histories),
+            "`init --for next` on radio, plain": ("radio", edges, histories),
             "Dice on radio, undirected": ("dice", len(own.weights), histories),
         }
         results = {

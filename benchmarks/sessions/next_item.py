@@ -1,6 +1,8 @@
-"""Hit rate and MRR of the SQL function, over every prefix of the published test sessions."""
+"""Hit rate and MRR of next_items: plain, plain and tuned, and learned."""
 
-from concurrent.futures import ThreadPoolExecutor
+import re
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,12 @@ from benchmarks.data import DATA
 from benchmarks.search.section import table
 
 TUNING_SECONDS = 90
+PLAYS = {
+    "radio": "radio/plays.csv.gz",
+    "setlists": "setlists/plays.csv.gz",
+    "nowplaying": "nowplaying/train.csv.gz",
+    "diginetica": "diginetica/train.csv.gz",
+}
 # Wang et al. (SIGIR 2020), on the same splits.
 QUOTED = {
     "nowplaying": {"Item-KNN": "15.94 / 4.91", "SR-GNN": "18.87 / 7.47", "GCE-GNN": "22.37 / 8.40"},
@@ -27,36 +35,55 @@ left join lateral recommender.next_items(%(job)s, (%(session)s::text[])[: place 
 """
 
 
+class Score(NamedTuple):
+    prefixes: int
+    hit_rate: float
+    mrr: float
+
+
 def measure() -> str:
-    rows = []
-    for name, quoted in QUOTED.items():
+    rows, quotes = [], []
+    for name, file in PLAYS.items():
         with fresh_bench() as bench:
-            job = bench.job_from_init(name, DATA / name / "train.csv.gz", "next")
-            changes = bench.run("tune", job, "--write", f"--time-limit={TUNING_SECONDS}").output[
-                "changes"
-            ]
-            bench.run("run", job)
-            ranks = _ranks(bench, name)
-        hits, reciprocals = (
-            100.0 * (ranks > 0),
-            np.divide(100, ranks, where=ranks > 0, out=0.0 * ranks),
-        )
-        ours = f"{hits.mean():.2f} / {reciprocals.mean():.2f}"
-        tuned = ", ".join(f"`{key}` {change['after']}" for key, change in changes.items())
-        rows.append([name, f"{len(ranks):,}", ours, *quoted.values(), tuned or "nothing"])
-    return table(
-        ["Data", "Prefixes", "`next_items`", *QUOTED["nowplaying"], "What `tune` changed"], rows
+            learned = bench.job_from_init(name, DATA / file, "next")
+            plain, tuned = (without_learning(learned, stem) for stem in ("plain", "tuned"))
+            tuning = bench.run("tune", tuned, "--write", f"--time-limit={TUNING_SECONDS}").output
+            score = _on_published_split if name in QUOTED else _on_test_split
+            scores = [score(bench, name, job) for job in (plain, tuned, learned)]
+        cells = [f"{100 * each.hit_rate:.2f} / {100 * each.mrr:.2f}" for each in scores]
+        gains = f"{scores[2].hit_rate / scores[1].hit_rate - 1:+.1%}"
+        gains += f" / {scores[2].mrr / scores[1].mrr - 1:+.1%}"
+        changes = ", ".join(f"`{key}` {each['after']}" for key, each in tuning["changes"].items())
+        rows.append([name, f"{scores[2].prefixes:,}", *cells, gains, changes or "nothing"])
+        if name in QUOTED:
+            quotes.append([name, *QUOTED[name].values()])
+    ours = ["Plain", "Plain, tuned", "Learned", "Learned over tuned", "What `tune` changed"]
+    return "\n\n".join(
+        [table(["Data", "Prefixes", *ours], rows), table(["Data", *QUOTED["nowplaying"]], quotes)]
     )
 
 
-def _ranks(bench: Bench, name: str) -> np.ndarray:
+def without_learning(job: Path, stem: str) -> Path:
+    """A copy of the job file, less the key `next.learn`."""
+    copy = job.with_stem(stem)
+    copy.write_text(re.sub(r"(?m)^learn = .*\n", "", job.read_text()))
+    return copy
+
+
+def _on_test_split(bench: Bench, _name: str, job: Path) -> Score:
+    found = bench.run("evaluate", job, "--split=test").output
+    card = found["scorecards"][0]
+    return Score(found["trials"], card["hit_rate"]["value"], card["mrr"]["value"])
+
+
+def _on_published_split(bench: Bench, name: str, job: Path) -> Score:
+    """In SQL, over every prefix."""
+    bench.run("run", job)
     plays = pd.read_csv(DATA / name / "test.csv.gz", dtype={"item": str})
-    sessions = plays.groupby("session")["item"].agg(list).tolist()
-
-    def of(some: list[list[str]]) -> list[int]:
-        with bench.database.autocommit() as connection:
-            results = (connection.execute(_RANKS, {"job": name, "session": each}) for each in some)
-            return [rank for rows in results for (rank,) in rows]
-
-    with ThreadPoolExecutor(2) as threads:
-        return np.concatenate(list(threads.map(of, [sessions[::2], sessions[1::2]])))
+    with bench.database.autocommit() as connection:
+        results = (
+            connection.execute(_RANKS, {"job": job.stem, "session": session})
+            for session in plays.groupby("session")["item"].agg(list)
+        )
+        ranks = np.array([rank for rows in results for (rank,) in rows])
+    return Score(len(ranks), float(np.mean(ranks > 0)), np.sum(1 / ranks[ranks > 0]) / len(ranks))
