@@ -78,6 +78,8 @@ class JobSettings(WeighedListSettings):
             raise ValueError("graph.coordinates gives distances, which cannot be directed")
         if (audience.reads_plays or not paths.makes_lists) and paths.objective != "heaviest":
             raise ValueError(f'paths.per = "{paths.per}" needs paths.objective = "heaviest"')
+        if self.next.learn and paths.objective != "heaviest":
+            raise ValueError('next.learn needs paths.objective = "heaviest"')
         if graph.group_by and (needing := self._keys_that_need_items):
             raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
         if self.rules.known_only and not (source.dataset or source.items_query):
@@ -137,6 +139,8 @@ class JobSettings(WeighedListSettings):
         """What a run has to have compiled."""
         paths, measure = self.paths, self.cohesion.measure
         modules = [f"cohesion.{measure}"] if measure in ("transition", "slim") else []
+        if self.next.learn and measure != "transition":
+            modules.append("cohesion.transition")
         if paths.algorithm == "auto" and paths.makes_lists:
             modules += audience_for(paths).kernel_modules
         return modules + ["lists.ranker.products"] * self.scores.ranker

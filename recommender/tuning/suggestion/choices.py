@@ -193,6 +193,7 @@ def _next(survey: Survey) -> Choices:
         smoothing = Choice(20, "rare items borrow from their neighbours")
         choices.setdefault("cohesion.smoothing", smoothing)
         choices["cohesion.damping"] = Choice(0.2, "hits weigh less")
+        choices["next.learn"] = Choice(True, "fit the score, and use it if it beats the plain one")
     return choices | {
         "next.decay": Choice(0.7, "each earlier play counts this much of the next"),
         "next.repeat_bonus": Choice(
