@@ -18,6 +18,7 @@ nav:
       - guides/own-tables.md
       - guides/python.md
       - guides/lists.md
+      - guides/home-page.md
       - guides/continue.md
       - guides/sql-recipes.md
       - guides/export-and-report.md

@@ -82,6 +82,7 @@ class Inputs:
     out, under the `owner_key` of the lists that had them. `now` is what "recent" counts back from.
     An item that `is_private` was played by too few users for the fallback to offer it to others.
     `cohesion` says how the graph was made from the history, unless it came ready-made.
+    `feedback` has rows of `FEEDBACK_SCHEMA`, and `earlier` what `variety.renew` remembers.
     """
 
     graph: Graph
@@ -94,6 +95,8 @@ class Inputs:
     given_popularity: NDArray[np.int64] | None = None
     is_private: NDArray[np.bool_] | None = None
     cohesion: CohesionSettings | None = None
+    feedback: pa.Table | None = None
+    earlier: pa.Table | None = None
 
     @property
     def popularity(self) -> NDArray[np.int64]:

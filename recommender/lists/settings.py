@@ -20,6 +20,7 @@ from recommender.settings import Duration, Key, Settings, or_range
 
 NO_LISTS = "request"  # as `paths.per`: the job publishes only its graph, for `next_items`
 MOST_SIZES = 100  # Each is a search of its own.
+MOST_MIXES = 12
 
 Size = Annotated[int | list[int], or_range(Annotated[int, Field(ge=2, le=MAX_LENGTH + 1)])]
 
@@ -39,6 +40,7 @@ class PathSettings(Settings):
     end: Key | None = None
     per: str | None = None  # The audiences check it, and their own keys.
     group: str | None = None
+    own_share: float | None = Field(default=None, gt=0, le=1)
     seeds: int | None = Field(default=None, ge=1, le=10**9)
     candidates: int = Field(default=100, ge=2, le=100_000)
     effort: float = Field(default=1, gt=0, le=10**6)
@@ -105,6 +107,13 @@ class PersonalSettings(Settings):
     skip_recent: Duration | None = None
     memory: int = Field(default=50, ge=1, le=10**9)
     decay: float = Field(default=1, gt=0, le=1)
+    mixes: int = Field(default=1, ge=1, le=MOST_MIXES)
+    new_by: str | None = None
+    reasons: bool = False
+
+
+class VarietySettings(Settings):
+    renew: float = Field(default=0, ge=0, le=1)
 
 
 class NextSettings(Settings):
@@ -115,6 +124,7 @@ class NextSettings(Settings):
     neighbours: int = Field(default=100, ge=1, le=1_000)
     repeat_bonus: float = Field(default=0.05, ge=0, le=10**6)
     learn: bool = False
+    spacing: bool = False
 
 
 class ListSettings(Settings):
@@ -122,6 +132,7 @@ class ListSettings(Settings):
     rules: RuleSettings = RuleSettings()
     scores: ScoreSettings = ScoreSettings()
     personal: PersonalSettings = PersonalSettings()
+    variety: VarietySettings = VarietySettings()
     next: NextSettings = NextSettings()
 
     @model_validator(mode="after")
@@ -130,10 +141,13 @@ class ListSettings(Settings):
         extras = [f"rules.{key}" for key in self.rules.keys_in_force]
         extras += ["[scores]"] * self.scores.scores_every_list + ["paths.per"] * bool(paths.per)
         extras += ["a range of sizes"] * paths.has_size_range
+        extras += ["variety.renew"] * bool(self.variety.renew)
         if extras and paths.algorithm != "auto":
             raise ValueError(f'{extras[0]} needs algorithm = "auto", not {paths.algorithm!r}')
         if not paths.makes_lists:
-            unused = [f"rules.{key}" for key in self.rules.keys_in_force if key not in FILTERS]
+            obeyed = (*FILTERS, *("spacing", "distinct_by") * self.next.spacing)
+            unused = [f"rules.{key}" for key in self.rules.keys_in_force if key not in obeyed]
+            unused += ["variety.renew"] * bool(self.variety.renew)
             if unused:
                 raise ValueError(
                     f'{unused[0]} is about lists, and paths.per = "request" makes none'

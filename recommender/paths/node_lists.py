@@ -1,7 +1,7 @@
 """Lists of nodes as flat arrays. Kernels take them, yet making them needs no Numba."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,18 +42,40 @@ class NodeLists(NamedTuple):
         return cls.from_pairs(codes >> 32, codes & 0xFFFFFFFF, len(parts[0].first) - 1)
 
     @classmethod
+    def of_rows(cls, matrix: Any) -> "NodeLists":
+        """The columns of each row's entries, from a SciPy matrix."""
+        rows = matrix.tocsr()
+        return cls(rows.indptr.astype(np.int64), rows.indices.astype(np.int32))
+
+    @classmethod
+    def merged(cls, parts: Sequence["NodeLists"], paces: Sequence[float] = ()) -> "NodeLists":
+        """List by list, the nodes of one part after another's, each where it first comes.
+
+        With `paces`, the parts are interleaved instead: a node's turn is its place times the pace.
+        """
+        codes = np.concatenate([part.codes for part in parts])
+        turns = [part.places * pace for part, pace in zip(parts, paces, strict=False)]
+        codes = codes[np.lexsort(([np.concatenate(turns)] if paces else []) + [codes >> 32])]
+        codes = codes[np.sort(np.unique(codes, return_index=True)[1])]
+        return cls.from_pairs(codes >> 32, codes & 0xFFFFFFFF, len(parts[0].first) - 1)
+
+    @classmethod
     def empty(cls, count: int) -> "NodeLists":
         return cls(np.zeros(count + 1, np.int64), np.zeros(0, np.int32))
 
     @property
+    def sizes(self) -> NDArray[np.int64]:
+        return np.diff(self.first)
+
+    @property
     def owners(self) -> NDArray[np.int64]:
         """The number of each entry's list."""
-        return np.arange(len(self.first) - 1).repeat(np.diff(self.first))
+        return np.arange(len(self.first) - 1).repeat(self.sizes)
 
     @property
     def places(self) -> NDArray[np.int64]:
         """The place of each entry in its list, from 0."""
-        return np.arange(len(self.node)) - self.first[:-1].repeat(np.diff(self.first))
+        return np.arange(len(self.node)) - self.first[:-1].repeat(self.sizes)
 
     @property
     def codes(self) -> NDArray[np.int64]:
@@ -67,6 +89,13 @@ class NodeLists(NamedTuple):
 
     def keeping(self, chosen: NDArray[np.bool_]) -> "NodeLists":
         return NodeLists(np.append(0, np.cumsum(chosen))[self.first], self.node[chosen])
+
+    def without(self, others: "NodeLists") -> "NodeLists":
+        return self.keeping(~self.is_in(others))
+
+    def take(self, indexes: NDArray[np.integer]) -> "NodeLists":
+        entries = NodeLists.of_ranges(self.first[indexes], self.first[indexes + 1])
+        return NodeLists(entries.first, self.node[entries.node])
 
     def at(self, index: int) -> NDArray[np.int32]:
         return self.node[self.first[index] : self.first[index + 1]]

@@ -71,6 +71,12 @@ def _list_columns() -> list[sa.Column[Any]]:
             "Which lists bound, ratio and is_exact speak of: graph, candidates or none.",
             server_default="none",
         ),
+        _optional("label", Text, "The leading artists of a mix, with personal.mixes."),
+        _optional(
+            "because_items",
+            ARRAY(Text),
+            "With personal.reasons, the played item that did most for each item, or null.",
+        ),
     ]
 
 
@@ -131,6 +137,19 @@ _table(
     _required("weight", Double, "A strength, or a cost for lightest paths."),
     _row_id("edge_id"),
     sa.PrimaryKeyConstraint("dataset", "source", "edge_id"),
+)
+_table(
+    "feedback",
+    "Imported likes, skips, dislikes and bans, each of an item or of an attribute's value.",
+    _required("dataset", Text, "The dataset's name."),
+    _required("user_key", Text, "Who gave it; empty if the file named no user."),
+    _optional("item", Text, "The item's key."),
+    _optional("attribute", Text, "In place of an item, an attribute such as artist."),
+    _optional("value", Text, "That attribute's value."),
+    _required("kind", Text, "like, skip, dislike or ban."),
+    _optional("given_at", Moment, "When it was given."),
+    _row_id("feedback_id"),
+    sa.PrimaryKeyConstraint("dataset", "user_key", "feedback_id"),
 )
 
 # Graphs. Each has its own partitions, written once and dropped whole, so nothing bloats.
@@ -274,4 +293,23 @@ _table(
         "allowed", sa.LargeBinary, "A bit for each node that passes the filters; null if all do."
     ),
     _required("popular", ARRAY(Text), "The most played items that pass them, most played first."),
+)
+_table(
+    "run_bans",
+    "What next_items must not offer to each user.",
+    _required("run_id", BigInteger, "The run's id."),
+    _required("user_key", Text, "The user."),
+    _required("nodes", ARRAY(Integer), "The banned and disliked items, by their node numbers."),
+    sa.PrimaryKeyConstraint("run_id", "user_key"),
+)
+_table(
+    "run_variety",
+    "With variety.renew, what a run's lists had to differ from. A rerun reads it again.",
+    _required("run_id", BigInteger, "The run's id."),
+    _required("owner", Text, "The keys of the lists' owner, joined."),
+    _optional("user_key", Text, "The user among them."),
+    _required("rank", Integer, "That of a list that was published then, or 0 for resting items."),
+    _required("items", ARRAY(Text), "The list, or the items that left the lists, latest first."),
+    _row_id("variety_id"),
+    sa.PrimaryKeyConstraint("run_id", "variety_id"),
 )

@@ -11,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+from scipy import sparse
 
-from recommender.catalogue import Catalogue
+from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.columnar import map_distinct
 from recommender.lists.rules.matching import (
     guest_names,
@@ -39,11 +40,31 @@ _MOST_COMBINATIONS = 100
 def cap_per_value(
     catalogue: Catalogue, name: str, limit: int, asked_by: str = "rules.max_per"
 ) -> Caps:
-    """A guest counts towards their own cap, whether credited in the artist or in the title."""
-    members = _members(identities(catalogue, name, asked_by=asked_by))
-    if names_artists(name):
-        members = pa.concat_tables([members, _guests(catalogue, name, leads=members["text"])])
+    members = _credited(catalogue, name, asked_by)
     return _caps(np.array(members["node"]), _numbered(members["text"]), limit)
+
+
+def holders_of(catalogue: Catalogue, name: str, values: pa.Array) -> sparse.csr_array[np.bool_]:
+    """For each value as somebody wrote it, the items that have it as `max_per` sees them."""
+    written = pa.array([json.dumps({name: value}) for value in values.to_pylist()], pa.string())
+    titles = values if name.casefold() == "title" else pa.nulls(len(values), pa.string())
+    described = Catalogue(pa.table([values, titles, written], schema=ITEM_SCHEMA))
+    wanted = _members(identities(described, name, asked_by="")).rename_columns(["value", "text"])
+    members = _credited(catalogue, name, asked_by="")
+    if _ALBUM_NAME.fullmatch(name.casefold()):  # whose artist the value does not name
+        names = pc.list_element(pc.split_pattern(members["text"], " "), 0)
+        members = members.set_column(1, "text", names)
+    pairs = wanted.join(members, "text", join_type="inner")
+    entries = np.ones(len(pairs), np.bool_), (np.array(pairs["value"]), np.array(pairs["node"]))
+    return sparse.csr_array(entries, (len(values), len(catalogue)))
+
+
+def _credited(catalogue: Catalogue, name: str, asked_by: str) -> pa.Table:
+    """A guest counts as an artist, whether credited in the artist or in the title."""
+    members = _members(identities(catalogue, name, asked_by=asked_by))
+    if not names_artists(name):
+        return members
+    return pa.concat_tables([members, _guests(catalogue, name, leads=members["text"])])
 
 
 def space_values(catalogue: Catalogue, name: str, gap: int, size: int) -> Caps:

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
+from scipy import sparse
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError, did_you_mean
@@ -53,6 +54,13 @@ class Rulebook:
 
     def allowed_items(self, item_count: int) -> NDArray[np.bool_]:
         return reduce(np.logical_and, self.allowed.values(), np.ones(item_count, np.bool_))
+
+    def duplicates(self, item_count: int) -> sparse.csr_array[np.bool_] | None:
+        """Items by the groups of `distinct_by`, if it is set."""
+        if (caps := self.caps.get("rules.distinct_by")) is None:
+            return None
+        members = np.ones(len(caps.nodes), np.bool_), (caps.nodes, caps.groups)
+        return sparse.csr_array(members, (item_count, len(caps.limits)))
 
     def rule_against(self, node: int) -> str | None:
         """The first rule that leaves this item out of every list."""

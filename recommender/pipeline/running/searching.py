@@ -12,7 +12,6 @@ from recommender.catalogue import ITEM_SCHEMA, Catalogue
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import Inputs
-from recommender.lists.next_items.ranking import ItemFilters
 from recommender.lists.plan import compile_plan
 from recommender.lists.recommendations import Recommendations, from_search, tabulate
 from recommender.parallel import Progress, Workers
@@ -98,20 +97,12 @@ def inputs_of(settings: JobSettings, source: SourceData, graph: Graph, nodes: Ca
     private = history.private_items(settings.cohesion.min_users) if history else None
     graph = replace(graph, node_count=len(nodes))
     cohesion = settings.cohesion if source.edges is None else None
-    return Inputs(graph, nodes, history, source.seeds, is_private=private, cohesion=cohesion)
-
-
-def item_filters(
-    job: Job, source: SourceData, graph: JobGraph, catalogue: Catalogue
-) -> ItemFilters | None:
-    """For `next_items`. Where there are no plays, an item is as popular as it has edges."""
-    if job.settings.paths.objective != "heaviest":
-        return None
-    if source.history and not job.settings.graph.group_by:
-        history = source.history
-        counts = np.bincount(history.sessions.items, minlength=len(history.item_keys) + 1)
-        counts[:-1] *= history.sessions.played_by_at_least(job.settings.cohesion.min_users)
-        plays = counts[pc.index_in(graph.keys, history.item_keys).fill_null(-1).to_numpy()]
-    else:
-        plays = Inputs(graph.load(), catalogue).popularity
-    return ItemFilters.of(job.settings.rules, catalogue, plays)
+    return Inputs(
+        graph,
+        nodes,
+        history,
+        source.seeds,
+        is_private=private,
+        cohesion=cohesion,
+        feedback=None if settings.graph.group_by else source.feedback,
+    )

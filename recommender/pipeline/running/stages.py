@@ -21,7 +21,8 @@ from recommender.pipeline.running.checks import (
 from recommender.pipeline.running.graph_plan import plan_graph
 from recommender.pipeline.running.job_graph import JobGraph, earlier_graph, obtain_graph
 from recommender.pipeline.running.journal import Journal
-from recommender.pipeline.running.searching import Searching, item_filters
+from recommender.pipeline.running.searching import Searching
+from recommender.pipeline.running.serving import item_filters
 from recommender.store.lists.publishing import current_publication, finish_run
 from recommender.store.runs import retention
 from recommender.store.runs.records import get_run, published_run, stage_counts

@@ -20,11 +20,11 @@ delete from recommender.recommended_paths where job = %(job)s;
 insert into recommender.recommended_paths (
     job, run_id, created_at, {owner_columns}, rank, items, length,
     weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-    proof_scope
+    proof_scope, label, because_items
 )
 select job, run_id, created_at, {owner_columns}, rank, items, length,
        weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-       proof_scope
+       proof_scope, label, because_items
 from recommender.path_history where run_id = %(run_id)s
 order by {owner_columns}, rank;
 

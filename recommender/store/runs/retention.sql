@@ -14,7 +14,9 @@ with removed as (
     returning id
 ),
 lists as (delete from recommender.path_history where run_id in (select id from removed)),
-filters as (delete from recommender.run_filters where run_id in (select id from removed))
+filters as (delete from recommender.run_filters where run_id in (select id from removed)),
+bans as (delete from recommender.run_bans where run_id in (select id from removed)),
+variety as (delete from recommender.run_variety where run_id in (select id from removed))
 delete from recommender.run_items where run_id in (select id from removed);
 
 -- name: lock_graphs

@@ -19,8 +19,17 @@ from recommender.store.statements import load_statements
 _SQL = load_statements(__name__)
 
 # The tables that each kind of work writes to.
-IMPORTED = ("datasets", "items", "sessions", "session_items", "dataset_edges")
-LISTS = ("runs", "publications", "recommended_paths", "path_history", "run_items", "run_filters")
+IMPORTED = ("datasets", "items", "sessions", "session_items", "dataset_edges", "feedback")
+LISTS = (
+    "runs",
+    "publications",
+    "recommended_paths",
+    "path_history",
+    "run_items",
+    "run_filters",
+    "run_bans",
+    "run_variety",
+)
 GRAPHS = ("graphs", "graph_edges")
 SCHEDULES = ("schedules",)
 _UPDATED = ("datasets", "items", "runs", "publications", "schedules")

@@ -41,6 +41,7 @@ class SourceData:
     seeds: pa.Array | None
     notes: list[str]
     edge_costs: Mapping[str, pa.ChunkedArray] = field(default_factory=dict)
+    feedback: pa.Table | None = None
 
 
 def read_source(

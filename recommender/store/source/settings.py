@@ -14,6 +14,7 @@ class SourceSettings(Settings):
     edges_query: str | None = None
     items_query: str | None = None
     seeds_query: str | None = None
+    feedback_query: str | None = None
     session_gap: Duration | None = None
     lookback: Duration | None = None
     url_env: str | None = None
