@@ -33,9 +33,7 @@ def init(
     ] = None,
     use: Annotated[
         Use,
-        typer.Option(
-            "--for", help="Lists for everybody, each item, user or playlist; or next_items."
-        ),
+        typer.Option("--for", help="The kind of lists to make, or next_items."),
     ] = "playlists",
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,

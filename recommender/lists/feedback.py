@@ -57,7 +57,7 @@ class Feedback:
         if len(listeners) <= 1:
             is_theirs = (users < 0) | np.array(pc.is_in(rows["user"], listeners))
             users[is_theirs] = len(user_keys)
-        elif nobodys := np.count_nonzero(users < 0):
+        elif nobodys := int(np.count_nonzero(users < 0)):
             notes.append(f"Left out {counted(nobodys, 'row')} of feedback with no user.")
         subjects, holders = _subjects(rows, catalogue, notes)
         if (groups := book.duplicates(len(catalogue))) is not None:
@@ -85,7 +85,8 @@ class Feedback:
             holders.T.tocsr(),
             _matrix(bans, np.ones(len(bans), np.bool_), shape),
             factors,
-            *(_items(each, len(catalogue), shape[0]) for each in (likes, skips)),
+            _items(likes, len(catalogue), shape[0]),
+            _items(skips, len(catalogue), shape[0]),
             notes,
         )
 

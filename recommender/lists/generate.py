@@ -4,15 +4,19 @@ from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from recommender.lists.audiences.audience import Shared, Tally
+import numpy as np
+
+from recommender.lists.audiences.audience import Audience, Shared, Tally
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.inputs import Inputs
-from recommender.lists.plan import compile_plan
+from recommender.lists.plan import BANS, Plan, compile_plan
 from recommender.lists.recommendations import Recommendations, spooled
 from recommender.lists.searching.large import LargeSearches
 from recommender.lists.settings import ListSettings
+from recommender.lists.variety import Variety
 from recommender.parallel import Progress, Workers
+from recommender.wording import counted
 
 if TYPE_CHECKING:
     from recommender.lists.ranker.fitting import Fitted
@@ -32,31 +36,32 @@ def generate_lists(
 
     `fitted` is the job's ranker, from a caller who has fitted it to these inputs already.
     """
-    plan = compile_plan(settings, inputs.catalogue)
+    plan = compile_plan(settings, inputs.catalogue).with_feedback(inputs)
+    if settings.paths.algorithm != "auto" and BANS in plan.book.allowed:
+        inputs, plan = _without_banned_edges(inputs, plan)
     audience = audience_for(settings.paths)(inputs, plan)
+    variety = _variety(inputs, audience)
 
     if isinstance(audience, Personal):
-        # Imported here, because they load Numba, which the paper's algorithms do without.
-        from recommender.lists.scoring.closeness import Closeness
+        # Imported here, because it loads Numba, which the paper's algorithms do without.
         from recommender.lists.searching.batches import SmallSearches
 
-        fitted, weight = fitted or ranker_for(inputs, audience), settings.scores.closeness
-        if fitted and fitted.ranker:
-            scorer: Scorer = replace(fitted.ranker, weight=weight)
-        else:
-            scorer = Closeness(
-                plan.book.allowed_items(len(inputs.catalogue)), audience.taste, weight
-            )
-        search: SmallSearches | LargeSearches = SmallSearches(inputs, audience, scorer, workers)
+        fitted = fitted or ranker_for(inputs, audience)
+        scorer = _scorer(inputs, audience, fitted)
+        search: SmallSearches | LargeSearches
+        search = SmallSearches(inputs, audience, scorer, variety, workers)
     else:
         assert isinstance(audience, Shared)  # whose candidates are all the items of each part
-        search = LargeSearches(audience)
+        search = LargeSearches(audience, variety)
 
     tally = Tally()
     tables = search.lists(tally, progress)
     if settings.paths.fallback:
         tables = chain(tables, search.fallback_lists(tally))
     lists = audience.account(inputs, spooled(tables), tally, diagnose=diagnose)
+    if tally.less_fresh:
+        whose = f" for {counted(tally.less_fresh, audience.noun)}" if audience.noun else ""
+        lists.notes.append(f"variety.renew gave way{whose}, since there are too few items.")
     if fitted:
         lists.counts.update(fitted.counts)
         lists.notes.extend([] if fitted.ranker else [fitted.note])
@@ -71,3 +76,35 @@ def ranker_for(inputs: Inputs, audience: Personal) -> "Fitted | None":
     from recommender.lists.ranker.fitting import fit_ranker
 
     return fit_ranker(inputs, audience)
+
+
+def _scorer(inputs: Inputs, audience: Personal, fitted: "Fitted | None") -> "Scorer":
+    from recommender.lists.scoring.adjusted import WithFeatured, WithFeedback
+    from recommender.lists.scoring.closeness import Closeness
+
+    plan, weight = audience.plan, audience.plan.settings.scores.closeness
+    scorer: Scorer = Closeness(
+        plan.book.allowed_items(len(inputs.catalogue)), audience.taste, weight
+    )
+    if fitted and fitted.ranker:
+        scorer = replace(fitted.ranker, weight=weight)
+    if plan.settings.paths.own_share:
+        scorer = WithFeatured(scorer)
+    return WithFeedback(scorer, plan.feedback) if plan.feedback else scorer
+
+
+def _variety(inputs: Inputs, audience: Audience) -> Variety | None:
+    settings = audience.plan.settings
+    if not settings.variety.renew or inputs.earlier is None:
+        return None
+    owners, size = audience.owner_keys(np.arange(len(audience))), settings.paths.sizes[0]
+    return Variety(inputs.earlier, owners, inputs.catalogue.keys, settings.variety.renew, size)
+
+
+def _without_banned_edges(inputs: Inputs, plan: Plan) -> tuple[Inputs, Plan]:
+    """The paper's algorithms take no rules, so the banned items lose their edges instead."""
+    graph, allowed = inputs.graph, plan.book.allowed[BANS]
+    graph = graph.with_edges(allowed[graph.sources] & allowed[graph.targets])
+    private = ~allowed if inputs.is_private is None else inputs.is_private | ~allowed
+    inputs = replace(inputs, graph=graph, is_private=private)  # which keeps them from the fallback
+    return inputs, replace(plan, book=replace(plan.book, allowed={}))

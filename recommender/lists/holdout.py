@@ -48,8 +48,8 @@ def _sessions(sessions: Sessions, fold: int) -> Holdout:
 
 def _plays_of_each_user(sessions: Sessions, fold: int) -> Holdout:
     """Holding out whole sessions by date would leave few users on both sides."""
-    assert sessions.users is not None
-    users = sessions.users.repeat(sessions.sizes)
+    owners = np.zeros(len(sessions), np.int32) if sessions.users is None else sessions.users
+    users = owners.repeat(sessions.sizes)
     if sessions.times is None:
         moments, method = np.random.default_rng(0).permutation(len(users)), "a random fifth"
     else:

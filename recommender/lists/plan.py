@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError
-from recommender.lists.inputs import Inputs
+from recommender.lists.feedback import Feedback
+from recommender.lists.inputs import History, Inputs
 from recommender.lists.rules.rulebook import Rulebook, compile_rules
 from recommender.lists.settings import ArcSettings, ListSettings, PathSettings, ScoreSettings
 from recommender.paths.graph import Graph
@@ -16,6 +17,7 @@ from recommender.paths.problem import Problem
 from recommender.paths.rules import Arc
 
 LARGEST_SCORE = 1e100
+BANS = "a ban or dislike"  # as the name of a rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Plan:
     book: Rulebook
     bare: Problem
     arc: Arc | None = None
+    feedback: Feedback | None = None
 
     @property
     def fixed_items(self) -> tuple[int, ...]:
@@ -53,6 +56,30 @@ class Plan:
         allowed[items] = False
         allowed[list(self.fixed_items)] = True
         return replace(self, book=replace(self.book, allowed=self.book.allowed | {rule: allowed}))
+
+    def feedback_rows(self, history: History) -> NDArray[np.integer] | None:
+        """For each of its users, and last for nobody. One person alone has everyone's."""
+        if self.feedback is None:
+            return None
+        rows = np.append(self.feedback.rows_of(history.user_keys), self.feedback.everyone)
+        return np.full_like(rows, self.feedback.everyone) if len(history.user_keys) == 1 else rows
+
+    def with_feedback(self, inputs: Inputs) -> "Plan":
+        """Bans that hold for everyone become a rule. The audiences apply each user's."""
+        if inputs.feedback is None:
+            return self
+        catalogue, history = inputs.catalogue, inputs.history
+        listeners = history.user_keys if history else catalogue.keys[:0]
+        rows = inputs.feedback
+        if self.settings.paths.per == "user" and not len(listeners):
+            # The plays are one person's, whatever name the feedback gives them.
+            listeners = named if len(named := rows["user"].unique().drop_null()) == 1 else listeners
+        feedback = Feedback.of(rows, catalogue, self.book, listeners)
+        book = replace(self.book, notes=[*self.book.notes, *feedback.notes])
+        if len(banned := feedback.banned(np.array([feedback.everyone])).node):
+            book.allowed = book.allowed | {BANS: ~np.isin(np.arange(len(catalogue)), banned)}
+            _require_allowed_ends(self.bare, book, catalogue)
+        return replace(self, book=book, feedback=feedback)
 
 
 def compile_plan(settings: ListSettings, catalogue: Catalogue) -> Plan:

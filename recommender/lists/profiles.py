@@ -1,6 +1,7 @@
 """What a seed item, a user or a session is close to, and what its lists must avoid."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ class Profile:
     A list opens with `seed` if there is one, and at most `known_share` of it are the `known` items,
     which come latest first. One that continues a playlist steps on from `lead_in`, keeps its
     spacing to the items `before` it, latest first, and stays in the `value_class` of `rules.same`.
+    With `featured` items, the share limits all that are not `known` instead: see `Profiles`.
     """
 
     excluded: Nodes
@@ -28,6 +30,7 @@ class Profile:
     lead_in: int | None = None
     before: Nodes = field(default_factory=NO_NODES.copy)
     value_class: int | None = None
+    featured: Nodes | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,10 @@ class Profiles:
 
     A `start` is a seed or, if the audience `has_lead_in`, the item that a list goes on from.
     `refusals` marks those that can have no list, under the reason. `sessions` are the owners'
-    own, by their numbers in the history.
+    own, by their numbers in the history, and `feedback_rows` are their rows of the feedback.
+
+    With `featured`, the `known` items are a group's own, and `known_share` limits all others. The
+    featured are own items that fit in one list, and no list needs more own items than those.
     """
 
     start: Nodes
@@ -48,6 +54,21 @@ class Profiles:
     refusals: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
     value_classes: NDArray[np.integer] | None = None
     sessions: NodeLists | None = None
+    feedback_rows: NDArray[np.integer] | None = None
+    featured: NodeLists | None = None
+
+    def take(self, places: NDArray[np.integer]) -> "Profiles":
+        lists = NodeLists | np.ndarray
+        taken = {
+            name: own.take(places) for name, own in vars(self).items() if isinstance(own, lists)
+        }
+        refusals = {reason: applies[places] for reason, applies in self.refusals.items()}
+        return replace(self, refusals=refusals, **cast(Any, taken))
+
+    def excluding(self, items: NodeLists) -> "Profiles":
+        if not len(items.node):
+            return self
+        return replace(self, excluded=NodeLists.union([self.excluded, items]))
 
     def at(self, place: int, *, has_lead_in: bool) -> Profile:
         start = None if self.start[place] == ANYWHERE else int(self.start[place])
@@ -59,6 +80,7 @@ class Profiles:
             lead_in=start if has_lead_in else None,
             before=self.before.at(place),
             value_class=None if self.value_classes is None else int(self.value_classes[place]),
+            featured=self.featured and self.featured.at(place),
         )
 
 

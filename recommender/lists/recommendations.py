@@ -33,6 +33,8 @@ LIST_SCHEMA = pa.schema(
         "step_weights": pa.list_(pa.float64()),
         "is_fallback": pa.bool_(),
         "proof_scope": pa.string(),
+        "label": pa.string(),
+        "because_items": pa.list_(pa.string()),
     }
 )
 MOST_BYTES_IN_MEMORY = 32 << 20
@@ -94,6 +96,12 @@ def from_columns(columns: Mapping[str, Any], count: int) -> pa.Table:
         return pa.repeat(pa.scalar(values, field.type), count)
 
     return pa.Table.from_arrays(list(map(column, LIST_SCHEMA)), schema=LIST_SCHEMA)
+
+
+def with_column(lists: pa.Table, name: str, values: Any) -> pa.Table:
+    place = lists.schema.get_field_index(name)
+    values = pa.array(values) if isinstance(values, np.ndarray) else values
+    return lists.set_column(place, lists.field(place), values.cast(lists.field(place).type))
 
 
 def row_prefixes(grid: NDArray[Any], counts: NDArray[np.int64] | int) -> pa.Array:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 ANYWHERE = -1  # in place of a node, where a path's start or end is free
 
@@ -92,6 +93,16 @@ class NodeLists(NamedTuple):
 
     def without(self, others: "NodeLists") -> "NodeLists":
         return self.keeping(~self.is_in(others))
+
+    def sparing(self, nodes: Sequence[int]) -> "NodeLists":
+        """Without these nodes, in any list."""
+        return self.keeping(~np.isin(self.node, nodes))
+
+    def widened(self, groups: Any) -> "NodeLists":
+        """With all nodes that share a group with a listed one. `groups` is nodes by groups."""
+        entries = np.ones(len(self.node), np.bool_), self.node.copy(), self.first
+        own = sparse.csr_array(entries, (len(self.first) - 1, groups.shape[0]))
+        return NodeLists.of_rows(own + (groups @ (own @ groups).T).T.tocsr())
 
     def take(self, indexes: NDArray[np.integer]) -> "NodeLists":
         entries = NodeLists.of_ranges(self.first[indexes], self.first[indexes + 1])

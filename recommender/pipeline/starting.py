@@ -13,7 +13,8 @@ from recommender.store.server.connect import database_exists, locate_database, o
 from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
 from recommender.tuning.options import Use
-from recommender.tuning.suggestion.choices import Choice, choices_for, starting_choices
+from recommender.tuning.suggestion.choice import Choice
+from recommender.tuning.suggestion.choices import choices_for, starting_choices
 from recommender.tuning.suggestion.survey import Survey
 from recommender.wording import counted
 

@@ -93,6 +93,18 @@ def array_literals(offsets: pa.Array, elements: pa.Array) -> pa.Array:
     return pc.binary_join_element_wise("{" + quote, joined, quote + "}", "")
 
 
+def text_arrays(lists: pa.ChunkedArray) -> pa.Array:
+    """Lists of text as array literals. Slower than `array_literals`, but anything may be null."""
+    whole = lists.combine_chunks()
+    texts = whole.flatten()
+    for special in ("\\", '"'):
+        texts = pc.replace_substring(texts, special, f"\\{special}")
+    quoted = pc.binary_join_element_wise('"', texts, '"', "").fill_null("NULL")
+    first = np.append(0, np.cumsum(np.array(pc.list_value_length(whole).fill_null(0))))
+    joined = pc.binary_join(pa.ListArray.from_arrays(first.astype(np.int32), quoted), ",")
+    return pc.if_else(whole.is_valid(), pc.binary_join_element_wise("{", joined, "}", ""), None)
+
+
 def fill_new_table(
     connection: Connection, table: Identifier, columns: Mapping[str, NDArray[Any]]
 ) -> None:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from recommender.lists.settings import WeighedListSettings
 from recommender.tuning.evaluation.experiment import is_tried_from_seeds, tried_as
 from recommender.tuning.options import Use
-from recommender.tuning.suggestion.choices import weighing_for
 from recommender.tuning.suggestion.survey import Survey
+from recommender.tuning.suggestion.weighing import weighing_for
 
 Overrides = dict[str, Any]
 
@@ -50,6 +50,7 @@ _SCORES = {
     "scores.closeness": Grid([1, 2, 4, 6, 10, 16, 25, 40, 64], changes_ranking=False),
     "scores.discount": Grid([0.8, 0.9, 0.95, 1], changes_ranking=False),
 }
+_USES: dict[str | None, Use] = {"user": "mixes", "session": "continuation", "request": "next"}
 
 
 def grids(settings: WeighedListSettings, survey: Survey) -> dict[str, Grid]:
@@ -80,8 +81,7 @@ def first_move(settings: WeighedListSettings, survey: Survey) -> Overrides:
     """
     if is_tried_from_seeds(settings):
         return {}
-    use: Use = "mixes" if tried_as(settings).is_held_out_by_user else "radio"
-    choices = weighing_for(survey, use if settings.paths.makes_lists else "next")
+    choices = weighing_for(survey, _USES.get(settings.paths.per, "radio"))
     if choices["cohesion.measure"].value == settings.cohesion.measure:
         return {}
     return {key: choice.value for key, choice in choices.items()}

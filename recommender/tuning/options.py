@@ -6,6 +6,8 @@ Split = Literal["validation", "test"]
 
 DEFAULT_SAMPLE = 2_000
 
-Use = Literal["playlists", "radio", "mixes", "continuation", "next"]
+Use = Literal[
+    "playlists", "radio", "mixes", "continuation", "daily-mixes", "discover", "artist-radio", "next"
+]
 
 DEFAULT_TUNING_SECONDS = 300.0

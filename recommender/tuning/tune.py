@@ -208,7 +208,7 @@ class _CoordinateAscent:
         if gain.value <= LEAST_GAIN * (gain.margin or 0):
             self._report(changes, "no gain")
             return False
-        if not self._flows(outcome):
+        if not self._flows(outcome, is_of_scores=keeps_ranker):
             self._report(changes, "gains, but flows worse")
             # Retry with less closeness, which trades some of the gain for smoother steps.
             smoother = {"scores.closeness": round(settings.scores.closeness * 2 / 3, 1)}
@@ -221,9 +221,13 @@ class _CoordinateAscent:
     def _standing(self) -> str:
         return f"{self._judge.objective} {self._judge.worth(self.best.answers).value:.4f}"
 
-    def _flows(self, outcome: _Outcome) -> bool:
+    def _flows(self, outcome: _Outcome, *, is_of_scores: bool) -> bool:
         """Whether the steps are as smooth as the untuned job's, and its own lists are as many."""
-        pairs = [(self.first.card, outcome.card)]
+        is_reordered = outcome.settings.scores.discount != self.first.settings.scores.discount
+        # Only the scores may spend what another discount allows.
+        pairs = [
+            ((self.best if is_reordered and not is_of_scores else self.first).card, outcome.card)
+        ]
         if self.first.overall and outcome.overall:
             if outcome.overall[1] < self.first.overall[1]:
                 return False
@@ -233,8 +237,8 @@ class _CoordinateAscent:
             losses += [
                 _rise(before.backward_steps, after.backward_steps) for before, after in pairs
             ]
-        is_reordered = outcome.settings.scores.discount != self.first.settings.scores.discount
-        return max(losses) <= (DISCOUNT_FLOW_TOLERANCE if is_reordered else FLOW_TOLERANCE)
+        is_lenient = is_reordered and is_of_scores
+        return max(losses) <= (DISCOUNT_FLOW_TOLERANCE if is_lenient else FLOW_TOLERANCE)
 
     def _inputs(self, cohesion: CohesionSettings) -> Inputs:
         if self._built is None or self._built[0] != cohesion:

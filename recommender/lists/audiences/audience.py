@@ -9,6 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from recommender.lists.inputs import Inputs
+from recommender.lists.owners import owner_key
 from recommender.lists.plan import Plan
 from recommender.lists.recommendations import Recommendations
 from recommender.lists.settings import PathSettings
@@ -28,11 +29,13 @@ class Tally:
     """Who has no list and who got one from the fallback, by why the search gave them none.
 
     `short` counts those who got some but too few, and `result` is that of the last large search.
+    `less_fresh` counts those for whom `variety.renew` gave way.
     """
 
     unserved: dict[str, Members] = field(default_factory=dict)
     filled: dict[str, Members] = field(default_factory=dict)
     short: int = 0
+    less_fresh: int = 0
     result: SearchResult | None = None
 
     @property
@@ -41,6 +44,7 @@ class Tally:
 
     def add(self, batch: "Tally") -> None:
         self.short += batch.short
+        self.less_fresh += batch.less_fresh
         for reason, members in batch.unserved.items():
             self.unserved[reason] = np.append(self.unserved.get(reason, NOBODY), members)
 
@@ -82,6 +86,10 @@ class Audience(ABC):
 
     def owners(self, members: Members) -> dict[str, pa.Array]:
         return dict(zip(self.owner_columns, self.keys(members), strict=True))
+
+    def owner_keys(self, members: Members) -> list[str]:
+        columns = [keys.to_pylist() for keys in self.keys(members)]
+        return list(map(owner_key, *columns)) if columns else [""] * len(members)
 
     @abstractmethod
     def account(

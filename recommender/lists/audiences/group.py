@@ -11,10 +11,10 @@ from recommender.catalogue import Catalogue
 from recommender.lists.audiences.audience import Members, Part, Shared, Tally
 from recommender.lists.diagnosis import diagnose_rules
 from recommender.lists.inputs import Inputs
+from recommender.lists.labels import written_groups
 from recommender.lists.plan import Plan, item_scores
 from recommender.lists.recommendations import Recommendations
 from recommender.lists.rules.index import RuleIndex
-from recommender.lists.rules.matching import written_values
 from recommender.lists.settings import PathSettings
 from recommender.lists.similarity import Nodes
 from recommender.paths.graph import Graph
@@ -35,18 +35,7 @@ class Groups(Shared):
 
     def __init__(self, inputs: Inputs, plan: Plan) -> None:
         super().__init__(inputs, plan)
-        values = inputs.catalogue.mapped(
-            plan.settings.paths.group or "",
-            lambda value: sorted(written_values(value)),
-            pa.list_(pa.string()),
-            asked_by="paths.group",
-        )
-        members = pa.table({"key": values.flatten(), "node": pc.list_parent_indices(values)})
-        groups = members.group_by("key", use_threads=False).aggregate([("node", "list")])
-        groups = groups.append_column("size", pc.list_value_length(groups["node_list"]))
-        groups = groups.sort_by([("size", "ascending"), ("key", "ascending")])
-        self._keys = groups["key"].combine_chunks()
-        self._nodes = [np.array(nodes.values, np.int32) for nodes in groups["node_list"]]
+        self._keys, self._nodes = written_groups(inputs.catalogue, plan.settings.paths.group or "")
         self._inputs, self._popularity, graph = inputs, inputs.popularity, inputs.graph
         self._rules = RuleIndex(plan.problem(inputs).rules or Rules(), len(inputs.catalogue))
         # Entries number the edges from 1, since a weight may be 0.

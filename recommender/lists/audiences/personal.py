@@ -12,7 +12,6 @@ from recommender.lists.audiences.audience import NONE_EXISTS, NONE_FOUND, Audien
 from recommender.lists.audiences.trials import Trials
 from recommender.lists.diagnosis import diagnose_rules
 from recommender.lists.inputs import History, Inputs
-from recommender.lists.owners import owner_key
 from recommender.lists.plan import Plan
 from recommender.lists.profiles import NO_NODES, Profile, Profiles, Taste
 from recommender.lists.recommendations import Recommendations
@@ -28,6 +27,8 @@ class Personal(Audience):
     """
 
     kernel_modules = ("lists.scoring.closeness", "lists.searching.batches")
+    has_trials: ClassVar[bool] = True
+    joins_candidates: ClassVar[bool] = False  # as a scorer may ask
     is_held_out_by_user: ClassVar[bool] = False  # by `evaluate`, and not by session
     evidence_hint: ClassVar[str] = ""  # advice for when few sessions are behind most steps
     taste: Taste
@@ -45,12 +46,24 @@ class Personal(Audience):
     @abstractmethod
     def _profiles(self, members: Members) -> Profiles: ...
 
+    def mixes(self, profiles: Profiles) -> list[Profiles]:
+        """The parts of each taste. Each gets lists of its own, which follow each other in rank."""
+        return [profiles]
+
     def profiles(self, members: Members) -> Profiles:
-        """With each owner's resting items excluded too."""
+        """With each owner's banned and resting items excluded too. Nothing is spared a ban."""
         profiles, spared = self._profiles(members), self.plan.fixed_items
+        if self.plan.feedback and profiles.feedback_rows is not None:
+            banned = self.plan.feedback.banned(profiles.feedback_rows)
+            lacks_start = np.isin(
+                np.arange(len(members)), banned.owners[banned.node == self.plan.bare.start]
+            )
+            refusals = profiles.refusals | {"who have banned paths.start": lacks_start}
+            liked = profiles.liked.without(banned)
+            profiles = replace(profiles.excluding(banned), liked=liked, refusals=refusals)
         if not self._resting:
             return profiles
-        keys = map(owner_key, *(column.to_pylist() for column in self.keys(members)))
+        keys = self.owner_keys(members)
         rested = (np.setdiff1d(self._resting.get(key, NO_NODES), spared) for key in keys)
         joined = [np.union1d(profiles.excluded.at(place), own) for place, own in enumerate(rested)]
         return replace(profiles, excluded=NodeLists.of(joined))
@@ -64,7 +77,8 @@ class Personal(Audience):
         if not len(self):
             notes.append(f"There are no {noun} to make lists for.")
         if tally.short:
-            notes.append(f"{tally.short:,} of the {noun} got fewer than {paths.top_k} lists.")
+            wanted = paths.top_k * self.plan.settings.personal.mixes
+            notes.append(f"{tally.short:,} of the {noun} got fewer than {wanted} lists.")
         searched = [m for why in (NONE_EXISTS, NONE_FOUND) for m in tally.unserved.get(why, ())[:1]]
         if diagnose and not len(lists) and searched:
             profile = self.profiles(np.array(searched[:1])).at(0, has_lead_in=self.has_lead_in)
@@ -93,7 +107,8 @@ class Personal(Audience):
             problem = replace(problem, start=profile.seed)
         plan = replace(self.plan, bare=replace(problem, rules=None))
         if len(profile.excluded):
-            causes = ("rules.rest_runs" * bool(plan.settings.rules.rest_runs), self.exclusions)
+            causes = ["rules.rest_runs" * bool(plan.settings.rules.rest_runs), self.exclusions]
+            causes += ["bans"] * bool(plan.feedback)
             name = " and ".join(filter(None, causes))
             plan = plan.leaving_out(name, profile.excluded, inputs.graph.node_count)
         return diagnose_rules(inputs.graph, problem, self._suspects(plan.book, profile), found=0)

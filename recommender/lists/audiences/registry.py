@@ -8,6 +8,7 @@ from recommender.lists.audiences.audience import Audience
 from recommender.lists.audiences.everyone import Everyone
 from recommender.lists.audiences.group import Groups
 from recommender.lists.audiences.item import Seeds
+from recommender.lists.audiences.radio import GroupRadios
 from recommender.lists.audiences.session import SavedSessions
 from recommender.lists.audiences.user import Users
 from recommender.lists.settings import NO_LISTS, PathSettings
@@ -25,6 +26,8 @@ Per: Any = Literal[(*filter(None, AUDIENCES), NO_LISTS)]
 
 def audience_for(paths: PathSettings) -> type[Audience]:
     """A job that makes no lists has no owners, like one whose lists are for everyone."""
+    if paths.per == "group" and paths.own_share:
+        return GroupRadios
     return AUDIENCES[paths.per if paths.makes_lists else None]
 
 
@@ -35,6 +38,7 @@ class CheckedPaths(PathSettings):
 
     @model_validator(mode="after")
     def _suits_the_audiences(self) -> Self:
-        for audience in AUDIENCES.values():
+        audiences: list[type[Audience]] = [*AUDIENCES.values(), GroupRadios]
+        for audience in audiences:
             audience.check_paths(self)
         return self

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-from scipy import sparse
 
 from recommender.errors import InputError
 from recommender.lists.audiences.audience import Members
@@ -52,10 +51,8 @@ class SavedSessions(Personal):
         self._leads_on = book.allowed_items(count) & inputs.graph.has_edge_out
         self._classes = book.rules(None).classes
         self._widest_gap = max(settings.rules.spacing.values(), default=0)
-        self._duplicates = None
-        if caps := book.caps.get("rules.distinct_by"):
-            members = np.ones(len(caps.nodes), np.bool_), (caps.nodes, caps.groups)
-            self._duplicates = sparse.csr_array(members, (count, len(caps.limits)))
+        self._duplicates = book.duplicates(count)
+        self._feedback_rows = plan.feedback_rows(history)
         personal = settings.personal
         self.taste = Taste(settings.paths.candidates, 0, personal.memory, personal.decay, True)
 
@@ -109,13 +106,13 @@ class SavedSessions(Personal):
         before = NodeLists.from_pairs(owners[latest], items[latest], count)
         excluded = self._with_duplicates(known)
         own_sessions = NodeLists.of_ranges(*span) if self._is_in_history else None
-        return Profiles(start, known, known, excluded, before, 0.0, refusals, classes, own_sessions)
+        rows = None if self._feedback_rows is None else self._feedback_rows[self._users[members]]
+        return Profiles(
+            start, known, known, excluded, before, 0.0, refusals, classes, own_sessions, rows
+        )
 
     def _with_duplicates(self, lists: NodeLists) -> NodeLists:
         """Under `rules.distinct_by`, another cut of a song would repeat it."""
         if (groups := self._duplicates) is None:
             return lists
-        entries = np.ones(len(lists.node), np.bool_), lists.node.copy(), lists.first
-        own = sparse.csr_array(entries, (len(lists.first) - 1, groups.shape[0]))
-        widened = own + (groups @ (own @ groups).T).T.tocsr()
-        return NodeLists(widened.indptr.astype(np.int64), widened.indices.astype(np.int32))
+        return lists.widened(groups)

@@ -58,12 +58,16 @@ class Fallback:
             self._problem if profile.seed is None else replace(self._problem, start=profile.seed)
         )
         ends = anchors(problem)
-        is_barred = problem.end in profile.excluded or not self._may_list(profile, ends).all()
+        is_excluded = np.isin([end for end in ends if end != profile.seed], profile.excluded).any()
+        is_barred = is_excluded or not self._may_list(profile, ends).all()
+        is_barred |= profile.featured is not None and not len(profile.featured)
         if is_barred or len(set(ends)) < len(ends):
             return ()
         liked = np.array([*ends, *profile.known[:LATEST_PLAYS]], np.int32)
         required = np.setdiff1d(self._index.rules.required, profile.excluded).astype(int).tolist()
-        ends = list(dict.fromkeys([*ends, *required]))
+        featured = [] if profile.featured is None else profile.featured.tolist()
+        featured = [node for node in featured if node not in profile.excluded]
+        ends = list(dict.fromkeys([*ends, *required, *featured]))
         # Items within the caps may still allow no order that keeps them apart, or miss a total.
         lists = problem.top_k + bool(self._index.gaps.any()) + self._has_least
         count = problem.length + 1 + min(problem.length * (lists - 1), MOST_SPARE_ITEMS)
@@ -157,6 +161,8 @@ class Fallback:
             cap_share=profile.known_share,
             before=NodeLists.of([np.array([ranked.index(node) for node in profile.before])]),
         )
+        if profile.featured is not None:
+            query = query._replace(own_counts=np.array([len(profile.featured)]))
         found = BatchSearch(graph, small, has_lead_in=bool(lead_in)).search(query).of(0)
         return tuple(self._unproven(list(path.nodes), nodes, weights) for path in found.paths)
 

@@ -39,7 +39,9 @@ class Examples(NamedTuple):
 
 def examples(inputs: Inputs, audience: Personal, basis: Basis) -> Iterator[Examples]:
     assert inputs.history is not None
-    plan = replace(audience.plan, settings=audience.plan.settings.changed({"paths.seeds": None}))
+    # Feedback may tell of the held-out plays.
+    settings = audience.plan.settings.changed({"paths.seeds": None, "personal.mixes": 1})
+    plan = replace(audience.plan, settings=settings, feedback=None)
     count = plays = 0
     for fold in folds(basis.sessions, per_user=audience.is_held_out_by_user):
         held_out = fold.held_out if basis.has_playing_order else _shuffled(fold.held_out)
@@ -49,22 +51,33 @@ def examples(inputs: Inputs, audience: Personal, basis: Basis) -> Iterator[Examp
         if cases := cases[:room]:
             earlier = trial_inputs(known, inputs.catalogue, basis.cohesion, Trials(cases, openings))
             then = replace(basis, sessions=fold.known)
-            yield from _described(cases, earlier, type(audience)(earlier, plan), then)
+            yield from _described(cases, earlier, type(audience)(earlier, plan), then, held_out)
         count, plays = count + len(cases), plays + len(fold.known.items)
         if count >= ENOUGH_TRIALS or plays >= ENOUGH_PLAYS_COUNTED:
             return
 
 
 def _described(
-    trials: Sequence[Trial], inputs: Inputs, audience: Personal, basis: Basis
+    trials: Sequence[Trial], inputs: Inputs, audience: Personal, basis: Basis, held_out: Sessions
 ) -> Iterator[Examples]:
-    features, arcs = Features.count(basis, audience.plan.book), out_arcs(inputs.graph)
+    features, graph = Features.count(basis, audience.plan.book), inputs.graph
+    if (classes := features.classes) is not None:  # The search will have no other edges either.
+        graph = graph.with_edges(classes[graph.sources] == classes[graph.targets])
+    arcs, users = out_arcs(graph), basis.sessions.users
     keys = audience.keys(np.arange(len(audience)))[-1].to_pylist()
     member_of = {key: member for member, key in enumerate(keys)}
 
     def describe(batch: list[Trial]) -> Examples:
         members = np.array([member_of[trial.owner] for trial in batch])
-        found = features.describe(audience.profiles(members), arcs)
+        profiles = audience.profiles(members)
+        if audience.has_lead_in and basis.cohesion.min_users > 1 and users is not None:
+            # Users vote then, and a playlist's own user is silent when it is scored.
+            assert held_out.users is not None
+            own = held_out.users[[trial.cluster for trial in batch]]
+            stops = users.searchsorted(own, "right")
+            starts = np.where(own < 0, stops, users.searchsorted(own))
+            profiles = replace(profiles, sessions=NodeLists.of_ranges(starts, stops))
+        found = features.describe(profiles, arcs)
         played = NodeLists.of([np.fromiter(trial.truth, np.int32) for trial in batch])
         return Examples(batch, found, found.items.is_in(played), _is_for_checking(batch[0]))
 

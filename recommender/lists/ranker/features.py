@@ -73,11 +73,11 @@ class Features:
         contexts = Contexts(profiles, self.taste.memory, graph, self.offered)
         readings = [signal.read(contexts) for signal in self.signals]
         closest, scores = self.closeness.candidates(profiles, arcs)
-        nominees = (self._in_class(each, profiles) for own in readings for each in own.nominees)
-        items = NodeLists.union([closest, *nominees])
-        codes, owners = items.codes, items.owners
+        items = NodeLists.union([closest, *(each for own in readings for each in own.nominees)])
+        items = items.keeping(self._is_in_class(items, profiles))
+        codes, owners, is_kept = items.codes, items.owners, self._is_in_class(closest, profiles)
         closeness = np.full(len(codes), np.nan)
-        closeness[codes.searchsorted(closest.codes)] = scores
+        closeness[codes.searchsorted(closest.codes[is_kept])] = scores[is_kept]
 
         votes = [vote for reading in readings for vote in reading.votes]
         facts = [fact for reading in readings for fact in reading.facts]
@@ -91,11 +91,9 @@ class Features:
             features[row] = fact(items)
         return Described(items, features.T, closeness, items.is_in(profiles.known))
 
-    def _in_class(self, items: NodeLists, profiles: Profiles) -> NodeLists:
+    def _is_in_class(self, items: NodeLists, profiles: Profiles) -> Flags:
         """A list stays in the class of its start, so any other candidate would waste a place."""
         if self.classes is None:
-            return items
+            return np.ones(len(items.node), np.bool_)
         starts = profiles.start[items.owners]
-        return items.keeping(
-            (starts == ANYWHERE) | (self.classes[items.node] == self.classes[starts])
-        )
+        return np.asarray((starts == ANYWHERE) | (self.classes[items.node] == self.classes[starts]))

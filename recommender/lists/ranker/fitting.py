@@ -78,7 +78,10 @@ def fit_ranker(inputs: Inputs, audience: Personal) -> Fitted:
     )
     gain = mean((ours - plain).tolist(), [each.cluster for some in checks for each in some.trials])
     if gain is None or gain.margin is None or gain.value <= LEAST_GAIN * gain.margin:
-        return _declined(f"it did not clearly win, with {figures}")._replace(counts=counts)
+        advice = "If that stays so, scores.ranker = false saves the time of fitting"
+        return _declined(f"it did not clearly win, with {figures}. {advice}")._replace(
+            counts=counts
+        )
     scale = (_sum_of_best(checks, closeness) or 1) / _sum_of_best(checks, chances)
     del first, rest, checks
     ranker = Ranker(Features.count(basis, audience.plan.book), trees, scale)
@@ -109,13 +112,18 @@ def _fit(samples: Iterable[_Sample]) -> Trees:
 
 
 def _hits(checks: Sequence[Examples], scores: list[Floats], audience: Personal) -> Floats:
-    """For each trial, the hits among as many of the best candidates as a list has places."""
+    """For each trial, the hits among as many of the best candidates as a list has places.
+
+    Where closeness has fewer, a list would go on along the graph. So both pick only that many.
+    """
     settings, found = audience.plan.settings, []
     places = settings.paths.sizes[0] - (not audience.reads_plays)  # A seed takes one.
     known = whole_share(1 - settings.personal.new_share, places) if audience.taste.known else 0
     for some, own in zip(checks, scores, strict=True):
-        rows = some.found.best_first(own, places, known)
-        rows = rows.keeping(rows.places < places)
+        plain, rows = (
+            some.found.best_first(each, places, known) for each in (some.found.closeness, own)
+        )
+        rows = rows.keeping(rows.places < np.minimum(plain.sizes, places)[rows.owners])
         found.append(np.bincount(rows.owners, some.is_hit[rows.node], len(some.trials)))
     return np.concatenate(found, dtype=np.float64)
 

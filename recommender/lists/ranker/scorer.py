@@ -1,7 +1,6 @@
 """The scorer that ranks the signals' candidates with fitted trees."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from recommender.lists.profiles import Profiles
 from recommender.lists.ranker.features import Features
@@ -24,7 +23,7 @@ class Ranker:
     scale: float
     weight: float = 1
 
-    joins_candidates: ClassVar[bool] = True
+    joins_candidates = True  # They do not come from the graph alone.
 
     def candidates(self, profiles: Profiles, arcs: Adjacency) -> Candidates:
         found, taste = self.features.describe(profiles, arcs), self.features.taste

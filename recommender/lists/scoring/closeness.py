@@ -1,7 +1,7 @@
 """The items closest to each profile of a batch, which are the candidates for its lists."""
 
 import threading
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class Closeness:
     Each thread gets scratch space as large as the catalogue.
     """
 
-    joins_candidates: ClassVar[bool] = False
+    joins_candidates = False
 
     def __init__(self, allowed: Flags, taste: Taste, weight: float) -> None:
         self._allowed, self._taste, self._weight = allowed, taste, weight

@@ -1,6 +1,6 @@
 """What every scorer does. `tests/lists/scoring/test_contract.py` holds each to it."""
 
-from typing import ClassVar, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,13 +18,12 @@ class Candidates(NamedTuple):
 
 
 class Scorer(Protocol):
-    """It is made once for a run, pickled for other machines, and used by many threads at once.
+    """It is made once for a run, pickled for other machines, and used by many threads at once."""
 
-    If it `joins_candidates`, they do not come from the graph alone. So a list may step between any
-    two of them, at a weight of 0 where they have no edge.
-    """
-
-    joins_candidates: ClassVar[bool]
+    @property
+    def joins_candidates(self) -> bool:
+        """Whether a list may step between any two, at a weight of 0 where they have no edge."""
+        ...
 
     def candidates(self, profiles: Profiles, arcs: Adjacency) -> Candidates:
         """Distinct items that the rules allow and the profile does not exclude.

@@ -2,45 +2,62 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from recommender.errors import InputError
+from recommender.jit.kernels import Flags
 from recommender.lists.audiences.audience import NONE_EXISTS, NONE_FOUND, Members, Tally
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.fallback.filling import Fallback
 from recommender.lists.inputs import Inputs
-from recommender.lists.recommendations import from_columns, row_prefixes, tabulate
+from recommender.lists.profiles import Profiles
+from recommender.lists.recommendations import from_columns, row_prefixes, tabulate, with_column
+from recommender.lists.scoring.reasons import reasons
 from recommender.lists.scoring.scorer import Scorer
 from recommender.lists.settings import ListSettings
 from recommender.lists.similarity import Similarity
+from recommender.lists.variety import Variety
 from recommender.parallel import Progress, Workers
 from recommender.paths.auto.batch.queries import Queries
 from recommender.paths.auto.batch.search import BatchSearch
 from recommender.paths.graph import Graph
+from recommender.paths.node_lists import ANYWHERE, NodeLists
 from recommender.paths.problem import Problem
 
 BATCH_SIZES = (200, 2_000)  # Larger batches cost less each, and smaller ones spread better.
 LEAST_BATCHES = 100
 LEADS_NOWHERE = "with plays that lead to no item that may be listed"
 
+Causes = dict[str, Flags]  # of having no list, and the members to whom each applies
+
 _preparing = threading.Lock()
 
 
 class SmallSearches:
     def __init__(
-        self, inputs: Inputs, audience: Personal, scorer: Scorer, workers: Workers
+        self,
+        inputs: Inputs,
+        audience: Personal,
+        scorer: Scorer,
+        variety: Variety | None,
+        workers: Workers,
     ) -> None:
         _require_addable(inputs.graph, audience.plan.settings)
         self._inputs, self._audience, self._scorer = inputs, audience, scorer
         self._problem, self._workers = audience.plan.problem(inputs, has_scorer=True), workers
+        self._variety = variety
 
     def lists(self, tally: Tally, progress: Progress) -> Iterator[pa.Table]:
-        task = BatchTask(self._inputs.graph, self._problem, self._audience, self._scorer)
-        batches = in_batches(len(self._audience))
+        inputs, audience = self._inputs, self._audience
+        keys = inputs.catalogue.keys if audience.plan.settings.personal.reasons else None
+        task = BatchTask(inputs.graph, self._problem, audience, self._scorer, self._variety, keys)
+        batches = in_batches(len(audience))
         for done, (lists, own) in enumerate(self._workers(task, batches), start=1):
             progress(done / len(batches))
             tally.add(own)
@@ -50,7 +67,7 @@ class SmallSearches:
         if not len(members := tally.all_unserved):
             return
         fallback, served = Fallback(self._inputs, self._problem), list[int]()
-        task = FallbackTask(self._inputs.graph, fallback, self._audience)
+        task = FallbackTask(self._inputs.graph, fallback, self._audience, self._variety)
         for lists, got in self._workers(task, [members[part] for part in in_batches(len(members))]):
             served += got
             yield lists
@@ -68,53 +85,137 @@ def in_batches(count: int) -> list[range]:
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
 
+def _levels(
+    variety: Variety | None, audience: Personal, members: Members, profiles: Profiles
+) -> list[NodeLists]:
+    """What variety leaves out, from the most to nothing. It spares what every list must have."""
+    if variety is None:
+        return [NodeLists.empty(len(members))]
+    fixed = NodeLists.of([np.array(audience.plan.fixed_items)]).take(0 * members)
+    seeds = NodeLists(np.arange(len(members) + 1), profiles.start).sparing([ANYWHERE])
+    return variety.levels(members, NodeLists.union([fixed, seeds, profiles.featured or fixed]))
+
+
+class _Found(NamedTuple):
+    """Some lists, and the `place` in the batch of each one's owner."""
+
+    lists: pa.Table
+    place: Members
+
+    @classmethod
+    def joined(cls, parts: Sequence["_Found"]) -> "_Found":
+        """In order of owner, and then of the parts."""
+        if len(parts) == 1:
+            return parts[0]
+        places = np.concatenate([part.place for part in parts])
+        order = np.argsort(places, kind="stable")
+        return cls(pa.concat_tables(part.lists for part in parts).take(order), places[order])
+
+    def items(self, count: int) -> NodeLists:
+        """Of each owner's lists."""
+        nodes = self.lists["nodes"]
+        owners = self.place[np.array(pc.list_parent_indices(nodes))]
+        return NodeLists.from_pairs(owners, np.array(pc.list_flatten(nodes)), count)
+
+
 @dataclass(eq=False)
 class BatchTask:
+    """With `item_keys`, the lists get their reasons."""
+
     graph: Graph
     problem: Problem
     audience: Personal
     scorer: Scorer
+    variety: Variety | None = None
+    item_keys: pa.Array | None = None
     _search: BatchSearch | None = None
 
     def __call__(self, batch: range) -> tuple[pa.Table, Tally]:
-        search, members = self._prepared_search(), np.arange(batch.start, batch.stop)
-        profiles = self.audience.profiles(members)
+        members, count = np.arange(batch.start, batch.stop), len(batch)
+        whole = self.audience.profiles(members)
+        levels = _levels(self.variety, self.audience, members, whole)
+        mixes, parts, causes = self.audience.mixes(whole), list[_Found](), list[Causes]()
+        gave_way = np.zeros(count, np.bool_)
+        for profiles in mixes:
+            if parts:  # A user's mixes share no item.
+                listed = _Found.joined(parts).items(count)
+                profiles = profiles.excluding(listed.sparing(self.audience.plan.fixed_items))
+            found, why, is_less_fresh = self._freshest(members, profiles, levels)
+            parts, causes, gave_way = [*parts, found], [*causes, why], gave_way | is_less_fresh
+        lists, places = _Found.joined(parts)
+        lists = with_column(
+            lists, "rank", np.arange(1, len(places) + 1) - places.searchsorted(places)
+        )
+
+        counts = np.bincount(places, minlength=count)
+        unserved, is_left = {}, counts == 0
+        for cause, applies in (causes[0] | {NONE_FOUND: is_left}).items():
+            unserved[cause], is_left = members[is_left & applies], is_left & ~applies
+        short = np.count_nonzero((counts > 0) & (counts < self.problem.top_k * len(mixes)))
+        return lists, Tally(unserved, short=int(short), less_fresh=int(gave_way.sum()))
+
+    def _freshest(
+        self, members: Members, profiles: Profiles, levels: list[NodeLists]
+    ) -> tuple[_Found, Causes, Flags]:
+        """Variety gives way, level by level, for each owner whom it would cost a published list."""
+        wanted = np.ones(len(members), np.int64)
+        if self.variety:
+            wanted = self.variety.list_counts(members).clip(1, self.problem.top_k)
+        pending, parts, causes = np.arange(len(members)), list[_Found](), Causes()
+        gave_way = np.zeros(len(members), np.bool_)
+        for level in levels:
+            own = (
+                profiles.take(pending).excluding(level.take(pending)) if self.variety else profiles
+            )
+            (lists, places), why = self._lists(members[pending], own)
+            counts = np.bincount(places, minlength=len(pending))
+            is_done = (counts >= wanted[pending]) | (level.sizes[pending] == 0)
+            parts.append(_Found(lists.filter(is_done[places]), pending[places[is_done[places]]]))
+            for cause, applies in why.items():
+                causes.setdefault(cause, np.zeros(len(members), np.bool_))[pending] = applies
+            gave_way[pending] = (counts > 0) & (len(parts) > 1)
+            if not len(pending := pending[~is_done]):
+                break
+        return _Found.joined(parts), causes, gave_way
+
+    def _lists(self, members: Members, profiles: Profiles) -> tuple[_Found, Causes]:
+        search = self._prepared_search()
         near, scores = self.scorer.candidates(profiles, search.arcs)
-        reasons = dict(profiles.refusals)
+        causes = dict(profiles.refusals)
         if self.audience.taste.is_scaled:
-            reasons[LEADS_NOWHERE] = np.diff(near.first) == 0
-        is_refused = np.any([np.zeros(len(members), np.bool_), *reasons.values()], axis=0)
+            causes[LEADS_NOWHERE] = near.sizes == 0
+        is_refused = np.any([np.zeros(len(members), np.bool_), *causes.values()], axis=0)
 
         limits = profiles.excluded, profiles.known, profiles.known_share, profiles.before
         queries = Queries(profiles.start, near, scores, *limits)
+        if profiles.featured:
+            queries = queries._replace(own_counts=profiles.featured.sizes)
         paths = search.search(queries, np.flatnonzero(~is_refused))
+        nodes = row_prefixes(paths.nodes, paths.length + 1)
         figures = {"rank": paths.rank, "ratio": paths.ratio, "is_exact": paths.bound == paths.score}
         figures["proof_scope"] = np.where(paths.is_among_candidates, "candidates", "graph")
-        figures |= {
-            "nodes": row_prefixes(paths.nodes, paths.length + 1),
-            "step_weights": row_prefixes(paths.step_weights, paths.length),
-        }
+        figures |= {"nodes": nodes, "step_weights": row_prefixes(paths.step_weights, paths.length)}
+        if self.item_keys is not None:
+            listed = NodeLists(np.array(nodes.offsets, np.int64), nodes.values.to_numpy().copy())
+            because = reasons(listed, paths.query, profiles.liked, self.audience.taste, search.arcs)
+            keys = self.item_keys.take(pa.array(because, mask=because < 0))
+            figures["because_items"] = pa.ListArray.from_arrays(nodes.offsets, keys)
         owners = self.audience.owners(members[paths.query])
         columns = vars(paths) | figures | owners | {"algorithm": "auto", "is_fallback": False}
-
-        unserved, is_left = {}, paths.found == 0
-        reasons |= {NONE_EXISTS: paths.exhausted, NONE_FOUND: is_left}
-        for reason, applies in reasons.items():
-            unserved[reason], is_left = members[is_left & applies], is_left & ~applies
-        short = np.count_nonzero((paths.found > 0) & (paths.found < self.problem.top_k))
-        return from_columns(columns, len(paths.query)), Tally(unserved, short=int(short))
+        found = _Found(from_columns(columns, len(paths.query)), paths.query)
+        return found, causes | {NONE_EXISTS: paths.exhausted}
 
     def _prepared_search(self) -> BatchSearch:
         """Once in each process that works, since the index is larger than the graph."""
-        effort, lead_in = self.audience.plan.settings.paths.effort, self.audience.has_lead_in
+        audience = self.audience
         with _preparing:
             if self._search is None:
                 self._search = BatchSearch(
                     self.graph,
                     self.problem,
-                    effort,
-                    has_lead_in=lead_in,
-                    joins_candidates=self.scorer.joins_candidates,
+                    audience.plan.settings.paths.effort,
+                    has_lead_in=audience.has_lead_in,
+                    joins_candidates=self.scorer.joins_candidates or audience.joins_candidates,
                 )
             return self._search
 
@@ -126,18 +227,24 @@ class FallbackTask:
     graph: Graph
     fallback: Fallback
     audience: Personal
+    variety: Variety | None = None
     _similarity: Similarity | None = None
 
     def __call__(self, members: Members) -> tuple[pa.Table, list[int]]:
         with _preparing:
             similarity = self._similarity = self._similarity or Similarity(self.graph)
         profiles, owners = self.audience.profiles(members), pa.table(self.audience.owners(members))
+        levels = list(
+            map(profiles.excluding, _levels(self.variety, self.audience, members, profiles))
+        )
         tables, served = [tabulate([])], []
         for place, owner in enumerate(owners.to_pylist()):
             if owner.get("seed_item") is not None and profiles.start[place] < 0:
                 continue  # nothing is known of it
-            profile = profiles.at(place, has_lead_in=self.audience.has_lead_in)
-            if paths := self.fallback.lists(profile, similarity):
+            tries = (each.at(place, has_lead_in=self.audience.has_lead_in) for each in levels)
+            if paths := next(
+                filter(None, (self.fallback.lists(own, similarity) for own in tries)), ()
+            ):
                 tables.append(tabulate(paths, owner, is_fallback=True))
                 served.append(int(members[place]))
         return pa.concat_tables(tables).combine_chunks(), served

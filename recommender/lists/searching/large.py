@@ -10,14 +10,19 @@ from recommender.lists.audiences.audience import NONE_FOUND, Part, Shared, Tally
 from recommender.lists.profiles import NO_NODES, Profile
 from recommender.lists.recommendations import tabulate
 from recommender.lists.similarity import Similarity
+from recommender.lists.variety import Variety
 from recommender.parallel import Progress
+from recommender.paths.node_lists import NodeLists
+from recommender.paths.problem import Problem
 from recommender.paths.result import RankedPath
+from recommender.paths.rules import Rules
 from recommender.paths.search import search
 
 
 @dataclass(frozen=True)
 class LargeSearches:
     audience: Shared
+    variety: Variety | None = None
 
     def lists(self, tally: Tally, progress: Progress) -> Iterator[pa.Table]:
         """Each member gets an equal share of the time that is left."""
@@ -26,9 +31,19 @@ class LargeSearches:
         for member in range(len(audience)):
             if part := audience.part(member):
                 seconds = max(seconds_left / (len(audience) - member), audience.least_seconds)
-                limits = replace(paths.limits, time_limit=seconds)
-                tally.result = search(part.inputs.graph, part.problem, paths.algorithm, limits)
-                seconds_left -= tally.result.stats.search_seconds
+                limits, problems = (
+                    replace(paths.limits, time_limit=seconds),
+                    self._levels(member, part),
+                )
+                published = self.variety.list_counts(np.array([member]))[0] if self.variety else 0
+                # Variety gives way where it would cost a published list.
+                for problem in problems:
+                    tally.result = search(part.inputs.graph, problem, paths.algorithm, limits)
+                    seconds_left -= tally.result.stats.search_seconds
+                    if len(tally.result.paths) >= min(published, paths.top_k):
+                        break
+                assert tally.result is not None
+                tally.less_fresh += problem is not problems[0]
                 is_served[member] = bool(tally.result.paths)
                 yield self._table(tally.result.paths, member, part, is_fallback=False)
             progress((member + 1) / len(audience))
@@ -40,11 +55,28 @@ class LargeSearches:
             if part := self.audience.part(member):
                 from recommender.lists.fallback.filling import Fallback  # which loads Numba
 
-                fallback = Fallback(part.inputs, part.problem)
-                if found := fallback.lists(Profile(NO_NODES), Similarity(part.inputs.graph)):
+                fallbacks = (Fallback(part.inputs, each) for each in self._levels(member, part))
+                profile, similarity = Profile(NO_NODES), Similarity(part.inputs.graph)
+                tries = (fallback.lists(profile, similarity) for fallback in fallbacks)
+                if found := next(filter(None, tries), ()):
                     served.append(member)
                     yield self._table(found, member, part, is_fallback=True)
         tally.fill(served)
+
+    def _levels(self, member: int, part: Part) -> list[Problem]:
+        """The part's problem without what variety leaves out, from the most to nothing."""
+        if self.variety is None:
+            return [part.problem]
+        spared = NodeLists.of([np.array(self.audience.plan.fixed_items)])
+        levels = self.variety.levels(np.array([member]), spared)
+        distinct = dict.fromkeys(frozenset(level.node.tolist()) for level in levels)
+        rules = part.problem.rules or Rules()
+        allowed = np.ones(len(part.nodes), np.bool_) if rules.allowed is None else rules.allowed
+        masks = (allowed & ~np.isin(part.nodes, list(nodes)) for nodes in distinct if nodes)
+        return [
+            *(replace(part.problem, rules=replace(rules, allowed=m)) for m in masks),
+            part.problem,
+        ]
 
     def _table(
         self, found: Sequence[RankedPath], member: int, part: Part, *, is_fallback: bool

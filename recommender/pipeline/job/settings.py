@@ -18,6 +18,8 @@ from recommender.pipeline.job.cron import Cron
 from recommender.settings import Duration, Settings
 from recommender.store.source.settings import SourceSettings
 
+MOST_JOINED = 500  # Candidates that are all joined cost the square of their number.
+
 
 class PublishSettings(Settings):
     min_share: float = Field(default=0.5, ge=0, le=1)
@@ -92,13 +94,29 @@ class JobSettings(WeighedListSettings):
     def _ranker_has_plays(self) -> Self:
         if not self.scores.ranker:
             return self
-        if not issubclass(audience_for(self.paths), Personal):
+        audience = audience_for(self.paths)
+        if not (issubclass(audience, Personal) and audience.has_trials):
             hint = "" if self.paths.makes_lists else " (next_items learns with next.learn)"
             raise ValueError(f'scores.ranker needs paths.per = "item", "user" or "session"{hint}')
         if self.paths.objective != "heaviest":
             raise ValueError('scores.ranker needs paths.objective = "heaviest"')
         if self.source.edges_query:
             raise ValueError("scores.ranker learns from plays, and source.edges_query has none")
+        return self
+
+    @model_validator(mode="after")
+    def _personal_keys_have_an_owner(self) -> Self:
+        personal, per = self.personal, self.paths.per
+        for key, is_set in {"mixes": personal.mixes > 1, "new_by": personal.new_by}.items():
+            if is_set and per != "user":
+                raise ValueError(f'personal.{key} needs paths.per = "user"')
+        if personal.reasons and per not in ("user", "session"):
+            raise ValueError('personal.reasons needs paths.per = "user" or "session"')
+        if (self.scores.ranker or self.paths.own_share) and self.paths.candidates > MOST_JOINED:
+            key = "scores.ranker" if self.scores.ranker else "paths.own_share"
+            raise ValueError(f"with {key}, paths.candidates may be {MOST_JOINED} at most")
+        if personal.mixes > 1 and self.paths.top_k > 1:
+            raise ValueError("personal.mixes are a user's ranks, so paths.top_k must be 1")
         return self
 
     @model_validator(mode="after")

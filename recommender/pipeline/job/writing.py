@@ -12,11 +12,11 @@ from recommender.formats.export.destinations import explaining_failure, replacin
 from recommender.formats.read.files.decoding import read_text
 from recommender.pipeline.job.loading import parse_job
 from recommender.settings import as_written
-from recommender.tuning.suggestion.choices import Choices
+from recommender.tuning.suggestion.choice import Choices
 
 _COMMENT_COLUMN = 34
 _TUNED = re.compile(r" ?\(?tuned; was [^()]*\)?$")
-_SECTIONS = ("source", "cohesion", "paths", "scores", "personal", "next", "rules")
+_SECTIONS = ("source", "cohesion", "paths", "scores", "personal", "variety", "next", "rules")
 # Examples that a new job file shows as comments, for those of these keys that it does not set.
 _HINTS = {
     "source.lookback": ("90d", "leave out older plays"),
@@ -25,9 +25,9 @@ _HINTS = {
     "rules.max_per": ({"artist": 2}, "the most items that may share an attribute's value"),
     "rules.budget": ({"duration": 3600}, "the most that an attribute may add up to"),
     "rules.where": ({"hidden": False}, "values that items must have"),
-    "rules.rest_runs": (3, "leave out what the last runs recommended"),
+    "variety.renew": (0.4, "this share of each list changes with every run"),
 }
-_ABOUT_LISTS = ("paths.top_k", "rules.max_per", "rules.budget", "rules.rest_runs")
+_ABOUT_LISTS = ("paths.top_k", "rules.max_per", "rules.budget", "variety.renew")
 
 
 def require_new(path: Path) -> None:

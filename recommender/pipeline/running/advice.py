@@ -51,6 +51,8 @@ def advice(
     notes = [_on_nearest(settings)] if is_cut and lists.is_incomplete else []
     if settings.scores.discount < 1 and not _has_item_scores(settings):
         notes.append("scores.discount changes nothing, since no item has a score.")
+    if settings.scores.ranker and settings.paths.sizes[-1] > settings.paths.candidates:
+        notes.append("Lists longer than paths.candidates gain little from the ranker. Raise it.")
     if len(lists.table) > lists.fallback_count:
         return notes + (_on_evidence(lists, graph, settings) if is_from_sessions else [])
     plays = len(source.history.sessions.items) if source.history else 0
@@ -91,11 +93,13 @@ def _on_evidence(lists: Recommendations, graph: JobGraph, settings: JobSettings)
     ends = np.array(steps, np.int32).T
     sources, targets = ends if graph.is_directed else np.sort(ends, axis=0)
     weights = np.concatenate(sample["step_weights"].to_pylist())
-    supports = np.zeros(len(weights))  # A ranker's list may step where there is no edge.
-    if (has_edge := weights > 0).any():
-        edges = Edges(sources, targets, weights, np.zeros_like(sources)).take(has_edge)
-        found = graph.supports(edges)
-        supports[: len(found)] = found
+    edges = Edges(sources, targets, weights, np.zeros_like(sources)).take(weights > 0)
+    if len(edges.weights) < len(weights) / 2:  # which only joined candidates allow
+        return [
+            f"{1 - len(edges.weights) / len(weights):.0%} of the steps have no edge. For smoother"
+            " lists, raise cohesion.max_neighbours or lower scores.closeness."
+        ]
+    supports = np.array(graph.supports(edges))
     # The lists of a whole catalogue are mostly for rare items, and that is no fault of the job.
     audience = audience_for(settings.paths)
     few, hint = (
@@ -181,6 +185,7 @@ def _gives_a_list(inputs: Inputs, settings: JobSettings, changes: dict[str, Any]
         "paths.time_limit": min(paths.time_limit, _TRIAL_SECONDS),
         "paths.fallback": False,
         "scores.ranker": False,
+        "variety.renew": 0,
     }
     few, trial = audience_for(paths).sample(inputs, paths, _TRIAL_OWNERS), brief | changes
     lists = generate_lists(few, settings.changed(trial), threads, no_progress, diagnose=False)

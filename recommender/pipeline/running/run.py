@@ -70,7 +70,7 @@ def execute(database: Database, request: Request, progress: Progress | None = No
     ):
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
-        searched = stages.search(source, graph)
+        searched = stages.search(source, graph, request.rerun_of)
         stages.publish(searched, force=request.force)
         stages.prune()
     assert stages.journal.run_id is not None
@@ -84,7 +84,7 @@ def dry_run(database: Database, request: Request, progress: Progress | None = No
         stages = Stages(database, job, Journal(database, job.name, None, progress), cluster)
         source = stages.read()
         graph = stages.graph(source, request.stored_graph_id)
-        searched = stages.search(source, graph)
+        searched = stages.search(source, graph, request.rerun_of)
     lists, catalogue = searched.lists, searched.catalogue
     current = current_publication(database, job.name)
     changes = compare_draft(database, current.run_id if current else None, lists.table, catalogue)

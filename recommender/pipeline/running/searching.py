@@ -29,12 +29,16 @@ from recommender.store.source.reading import SourceData
 
 @dataclass(frozen=True, eq=False)
 class Searching:
-    """Without a `database`, the graph must be in memory, and no item rests."""
+    """Without a `database`, the graph must be in memory, and no item rests.
+
+    `earlier` is what `variety.renew` remembers.
+    """
 
     database: Database | None
     job: Job
     source: SourceData
     graph: JobGraph
+    earlier: pa.Table | None = None
 
     @cached_property
     def nodes(self) -> Catalogue:
@@ -52,7 +56,8 @@ class Searching:
         if not paths.makes_lists:
             return Recommendations(tabulate([]), 0)
         is_by_index = paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS
-        if database and stored and is_by_index:
+        # The indexes know nothing of bans.
+        if database and stored and is_by_index and not _has_shared_feedback(self.source):
             problem = compile_plan(self.job.settings, self.nodes).bare
             with database_access(database, stored, paths.objective) as access:
                 result = search_through(access, problem, paths.algorithm, paths.limits)
@@ -62,7 +67,7 @@ class Searching:
 
     def _inputs(self) -> Inputs:
         inputs = inputs_of(self.job.settings, self.source, self.graph.load(), self.nodes)
-        return replace(inputs, resting=self._resting())
+        return replace(inputs, resting=self._resting(), earlier=self.earlier)
 
     def _resting(self) -> dict[str, NDArray[np.int32]]:
         if not (self.database and (runs := self.job.settings.rules.rest_runs)):
@@ -74,6 +79,12 @@ class Searching:
             owner.as_py(): np.sort(own.values)
             for owner, own in zip(owners["owner"], owners["node_list"], strict=True)
         }
+
+
+def _has_shared_feedback(source: SourceData) -> bool:
+    """Whether any of it may hold for everyone."""
+    listeners = source.history.user_keys if source.history else ()
+    return source.feedback is not None and len(listeners) <= 1
 
 
 def node_catalogue(settings: JobSettings, source: SourceData, keys: pa.Array) -> Catalogue:

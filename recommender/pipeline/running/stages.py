@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pyarrow as pa
+
 from recommender.catalogue import Catalogue
 from recommender.errors import RecommenderError
 from recommender.lists.next_items.ranking import ItemFilters
@@ -24,6 +26,7 @@ from recommender.pipeline.running.journal import Journal
 from recommender.pipeline.running.searching import Searching
 from recommender.pipeline.running.serving import item_filters
 from recommender.store.lists.publishing import current_publication, finish_run
+from recommender.store.lists.variety import earlier_lists
 from recommender.store.runs import retention
 from recommender.store.runs.records import get_run, published_run, stage_counts
 from recommender.store.server.database import Database
@@ -37,6 +40,7 @@ class Searched:
     lists: Recommendations
     catalogue: Catalogue
     filters: ItemFilters | None
+    earlier: pa.Table | None
 
 
 @dataclass(frozen=True)
@@ -76,16 +80,19 @@ class Stages:
             self.journal.note(note, is_warning=not is_learned)
         return graph
 
-    def search(self, source: SourceData, graph: JobGraph) -> Searched:
+    def search(self, source: SourceData, graph: JobGraph, rerun_of: int | None = None) -> Searched:
         with self.journal.stage("search") as counts:
-            searching = Searching(self.database, self.job, source, graph)
+            earlier = None
+            if renew := self.job.settings.variety.renew:
+                earlier = earlier_lists(self.database, self.job.name, renew, rerun_of)
+            searching = Searching(self.database, self.job, source, graph, earlier)
             lists = searching.lists(self.cluster or processes, self.journal.progress)
             self.journal.note(*lists.notes)
             counts.update(lists=len(lists.table), **lists.counts)
             if lists.fallback_count:
                 counts.update(fallback_lists=lists.fallback_count)
             nodes = searching.nodes
-            return Searched(lists, nodes, item_filters(self.job, source, graph, nodes))
+            return Searched(lists, nodes, item_filters(self.job, source, graph, nodes), earlier)
 
     def reason_to_hold(self, lists: Recommendations) -> str | None:
         settings, current = self.job.settings, current_publication(self.database, self.job.name)
@@ -102,7 +109,16 @@ class Stages:
         with self.journal.stage("publish") as counts:
             held_because = None if force else self.reason_to_hold(lists)
             name, run_id = self.job.name, self.journal.run_id
-            finish_run(self.database, name, run_id, lists.table, catalogue, held_because, filters)
+            finish_run(
+                self.database,
+                name,
+                run_id,
+                lists.table,
+                catalogue,
+                held_because,
+                filters,
+                searched.earlier,
+            )
             counts["held" if held_because else "lists"] = len(lists.table)
 
     def prune(self) -> None:

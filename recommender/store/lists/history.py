@@ -7,7 +7,7 @@ from psycopg.sql import Identifier
 
 from recommender.catalogue import Catalogue
 from recommender.lists.next_items.ranking import ItemFilters
-from recommender.store.bulk import array_literals, write_table
+from recommender.store.bulk import array_literals, text_arrays, write_table
 from recommender.store.server.database import Connection
 from recommender.store.statements import load_statements
 
@@ -21,7 +21,9 @@ def store_lists(
     connection: Connection, job: str, run_id: int, lists: pa.Table, catalogue: Catalogue
 ) -> None:
     copy_lists(connection, HISTORY, job, run_id, lists, catalogue)
-    nodes = pc.unique(pc.list_flatten(lists["nodes"]))
+    reasons = pc.index_in(pc.unique(pc.list_flatten(lists["because_items"])), catalogue.keys)
+    listed = pc.unique(pc.list_flatten(lists["nodes"]))
+    nodes = pc.unique(pa.concat_arrays([listed, reasons.drop_null()]))
     described = catalogue.table.take(nodes)
     items = {
         "run_id": pa.repeat(run_id, len(nodes)),
@@ -60,5 +62,6 @@ def copy_lists(
             "items": array_literals(nodes.offsets, catalogue.keys.take(nodes.values)),
             "length": pc.list_value_length(steps),
             "step_weights": array_literals(steps.offsets, steps.values),
+            "because_items": text_arrays(part["because_items"]),
         }
         write_table(connection, table, pa.table(columns))

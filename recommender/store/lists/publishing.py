@@ -10,6 +10,7 @@ from recommender.catalogue import Catalogue
 from recommender.errors import InputError, RecommenderError
 from recommender.lists.next_items.ranking import ItemFilters
 from recommender.store.lists.history import store_filters, store_lists
+from recommender.store.lists.variety import store_earlier_lists
 from recommender.store.server.database import Connection, Database, end_if_stalled
 from recommender.store.server.replication import LISTS, require_writable
 from recommender.store.statements import load_statements
@@ -41,12 +42,15 @@ def finish_run(
     catalogue: Catalogue,
     held_because: str | None,
     filters: ItemFilters | None = None,
+    earlier: pa.Table | None = None,
 ) -> None:
     """Store a run's lists and, unless it is held, publish them: all of it or none."""
     with database.transaction() as connection:
         store_lists(connection, job, run_id, lists, catalogue)
         if filters:
             store_filters(connection, run_id, filters, catalogue)
+        if earlier is not None:
+            store_earlier_lists(connection, run_id, earlier)
         end_if_stalled(connection)
         outcome = {"status": "held" if held_because else "succeeded", "error": held_because}
         finished = connection.execute(

@@ -15,7 +15,6 @@ from recommender.lists.audiences.item import Seeds
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.audiences.trials import Trials, trial_inputs
-from recommender.lists.audiences.user import require_users
 from recommender.lists.generate import generate_lists, ranker_for
 from recommender.lists.holdout import Holdout
 from recommender.lists.inputs import History, Inputs
@@ -186,12 +185,12 @@ def is_tried_from_seeds(settings: WeighedListSettings) -> bool:
     Lists for everybody or for groups predict nobody's plays, so only their graph and rules can be
     judged against held-out sessions.
     """
-    return settings.paths.makes_lists and not issubclass(audience_for(settings.paths), Personal)
+    return settings.paths.makes_lists and tried_as(settings) is not audience_for(settings.paths)
 
 
 def tried_as(settings: WeighedListSettings) -> type[Personal]:
     audience = audience_for(settings.paths)
-    return audience if issubclass(audience, Personal) else Seeds
+    return audience if issubclass(audience, Personal) and audience.has_trials else Seeds
 
 
 def tried_per(settings: WeighedListSettings) -> str:
@@ -199,9 +198,7 @@ def tried_per(settings: WeighedListSettings) -> str:
 
 
 def holdout_for(history: History, settings: WeighedListSettings, split: Split) -> Holdout:
-    if per_user := tried_as(settings).is_held_out_by_user:
-        require_users(history)
-    return hold_out(history.sessions, split, per_user=per_user)
+    return hold_out(history.sessions, split, per_user=tried_as(settings).is_held_out_by_user)
 
 
 def fitted_for(inputs: Inputs, settings: WeighedListSettings) -> Fitted | None:
@@ -260,5 +257,6 @@ def _for_trials(settings: WeighedListSettings) -> WeighedListSettings:
     """The job's settings, changed so that they make one list for each trial's owner."""
     changes = {"top_k": 1, "seeds": None, "algorithm": "auto", "aggregate": "sum"}
     if is_tried_from_seeds(settings):
-        changes |= {"per": "item", "start": None, "end": None}
-    return settings.changed({f"paths.{key}": value for key, value in changes.items()})
+        changes |= {"per": "item", "start": None, "end": None, "own_share": None}
+    whole_taste = settings.changed({"personal.mixes": 1, "personal.reasons": False})
+    return whole_taste.changed({f"paths.{key}": value for key, value in changes.items()})

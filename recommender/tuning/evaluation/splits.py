@@ -25,9 +25,8 @@ def sampled(holdout: Holdout, most_plays: int, *, per_user: bool) -> Holdout:
     if len(known.items) <= most_plays:
         return holdout
     rng, share = np.random.default_rng(0), most_plays / len(known.items)
-    if not per_user:
+    if not per_user or known.users is None:
         return replace(holdout, known=known.select(rng.random(len(known)) < share))
-    assert known.users is not None
     assert held_out.users is not None
     users = rng.permutation(np.unique(known.users))
     users = users[: math.ceil(share * len(users))]

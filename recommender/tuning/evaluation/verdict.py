@@ -64,7 +64,7 @@ def _remedy(winner: str, settings: WeighedListSettings, *, is_personal: bool) ->
         changes.append("scores.ranker = true")
     advice = f"Try {', or '.join(changes)}." if changes else _TUNE
     if rules:
-        advice += " The baselines obey no rules: `--set rules=` shows what the job's cost."
+        advice += " The baselines obey no rules: `--set rules=` shows what the job's rules cost."
     return advice
 
 

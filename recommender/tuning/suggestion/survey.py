@@ -11,6 +11,7 @@ from scipy import sparse
 from recommender.catalogue import Catalogue
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.stray_times import is_stray
+from recommender.lists.audiences.user import with_users
 from recommender.lists.inputs import History
 from recommender.tuning.evaluation.metrics import sessions_in_order
 
@@ -85,7 +86,7 @@ class Survey:
 
     @property
     def items_per_user(self) -> float:
-        return self._plays_by_user.nnz / self.user_count
+        return self._plays_by_user.nnz / max(self.user_count, 1)
 
     @property
     def repeat_share(self) -> float:
@@ -111,9 +112,9 @@ class Survey:
 
     @cached_property
     def _plays_by_user(self) -> sparse.csr_array[np.float64]:
-        sessions = self.sessions
+        sessions = with_users(self.history).sessions
         assert sessions.users is not None
         users = sessions.users.repeat(sessions.sizes)
         places = users[users >= 0], sessions.items[users >= 0]
-        shape = self.user_count, sessions.item_count
+        shape = max(self.user_count, 1), sessions.item_count
         return sparse.csr_array((np.ones(len(places[0])), places), shape=shape)

@@ -86,6 +86,17 @@ def test_other_outcomes_give_the_same_features(per, monkeypatch):
         assert one.is_hit.sum() > other.is_hit.sum()
 
 
+def test_filling_the_places_that_closeness_leaves_empty_is_no_win():
+    rng, settings = np.random.default_rng(0), settings_of("item", paths={"size": 10})
+    inputs = inputs_from([rng.permutation(SONGS)[:PLAYED] for _ in range(1_500)], settings)
+    assert fit_ranker(inputs, audience_of(inputs, settings)).ranker is None
+
+
+def test_sessions_that_are_too_large_nominate_nothing():
+    settings = settings_of("user", cohesion={"max_session_size": 5})
+    assert not len(lists_of(inputs_from(playlists(), settings), settings).table)
+
+
 def test_rules_hold_on_steps_without_an_edge():
     rules = {"max_per": {"artist": 1}, "same": ["side"], "exclude": ["0003"]}
     settings = settings_of("session", rules=rules, paths={"top_k": 2})

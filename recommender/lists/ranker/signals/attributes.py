@@ -39,7 +39,7 @@ class SharedValues:
     def __init__(self, values: Values, basis: Basis) -> None:
         self._decays, self._width = basis.decays, values.shape[1]
         self._values = rows_of(values / np.sqrt(np.maximum(values.sum(axis=1), 1))[:, None])
-        plays = values.T * basis.sessions.popularity
+        plays = values.T * basis.counted.popularity
         shares = rows_of(plays / np.maximum(plays.sum(axis=1), 1)[:, None])
         each_value = rows_of(sparse.eye_array(self._width))
         self._holders = Product(each_value, shares, values.shape[0]).best(ITEMS_PER_VALUE)
@@ -61,7 +61,7 @@ class ArtistSteps:
 
     def __init__(self, artists: Values, basis: Basis) -> None:
         self._decays, self._width = basis.decays, artists.shape[1]
-        self._artists, sessions = rows_of(artists), basis.sessions
+        self._artists, sessions = rows_of(artists), basis.counted
         first = self._artists.first
         lead = np.where(np.diff(first) > 0, np.append(self._artists.column, 0)[first[:-1]], -1)
         played = lead.astype(np.int32)[sessions.items]

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from recommender.cohesion.evidence import oversized
 from recommender.cohesion.neighbours import SparseRows
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.settings import CohesionSettings
@@ -36,6 +37,11 @@ class Basis:
     has_playing_order: bool
     has_one_session_per_user: bool
     is_per_user: bool
+
+    @cached_property
+    def counted(self) -> Sessions:
+        """Those within `max_session_size`. Profiles number sessions as `sessions` does."""
+        return self.sessions.select(~oversized(self.sessions, self.cohesion))
 
     @property
     def is_from_one_item(self) -> bool:
@@ -77,7 +83,7 @@ class Contexts:
 
     @cached_property
     def _not_new(self) -> NodeLists:
-        return NodeLists.union([self.profiles.liked, self.profiles.excluded])
+        return NodeLists.union([self.profiles.liked, self.profiles.known, self.profiles.excluded])
 
     @cached_property
     def _weighted(self) -> dict[float, SparseRows]:

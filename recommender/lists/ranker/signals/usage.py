@@ -26,8 +26,8 @@ REPEAT_NOMINEES = 30
 
 
 def usage_signals(basis: Basis) -> Iterator[Signal]:
-    yield Popularity(basis.sessions)
-    yield Usage(basis.sessions, has_playing_order=basis.has_playing_order)
+    yield Popularity(basis.counted)
+    yield Usage(basis.counted, has_playing_order=basis.has_playing_order)
     if basis.taste.known:
         yield Repeats(basis.sessions)
 

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from recommender.jit.kernels import Floats, Ints, inlined
+import numpy as np
+
+from recommender.jit.kernels import Floats, Ints, Longs, inlined
 from recommender.paths.node_lists import NodeLists
 
 
@@ -20,6 +22,9 @@ class Queries(NamedTuple):
 
     Spacing also holds against the nodes that were played `before` the path, which come latest
     first. That needs a start or a directed graph. Only there may a list name a node twice.
+
+    With `own_counts`, the `capped` lists are each query's own nodes instead, and the share caps all
+    other nodes. But no path needs more than the query's `own_counts` of its own.
     """
 
     start: Ints
@@ -29,3 +34,4 @@ class Queries(NamedTuple):
     capped: NodeLists
     cap_share: float
     before: NodeLists
+    own_counts: Longs = np.zeros(0, np.int64)

@@ -249,13 +249,16 @@ def _copy_rules(
     """The problem's rules, and then what the query adds. Its capped nodes are group 0."""
     instance, room, sizes, marks = whole.instance, region.room, region.sizes, region.group_marks
     given, own, is_capped = instance.constraints, room.constraints, region.scratch[: len(nodes)]
+    caps_others, size = len(queries.own_counts) > 0, instance.length + 1 - whole.has_lead_in
     for place in range(len(nodes)):
-        is_capped[place] = False
+        is_capped[place] = caps_others
     for node in queries.capped.node[entries_of(queries.capped, query)]:
         if region.marks[node] >= 0:
-            is_capped[region.marks[node]] = True
+            is_capped[region.marks[node]] = not caps_others
     copy_rules(instance, nodes, start, whole.has_lead_in, is_capped, marks, room, sizes)
-    own.cap[0] = _whole_share(queries.cap_share, instance.length + 1 - whole.has_lead_in)
+    own.cap[0] = _whole_share(queries.cap_share, size)
+    if caps_others:
+        own.cap[0] = max(own.cap[0], size - queries.own_counts[query])
     own.gap[0] = own.earliest[0] = 0
     for entry in range(queries.candidates.first[query], queries.candidates.first[query + 1]):
         place = region.marks[queries.candidates.node[entry]]
@@ -266,7 +269,7 @@ def _copy_rules(
     _keep_gaps_to(queries.before.node[entries_of(queries.before, query)], whole, region)
     if len(given.required) and marks[-1] >= 0:
         # The last group caps the nodes that are not required. Excluding one leaves it more room.
-        own.cap[marks[-1]] = instance.length + 1 - whole.has_lead_in - sizes[REQUIRED]
+        own.cap[marks[-1]] = size - sizes[REQUIRED]
     for node in nodes:
         for group in given.group[memberships(given, node)]:
             marks[group] = -1
