@@ -10,7 +10,7 @@ from recommender.lists.audiences.audience import Audience, Shared, Tally
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.inputs import Inputs
-from recommender.lists.plan import BANS, Plan, compile_plan
+from recommender.lists.plan import compile_plan
 from recommender.lists.recommendations import Recommendations, spooled
 from recommender.lists.searching.large import LargeSearches
 from recommender.lists.settings import ListSettings
@@ -37,8 +37,6 @@ def generate_lists(
     `fitted` is the job's ranker, from a caller who has fitted it to these inputs already.
     """
     plan = compile_plan(settings, inputs.catalogue).with_feedback(inputs)
-    if settings.paths.algorithm != "auto" and BANS in plan.book.allowed:
-        inputs, plan = _without_banned_edges(inputs, plan)
     audience = audience_for(settings.paths)(inputs, plan)
     variety = _variety(inputs, audience)
 
@@ -99,12 +97,3 @@ def _variety(inputs: Inputs, audience: Audience) -> Variety | None:
         return None
     owners, size = audience.owner_keys(np.arange(len(audience))), settings.paths.sizes[0]
     return Variety(inputs.earlier, owners, inputs.catalogue.keys, settings.variety.renew, size)
-
-
-def _without_banned_edges(inputs: Inputs, plan: Plan) -> tuple[Inputs, Plan]:
-    """The paper's algorithms take no rules, so the banned items lose their edges instead."""
-    graph, allowed = inputs.graph, plan.book.allowed[BANS]
-    graph = graph.with_edges(allowed[graph.sources] & allowed[graph.targets])
-    private = ~allowed if inputs.is_private is None else inputs.is_private | ~allowed
-    inputs = replace(inputs, graph=graph, is_private=private)  # which keeps them from the fallback
-    return inputs, replace(plan, book=replace(plan.book, allowed={}))

@@ -17,7 +17,6 @@ from recommender.paths.problem import Problem
 from recommender.paths.rules import Arc
 
 LARGEST_SCORE = 1e100
-BANS = "a ban or dislike"  # as the name of a rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +76,8 @@ class Plan:
         feedback = Feedback.of(rows, catalogue, self.book, listeners)
         book = replace(self.book, notes=[*self.book.notes, *feedback.notes])
         if len(banned := feedback.banned(np.array([feedback.everyone])).node):
-            book.allowed = book.allowed | {BANS: ~np.isin(np.arange(len(catalogue)), banned)}
+            allowed = ~np.isin(np.arange(len(catalogue)), banned)
+            book.allowed = book.allowed | {"a ban or dislike": allowed}
             _require_allowed_ends(self.bare, book, catalogue)
         return replace(self, book=book, feedback=feedback)
 

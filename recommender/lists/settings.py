@@ -141,7 +141,6 @@ class ListSettings(Settings):
         extras = [f"rules.{key}" for key in self.rules.keys_in_force]
         extras += ["[scores]"] * self.scores.scores_every_list + ["paths.per"] * bool(paths.per)
         extras += ["a range of sizes"] * paths.has_size_range
-        extras += ["variety.renew"] * bool(self.variety.renew)
         if extras and paths.algorithm != "auto":
             raise ValueError(f'{extras[0]} needs algorithm = "auto", not {paths.algorithm!r}')
         if not paths.makes_lists:

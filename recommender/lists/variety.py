@@ -108,7 +108,8 @@ def _numbered(lists: pa.ChunkedArray, keys: pa.Array) -> NodeLists:
 def _digests(lists: NodeLists) -> NDArray[np.uint64]:
     """A hash of each list."""
     terms = _mixed((lists.places << 32 | lists.node).astype(np.uint64))
-    return np.diff(np.append(np.uint64(0), np.cumsum(terms))[lists.first]).astype(np.uint64)
+    totals = np.concatenate([np.zeros(1, np.uint64), np.cumsum(terms)], dtype=np.uint64)
+    return np.subtract(totals[lists.first[1:]], totals[lists.first[:-1]], dtype=np.uint64)
 
 
 def _mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:

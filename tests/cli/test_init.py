@@ -184,7 +184,8 @@ def test_queries_are_looked_at_and_kept_as_typed(product, monkeypatch):
         (["--sessions-query", "select nonsense"], "sessions_query failed"),
         (["--items-query", "select nonsense"], "items_query failed"),
         (["--sessions-query", "select 1", "--dataset", "small"], "not both"),
-        (["--for", "mixes"], "needs plays with users"),
+        (["--for", "discover"], "needs the plays of several users"),
+        (["--for", "artist-radio"], "needs items with an artist"),
     ],
 )
 def test_a_mistake_writes_nothing(product, options, message):

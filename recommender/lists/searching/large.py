@@ -12,9 +12,11 @@ from recommender.lists.recommendations import tabulate
 from recommender.lists.similarity import Similarity
 from recommender.lists.variety import Variety
 from recommender.parallel import Progress
+from recommender.paths.graph import Graph
 from recommender.paths.node_lists import NodeLists
-from recommender.paths.problem import Problem
-from recommender.paths.result import RankedPath
+from recommender.paths.options import Algorithm
+from recommender.paths.problem import Limits, Problem
+from recommender.paths.result import RankedPath, SearchResult
 from recommender.paths.rules import Rules
 from recommender.paths.search import search
 
@@ -38,7 +40,7 @@ class LargeSearches:
                 published = self.variety.list_counts(np.array([member]))[0] if self.variety else 0
                 # Variety gives way where it would cost a published list.
                 for problem in problems:
-                    tally.result = search(part.inputs.graph, problem, paths.algorithm, limits)
+                    tally.result = _search(part.inputs.graph, problem, paths.algorithm, limits)
                     seconds_left -= tally.result.stats.search_seconds
                     if len(tally.result.paths) >= min(published, paths.top_k):
                         break
@@ -85,3 +87,11 @@ class LargeSearches:
         owner = {column: keys[0].as_py() for column, keys in owners.items()}
         in_whole = [replace(p, nodes=tuple(part.nodes[list(p.nodes)].tolist())) for p in found]
         return tabulate(in_whole, owner, is_fallback=is_fallback)
+
+
+def _search(graph: Graph, problem: Problem, algorithm: Algorithm, limits: Limits) -> SearchResult:
+    """The paper's algorithms take no rules. What bans or variety leave out loses its edges."""
+    if algorithm != "auto" and problem.rules and (allowed := problem.rules.allowed) is not None:
+        graph = graph.with_edges(allowed[graph.sources] & allowed[graph.targets])
+        problem = replace(problem, rules=None)
+    return search(graph, problem, algorithm, limits)

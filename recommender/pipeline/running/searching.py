@@ -56,8 +56,9 @@ class Searching:
         if not paths.makes_lists:
             return Recommendations(tabulate([]), 0)
         is_by_index = paths.access == "database" and paths.algorithm in ACCESS_ALGORITHMS
-        # The indexes know nothing of bans.
-        if database and stored and is_by_index and not _has_shared_feedback(self.source):
+        # The indexes cannot leave items out.
+        leaves_out = _has_shared_feedback(self.source) or len(self.earlier or ())
+        if database and stored and is_by_index and not leaves_out:
             problem = compile_plan(self.job.settings, self.nodes).bare
             with database_access(database, stored, paths.objective) as access:
                 result = search_through(access, problem, paths.algorithm, paths.limits)

@@ -57,7 +57,7 @@ def _artist_radio(survey: Survey) -> Choices:
 
 
 def _daily_mixes(survey: Survey) -> Choices:
-    """Edges come from sessions, since a user's whole history would join the parts of their taste."""
+    """Edges come from sessions, since whole histories would join the parts of a taste."""
     choices = _current(survey) | _likeliest_first(survey)
     choices["cohesion.max_neighbours"] = Choice(100, "each item keeps its heaviest edges")
     return choices | {"personal.memory": Choice(200, "how many of a part's latest items count")}

@@ -72,8 +72,8 @@ def test_against_brute_force(weights, played, new_share, recent_days, decay):
         assert row["bound"] == row["score"] == pytest.approx(max(scores.values()))
 
 
-def test_it_needs_users():
-    with pytest.raises(InputError, match="needs plays with users"):
+def test_it_needs_plays():
+    with pytest.raises(InputError, match="needs plays"):
         make(inputs_of(TWO_TASTES), paths=PER_USER)
 
 
