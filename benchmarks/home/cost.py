@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.bench import Bench, Measured, fresh_bench
 from benchmarks.night.synthetic import RADIO, write_playlists, write_songs
 from benchmarks.search.section import table
-from recommender.lists.variety import REST_RUNS
+from recommender.lists.variety import LONG_REST_RUNS
 
 SHAPE = replace(RADIO, playlists=100_000, mean_size=40)
 KINDS = {"skip": 0.6, "like": 0.3, "dislike": 0.1}
@@ -26,7 +26,7 @@ def measure() -> str:
             bench.job_from_init(dataset, plays, "mixes")
         bench.run("import", "feedback", feedback, "--dataset=lively")
         # Quick nights first, so that as much rests as ever does, and there are lists to replace.
-        for _ in range(REST_RUNS + 1):
+        for _ in range(LONG_REST_RUNS + 1):
             _night(
                 bench,
                 "lively",

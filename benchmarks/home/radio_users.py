@@ -66,8 +66,14 @@ def measure_mixes() -> str:
             )[1],
         }
     users = of_three_genres(played)
-    rows = ([name, f"{len(users):,}", f"{served(users, own):.1%}"] for name, own in found.items())
-    return table(["Lists", "Users of three genres", "With a mix for each"], rows)
+    rows = (
+        [name, f"{len(users):,}", *(f"{served(users, own, least):.1%}" for least in (1, 5))]
+        for name, own in found.items()
+    )
+    return table(
+        ["Lists", "Users of three genres", "With a mix for each", "... half of it by its artists"],
+        rows,
+    )
 
 
 def of_three_genres(played: pd.DataFrame) -> dict[Any, list[set[str]]]:
@@ -82,15 +88,20 @@ def of_three_genres(played: pd.DataFrame) -> dict[Any, list[set[str]]]:
     }
 
 
-def served(users: dict[Any, list[set[str]]], listed: pd.DataFrame) -> float:
-    """A mix is for a playlist if at least half its songs are by artists of that one alone."""
+def served(users: dict[Any, list[set[str]]], listed: pd.DataFrame, least: int) -> float:
+    """The share of the users with a mix for each playlist.
+
+    A mix is for the playlist whose artists have the most of its songs, if they have the `least`.
+    """
     mixes = listed.groupby(["owner", "rank"])["artist"].agg(list).groupby("owner").agg(list)
 
-    def has_a_mix(user: Any, artists: set[str]) -> bool:
-        alone = artists.difference(*(other for other in users[user] if other is not artists))
-        return any(2 * sum(a in alone for a in mix) >= len(mix) for mix in mixes.get(user, []))
+    def playlists_served(user: Any) -> set[int]:
+        counts = (
+            [sum(a in own for a in mix) for own in users[user]] for mix in mixes.get(user, [])
+        )
+        return {own.index(max(own)) for own in counts if sorted(own)[-2] < max(own) >= least}
 
-    return float(np.mean([all(has_a_mix(user, each) for each in users[user]) for user in users]))
+    return float(np.mean([len(playlists_served(user)) == 3 for user in users]))
 
 
 def measure_discovery() -> str:

@@ -1,7 +1,8 @@
 """`variety.renew`: what each owner's new lists leave out, so that they differ from the published.
 
 A share of each published list retires, by lot. Later places are likelier to, so a list that has its
-best items first keeps most of them. An item that has left an owner's lists then rests for a while.
+best items first keeps most of them. An item that has left an owner's lists then rests for a few runs.
+The last of those that left each list rests for longer, and so that list cannot recur meanwhile.
 
 All of it follows from one table of `EARLIER_SCHEMA`, which a run stores, so a rerun repeats it.
 """
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from recommender.paths.node_lists import NodeLists
 from recommender.paths.rules import whole_share
 
-# A row is one of the owner's published lists or, at rank 0, their resting items, latest first.
+# A row is one of the owner's published lists or, at these ranks, their resting items, latest first.
 EARLIER_SCHEMA = pa.schema(
     {
         "owner": pa.string(),
@@ -25,9 +26,9 @@ EARLIER_SCHEMA = pa.schema(
         "items": pa.list_(pa.string()),
     }
 )
-RESTING = 0
-REST_RUNS = 7
-PLACE_POWER = 2  # The item at place p, from 1, retires with odds in proportion to p to this power.
+RESTING, RESTING_LONG = 0, -1
+REST_RUNS, LONG_REST_RUNS = 4, 13
+PLACE_POWER = 6  # The item at place p, from 1, retires with odds in proportion to p to this power.
 
 
 class Variety:
@@ -37,24 +38,19 @@ class Variety:
         self, earlier: pa.Table, owners: Sequence[str], item_keys: pa.Array, renew: float, size: int
     ) -> None:
         self._renew, self._size = renew, size
-        members = pc.index_in(earlier["owner"], pa.array(owners, pa.string()))
-        rows = earlier.append_column("member", members).filter(members.is_valid())
-        rows = rows.sort_by([("member", "ascending"), ("rank", "ascending")])
-        member_of, is_resting = np.array(rows["member"]), np.array(rows["rank"]) == RESTING
-        self._items = _numbered(rows["items"], item_keys)
-        all_rows = NodeLists.from_pairs(member_of, np.arange(len(rows)), len(owners))
-        self._resting, self._published = all_rows.keeping(is_resting), all_rows.keeping(~is_resting)
+        self._rows = rows = _Rows(earlier, pa.array(owners, pa.string()), item_keys)
+        self._resting, self._published = rows.where(rows.ranks <= 0), rows.where(rows.ranks > 0)
 
     def list_counts(self, members: NDArray[np.integer]) -> NDArray[np.int64]:
         return np.asarray(self._published.sizes[members])
 
     def levels(self, members: NDArray[np.integer], spared: NodeLists) -> list[NodeLists]:
         """What to leave out: the retired and the resting, or only the retired, or nothing."""
-        resting = self._gathered(self._resting.take(members)).without(spared)
+        resting = self._rows.items_of(self._resting.take(members)).without(spared)
         rows = self._published.take(members)
-        lists = self._items.take(rows.node)
+        lists = self._rows.lists.take(rows.node)
         is_spared = lists.is_in(spared.take(rows.owners))
-        # The lot depends on all that is remembered, so that the lists fall into no short cycle.
+        # The lot depends on all that is remembered, so that it differs from run to run.
         salts = _digests(resting)[rows.owners] + _digests(lists)
         chance = (_mixed(salts[lists.owners] + lists.node.astype(np.uint64)) >> 11) / 2.0**53
         # Efraimidis and Spirakis: the least of -log(chance) / odds are a sample by those odds.
@@ -65,37 +61,51 @@ class Variety:
         retired = NodeLists(leaving.first[rows.first], leaving.node)
         return [NodeLists.union([retired, resting]), retired, NodeLists.empty(len(members))]
 
-    def _gathered(self, rows: NodeLists) -> NodeLists:
-        lists = self._items.take(rows.node)
-        return NodeLists(lists.first[rows.first], lists.node)
-
 
 def remembered(published: pa.Table, before: pa.Table, renew: float) -> pa.Table:
     """For the next run: the `published` lists, and what rests, given what their run remembered."""
     owners = published.group_by("owner", use_threads=False).aggregate([("user_key", "max")])
-    before = before.filter(pc.is_in(before["owner"], owners["owner"].combine_chunks()))
-    keys = pc.unique(pc.list_flatten(before["items"]))
+    names, keys = owners["owner"].combine_chunks(), pc.unique(pc.list_flatten(before["items"]))
+    now, then = _Rows(published, names, keys), _Rows(before, names, keys)
+    listed, rows = now.items_of(now.where(now.ranks > 0)), then.where(then.ranks > 0)
+    gone = then.lists.take(rows.node).without(listed.take(rows.owners))
+    is_last = gone.places == gone.sizes[gone.owners] - 1
+    per_run = np.ceil(renew * then.items_of(rows).sizes - 1e-9) - rows.sizes
+    rests = {
+        RESTING: (gone.keeping(~is_last), REST_RUNS * np.maximum(per_run, 1)),
+        RESTING_LONG: (gone.keeping(is_last), LONG_REST_RUNS * rows.sizes),
+    }
+    tables = [published]
+    for rank, (leaving, most) in rests.items():
+        rested = then.items_of(then.where(then.ranks == rank)).without(listed)
+        queue = NodeLists.merged([NodeLists(leaving.first[rows.first], leaving.node), rested])
+        queue = queue.keeping(queue.places < most[queue.owners])
+        items = pa.ListArray.from_arrays(queue.first.astype(np.int32), keys.take(queue.node))
+        columns = [names, owners["user_key_max"], np.full(len(names), rank, np.int32), items]
+        tables.append(pa.table(columns, schema=EARLIER_SCHEMA).filter(queue.sizes > 0))
+    return pa.concat_tables(tables)
 
-    def by_owner(rows: pa.Table) -> NodeLists:
-        numbers = np.array(pc.index_in(rows["owner"], owners["owner"].combine_chunks()))
+
+class _Rows:
+    """The rows of these owners, in their order and by rank, with items numbered as in `keys`."""
+
+    def __init__(self, rows: pa.Table, owners: pa.Array, keys: pa.Array) -> None:
+        numbers = np.array(pc.index_in(rows["owner"], owners).fill_null(-1))
         order = np.lexsort((np.array(rows["rank"]), numbers))
-        lists = _numbered(rows["items"], keys).take(order)
-        return NodeLists(
-            lists.first[numbers[order].searchsorted(np.arange(len(owners) + 1))], lists.node
+        order = order[numbers[order] >= 0]
+        self.lists, self.ranks = (
+            _numbered(rows["items"], keys).take(order),
+            np.array(rows["rank"])[order],
         )
+        self._of_owner = NodeLists.from_pairs(numbers[order], np.arange(len(order)), len(owners))
 
-    was_resting = pc.equal(before["rank"], RESTING)
-    listed, rested = (
-        by_owner(before.filter(pc.invert(was_resting))),
-        by_owner(before.filter(was_resting)),
-    )
-    resting = NodeLists.merged([listed, rested]).without(by_owner(published))
-    most = REST_RUNS * np.ceil(renew * listed.sizes - 1e-9)
-    resting = resting.keeping(resting.places < most[resting.owners])
-    items = pa.ListArray.from_arrays(resting.first.astype(np.int32), keys.take(resting.node))
-    columns = [owners["owner"], owners["user_key_max"], np.full(len(owners), RESTING), items]
-    rests = pa.table(columns, names=EARLIER_SCHEMA.names).cast(EARLIER_SCHEMA)
-    return pa.concat_tables([published, rests.filter(resting.sizes > 0)])
+    def where(self, chosen: NDArray[np.bool_]) -> NodeLists:
+        """The numbers of each owner's chosen rows."""
+        return self._of_owner.keeping(chosen)
+
+    def items_of(self, rows: NodeLists) -> NodeLists:
+        lists = self.lists.take(rows.node)
+        return NodeLists(lists.first[rows.first], lists.node)
 
 
 def _numbered(lists: pa.ChunkedArray, keys: pa.Array) -> NodeLists:

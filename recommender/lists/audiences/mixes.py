@@ -18,6 +18,7 @@ from recommender.paths.node_lists import NodeLists
 MOST_ITEMS = 1_000  # of a user's, to place the parts by
 MOST_STARTS = 40
 ROUNDS = 4
+SESSION_PULL = 2
 LEADING_ARTISTS = 3
 
 
@@ -32,34 +33,42 @@ class Mixer:
         """The liked items of each part, in their order. A user's largest part comes first."""
         liked, own = profiles.liked, profiles.sessions
         assert own is not None
-        visits = NodeLists.of_rows(self._sessions.membership[own.node])
-        codes = np.sort(own.owners[visits.owners] << 32 | visits.node)
-        counts = codes.searchsorted(liked.codes, "right") - codes.searchsorted(liked.codes)
-        weights = np.sqrt(np.maximum(counts, 1), dtype=np.float32)  # A like may have no session.
         found = np.zeros(len(liked.node), np.int64)
-        for entries in map(slice, liked.first, liked.first[1:]):
-            if entries.stop > entries.start:
-                vectors = self._directions[liked.node[entries]]
-                found[entries] = _clusters(vectors, weights[entries], self._count)
+        for user in np.flatnonzero(liked.sizes):
+            items, visits = liked.at(user), self._sessions.membership[own.at(user)]
+            moods, visits = normalised(visits @ self._directions), visits[:, items].T
+            # Songs that the user plays together belong together, also if few others know them.
+            vectors = normalised(
+                self._directions[items] + SESSION_PULL * normalised(visits @ moods)
+            )
+            weights = np.sqrt(np.maximum(visits.sum(axis=1), 1))  # A like may have no session.
+            found[liked.first[user] : liked.first[user + 1]] = _clusters(
+                vectors, weights, self._count
+            )
         return [liked.keeping(found == part) for part in range(self._count)]
 
 
-def _clusters(vectors: Factors, weights: NDArray[np.float32], count: int) -> NDArray[np.int64]:
+def _clusters(vectors: Factors, weights: NDArray[np.floating], count: int) -> NDArray[np.int64]:
     """Each vector's cluster, numbered from the heaviest."""
     chosen = np.argsort(-weights, kind="stable")[:MOST_ITEMS]
     sample, weights = vectors[chosen], weights[chosen]
     # Each first centre is the one of a few items that brings the rest the nearest to a centre.
     starts = sample[:: -(-len(sample) // MOST_STARTS)]
-    cosines, nearest, first = starts @ sample.T, np.full(len(sample), -1, np.float32), []
+    cosines, nearest, first = _dots(starts, sample), np.full(len(sample), -1, np.float32), []
     for _ in range(min(count, len(starts))):
-        first.append(int(np.argmax(np.maximum(cosines, nearest) @ weights)))
+        first.append(int(np.argmax((np.maximum(cosines, nearest) * weights).sum(axis=1))))
         nearest = np.maximum(nearest, cosines[first[-1]])
     centres = starts[first]
     for _ in range(ROUNDS):
-        members = (np.argmax(sample @ centres.T, axis=1) == np.c_[: len(centres)]) * weights
-        centres = normalised(members @ sample)
+        members = (np.argmax(_dots(sample, centres), axis=1) == np.c_[: len(centres)]) * weights
+        centres = normalised(_dots(members, sample.T))
     heaviest_first = np.argsort(-members.sum(axis=1), kind="stable")
-    return np.asarray(np.argmax(vectors @ centres[heaviest_first].T, axis=1))
+    return np.asarray(np.argmax(_dots(vectors, centres[heaviest_first]), axis=1))
+
+
+def _dots(first: Any, second: Any) -> Any:
+    """Of all pairs of rows. BLAS would start threads in every worker, and be slower for it."""
+    return np.einsum("ik,jk->ij", first, second)
 
 
 def leading_artists(lists: pa.ChunkedArray, catalogue: Catalogue) -> Any:

@@ -45,7 +45,7 @@ class GroupRadios(Personal):
         fitting = (islice(index.within_caps(own[offered[own]]), self._needed) for own in groups)
         self._own = NodeLists.of(groups)
         self._featured = NodeLists.of([np.fromiter(own, np.int32) for own in fitting])
-        self.taste = Taste(paths.candidates, self._needed, MEMORY, DECAY, is_scaled=True)
+        self.taste = Taste(paths.candidates, 0, MEMORY, DECAY, is_scaled=True)
 
     @classmethod
     def check_paths(cls, paths: PathSettings) -> None:

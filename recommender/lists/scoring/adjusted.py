@@ -11,7 +11,7 @@ from recommender.lists.scoring.scorer import Candidates, Scorer
 from recommender.paths.auto.model.adjacency import Adjacency
 from recommender.paths.node_lists import NodeLists
 
-FEATURED_DECAY = 0.95
+FEATURED_LEAD, FEATURED_DECAY = 2, 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,10 @@ class WithFeedback(_Adjusted):
 
 
 class WithFeatured(_Adjusted):
-    """The i-th featured item, from 0, scores `FEATURED_DECAY`^i of the best other candidate."""
+    """The i-th featured item, from 0, scores `FEATURED_LEAD` * `FEATURED_DECAY`^i of the best other.
+
+    The lead makes a search take them early, while spacing still has room for them.
+    """
 
     def candidates(self, profiles: Profiles, arcs: Adjacency) -> Candidates:
         found, scores = self.scorer.candidates(profiles, arcs)
@@ -44,11 +47,10 @@ class WithFeatured(_Adjusted):
         featured = profiles.featured.without(profiles.excluded)
         # One that leads nowhere stays without candidates, and is left to the fallback.
         featured = featured.keeping(found.sizes[featured.owners] > 0)
-        own = scores[found.first[featured.owners]] * FEATURED_DECAY**featured.places
-        is_other = ~found.is_in(featured)
+        own = FEATURED_LEAD * scores[found.first[featured.owners]] * FEATURED_DECAY**featured.places
         items = NodeLists.merged([featured, found])
         is_featured, all_scores = items.is_in(featured), np.empty(len(items.node))
-        all_scores[is_featured], all_scores[~is_featured] = own, scores[is_other]
+        all_scores[is_featured], all_scores[~is_featured] = own, scores
         return _best_first(items, all_scores)
 
 

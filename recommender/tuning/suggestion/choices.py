@@ -160,7 +160,7 @@ def _rules(survey: Survey, per_artist: int) -> tuple[Choices, RuleIndex]:
         return indexed(distinct)
     # A gap of g needs at least g + 1 artists. Asking for 3g leaves the search some choice.
     artists = _room(index, 4 * ARTIST_GAP * per_artist) // per_artist
-    if not (gap := min(ARTIST_GAP, artists // 3)):
+    if not (gap := min(ARTIST_GAP, artists // 3, SIZE // per_artist - 1)):
         return capped, index
     spacing = Choice({names[0]: gap}, "other items between two of one artist")
     return indexed({"rules.max_per": cap, "rules.spacing": spacing} | distinct)

@@ -53,12 +53,14 @@ def _continuation(survey: Survey) -> Choices:
 
 
 def _artist_radio(survey: Survey) -> Choices:
-    return _current(survey) | _likeliest_first(survey)
+    """Closeness from many items favours what follows them all, and that is the hits."""
+    damping = {"cohesion.damping": Choice(0.2, "hits weigh less, or they would fill every list")}
+    return _current(survey) | damping | _likeliest_first(survey)
 
 
 def _daily_mixes(survey: Survey) -> Choices:
     """Edges come from sessions, since whole histories would join the parts of a taste."""
-    choices = _current(survey) | _likeliest_first(survey)
+    choices = _artist_radio(survey)
     choices["cohesion.max_neighbours"] = Choice(100, "each item keeps its heaviest edges")
     return choices | {"personal.memory": Choice(200, "how many of a part's latest items count")}
 

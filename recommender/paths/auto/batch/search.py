@@ -136,7 +136,8 @@ class BatchSearch:
                 for whole in self._wholes
             )
             rooms[kind] = [
-                (own, Workspace.blank(own.room, paths, effort, paces)) for own in regions
+                (own, Workspace.blank(own.room, paths, effort, paces, retries=is_complete))
+                for own in regions
             ]
         return rooms[kind]
 

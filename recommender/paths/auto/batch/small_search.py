@@ -45,6 +45,9 @@ class Workspace(NamedTuple):
 
     The walk bound is blind to the costs of edges, so its beam would spend a budget early. Further
     beams then run under the `paced` allowances, which are stacked.
+
+    Multipliers can make a beam put off a node that it needs until no room is left. If it `retries`,
+    a beam that finds nothing runs again without them.
     """
 
     walks: WalkTable
@@ -62,9 +65,12 @@ class Workspace(NamedTuple):
     subgradient_steps: int
     annealing_work: int
     branching_work: int
+    retries: bool
 
     @classmethod
-    def blank(cls, room: Instance, top_k: int, effort: float, paces: bool) -> "Workspace":
+    def blank(
+        cls, room: Instance, top_k: int, effort: float, paces: bool, retries: bool
+    ) -> "Workspace":
         count, size, constraints = room.node_count, room.length + 1, room.constraints
         leads = PACING_LEADS if paces else ()
         return cls(
@@ -83,6 +89,7 @@ class Workspace(NamedTuple):
             subgradient_steps=math.ceil((6 + min(size, 100) / 5) * math.sqrt(effort)),
             annealing_work=round(ANNEALING_WORK * size * effort),
             branching_work=round(BRANCHING_WORK * effort * top_k),
+            retries=retries,
         )
 
 
@@ -98,6 +105,14 @@ def search_region(part: Instance, workspace: Workspace, pool: Pool) -> float:
 
     settings = BeamSettings(part.length, EVERY_ARC, BEAM_WAYS, 0, workspace.order[:0])
     run_beam(part, walks, partial, pool, workspace.beam, settings, counter)
+    if workspace.retries and pool.cutoff[0] == IMPOSSIBLE:
+        for row in range(len(dual.multiplier)):
+            dual.multiplier[row] = 0.0
+        penalise(part, walks, dual, dual.multiplier)
+        fill_walks(part, walks)
+        run_beam(part, walks, partial, pool, workspace.beam, settings, counter)
+        penalise(part, walks, dual, dual.best_multiplier)
+        fill_walks(part, walks)
     for first in range(0, len(workspace.paced), part.length + 1):
         pace = workspace.paced[first : first + part.length + 1]
         _swap(part.constraints.allowance, pace)
