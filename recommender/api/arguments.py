@@ -24,6 +24,7 @@ _QUERIES = {
     "edges": "edges_query",
     "items": "items_query",
     "seeds": "seeds_query",
+    "feedback": "feedback_query",
 }
 _OF_A_DATABASE = ("dataset", "url_env", *_QUERIES.values())
 

@@ -30,7 +30,7 @@ from recommender.pipeline.running.job_graph import JobGraph
 from recommender.pipeline.running.searching import Searching
 from recommender.store.runs.records import get_run
 from recommender.store.server.connect import open_database
-from recommender.store.source.reading import read_seeds
+from recommender.store.source.reading import read_seeds, with_feedback
 from recommender.store.tables import recommended_paths
 
 _DTYPES = {
@@ -50,24 +50,28 @@ def recommend(
     scores: Section = None,
     personal: Section = None,
     seeds: pd.DataFrame | Iterable[Any] | None = None,
+    feedback: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Make the lists that a job with these sections would publish, with no database.
 
     `seeds` are the items to make lists for, if not all, with `paths={"per": "item", ...}`.
+    `feedback` has the columns of `source.feedback_query`.
     Why any lists are missing is logged, and kept in the result's `attrs["notes"]`.
     Raises `InputError`, a `ValueError`, for a bad setting.
     """
     if not isinstance(graph, Graph):
         raise InputError(f"recommend takes what build_graph returns, not {type(graph).__name__}.")
     with naming_frames():
-        frames = source_frames(seeds=_as_frame(seeds))
+        frames = source_frames(seeds=_as_frame(seeds), feedback=feedback)
         sections = {"paths": paths, "rules": rules, "scores": scores, "personal": personal}
         job = job_of("recommend", [*graph._frames, *frames], **graph._sections, **sections)
         if not job.settings.paths.makes_lists:
             raise InputError('recommend makes lists, and paths.per = "request" makes none.')
         has_edges = "edges" in graph._frames  # whose further columns these rules may name
         source = read_frames(graph._frames, job.settings) if has_edges else graph._source
-        source = replace(source, seeds=read_seeds(frames["seeds"]) if frames else None)
+        source = replace(source, seeds=read_seeds(frames["seeds"]) if "seeds" in frames else None)
+        if "feedback" in frames:
+            source = with_feedback(source, frames["feedback"], job.settings.source)
         with compiling_ahead(*job.settings.kernel_modules):
             _, built, notes = graph_for(job.settings, source, graph)
             searching = Searching(None, job, source, JobGraph.of(built))

@@ -31,6 +31,9 @@ def init(
     items_query: Annotated[
         str | None, typer.Option(metavar="SQL", help="Titles and attributes from your own tables.")
     ] = None,
+    feedback_query: Annotated[
+        str | None, typer.Option(metavar="SQL", help="Likes, skips and bans from your own tables.")
+    ] = None,
     use: Annotated[
         Use,
         typer.Option(
@@ -49,6 +52,7 @@ def init(
         dataset=dataset,
         sessions_query=sessions_query,
         items_query=items_query,
+        feedback_query=feedback_query,
         jobs_dir=jobs_dir,
         database_url=database_url,
     )

@@ -6,11 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from recommender.catalogue import Catalogue
 from recommender.errors import RecommenderError
 from recommender.lists.audiences.registry import audience_for
+from recommender.lists.feedback import Feedback
 from recommender.lists.plan import attribute_scores, compile_plan
 from recommender.lists.profiles import NO_NODES
 from recommender.lists.ranker.trees import lightgbm
+from recommender.lists.rules.rulebook import Rulebook
 from recommender.parallel import threads
 from recommender.paths.graph import Graph
 from recommender.pipeline.job.loading import load_job
@@ -140,11 +143,20 @@ def _check_settings(
     no_edges = Graph(len(nodes), NO_NODES, NO_NODES, np.zeros(0))
     audience_for(settings.paths)(inputs_of(settings, source, no_edges, nodes), plan)
     notes += plan.book.notes
+    if source.feedback is not None:
+        notes += _on_feedback(job, source, nodes, plan.book)
     attribute_scores(nodes, settings.scores)
     if settings.scores.ranker:
         lightgbm()
-    for note in notes:
+    for note in dict.fromkeys(notes):
         yield Finding("settings", "warning", note, "Mend the data, or the setting that is named.")
     if (lacking := lacking_items(nodes, settings)) and not settings.rules.known_only:
         yield Finding("settings", "warning", lacking, "Set rules.known_only = true.")
     yield Finding("settings", "ok", "The source has what the job's settings need.")
+
+
+def _on_feedback(job: Job, source: SourceData, nodes: Catalogue, book: Rulebook) -> list[str]:
+    if job.settings.graph.group_by:
+        return ["Feedback is about items, so it is not used with graph.group_by."]
+    listeners = source.history.user_keys if source.history else nodes.keys[:0]
+    return Feedback.of(source.feedback, nodes, book, listeners).notes

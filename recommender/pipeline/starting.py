@@ -31,6 +31,7 @@ def start_job(
     items_query: str | None,
     jobs_dir: Path | None,
     database_url: str | None,
+    feedback_query: str | None = None,
 ) -> tuple[Path, str]:
     """The new file, and a sentence on what it is for."""
     path = job_path(job, jobs_dir)
@@ -41,6 +42,7 @@ def start_job(
         {"sessions_query": sessions_query} if sessions_query else {"dataset": dataset or path.stem}
     )
     named |= {"items_query": items_query} if items_query else {}
+    named |= {"feedback_query": feedback_query} if feedback_query else {}
     keys = {key: regular_text(value) for key, value in named.items()}  # as a run will read them
 
     survey = _survey(SourceSettings.model_validate(keys), database_url)

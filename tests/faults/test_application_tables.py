@@ -2,10 +2,11 @@
 
 import re
 
+import pyarrow as pa
 import pytest
 
 from recommender.store.server.url import format_url
-from recommender.store.source.reading import read_source
+from recommender.store.source.reading import read_source, read_without_plays
 from recommender.store.source.settings import SourceSettings
 from tests.faults.servers import PASSWORD
 from tests.store.source.test_reading import playlists
@@ -50,6 +51,16 @@ def test_keys_that_their_type_holds_equal_are_one_key_spelt_as_in_the_catalogue(
     edges = "select item as source, 'b'::key as target, 1 as weight from plays"
     rows = read_source(database, SourceSettings(edges_query=edges, **queries)).edges
     assert {*rows["source"].to_pylist(), *rows["target"].to_pylist()} == {"a", "B", "C"}
+
+    # The plays' column decides what is equal, even where the feedback's is plain text.
+    for cast in ("key", "text"):
+        said = f"select 'AL'::{cast} as user, unnest('{{A,c}}'::{cast}[]) as item, 'ban' as kind"
+        settings = SourceSettings(sessions_query="table plays", feedback_query=said, **queries)
+        rows = read_source(database, settings).feedback
+        assert rows.select(["user", "item"]).to_pydict() == {"user": ["al"] * 2, "item": ["a", "C"]}
+    known = {"user": pa.array(["aL"]), "item": pa.array(["c"])}
+    rows, _, listeners = read_without_plays(database, settings, known, "10s")
+    assert (rows["user"][0].as_py(), listeners.to_pylist()) == ("aL", ["aL"])
 
 
 @pytest.mark.parametrize("relation", ["plays", "guarded"])

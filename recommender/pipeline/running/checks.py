@@ -36,6 +36,8 @@ def source_counts(source: SourceData) -> dict[str, int]:
     if source.edges is not None:
         counts.update(edges=len(source.edges))
         used += [*source.edges["source"].chunks, *source.edges["target"].chunks]
+    if source.feedback is not None:
+        counts.update(feedback=len(source.feedback))
     counts.update(items_described=len(source.catalogue))
     if used and len(source.catalogue):
         is_used = pc.is_in(source.catalogue.keys, pa.chunked_array(used))

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from recommender.catalogue import ITEM_SCHEMA, as_number
 from recommender.errors import InputError
-from recommender.store.source.rows import EDGE_SCHEMA, SourceRows
+from recommender.store.source.rows import EDGE_SCHEMA, FEEDBACK_TEXTS, SourceRows
 
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
 _EPOCH = pd.Timestamp(0, unit="us", tz=UTC)
@@ -67,6 +67,10 @@ class SourceFrame(SourceRows):
 
     def seeds(self) -> pa.ChunkedArray:
         return pa.chunked_array([self._keys("item").dictionary_decode().drop_null()])
+
+    def feedback(self) -> pa.Table:
+        texts = {name: self._keys(name) for name in FEEDBACK_TEXTS}
+        return pa.table(texts | {"time": pa.array(self._seconds(), from_pandas=True)})
 
     def _keys(self, name: str) -> pa.DictionaryArray:
         with self._reading(name, "text"):

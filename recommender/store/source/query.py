@@ -14,7 +14,7 @@ from recommender.catalogue import ITEM_SCHEMA
 from recommender.errors import InputError
 from recommender.store.bulk import read_table
 from recommender.store.server.database import Connection, describe, scalar, set_local
-from recommender.store.source.rows import EDGE_SCHEMA, KEY, SourceRows
+from recommender.store.source.rows import EDGE_SCHEMA, FEEDBACK_TEXTS, KEY, SourceRows
 from recommender.store.statements import load_statements
 
 ROW_SECURITY = "Row-level security"
@@ -24,7 +24,7 @@ _FLOATS = {"float4", "float8"}
 _NUMBERS = {*_INTEGERS, *_FLOATS, "numeric"}
 _TIMES = {"timestamptz", "timestamp", "date", "time", "timetz", "interval"}
 _SQL = load_statements(__name__)
-_KEY_COLUMNS = ("item", "session", "user", "source", "target", "title")
+_KEY_COLUMNS = ("session", "source", "target", "title", *FEEDBACK_TEXTS)
 _AS_TEXT = {
     "date": SQL("to_json({}) #>> '{{}}'"),
     "timestamp": SQL("replace(to_json({}) #>> '{{}}', 'T', ' ')"),
@@ -105,6 +105,17 @@ class SourceQuery(SourceRows):
 
     def seeds(self) -> pa.ChunkedArray:
         return self.read(_SQL["seeds"], pa.schema({"item": pa.string()}))["item"]
+
+    def feedback(self) -> pa.Table:
+        schema = pa.schema(dict.fromkeys(FEEDBACK_TEXTS, KEY) | {"time": pa.float64()})
+        return self.read(_SQL["feedback"], schema, seconds=self._seconds())
+
+    def two_users(self, lookback: timedelta | None) -> pa.Array:
+        """Of the plays, or fewer if there are no more. It stops reading at the second."""
+        if "user" not in self.types:
+            return pa.array([], pa.string())
+        schema, recent = pa.schema({"user": pa.string()}), self._recent(lookback)
+        return self.read(_SQL["two_users"], schema, recent=recent)["user"].combine_chunks()
 
     def column(self, name: str) -> Composable:
         """The column, or null if the query has none of that name."""

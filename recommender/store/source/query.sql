@@ -39,6 +39,18 @@ select {item}, {title}, {attributes} from {rows};
 -- name: seeds
 select {item} from {rows} where item is not null;
 
+-- name: feedback
+select {user}, {item}, {attribute}, {value}, {kind}, {seconds} from {rows};
+
+-- name: two_users
+with users as not materialized (
+    select given.user as own, {user} as key from {rows} where ({recent}) and {user} is not null
+),
+one as (select * from users limit 1)
+select key from one
+union all
+(select key from users where own <> (select own from one) limit 1);
+
 -- name: type_names
 select oid::bigint, typname from pg_type where oid = any (%s::oid[]);
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import pyarrow as pa
@@ -17,6 +17,7 @@ from recommender.paths.edge_costs import cost_columns
 from recommender.store.imports.datasets import require_dataset
 from recommender.store.server.database import Connection, Database, set_local
 from recommender.store.server.url import parse_url
+from recommender.store.source.feedback import read_feedback
 from recommender.store.source.query import SourceQuery
 from recommender.store.source.rows import EDGE_SCHEMA, SourceRows
 from recommender.store.source.sessions import read_history
@@ -25,6 +26,7 @@ from recommender.store.source.spellings import Spellings
 from recommender.store.statements import load_statements
 
 _SQL = load_statements(__name__)
+_NO_KEYS = pa.array([], pa.string())
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class SourceData:
     """What the source lacks is None. `is_ordered`: whether sessions have positions or times.
 
     `edge_costs` are the further columns of `edges` that were asked for, by name.
+    `feedback` has rows of `FEEDBACK_SCHEMA`.
     """
 
     history: History | None
@@ -69,6 +72,7 @@ def read_rows(
     edges: SourceRows | None,
     items: SourceRows | None,
     seeds: SourceRows | None,
+    feedback: SourceRows | None = None,
     *,
     notes: Sequence[str] = (),
     most_plays: int | None = None,
@@ -87,7 +91,7 @@ def read_rows(
     edge_rows, costs = _read_edges(edges, cost_names, spellings, notes) if edges else (None, {})
     if settings.items_query and not len(catalogue()):
         notes.append("source.items_query returns no items.")
-    return SourceData(
+    source = SourceData(
         history=history if history and len(history.sessions) else None,
         is_ordered=bool(sessions and sessions.types.keys() & {"position", "time"}),
         edges=edge_rows if edge_rows is not None and len(edge_rows) else None,
@@ -96,6 +100,50 @@ def read_rows(
         notes=notes,
         edge_costs=costs,
     )
+    others = [each for each in (sessions, items) if each]
+    return with_feedback(source, feedback, settings, others) if feedback else source
+
+
+def with_feedback(
+    source: SourceData,
+    feedback: SourceRows,
+    settings: SourceSettings,
+    others: Sequence[SourceRows] = (),
+) -> SourceData:
+    """`others` gave the source's plays and items."""
+    history, items, notes = source.history, [source.catalogue.keys], list(source.notes)
+    if history:
+        items.append(history.item_keys)
+    if source.edges is not None:
+        items += [*source.edges["source"].chunks, *source.edges["target"].chunks]
+    known = {
+        "item": pc.unique(pa.chunked_array(items, pa.string())).drop_null(),
+        "user": history.user_keys if history else _NO_KEYS,
+    }
+    rows = read_feedback(feedback, settings.lookback, known, notes, others)
+    return replace(source, feedback=rows, notes=notes)
+
+
+def read_without_plays(
+    database: Database, settings: SourceSettings, known: Mapping[str, pa.Array], patience: str
+) -> tuple[pa.Table, Catalogue, pa.Array] | None:
+    """The feedback, if there is any; the catalogue; and up to two users of the plays.
+
+    Keys are spelt as those `known`. A query that takes longer than `patience` fails.
+    """
+    if not (settings.feedback_query or settings.dataset):
+        return None
+    with ExitStack() as stack:
+        sessions, _, items, _, feedback = _queries(database, settings, stack, patience)
+        assert feedback
+        users = sessions.two_users(settings.lookback) if sessions else _NO_KEYS
+        if sessions and len(users):
+            users = Spellings(lambda: known["user"]).of(users, sessions, "user")
+        known = {**known, "user": pa.concat_arrays([known["user"], users])}
+        others = [each for each in (sessions, items) if each]
+        if (rows := read_feedback(feedback, None, known, [], others)) is None:
+            return None
+        return rows, Catalogue(_read_items(items) if items else ITEM_SCHEMA.empty_table()), users
 
 
 def other_server(settings: SourceSettings) -> Database | None:
@@ -110,22 +158,26 @@ def other_server(settings: SourceSettings) -> Database | None:
 
 
 def _queries(
-    database: Database, settings: SourceSettings, stack: ExitStack
+    database: Database, settings: SourceSettings, stack: ExitStack, patience: str | None = None
 ) -> list[SourceQuery | None]:
     """All are checked before any is read, so that a typo is reported at once.
 
     A dataset is read through the same code as a user's tables, by queries of our own.
     """
 
-    @cache
-    def at_home() -> Connection:
-        return stack.enter_context(database.snapshot(as_in_psql=True))
+    def snapshot(server: Database) -> Connection:
+        connection = stack.enter_context(server.snapshot(as_in_psql=True))
+        if patience:
+            set_local(connection, statement_timeout=patience)
+        return connection
+
+    at_home = cache(lambda: snapshot(database))
 
     if settings.dataset:
         require_dataset(at_home(), settings.dataset)
         set_local(at_home(), work_mem="128MB")  # or joining plays to sessions spills them all
     other = other_server(settings)
-    theirs = stack.enter_context(other.snapshot(as_in_psql=True)) if other else at_home()
+    theirs = snapshot(other) if other else at_home()
 
     def query(contents: str) -> SourceQuery | None:
         if text := getattr(settings, f"{contents}_query"):
@@ -135,7 +187,7 @@ def _queries(
             return SourceQuery(at_home(), "source.dataset", composed)
         return None
 
-    return [*map(query, ("sessions", "edges", "items", "seeds"))]
+    return [*map(query, ("sessions", "edges", "items", "seeds", "feedback"))]
 
 
 def _read_edges(

@@ -9,3 +9,7 @@ select source, target, weight from recommender.dataset_edges where dataset = {da
 
 -- name: dataset_items
 select item, title, attributes from recommender.items where dataset = {dataset};
+
+-- name: dataset_feedback
+select nullif(user_key, '') as "user", item, attribute, value, kind, given_at as time
+from recommender.feedback where dataset = {dataset};

@@ -11,6 +11,7 @@ from recommender.errors import InputError, did_you_mean
 
 KEY = pa.dictionary(pa.int32(), pa.string())
 EDGE_SCHEMA = pa.schema({"source": pa.string(), "target": pa.string(), "weight": pa.float64()})
+FEEDBACK_TEXTS = ("user", "item", "attribute", "value", "kind")
 
 
 class SourceRows(ABC):
@@ -57,6 +58,10 @@ class SourceRows(ABC):
     @abstractmethod
     def seeds(self) -> pa.ChunkedArray:
         """The column `item`, without nulls."""
+
+    @abstractmethod
+    def feedback(self) -> pa.Table:
+        """`FEEDBACK_TEXTS` as `KEY`, and `time` as for plays. One that is not given is null."""
 
     def compares_loosely(self, name: str) -> bool:
         """Whether the column holds different texts equal."""

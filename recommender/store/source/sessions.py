@@ -34,7 +34,7 @@ def read_history(
     if not query.types.keys() & {"session", "time", "user"}:
         raise InputError("source.sessions_query must return a session, time or user column.")
     rows = query.plays(settings.lookback, most_plays)
-    rows = _usable(_with_moments(rows, notes), notes)
+    rows = _usable(with_moments(rows, notes, "play"), notes)
     for key in ("session_gap", "lookback"):
         if getattr(settings, key) and len(rows) and not _has(rows, "time"):
             raise InputError(f"source.{key} needs plays with times, and these have none.")
@@ -76,7 +76,7 @@ def _in_order(positions: pa.ChunkedArray) -> NDArray[Any]:
     return np.asarray(np.append(values, np.nan)[encoded.indices.fill_null(-1).to_numpy()])
 
 
-def _with_moments(rows: pa.Table, notes: list[str]) -> pa.Table:
+def with_moments(rows: pa.Table, notes: list[str], noun: str) -> pa.Table:
     """From seconds to timestamps. One such as '-infinity' stands for "never", and is unknown."""
 
     def moments(seconds: pa.Array) -> pa.Array:
@@ -87,7 +87,7 @@ def _with_moments(rows: pa.Table, notes: list[str]) -> pa.Table:
     times = pa.chunked_array(map(moments, rows["time"].chunks), pa.timestamp("us"))
     if unreal := times.null_count - rows["time"].null_count:
         notes.append(
-            f"Took {counted(unreal, 'play')} to have no time, since it was infinite or beyond"
+            f"Took {counted(unreal, noun)} to have no time, since it was infinite or beyond"
             " the year 9999."
         )
     return rows.drop_columns("time").append_column("time", times)

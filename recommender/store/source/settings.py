@@ -36,6 +36,6 @@ class SourceSettings(Settings):
             if self.edges_query and getattr(self, key):
                 raise ValueError(f"{key} is about plays, and edges_query gives none")
         queries = (self.sessions_query, self.edges_query, self.items_query, self.seeds_query)
-        if self.url_env and not any(queries):
+        if self.url_env and not (any(queries) or self.feedback_query):
             raise ValueError("url_env says where to run queries, and there are none")
         return self
