@@ -67,6 +67,7 @@ def _add_command(kind: Kind, summary: str) -> None:
 
 _add_command("items", "Import titles and attributes.")
 _add_command("edges", "Import ready-made weighted edges.")
+_add_command("feedback", "Import likes, skips, dislikes and bans.")
 
 
 def _import(
@@ -87,10 +88,14 @@ def _import(
     if as_json:
         return print_json(imported)
     written = imported.written
+    feedback = f"{counted(written.feedback, 'row')} of feedback added"
     outcome = {
         "sessions": f"{counted(written.plays, 'play')} written to"
         f" {counted(written.sessions, 'session')}, {written.sessions_replaced:,} replaced",
         "items": f"{counted(written.items, 'item')} added or changed",
         "edges": f"{counted(written.edges, 'edge')} written",
+        "feedback": feedback,
     }[kind]
+    if kind == "sessions" and written.feedback:
+        outcome += f"; {feedback}"
     return print_line(f"Read {counted(imported.rows_read, 'row')} into {dataset}: {outcome}.")

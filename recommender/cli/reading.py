@@ -17,14 +17,17 @@ _COLUMN_HELP = {
     "item": "The item's key. It may span columns: artist,track.",
     "session": "What groups items: a playlist, a visit, a basket.",
     "position": "The order within a session.",
-    "time": "When the item was played. It may span columns: date,time.",
-    "user": "Whose session it is.",
+    "time": "When it happened. It may span columns: date,time.",
+    "user": "Whose row it is.",
     "title": "The item's title.",
     "event": "What kind of event a row is: a view, a purchase, a dislike.",
     "steps": "Each row is a session, of the items in these columns: 1,2.",
     "source": "The item that an edge leaves.",
     "target": "The item that an edge reaches.",
     "weight": "The edge's weight or cost. With none, every edge weighs 1.",
+    "kind": "Whether a row is a like, a skip, a dislike or a ban.",
+    "attribute": "In place of an item, an attribute's name: artist, genre.",
+    "value": "That attribute's value. Without --attribute, this column's name is the attribute.",
 }
 _FILE_PANEL = "Reading the file"
 _FILE_FLAGS = {
@@ -38,15 +41,19 @@ _FILE_FLAGS = {
     "skip_bad_rows": ("--skip-bad-rows", None, "Leave out bad rows and report them."),
     "allow_drops": ("--allow-drops", None, "Go on even if most rows are left out."),
 }
-_PLAY_FLAGS = {
+_TIME_FLAGS = {
     "date_order": ("--date-order", None, "Whether 01/02/2024 has the day or the month first."),
     "time_unit": ("--time-unit", None, "The unit of numeric times; days for spreadsheet serials."),
     "timezone": ("--timezone", "ZONE", "The zone of times that name none."),
+}
+_PLAY_FLAGS = {
     "min_played": ("--min-played", "TIME", "A shorter play is a skip. 30s if left out."),
     "keep_skips": ("--keep-skips", None, "Import skips as plays."),
     "keep_events": ("--keep-events", "KINDS", "The kinds of event that are plays: view,buy."),
     "keep_videos": ("--keep-videos", None, "Import all of YouTube's history, not only music."),
 }
+_FEEDBACK_FLAGS = {"every_kind": ("--all", None, "The kind of every row, if no column gives it.")}
+_OWN_FLAGS = {"sessions": _TIME_FLAGS | _PLAY_FLAGS, "feedback": _TIME_FLAGS | _FEEDBACK_FLAGS}
 
 
 def with_read_options(kind: Kind) -> Callable[[Command], Command]:
@@ -71,7 +78,7 @@ def with_read_options(kind: Kind) -> Callable[[Command], Command]:
 
 def _flags(kind: Kind) -> list[inspect.Parameter]:
     columns = {role: (f"--{role}", "COL", _COLUMN_HELP[role]) for role in ROLES[kind]}
-    others = _FILE_FLAGS | (_PLAY_FLAGS if kind == "sessions" else {})
+    others = _FILE_FLAGS | _OWN_FLAGS.get(kind, {})
     return [
         *(_flag(name, *spec, _COLUMN_PANEL) for name, spec in columns.items()),
         *(_flag(name, *spec, _FILE_PANEL) for name, spec in others.items()),

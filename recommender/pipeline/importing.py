@@ -10,6 +10,7 @@ from pathlib import Path
 from recommender.errors import InputError
 from recommender.formats.read.batch import Batch
 from recommender.formats.read.edges import read_edges
+from recommender.formats.read.feedback import read_feedback
 from recommender.formats.read.item_keys import ItemKeys
 from recommender.formats.read.items import read_items
 from recommender.formats.read.log import quoted
@@ -26,7 +27,12 @@ from recommender.wording import counted
 
 logger = logging.getLogger(__name__)
 
-_READERS = {"sessions": read_sessions, "items": read_items, "edges": read_edges}
+_READERS = {
+    "sessions": read_sessions,
+    "items": read_items,
+    "edges": read_edges,
+    "feedback": read_feedback,
+}
 
 
 @dataclass(frozen=True)
@@ -81,8 +87,11 @@ def import_files(
             left_out += reading.left_out
             recognised += [name for name in reading.recognised if name not in recognised]
         keys.complete()
+        staged.feedback.rename(keys.elsewhere(staged.feedback.names()) | keys.renamed)
         staged.superseding.rename(keys.renamed, keys.same_song)
         written = staged.merge(contents, append=append)
+        if contents == "feedback":
+            _warn_of_strangers(*staged.feedback.strangers())
     _log_merging(written, keys)
     if left_out and staged.had_sessions:
         logger.info("If an earlier import stored what is left out here, only --replace removes it.")
@@ -105,10 +114,28 @@ def _stage(staged: Staging, contents: Contents, batch: Batch, file: int) -> None
     )
     if batch.items is not None:
         staged.add("items", batch.items)
+    if batch.feedback is not None:
+        staged.add("feedback", batch.feedback, file)
     if batch.misread_as:
         staged.misread_as.add(batch.misread_as)
     if batch.twins is not None:
         staged.superseding.add_twins(batch.twins)
+
+
+def _warn_of_strangers(by_item: int, example: str | None, by_user: int) -> None:
+    """A ban that meets no item or user would fail in silence."""
+    if by_item:
+        logger.warning(
+            "The dataset lacks the item of %s, such as %s. If its keys differ, pass --item.",
+            counted(by_item, "row"),
+            quoted(example),
+        )
+    if by_user:
+        logger.warning(
+            "The dataset's plays lack the user of %s. Pass --user with the column that has their"
+            " keys, or --user none if they name no user.",
+            counted(by_user, "row"),
+        )
 
 
 def _log_merging(written: Merged, keys: ItemKeys) -> None:

@@ -6,12 +6,18 @@ from collections import Counter
 from dataclasses import dataclass
 
 from recommender.formats.read.edges import read_edges
+from recommender.formats.read.feedback import read_feedback
 from recommender.formats.read.items import read_items
 from recommender.formats.read.log import Skipped
 from recommender.formats.read.options import ReadOptions
 from recommender.formats.read.sessions import read_sessions
 
-READERS = {"sessions": read_sessions, "items": read_items, "edges": read_edges}
+READERS = {
+    "sessions": read_sessions,
+    "items": read_items,
+    "edges": read_edges,
+    "feedback": read_feedback,
+}
 
 
 @dataclass

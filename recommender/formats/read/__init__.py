@@ -1,1 +1,1 @@
-"""Files in: `sessions.read_sessions`, `items.read_items` and `edges.read_edges`."""
+"""Files in: `sessions.read_sessions`, and likewise for `items`, `edges` and `feedback`."""

@@ -21,6 +21,7 @@ class Batch:
     misread_as: the key of the one session that an earlier release made of such a file.
     is_newest_first: the file runs backwards in time, and so do its plays of one time.
     is_rounded: times are cut to the minute, and a finer export may have the same plays.
+    feedback: the skips, likes and dislikes among the plays, with keys as the file spells them.
     """
 
     rows: pa.Table
@@ -30,6 +31,7 @@ class Batch:
     misread_as: str | None = None
     is_newest_first: bool = False
     is_rounded: bool = False
+    feedback: pa.Table | None = None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ The key is the spelling that the dataset has, or else the first one met. A song 
 knows by id takes that id, so that both of Spotify's exports meet on the same items.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import pyarrow as pa
@@ -52,6 +52,17 @@ class ItemKeys:
     def met(self, names: pa.Array) -> pa.Array:
         """The key for each name that this import has met, and null for the others."""
         return map_distinct(names, lambda name: self._keys.get(name.casefold()), pa.string())
+
+    def elsewhere(self, names: Iterable[str]) -> dict[str, str]:
+        """Those of the names that the dataset or this import has under another key, with that."""
+        found = {}
+        for name in names:
+            folded = name.casefold()
+            stored = self._stored.get(folded, [])
+            own = name if name in stored else next(iter(stored), self._ids.get(folded, name))
+            if (key := self._keys.get(folded, own)) != name:
+                found[name] = key
+        return found
 
     def identify(self, names: pa.Array, ids: pa.Array) -> None:
         """From now on these names stand for these ids."""

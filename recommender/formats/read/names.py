@@ -62,6 +62,16 @@ SOURCE = _names("source source_id src from from_id from_node from_node_id origin
 TARGET = _names("target target_id dst dest to to_id to_node to_node_id destination node2 item2")
 WEIGHT = _names("weight cost distance dist similarity score dice strength length value count")
 
+KIND = _names(
+    "kind feedback feedback_type feedback_kind reaction preference verdict event event_type action "
+    "thumb thumbs vote rating type"
+)
+FEEDBACK_TIME = _names(
+    "given_at rated_at liked_at updated_at last_modified created added_at when at"
+)
+ATTRIBUTE = _names("attribute attribute_name attr field")
+VALUE = _names("value attribute_value attr_value")
+
 ARTIST = _names("artist artist_name artist_names artists master_metadata_album_artist_name")
 ARTIST_KEYS = _names("artist_uris artist_ids")  # Exportify's: one for each of a track's artists
 ALBUM = _names("album album_name album_title master_metadata_album_album_name")
@@ -111,4 +121,5 @@ KNOWN: dict[Kind, frozenset[str]] = {
     "sessions": frozenset((*_ITEM, *SESSION, *POSITION, *TIME, *USER)),
     "items": frozenset((*_ITEM, *SECONDS, *MILLISECONDS, *LATITUDE, *LONGITUDE)),
     "edges": frozenset((*SOURCE, *TARGET, *WEIGHT)),
+    "feedback": frozenset((*_ITEM, *TIME, *USER, *KIND, *ATTRIBUTE, *VALUE)),
 }

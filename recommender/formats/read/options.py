@@ -8,7 +8,8 @@ from typing import Literal
 from recommender.errors import InputError
 from recommender.formats.zones import zone_name
 
-Kind = Literal["sessions", "items", "edges"]
+Kind = Literal["sessions", "items", "edges", "feedback"]
+FeedbackKind = Literal["like", "skip", "dislike", "ban"]
 DateOrder = Literal["dmy", "mdy"]
 TimeUnit = Literal["s", "ms", "days"]
 
@@ -17,6 +18,7 @@ ROLES: dict[Kind, tuple[str, ...]] = {
     "sessions": ("item", "session", "position", "time", "user", "title", "event", "steps"),
     "items": ("item", "title"),
     "edges": ("source", "target", "weight"),
+    "feedback": ("item", "user", "kind", "time", "attribute", "value"),
 }
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DELIMITER = re.compile(r'[^"\r\n\0]|[^\w\s"\0]{2,4}')
@@ -61,6 +63,10 @@ class ReadOptions:
     keep_events: str | None = None
     steps: str | None = None
     allow_drops: bool = False
+    kind: str | None = None
+    attribute: str | None = None
+    value: str | None = None
+    every_kind: FeedbackKind | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -84,6 +90,8 @@ class ReadOptions:
             raise InputError("Pass --min-played or --keep-skips, not both.")
         if self.item and self.steps:
             raise InputError("Pass --item or --steps, not both.")
+        if self.kind and self.every_kind:
+            raise InputError("Pass --kind or --all, not both.")
 
     @property
     def least_seconds(self) -> float:

@@ -100,7 +100,7 @@ class Reading:
         except OSError as error:
             log = replace(self._log, name=error.filename or self._log.name)
             raise log.error(f"it cannot be read: {error.strerror or error}.") from None
-        if last is None:
+        if last is None or not kept:
             raise self._why_empty(files)
         self._refuse_to_drop_most(kept)
         for catalogue in self._catalogues:
@@ -135,7 +135,7 @@ class Reading:
             for source in sources:
                 if registry.is_export(source, self._kind):
                     return True
-                if self._kind != "edges" and may_be_service(source):
+                if self._kind in ("sessions", "items") and may_be_service(source):
                     try:
                         read = registry.choose_format(source, self._kind, quiet).read
                         rows = next(read(source, self._kind, self._options, replace(quiet)), None)
@@ -162,7 +162,7 @@ class Reading:
                 converter = self._converter(rows, self._options, context)
                 self._check_shape(converter.shape, log)
             batch = converter.convert(rows)
-            if batch.rows.num_rows:
+            if batch.rows.num_rows or batch.feedback:
                 yield replace(batch, fraction_read=source.fraction_read())
         if converter:
             converter.finish()
@@ -246,7 +246,8 @@ class Reading:
             return self._log.error(
                 f"it holds no table, playlist or export that can be read.{others}"
             )
-        return self._log.error(f"it is empty: there are no {self._kind} in it.")
+        nothing = "is no feedback" if self._kind == "feedback" else f"are no {self._kind}"
+        return self._log.error(f"it is empty: there {nothing} in it.")
 
     def _unique_name(self, path: PurePosixPath) -> str:
         """The file's path without its suffix; with it, or numbered, if that name is taken."""

@@ -15,6 +15,7 @@ from recommender.formats.read.reading import Reading
 from recommender.formats.read.roles.columns import Columns
 from recommender.formats.read.roles.events import guess_event, leave_out_events
 from recommender.formats.read.roles.item_columns import settled_keys, song_names, written_keys
+from recommender.formats.read.roles.reactions import reactions
 from recommender.formats.read.roles.repeated_keys import RepeatedKeys
 from recommender.formats.read.roles.session_columns import (
     choose_session_columns,
@@ -25,7 +26,7 @@ from recommender.formats.read.rows import Rows
 from recommender.formats.read.services.service import UPLOAD_TIME
 from recommender.formats.read.values.attributes import Attributes, json_objects
 from recommender.formats.read.values.numbers import Numbers
-from recommender.formats.read.values.skips import Skips, logged_twice
+from recommender.formats.read.values.skips import Skips, are_private, logged_twice
 from recommender.formats.read.values.times import Times
 
 _LARGEST_POSITION = 10**15 - 1
@@ -77,10 +78,13 @@ class _Sessions:
     def convert(self, rows: Rows) -> Batch:
         columns = self._columns
         rows = as_plays(rows, self._steps, self._file.name) if self._steps else rows
+        is_private = are_private(rows)
+        is_open = rows.good & ~is_private
         leave_out_events(columns, rows, self._options)
         if self._videos:
             rows.leave_out(self._videos(rows), "non-music video")
-        lengths = self._skips.leave_out(rows)
+        rows.leave_out(is_private, "private play")
+        lengths, is_skip = self._skips.leave_out(rows)
         item = written_keys(columns, rows, "sessions")
         values = {
             "session": rows.key(columns["session"]),
@@ -89,6 +93,7 @@ class _Sessions:
             "time": self._times.read(rows),
             "user": rows.key(columns["user"]),
         }
+        feedback = reactions(columns, rows, values["time"], is_open=is_open, is_skip=is_skip)
         if self._file_name is not None:
             values["session"] = pa.repeat(self._file_name, len(rows))
         for role in self._required:
@@ -108,6 +113,7 @@ class _Sessions:
             misread_as=self._misread_as,
             is_newest_first=bool(self._is_newest_first),
             is_rounded=self._overlap == "names",
+            feedback=feedback,
         )
 
     def finish(self) -> None:

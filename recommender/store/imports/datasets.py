@@ -11,7 +11,7 @@ from recommender.store.server.database import Connection, Database
 from recommender.store.server.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
 
-Contents = Literal["sessions", "items", "edges"]
+Contents = Literal["sessions", "items", "edges", "feedback"]
 
 _SQL = load_statements(__name__)
 
@@ -23,6 +23,7 @@ class DatasetSummary:
     sessions: int
     plays: int
     edges: int
+    feedback: int
     imported_at: datetime
 
 

@@ -6,12 +6,14 @@ select name,
         from recommender.session_items join recommender.sessions on id = session_id
         where dataset = name) as plays,
        (select count(*) from recommender.dataset_edges where dataset = name) as edges,
+       (select count(*) from recommender.feedback where dataset = name) as feedback,
        imported_at
 from recommender.datasets
 order by name;
 
 -- name: clear_sessions
-with removed as (delete from recommender.sessions where dataset = %(dataset)s returning id)
+with removed as (delete from recommender.sessions where dataset = %(dataset)s returning id),
+     found as (delete from recommender.feedback where dataset = %(dataset)s and came_with_plays)
 delete from recommender.session_items where session_id in (select id from removed);
 
 -- name: clear_items
@@ -19,3 +21,6 @@ delete from recommender.items where dataset = %(dataset)s;
 
 -- name: clear_edges
 delete from recommender.dataset_edges where dataset = %(dataset)s;
+
+-- name: clear_feedback
+delete from recommender.feedback where dataset = %(dataset)s and not came_with_plays;

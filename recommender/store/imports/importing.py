@@ -13,6 +13,7 @@ from recommender.errors import InputError
 from recommender.store.bulk import write_table
 from recommender.store.imports.datasets import Contents, clear
 from recommender.store.imports.doubling import Sign, refuse_doubling
+from recommender.store.imports.feedback import StagedFeedback
 from recommender.store.imports.new_playlists import NewPlaylists
 from recommender.store.imports.superseding import Superseding
 from recommender.store.server.database import Connection, Database, scalar, set_local
@@ -20,7 +21,6 @@ from recommender.store.server.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
 
 _SQL = load_statements(__name__)
-_STAGING_TABLES = {"sessions": "staged_plays", "items": "staged_items", "edges": "staged_edges"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Merged:
     repeated: int = 0
     plays_superseded: int = 0
     items_joined: int = 0
+    feedback: int = 0
 
 
 class Staging:
@@ -50,6 +51,7 @@ class Staging:
         self.had_sessions = scalar(connection.execute(_SQL["has_sessions"], {"dataset": dataset}))
         self._new_playlists = NewPlaylists(connection, dataset)
         self.superseding = Superseding(connection, dataset)
+        self.feedback = StagedFeedback(connection, dataset)
 
     def add(
         self,
@@ -64,7 +66,7 @@ class Staging:
             return
         lines = pa.array(np.arange(self._lines, self._lines + len(rows)))
         self._lines += len(rows)
-        table = Identifier("pg_temp", _STAGING_TABLES[contents])
+        table = Identifier("pg_temp", f"staged_{'plays' if contents == 'sessions' else contents}")
         rows = rows.append_column("line", lines).append_column("file", pa.repeat(file, len(rows)))
         if is_newest_first:
             rows = rows.append_column("turn", pc.negate(lines))
@@ -111,10 +113,15 @@ class Staging:
         items, item_repeats = self._counts("merge_items")
         self._execute("remove_replaced_edges")
         edges, edge_repeats = self._counts("add_edges")
+        feedback, feedback_repeats = self.feedback.merge(
+            is_with_plays=contents == "sessions",
+            may_overlap=self._has_rounded_plays or self.superseding.has_twins,
+        )
         self._execute("analyze_imported")
         repeats = {
             "sessions": twins + split_rows - split_plays + log_repeats,
             "items": item_repeats,
+            "feedback": feedback_repeats,
         }
         return Merged(
             sessions=new_sessions + whole + split + logs,
@@ -125,6 +132,7 @@ class Staging:
             repeated=repeats.get(contents, edge_repeats),
             plays_superseded=superseded,
             items_joined=self.superseding.items_joined,
+            feedback=feedback,
         )
 
     def attribute_names(self) -> list[str]:

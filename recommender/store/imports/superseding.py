@@ -25,7 +25,7 @@ class Superseding:
     def __init__(self, connection: Connection, dataset: str) -> None:
         self._connection = connection
         self._dataset = dataset
-        self._has_twins = False
+        self.has_twins = False
         self.items_joined = 0
         connection.execute(_SQL["create_tables"])
 
@@ -39,7 +39,7 @@ class Superseding:
         return named, ids
 
     def add_twins(self, twins: pa.Table) -> None:
-        self._has_twins = True
+        self.has_twins = True
         write_table(self._connection, Identifier("pg_temp", "twins"), twins)
 
     def rename(self, renamed: Mapping[str, str], same_song: Mapping[str, str]) -> None:
@@ -64,7 +64,7 @@ class Superseding:
         return self._execute("drop_rounded_twins").rowcount
 
     def remove_stored_twins(self) -> int:
-        if not self._has_twins:
+        if not self.has_twins:
             return 0
         self._execute("analyze")
         if removed := self._execute("remove_stored_twins").rowcount:

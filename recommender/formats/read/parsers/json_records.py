@@ -48,7 +48,7 @@ class RecordFinder:
         own = dict(_texts(document))
         shared = {name: own[name] for name in self._named_for("session", "user", "time") & {*own}}
         user = names.find(own, names.USER)
-        if user and self._kind == "sessions" and "user" not in self._choices:
+        if user and self._kind in ("sessions", "feedback") and "user" not in self._choices:
             self._log.note(f"If {user}, above the records, is their user, pass --user {user}.")
         values = lists[path] if path == "playlists" else map(_as_record, lists[path])
         return _with_fields(self.among(enumerate(values, 1), f"{path}."), shared)

@@ -12,7 +12,7 @@ from recommender.formats.read.log import quoted
 from recommender.formats.read.options import NO_COLUMN, Kind, ReadOptions
 from recommender.formats.read.rows import Rows
 
-_SINGLE = ("position", "weight")
+_SINGLE = ("position", "weight", "attribute", "value")
 _KEYS = ("item", "session", "user", "source", "target")
 _LISTED = 40
 _JSON = r'(?s)\[?\s*\{\s*".*"\s*:.*\}\s*\]?'

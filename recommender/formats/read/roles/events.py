@@ -15,6 +15,7 @@ from recommender.formats.read.rows import Rows
 _NAME = re.compile("(event|action|feedback|interaction|behaviou?r|reaction)(type|kind|name)?")
 _NO_PLAY = (
     r"(dis|un)(like|love|favou?rite|follow|save)d?|thumbs?.?down|down.?vote|hated?|ban(ned)?|hide"
+    r"|block(ed)?"
     r"|not.?interested|remove(d|.?from.*)?|impression|preview|trailer|teaser(.trailer)?|hook|recap"
     r"|promotional"
 )

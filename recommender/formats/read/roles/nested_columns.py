@@ -29,6 +29,12 @@ _USUAL: dict[Kind, _Usual] = {
         "seconds_played": (names.SECONDS_PLAYED, _ANY_OWNER),
         "skipped": (names.SKIPPED, _ANY_OWNER),
     },
+    "feedback": {
+        **_OF_ITEMS,
+        "user": (names.USER, _ANY_OWNER),
+        "time": (names.TIME, _ANY_OWNER),
+        "kind": (names.KIND, _ANY_OWNER),
+    },
     "edges": {
         "source": (names.SOURCE, frozenset()),
         "target": (names.TARGET, frozenset()),

@@ -29,18 +29,21 @@ class Skips:
         if options.min_played and not self._length:
             rows.log.note("No column says how long a track played, so --min-played does nothing.")
 
-    def leave_out(self, rows: Rows) -> Floats:
-        """Returns the seconds that each row played, or NaN. With --keep-skips they are not read."""
-        if private := names.find(rows.guessable, _PRIVATE):
-            rows.leave_out(matches(rows.text(private), YES), "private play")
+    def leave_out(self, rows: Rows) -> tuple[Floats, Mask]:
+        """Returns the seconds that each row played, or NaN, and which rows it left out.
+
+        With --keep-skips the seconds are not read.
+        """
         if self._options.keep_skips or not self._length:
             seconds = np.full(len(rows), np.nan)
         else:
             seconds = self._seconds(rows, rows.text(self._length))
+        is_skip = seconds < self._options.least_seconds
         if self._mark and not self._options.keep_skips:
-            rows.leave_out(matches(rows.text(self._mark), YES) & np.isnan(seconds), "skip")
-        rows.leave_out(seconds < self._options.least_seconds, "skip")
-        return seconds
+            is_skip |= matches(rows.text(self._mark), YES) & np.isnan(seconds)
+        is_skip &= rows.good
+        rows.leave_out(is_skip, "skip")
+        return seconds, is_skip
 
     def _seconds(self, rows: Rows, text: pa.Array) -> Floats:
         if self._milliseconds:  # nobody writes them with three decimals
@@ -53,6 +56,11 @@ class Skips:
             rows.log.note(f"{self._length} holds no plain numbers, so it shows no skips.")
         lengths = self._numbers.read(rows, null_where(text, ~is_number))
         return lengths / (1000 if self._milliseconds else 1)
+
+
+def are_private(rows: Rows) -> Mask:
+    mark = names.find(rows.guessable, _PRIVATE)
+    return matches(rows.text(mark), YES) if mark else np.zeros(len(rows), bool)
 
 
 def _clock_seconds(clock: str) -> str:
