@@ -27,9 +27,8 @@ def list_(as_json: AsJson = False, database_url: DatabaseUrl = None) -> None:
     if as_json:
         print_json(found)
     else:
-        print_table(
-            ["name", "items", "sessions", "plays", "edges", "imported"], map(astuple, found)
-        )
+        columns = ["name", "items", "sessions", "plays", "edges", "feedback", "imported"]
+        print_table(columns, map(astuple, found))
 
 
 @app.command()
@@ -53,21 +52,23 @@ def erase_user(
     as_json: AsJson = False,
     database_url: DatabaseUrl = None,
 ) -> None:
-    """Erase a user's imported sessions and their lists, from every dataset and job."""
+    """Erase a user's imported sessions, feedback and lists, from every dataset and job."""
     from recommender.store.imports import erasure
     from recommender.store.server.connect import open_database
 
     confirm(f"Erase all data of the user {user!r}?", yes)
     database = open_database(database_url)
     erased = erasure.erase_user(database, spellings(user))
-    is_found = bool(erased.sessions or erased.lists)
+    is_found = any(astuple(erased))
     if as_json:
         print_json(erased)
     elif is_found:
-        print_line(
-            f"Erased {counted(erased.sessions, 'session')}, {counted(erased.plays, 'play')}"
-            f" and {counted(erased.lists, 'list')}."
-        )
+        counts = [counted(erased.sessions, "session"), counted(erased.plays, "play")]
+        if erased.feedback:
+            counts.append(f"{counted(erased.feedback, 'row')} of feedback")
+        if erased.ban_lists:
+            counts.append(f"the bans in {counted(erased.ban_lists, 'run')}")
+        print_line(f"Erased {', '.join(counts)} and {counted(erased.lists, 'list')}.")
     # Similar keys may belong to other people, so they are named but not erased.
     similar = ", ".join(map(repr, erasure.similar_users(database, regular_text(user))))
     if similar and not is_found:

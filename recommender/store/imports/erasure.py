@@ -20,28 +20,40 @@ _PLACEHOLDERS = {
     "session_items": _SQL["placeholder_play"],
     "recommended_paths": _SQL["placeholder_list"],
     "path_history": _SQL["placeholder_list"],
+    "feedback": _SQL["placeholder_feedback"],
+    "run_bans": _SQL["placeholder_bans"],
+    "run_variety": _SQL["placeholder_variety"],
 }
 
 
 @dataclass(frozen=True)
 class Erased:
+    """`ban_lists` are the user's bans as runs have stored them, one for each run."""
+
     sessions: int
     plays: int
     lists: int
+    feedback: int
+    ban_lists: int
 
 
 def erase_user(database: Database, keys: list[str]) -> Erased:
-    """Remove the imported sessions and the lists of the user who goes by these `keys`."""
+    """Remove the imported sessions, feedback and lists of the user who goes by these `keys`."""
     if not all(keys):
         raise InputError("The user's key is empty.")  # it would match all sessions without one
-    require_writable(database, "sessions", "session_items", frees_keys=True)
+    require_writable(database, "sessions", "session_items", "feedback", frees_keys=True)
     require_writable(database, *LISTS)
     with database.brief_transaction() as connection:
         sessions, plays = connection.execute(_SQL["erase_plays"], {"keys": keys}).fetchall()[0]
-        connection.execute(_SQL["stop_personal_runs"])
+        feedback, datasets = connection.execute(_SQL["erase_feedback"], {"keys": keys}).fetchall()[
+            0
+        ]
+        connection.execute(_SQL["lock_runs"])
+        connection.execute(_SQL["stop_personal_runs"], {"datasets": datasets})
         lists = connection.execute(_SQL["erase_lists"], {"keys": keys}).rowcount
+        ban_lists = connection.execute(_SQL["erase_bans"], {"keys": keys}).rowcount
     _renew_statistics(database)  # even if nothing was found: they outlive rows removed earlier
-    return Erased(sessions, plays, lists)
+    return Erased(sessions, plays, lists, feedback, ban_lists)
 
 
 def _renew_statistics(database: Database) -> None:

@@ -1,9 +1,18 @@
+from contextlib import ExitStack
+
 import pytest
 
 from recommender.errors import RecommenderError
 from recommender.store.runs.records import live_run, record_progress
 
 PLAYS = "user,session,item\nzo\u00e9,1,a\nzo\u00e9,1,b\nzo\u00e9,1,c\nbo,2,a\nbo,2,b\nbo,2,c\n"
+OF_FEEDBACK = ("feedback", "run_bans", "run_variety")
+STORE_AS_RUNS_DO = """
+    insert into recommender.run_bans (run_id, user_key, nodes)
+    select distinct n, user_key, '{1}'::int[] from recommender.feedback, generate_series(8, 9) n;
+    insert into recommender.run_variety (run_id, owner, user_key, rank, items)
+    select run_id, user_key, user_key, 1, '{a}' from recommender.run_bans
+"""
 
 
 def test_erasing_a_user_leaves_no_trace_of_them_and_all_of_the_others(product):
@@ -17,7 +26,7 @@ def test_erasing_a_user_leaves_no_trace_of_them_and_all_of_the_others(product):
         erased = product("erase-user", "zoe\u0301", "--yes", "--json").json
         with pytest.raises(RecommenderError, match="erased during the run"):
             record_progress(product.database, run_id, [], [])
-    assert erased == {"sessions": 2, "plays": 6, "lists": 1}
+    assert erased == {"sessions": 2, "plays": 6, "lists": 1, "feedback": 0, "ban_lists": 0}
     for table in ("sessions", "recommended_paths", "path_history"):
         assert product.sql(f"select distinct user_key from recommender.{table}") == [("bo",)]
     assert product.sql("select count(*) from recommender.session_items") == [(6,)]
@@ -80,13 +89,16 @@ def erase_and_see_no_statistics(product, others):
     product.load("sessions", "user,session,position,item\n" + "".join(plays))
     job = "source.dataset = 'small'\npaths = {size=2, per='session'}"
     product("run", product.job(job))
-    product.sql("analyze recommender.recommended_paths, recommender.path_history")
-    tables = {"sessions", "session_items", "recommended_paths", "path_history"}
+    bans = [f"{user},{user}-item{n},ban\n" for user in ["victim", *others] for n in range(2)]
+    product.load("feedback", "user,item,kind\n" + "".join(bans))
+    product.sql(STORE_AS_RUNS_DO)
+    tables = {"sessions", "session_items", "recommended_paths", "path_history", *OF_FEEDBACK}
+    product.sql("analyze " + ", ".join(f"recommender.{table}" for table in tables))
     assert statistics_that_quote(product, "victim") >= tables
 
     product("erase-user", "victim", "--yes")
     assert statistics_that_quote(product, "victim(?!-item)") == set()
-    assert "session_items" not in statistics_that_quote(product, "victim")
+    assert not {"session_items", "feedback"} & statistics_that_quote(product, "victim")
     assert statistics_that_quote(product, "other") >= (tables if others else set())
     for table in tables:
         ((rows,),) = product.sql(f"select count(*) from recommender.{table}")
@@ -105,3 +117,27 @@ def test_statistics_are_renewed_for_a_user_whose_rows_went_earlier(product):
     assert statistics_that_quote(product, "bo") == {"sessions"}
     product("erase-user", "bo", "--yes")
     assert statistics_that_quote(product, "bo") == set()
+
+
+def test_a_user_with_only_feedback_is_erased_and_the_runs_that_read_it_stop(product):
+    product.load("feedback", "user,item,kind\nal,a,ban\nal,b,like\nbo,a,ban\n")
+    product.sql(STORE_AS_RUNS_DO)
+    assert "only 'al'" in product("erase-user", "AL", "--yes", status=1).err
+    sources = {
+        "reading": {"dataset": "small"},
+        "query": {"feedback_query": "select"},
+        "has-read": {"dataset": "since-removed"},
+        "unrelated": {"dataset": "other"},
+    }
+    with ExitStack() as stack:
+        runs = {
+            job: stack.enter_context(live_run(product.database, job, {"source": source}))
+            for job, source in sources.items()
+        }
+        record_progress(product.database, runs["has-read"], [{"counts": {"feedback": 1}}], [])
+        said = product("erase-user", "al", "--yes").out
+        running = product.sql("select job from recommender.runs where status = 'running'")
+    assert "2 rows of feedback, the bans in 2 runs" in said
+    assert running == [("unrelated",)]
+    for table in OF_FEEDBACK:
+        assert product.sql(f"select distinct user_key from recommender.{table}") == [("bo",)]
