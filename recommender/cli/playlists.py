@@ -19,7 +19,8 @@ def print_playlist(playlist: Playlist) -> None:
         if playlist.proof_scope == "none"
         else certificate(playlist, playlist.proof_limits)
     )
-    heading = f"#{playlist.rank}{owner}: weight {playlist.weight:.6g}{score}, {proof}"
+    label = f" ({playlist.label})" if playlist.label else ""
+    heading = f"#{playlist.rank}{owner}{label}: weight {playlist.weight:.6g}{score}, {proof}"
     print_line(f"{heading} ({playlist.algorithm})", "bold")
 
     steps = playlist.steps
@@ -30,6 +31,7 @@ def print_playlist(playlist: Playlist) -> None:
         "artist": [step.text("artist") for step in steps],
         "step weight": [step.step_weight and float(f"{step.step_weight:.4g}") for step in steps],
         "sessions": [step.support for step in steps],
+        "because of": [step.because for step in steps],
     }
     filled = {name: cells for name, cells in columns.items() if cells != [None] * len(steps)}
     print_table(list(filled), zip(*filled.values(), strict=True))

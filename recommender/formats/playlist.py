@@ -9,13 +9,22 @@ from recommender.lists.owners import OWNER_COLUMNS
 
 @dataclass(frozen=True)
 class Step:
-    """One item of a list, and the edge that leads to it. The first step has no edge."""
+    """One item of a list, and the edge that leads to it. The first step has no edge.
+
+    `because_item` is the played item that did most for this one.
+    """
 
     item: str
     title: str | None
     attributes: Mapping[str, Any]
     step_weight: float | None
     support: int | None
+    because_item: str | None = None
+    because_title: str | None = None
+
+    @property
+    def because(self) -> str | None:
+        return self.because_title or self.because_item
 
     def text(self, attribute: str) -> str | None:
         """An attribute as one piece of text; several values are joined by commas.
@@ -72,6 +81,7 @@ class Playlist:
     proof_scope: str = "graph"
     nearest_places: int | None = None
     is_per_step: bool = False
+    label: str | None = None
 
     @property
     def proof_limits(self) -> str:
@@ -94,3 +104,8 @@ class Playlist:
     @property
     def name(self) -> str:
         return f"{self.subject} {self.rank}"
+
+    @property
+    def title(self) -> str:
+        """What a player shows."""
+        return self.label or self.name

@@ -8,6 +8,7 @@ from typing import Any
 from recommender.errors import InputError, did_you_mean
 from recommender.formats.playlist import Playlist, Step
 from recommender.formats.text import spellings
+from recommender.pipeline.bans import warn_of_bans
 from recommender.store.lists.changes import Changes, compare_runs
 from recommender.store.lists.publishing import (
     ROLLED_BACK,
@@ -74,10 +75,13 @@ def _filters(
 
 @dataclass(frozen=True)
 class Rollback:
+    """`lists_with_bans` is None if the feedback could not be read."""
+
     job: str
     from_run: int | None
     to_run: int
     changes: Changes
+    lists_with_bans: int | None
 
 
 def roll_back(database: Database, job: str, to_run: int | None, *, dry_run: bool) -> Rollback:
@@ -96,7 +100,8 @@ def roll_back(database: Database, job: str, to_run: int | None, *, dry_run: bool
     changes = compare_runs(database, from_run, target.id)
     if not dry_run:
         republish(database, job, target.id)
-    return Rollback(job, from_run, target.id, changes)
+    # Only now, so that a slow source cannot hold the rollback up.
+    return Rollback(job, from_run, target.id, changes, warn_of_bans(database, target))
 
 
 def run_before(database: Database, job: str, run_id: int | None) -> Run | None:

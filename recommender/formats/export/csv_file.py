@@ -15,6 +15,7 @@ _COLUMNS = (
     *("position", "item", "title", "artist", "album", "step_weight", "support"),
     *("length", "weight", "score", "bound", "ratio", "is_exact", "algorithm", "attributes"),
     *("is_fallback", "session_key", "group_key", "proof_scope"),
+    *("label", "because_item", "because_title"),
 )
 # Some spreadsheets also take the full-width signs.
 _FORMULA = re.compile("\\s*[-=+@\uff0d\uff1d\uff0b\uff20]|\t")
@@ -25,7 +26,7 @@ def write_csv(playlists: Iterable[Playlist], stream: TextIO) -> None:
     writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(_COLUMNS)
     for playlist in playlists:
-        shared = _cells(list_key(playlist) | list_figures(playlist))
+        shared = _cells(list_key(playlist) | list_figures(playlist) | {"label": playlist.label})
         for position, step in enumerate(playlist.steps, 1):
             named = {"artist": step.text("artist"), "album": step.text("album")}
             row = shared | _cells(step_fields(step, position) | named)

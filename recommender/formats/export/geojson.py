@@ -18,7 +18,7 @@ def write_geojson(playlists: Iterable[Playlist], stream: TextIO, names: Sequence
 def _features(playlist: Playlist, names: Sequence[str]) -> Iterator[dict[str, Any]]:
     points = [_coordinates(step, names) for step in playlist.steps]
     key, items = list_key(playlist), [step.item for step in playlist.steps]
-    route = {"name": playlist.name, **key, "items": items, **list_figures(playlist)}
+    route = {"name": playlist.title, **key, "items": items, **list_figures(playlist)}
     yield _feature("LineString", points, route)
     for position, (step, point) in enumerate(zip(playlist.steps, points, strict=True), 1):
         stop = {"name": step.title or step.item, **key, **step_fields(step, position)}

@@ -24,7 +24,15 @@ def write_array(values: Iterable[Any], stream: TextIO) -> None:
 def playlist_object(playlist: Playlist) -> dict[str, Any]:
     steps = [step_fields(step, position) for position, step in enumerate(playlist.steps, 1)]
     items = [step.item for step in playlist.steps]
-    return {**list_key(playlist), "items": items, **list_figures(playlist), "steps": steps}
+    reasons = [step.because_item for step in playlist.steps]
+    return {
+        **list_key(playlist),
+        "items": items,
+        **list_figures(playlist),
+        "steps": steps,
+        "label": playlist.label,
+        "because_items": reasons if any(reasons) else None,
+    }
 
 
 def list_key(playlist: Playlist) -> dict[str, Any]:
@@ -61,6 +69,8 @@ def step_fields(step: Step, position: int) -> dict[str, Any]:
         "step_weight": _finite(step.step_weight),
         "support": step.support,
         "attributes": dict(step.attributes),
+        "because_item": step.because_item,
+        "because_title": step.because_title,
     }
 
 

@@ -14,7 +14,7 @@ _MBID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 def jspf_text(playlist: Playlist) -> str:
     listed = list(map(_track, playlist.steps, tracks(playlist)))
-    fields = {"title": spell_out_controls(playlist.name), "extension": _EXTENSION, "track": listed}
+    fields = {"title": spell_out_controls(playlist.title), "extension": _EXTENSION, "track": listed}
     return json.dumps({"playlist": fields}, ensure_ascii=False, indent=2) + "\n"
 
 

@@ -8,7 +8,7 @@ _UNKNOWN_DURATION = -1
 
 
 def m3u8_text(playlist: Playlist) -> str:
-    lines = ["#EXTM3U", f"#PLAYLIST:{printable(playlist.name)}"]
+    lines = ["#EXTM3U", f"#PLAYLIST:{printable(playlist.title)}"]
     for step, location in zip(playlist.steps, locations(playlist), strict=True):
         seconds = round(step.number("duration") or _UNKNOWN_DURATION)
         label = " - ".join(filter(None, (step.text("artist"), step.title or step.item)))

@@ -10,7 +10,7 @@ from recommender.formats.text import spell_out_controls
 
 def xspf_text(playlist: Playlist) -> str:
     root = Element("playlist", version="1", xmlns="http://xspf.org/ns/0/")
-    _add(root, {"title": spell_out_controls(playlist.name)})
+    _add(root, {"title": spell_out_controls(playlist.title)})
     listed = SubElement(root, "trackList")
     for track in tracks(playlist):
         _add(SubElement(listed, "track"), track)

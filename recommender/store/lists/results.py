@@ -7,6 +7,7 @@ import pyarrow as pa
 from psycopg.rows import dict_row
 from psycopg.sql import SQL, Composed, Identifier, Literal, Placeholder
 
+from recommender.catalogue import ITEM_SCHEMA
 from recommender.store.bulk import read_table
 from recommender.store.server.database import Database, scalar
 from recommender.store.statements import load_statements
@@ -46,6 +47,17 @@ def stored_columns(
         cursor = connection.execute(query, {"job": job, "run_id": run_id, **owner}, binary=True)
         rows, names = cursor.fetchall(), [column.name for column in cursor.description or ()]
     return {name: [row[place] for row in rows] for place, name in enumerate(names)}
+
+
+def listed_items(database: Database, run_id: int) -> tuple[pa.Table, pa.Table]:
+    """A run's `list`, `user` and `item` for each step; and those items in `ITEM_SCHEMA`."""
+    steps = pa.schema({"list": pa.int64(), "user": pa.string(), "item": pa.string()})
+    run = Literal(run_id)
+    with database.snapshot() as connection:
+        return (
+            read_table(connection, _SQL["listed_items"].format(run=run), steps),
+            read_table(connection, _SQL["described_items"].format(run=run), ITEM_SCHEMA),
+        )
 
 
 def _table(run_id: int | None) -> Identifier:

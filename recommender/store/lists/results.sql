@@ -1,7 +1,7 @@
 -- name: lists
 -- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
 select path.job, path.run_id, {owner_columns}, rank, weight, score, bound, ratio, is_exact,
-       algorithm, is_fallback, proof_scope, steps,
+       algorithm, is_fallback, proof_scope, label, steps,
        jsonb_typeof(runs.settings #> '{{paths,size}}') is not distinct from 'array' as is_per_step,
        case when runs.settings -> 'graph' ? 'coordinates' then nullif(
            least((runs.settings #>> '{{graph,nearest}}')::integer, other_places), other_places
@@ -16,6 +16,11 @@ cross join lateral (
     select json_agg(
         json_build_object(
             'item', item, 'title', title, 'attributes', attributes, 'step_weight', step_weight,
+            'because_item', because_item,
+            'because_title', (
+                select title from recommender.run_items played
+                where played.run_id = path.run_id and played.item = because_item
+            ),
             'support', (
                 select nullif(max(support), 0)
                 from {only} recommender.graph_edges edge
@@ -29,7 +34,8 @@ cross join lateral (
     from (
         select position, item, title, attributes, node,
                lag(node) over (order by position) as previous,
-               path.step_weights[position - 1] as step_weight
+               path.step_weights[position - 1] as step_weight,
+               path.because_items[position] as because_item
         from unnest(path.items) with ordinality as step (item, position)
         cross join lateral (
             select title, attributes, node from recommender.run_items
@@ -46,6 +52,12 @@ limit %(limit)s;
 -- name: rows
 select * from {table}
 where job = %(job)s and (%(run_id)s::bigint is null or run_id = %(run_id)s) and {of_owner};
+
+-- name: listed_items
+select path_id, user_key, unnest(items) from recommender.path_history where run_id = {run};
+
+-- name: described_items
+select item, title, attributes from recommender.run_items where run_id = {run};
 
 -- name: has_unreadable_graphs
 -- A standby refuses to plan a query over an unlogged table.
