@@ -56,6 +56,9 @@ def _lists_with_bans(database: Database, run: Run) -> int:
     if (found := read_without_plays(database, source, known, PATIENCE)) is None:
         return 0
     rows, today, listeners = found
+    named = rows["user"].unique().drop_null()
+    if settings.paths.per == "user" and not len(listeners) and len(named) == 1:
+        listeners = named  # the plays are one person's, whatever the feedback calls them
     gone = described.filter(pc.invert(pc.is_in(described["item"], today.keys)))
     catalogue = Catalogue(pa.concat_tables([today.table, gone]))
     # A ban reaches an item's other versions, as in a run.

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from recommender.pipeline import bans
@@ -43,10 +45,8 @@ def test_one_persons_bans_hold_for_every_list_and_version(product):
     product.sql("update recommender.path_history set user_key = null where rank = 1")
     product.load("feedback", "item,kind\nd,ban\n")
     assert roll_back(product)[0] == 0
-    product.sql(
-        "update recommender.runs set settings = jsonb_set(settings, '{rules,distinct_by}', %s)",
-        '["title", "artist"]',
-    )
+    versions = {"paths": {"size": 3}, "rules": {"distinct_by": ["title", "artist"]}}
+    product.sql("update recommender.runs set settings = settings || %s", json.dumps(versions))
     assert roll_back(product)[0] == 2
 
 

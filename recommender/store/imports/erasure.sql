@@ -78,7 +78,7 @@ values ('', 0, 0, '{}', 0, 0, 0, 0, 0, false, '', '{}');
 (dataset, user_key, kind) values ('', '', '');
 
 -- name: placeholder_bans
-(run_id, user_key, nodes) values (0, '', '{}');
+values (0, '', '{}');
 
 -- name: placeholder_variety
 (run_id, owner, rank, items) values (0, '', 0, '{}');

@@ -76,7 +76,9 @@ def _strangers(rows: pa.Table, known: Mapping[str, pa.Array], key: str) -> list[
     return [
         f"No {name} of {key} is among the source's other {name}s. Do they have the same keys?"
         for name, keys in known.items()
-        if rows[name].null_count < len(rows) and not pc.any(pc.is_in(rows[name], keys)).as_py()
+        if len(keys)
+        and rows[name].null_count < len(rows)
+        and not pc.any(pc.is_in(rows[name], keys)).as_py()
     ]
 
 

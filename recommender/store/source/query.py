@@ -115,7 +115,10 @@ class SourceQuery(SourceRows):
         if "user" not in self.types:
             return pa.array([], pa.string())
         schema, recent = pa.schema({"user": pa.string()}), self._recent(lookback)
-        return self.read(_SQL["two_users"], schema, recent=recent)["user"].combine_chunks()
+        form = "lower({})" if self.types["user"] == "citext" else "{}"
+        comparable = SQL(form).format(self.as_text("user"))
+        users = self.read(_SQL["two_users"], schema, recent=recent, comparable=comparable)
+        return users["user"].combine_chunks()
 
     def column(self, name: str) -> Composable:
         """The column, or null if the query has none of that name."""

@@ -43,8 +43,9 @@ select {item} from {rows} where item is not null;
 select {user}, {item}, {attribute}, {value}, {kind}, {seconds} from {rows};
 
 -- name: two_users
+-- The operators of citext may be in a schema that the role cannot use.
 with users as not materialized (
-    select given.user as own, {user} as key from {rows} where ({recent}) and {user} is not null
+    select {comparable} as own, {user} as key from {rows} where ({recent}) and {user} is not null
 ),
 one as (select * from users limit 1)
 select key from one

@@ -8,8 +8,8 @@ from recommender.store.runs.records import live_run, record_progress
 PLAYS = "user,session,item\nzo\u00e9,1,a\nzo\u00e9,1,b\nzo\u00e9,1,c\nbo,2,a\nbo,2,b\nbo,2,c\n"
 OF_FEEDBACK = ("feedback", "run_bans", "run_variety")
 STORE_AS_RUNS_DO = """
-    insert into recommender.run_bans (run_id, user_key, nodes)
-    select distinct n, user_key, '{1}'::int[] from recommender.feedback, generate_series(8, 9) n;
+    insert into recommender.run_bans
+    select n, user_key, '{1}' from recommender.feedback, generate_series(8, 9) n group by 1, 2;
     insert into recommender.run_variety (run_id, owner, user_key, rank, items)
     select run_id, user_key, user_key, 1, '{a}' from recommender.run_bans
 """
