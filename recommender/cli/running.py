@@ -127,7 +127,7 @@ def rollback(
 ) -> None:
     """Republish the run before the current one."""
     from recommender.pipeline.job.names import job_name
-    from recommender.pipeline.results import roll_back
+    from recommender.pipeline.rollback import roll_back
     from recommender.store.server.connect import open_database
 
     done = roll_back(open_database(database_url), job_name(job), to, dry_run=dry_run)
