@@ -148,6 +148,12 @@ _table(
     _optional("value", Text, "That attribute's value."),
     _required("kind", Text, "like, skip, dislike or ban."),
     _optional("given_at", Moment, "When it was given."),
+    _required(
+        "came_with_plays",
+        Boolean,
+        "Whether only a file of sessions had it, so that it goes when those are replaced.",
+        server_default=sa.false(),
+    ),
     _row_id("feedback_id"),
     sa.PrimaryKeyConstraint("dataset", "user_key", "feedback_id"),
 )

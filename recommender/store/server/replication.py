@@ -32,7 +32,7 @@ LISTS = (
 )
 GRAPHS = ("graphs", "graph_edges")
 SCHEDULES = ("schedules",)
-_UPDATED = ("datasets", "items", "runs", "publications", "schedules")
+_UPDATED = ("datasets", "items", "feedback", "runs", "publications", "schedules")
 # A key deleted from these can be inserted again, since datasets' and jobs' names are reused.
 _WITH_REUSED_KEYS = ("datasets", "items", "sessions", "publications", "schedules")
 
