@@ -44,6 +44,7 @@ nav:
   - Benchmarks:
       - benchmarks/quality.md
       - benchmarks/sessions.md
+      - benchmarks/home-page.md
       - benchmarks/search.md
       - benchmarks/night.md
       - benchmarks/model.md

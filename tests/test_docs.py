@@ -124,7 +124,14 @@ def test_links_lead_somewhere(page):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "guide",
-    ["guides/own-tables", "guides/sql-recipes", "guides/lists", "guides/continue", "tutorial"],
+    [
+        "guides/own-tables",
+        "guides/sql-recipes",
+        "guides/lists",
+        "guides/continue",
+        "guides/home-page",
+        "tutorial",
+    ],
 )
 def test_a_guide_can_be_followed(product, guide):
     shutil.copytree(ROOT / "jobs", product.folder / "jobs")

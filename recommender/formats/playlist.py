@@ -86,7 +86,7 @@ class Playlist:
     @property
     def proof_limits(self) -> str:
         """What the proof does not reach beyond, in words. Empty if it covers every list."""
-        limits = ["among the closest candidates"] * (self.proof_scope == "candidates")
+        limits = ["among the candidates"] * (self.proof_scope == "candidates")
         if self.nearest_places:
             limits.append(f"with steps to the {self.nearest_places} nearest only (graph.nearest)")
         return ", ".join(limits)

@@ -17,12 +17,16 @@ from recommender.paths.graph import Graph
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The arrays of keys are in ascending code-point order, and sessions are in user order."""
+    """The arrays of keys are in ascending code-point order, and sessions are in user order.
+
+    Unless it `is_ordered`, plays have neither positions nor times, and come in order of key.
+    """
 
     sessions: Sessions
     item_keys: pa.Array
     user_keys: pa.Array
     session_keys: pa.Array = field(default_factory=lambda: pa.array([], pa.string()))
+    is_ordered: bool = True
 
     def plays_of(self, user: int) -> tuple[NDArray[np.int32], NDArray[np.datetime64] | None]:
         """A user's items and their times, oldest first as far as is known."""
@@ -44,8 +48,8 @@ class History:
         import pandas as pd  # It is slow to load.
 
         sessions = self.sessions
-        if sessions.times is not None:
-            return True
+        if not self.is_ordered or sessions.times is not None:
+            return self.is_ordered
         is_step = np.diff(sessions.session_of_play) == 0
         as_numbers = pd.to_numeric(self.item_keys.to_pandas(), errors="coerce")
         for ranks in (

@@ -69,11 +69,10 @@ class Plan:
             return self
         catalogue, history = inputs.catalogue, inputs.history
         listeners = history.user_keys if history else catalogue.keys[:0]
-        rows = inputs.feedback
-        if self.settings.paths.per == "user" and not len(listeners):
-            # The plays are one person's, whatever name the feedback gives them.
-            listeners = named if len(named := rows["user"].unique().drop_null()) == 1 else listeners
-        feedback = Feedback.of(rows, catalogue, self.book, listeners)
+        is_per_user = self.settings.paths.per == "user"
+        feedback = Feedback.of(
+            inputs.feedback, catalogue, self.book, listeners, is_per_user=is_per_user
+        )
         book = replace(self.book, notes=[*self.book.notes, *feedback.notes])
         if len(banned := feedback.banned(np.array([feedback.everyone])).node):
             allowed = ~np.isin(np.arange(len(catalogue)), banned)

@@ -56,14 +56,12 @@ def _lists_with_bans(database: Database, run: Run) -> int:
     if (found := read_without_plays(database, source, known, PATIENCE)) is None:
         return 0
     rows, today, listeners = found
-    named = rows["user"].unique().drop_null()
-    if settings.paths.per == "user" and not len(listeners) and len(named) == 1:
-        listeners = named  # the plays are one person's, whatever the feedback calls them
     gone = described.filter(pc.invert(pc.is_in(described["item"], today.keys)))
     catalogue = Catalogue(pa.concat_tables([today.table, gone]))
     # A ban reaches an item's other versions, as in a run.
     book = compile_rules(RuleSettings(distinct_by=settings.rules.distinct_by), catalogue, range(0))
-    feedback = Feedback.of(rows, catalogue, book, listeners)
+    is_per_user = settings.paths.per == "user"
+    feedback = Feedback.of(rows, catalogue, book, listeners, is_per_user=is_per_user)
     if (
         run.is_for_next_items
         and pc.any(pc.is_in(rows["kind"], pa.array(["ban", "dislike"]))).as_py()

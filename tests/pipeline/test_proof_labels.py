@@ -29,7 +29,7 @@ def test_the_scope_is_the_candidates_the_graph_or_none(product):
         "y": "none",
     }
     shown = {seed: " ".join(product("show", "small", "--seed", seed).out.split()) for seed in "ady"}
-    assert "proven optimal among the closest candidates (auto)" in shown["a"]
+    assert "proven optimal among the candidates (auto)" in shown["a"]
     assert "proven optimal (auto)" in shown["d"]
     assert "no proof" in shown["y"]
     assert product("show", "small", "--seed=a", "--json").json[0]["proof_scope"] == "candidates"
@@ -37,7 +37,7 @@ def test_the_scope_is_the_candidates_the_graph_or_none(product):
 
     page = report_of(product)
     assert sum("Proven optimal among candidates" in card for card in page.cards) == 3
-    assert "For 3 lists, the proof holds among the closest candidates" in page.parts["optimality"]
+    assert "For 3 lists, the proof holds among the candidates" in page.parts["optimality"]
 
 
 def test_a_cut_to_the_nearest_places_is_named_wherever_a_proof_rests_on_it(product):

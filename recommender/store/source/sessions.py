@@ -58,7 +58,8 @@ def read_history(
     )
     rows = None  # sorting the events is the peak of the stage's memory
     grouped = group_into_sessions(events, settings.session_gap)
-    return History(grouped, item_keys, user_keys, session_keys)
+    is_ordered = events.positions is not None or events.times is not None
+    return History(grouped, item_keys, user_keys, session_keys, is_ordered)
 
 
 def _in_order(positions: pa.ChunkedArray) -> NDArray[Any]:

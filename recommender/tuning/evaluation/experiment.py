@@ -165,7 +165,7 @@ def _list_rivals(
         )
     for name, recommend in methods.items():
         yield name, {key: recommend(profile) for key, profile in profiles.items()}
-    decay = KNN_DECAY if is_ordered and inputs.history.has_playing_order else 1
+    decay = KNN_DECAY if inputs.history.has_playing_order else 1
     by_user, sessions = tried_as(settings).is_held_out_by_user, inputs.history.sessions
     similar = baselines.session_knn(sessions, list(profiles.values()), decay, by_user=by_user)
     yield "session kNN", dict(zip(profiles, similar, strict=True))

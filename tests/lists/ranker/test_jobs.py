@@ -62,6 +62,27 @@ def test_evaluate_says_what_to_change_and_then_that_it_helped(stations):
     assert note.startswith("The ranker scored the candidates.")
 
 
+@pytest.mark.slow
+def test_it_does_not_learn_the_order_of_keys_from_plays_in_no_order(product):
+    """Each session has random items of one genre, and a genre's keys are consecutive."""
+    product.sql("""
+        select setseed(0);
+        create table baskets as
+        select session, (1000 + session % 10 * 30 + n)::text as item
+        from generate_series(1, 1000) session
+        cross join lateral (
+            select n from generate_series(1, 30) n order by random() + 0 * session limit 12
+        ) as chosen
+    """)
+    product.job("""
+        source.sessions_query = "select * from baskets"
+        paths = { size = 4, per = "item" }
+        scores.ranker = true
+    """)
+    counts = search_counts(product("run", "small", "--json").json)
+    assert counts["ranker_hits"] < 1.2 * counts["closeness_hits"]
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -79,6 +79,28 @@ def test_a_rankers_lists_are_the_same_too(product, cluster):
     assert found[0] == found[1]
 
 
+def test_bans_and_variety_hold_there_as_here(product, cluster):
+    cluster.add_workers(1)
+    import_sample(product.database)
+    job = ROOT / "jobs" / "daily-mixes.toml"
+    product("run", job)
+    product.sql("""
+        create table bans as
+        select user_key as "user", 'artist' as attribute, attributes ->> 'artist' as value, 'ban' as kind
+        from recommender.recommended_path_items where position = 1
+    """)
+    options = ["--set=source.feedback_query=table bans", "--json"]
+    run = product("run", job, *options, "--cluster", cluster.address).json
+    banned = """
+        select from recommender.recommended_path_items
+        join bans on "user" = user_key and value = attributes ->> 'artist'
+    """
+    rows = product.sql(ROWS)
+    assert (product.sql(banned), run["list_count"] > 500) == ([], True)
+    product("rerun", run["id"], "--set=cluster=")
+    assert product.sql(ROWS) == rows
+
+
 def test_a_lost_scheduler_fails_the_run_and_leaves_the_lists(product, cluster, local_rows):
     cluster.add_workers(1)
     with pytest.raises(RecommenderError, match=r"Dask scheduler at .* was lost"):
