@@ -1,10 +1,11 @@
 """`python -m benchmarks.sessions [NAME...]` prints the tables of docs/benchmarks/sessions.md."""
 
 from benchmarks.bench import print_tables
-from benchmarks.sessions import arguments, latency, learned_latency, next_item, ordering
+from benchmarks.sessions import arguments, autoplay, latency, learned_latency, next_item, ordering
 
 BENCHMARKS = {
     "next-item": next_item.measure,
+    "autoplay": autoplay.measure,
     "learned-latency": learned_latency.measure,
     "latency": latency.measure,
     "arguments": arguments.measure,
@@ -12,6 +13,7 @@ BENCHMARKS = {
 }
 FILES = {
     "next-item": [*next_item.PLAYS.values(), *(f"{name}/test.csv.gz" for name in next_item.QUOTED)],
+    "autoplay": autoplay.FILES,
     "learned-latency": list(next_item.PLAYS.values()),
     "latency": ["radio/plays.csv.gz"],
     "ordering": ["setlists/plays.csv.gz"],

@@ -1,20 +1,13 @@
-"""Store a learned score with a graph, and let next_items rank by it."""
-
-from pathlib import Path
+"""Store a learned score with a graph. Revision 0010 has the function that ranks by it."""
 
 from alembic import op
 
 revision = "0008"
 down_revision = "0007"
 
-_HERE = Path(__file__)
-
 
 def upgrade() -> None:
-    """No column rewrites a row. Readers queue behind the locks, so the wait is short.
-
-    Replacing the function keeps its owner, grants and comment.
-    """
+    """No column rewrites a row. Readers queue behind the locks, so the wait is short."""
     op.execute(
         """
         set local search_path = recommender;
@@ -33,13 +26,11 @@ def upgrade() -> None:
         comment on column graph_nodes.earlier_gains is 'What it gains if this is an earlier play.';
         """
     )
-    op.execute(_HERE.with_suffix(".sql").read_text(encoding="utf-8"))
 
 
 def downgrade() -> None:
     """The fingerprint of a graph that loses its score must match no later run."""
     op.execute("set local search_path = recommender")
-    op.execute(_HERE.with_name("0005_bound_next_items.sql").read_text(encoding="utf-8"))
     op.execute(
         """
         update graphs set fingerprint = '' where learned is not null;

@@ -21,14 +21,14 @@ comment on column feedback.feedback_id is 'Tells rows apart, for logical replica
 
 create table run_bans (
     run_id bigint not null,
-    user_key text not null,
-    nodes integer[] not null,
+    user_key text collate "C" not null,
+    subjects text[] not null,
     primary key (run_id, user_key)
 );
 comment on table run_bans is 'What next_items must not offer to each user.';
 comment on column run_bans.run_id is 'The run''s id.';
 comment on column run_bans.user_key is 'The user.';
-comment on column run_bans.nodes is 'The banned and disliked items, by their node numbers.';
+comment on column run_bans.subjects is 'The banned and disliked items and values, as in run_groups.';
 
 create table run_variety (
     run_id bigint not null,
@@ -46,3 +46,14 @@ comment on column run_variety.user_key is 'The user among them.';
 comment on column run_variety.rank is 'That of a list that was published then, or 0 for resting items.';
 comment on column run_variety.items is 'The list, or the items that left the lists, latest first.';
 comment on column run_variety.variety_id is 'Tells rows apart, for logical replication.';
+
+-- An administrator may be the one to migrate, and the job's role must still be able to use them.
+do $$
+declare
+    owner regrole = (select relowner from pg_class where oid = 'graph_edges'::regclass);
+begin
+    execute format('alter table feedback owner to %s', owner);
+    execute format('alter table run_bans owner to %s', owner);
+    execute format('alter table run_variety owner to %s', owner);
+end
+$$;

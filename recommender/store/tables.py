@@ -298,9 +298,25 @@ _table(
     "run_bans",
     "What next_items must not offer to each user.",
     _required("run_id", BigInteger, "The run's id."),
-    _required("user_key", Text, "The user."),
-    _required("nodes", ARRAY(Integer), "The banned and disliked items, by their node numbers."),
+    _required("user_key", Text(collation="C"), "The user."),
+    _required(
+        "subjects", ARRAY(Text), "The banned and disliked items and values, as in run_groups."
+    ),
     sa.PrimaryKeyConstraint("run_id", "user_key"),
+)
+_table(
+    "run_groups",
+    "With bans or next.spacing, what next_items knows of each item.",
+    _required("run_id", BigInteger, "The run's id."),
+    _required("item", Text(collation="C"), "The item's key."),
+    _optional("place", Integer, "Its place among the popular items that fill up an answer."),
+    _required("subjects", ARRAY(Text), "Numbers for the banned items and values that cover it."),
+    _required("groups", ARRAY(Integer), "Its groups under rules.spacing and rules.distinct_by."),
+    _required("gaps", ARRAY(Integer), "The spacing of each group, or 0 under distinct_by."),
+    sa.PrimaryKeyConstraint("run_id", "item"),
+    sa.Index(
+        "run_groups_by_place", "run_id", "place", postgresql_where=sa.text("place is not null")
+    ),
 )
 _table(
     "run_variety",

@@ -1,4 +1,4 @@
-"""What the SQL function `next_items` needs of a run, and its ranking, for `evaluate` and `tune`.
+"""The ranking of the SQL function `next_items`, for `evaluate` and `tune`.
 
 Unless it is given a learned one, it ranks by the plain score:
 
@@ -7,51 +7,23 @@ Unless it is given a learned one, it ranks by the plain score:
 A test holds the two rankings equal.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
-from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from recommender.catalogue import Catalogue
 from recommender.cohesion.edges import sorted_order
 from recommender.cohesion.sessions import Sessions
+from recommender.lists.next_items.filters import MOST_ITEMS, ItemFilters
 from recommender.lists.next_items.learned_score import REPEAT_MEMORY, LearnedScore
-from recommender.lists.rules.rulebook import compile_rules
-from recommender.lists.rules.settings import FILTERS, RuleSettings
 from recommender.lists.settings import NextSettings
 from recommender.paths.graph import Graph
 
-MOST_ITEMS = 1_000  # that a call returns, and that it reads of a history
+__all__ = ["MOST_ITEMS", "ItemFilters", "heaviest_edges", "in_batches", "next_items"]
+
 _EDGES_AT_ONCE = 1_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class ItemFilters:
-    """By node, what passes the job's filters; and of those, enough most played for any call."""
-
-    allowed: NDArray[np.bool_]
-    popular: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, rules: RuleSettings, catalogue: Catalogue, plays: NDArray[np.int64]) -> Self:
-        """`plays` has a count for each node, or 0 if it must not fill up an answer.
-
-        The catalogue may go on beyond the nodes.
-        """
-        filters = RuleSettings(**{name: getattr(rules, name) for name in FILTERS})
-        book = compile_rules(filters, catalogue, sizes=range(0))
-        allowed = book.allowed_items(len(catalogue))[: len(plays)]
-        return cls.among(allowed, plays)
-
-    @classmethod
-    def among(cls, allowed: NDArray[np.bool_], plays: NDArray[np.int64]) -> Self:
-        order = np.argsort(-plays, kind="stable")
-        return cls(allowed, order[allowed[order] & (plays[order] > 0)][: 2 * MOST_ITEMS])
 
 
 def next_items(
@@ -64,21 +36,32 @@ def next_items(
     repeats: bool,
     score: LearnedScore | None = None,
 ) -> list[list[int]]:
-    """The best `count` items after each history, whose items must all be nodes."""
+    """The best `count` items after each history of nodes, for a call that names no user."""
     after = score.after if score else partial(_plain_scores, _gains(graph, settings, repeats))
-    popular, ranked = filters.popular.tolist(), []
+    groups, ranked = filters.groups, []
+    spacing = groups.spacing if groups else None
+    popular = (groups.reserve if groups and spacing else filters.popular).tolist()
     for batch in in_batches(histories, settings):
         scores = after(batch, settings)
         for row in range(len(batch)):
             entries = np.arange(*scores.indptr[row : row + 2])
             entries = entries[filters.allowed[scores.indices[entries]]]
-            plays = batch.items[slice(*batch.offsets[row : row + 2])]
-            left_out = set() if repeats else set(plays[-MOST_ITEMS:].tolist())
-            order = np.argsort(-scores.data[entries], kind="stable")[: count + len(left_out)]
-            best = scores.indices[entries][order].tolist()
-            wanted = dict.fromkeys(chain(best, popular[: 2 * count + len(left_out)]))
-            ranked.append(list(islice((item for item in wanted if item not in left_out), count)))
+            plays = batch.items[slice(*batch.offsets[row : row + 2])][-MOST_ITEMS:].tolist()
+            left_out = set() if repeats else set(plays)
+            order = np.argsort(-scores.data[entries], kind="stable")
+            best = scores.indices[entries][order[: None if spacing else count + len(left_out)]]
+            offered = _once_each(chain(best.tolist(), popular), left_out)
+            ranked.append(
+                spacing.choose(offered, plays, count) if spacing else list(islice(offered, count))
+            )
     return ranked
+
+
+def _once_each(items: Iterable[int], seen: set[int]) -> Iterator[int]:
+    for item in items:
+        if item not in seen:
+            seen.add(item)
+            yield item
 
 
 def in_batches(histories: Sessions, settings: NextSettings) -> Iterator[Sessions]:

@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 
 from recommender.catalogue import Catalogue
 from recommender.lists.inputs import Inputs
-from recommender.lists.next_items.ranking import ItemFilters
+from recommender.lists.next_items.filters import ItemFilters
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.job_graph import JobGraph
 from recommender.store.source.reading import SourceData
@@ -24,4 +24,9 @@ def item_filters(
         plays = counts[pc.index_in(graph.keys, history.item_keys).fill_null(-1).to_numpy()]
     else:
         plays = Inputs(graph.load(), catalogue).popularity
-    return ItemFilters.of(job.settings.rules, catalogue, plays)
+    if job.settings.graph.group_by:  # a group is not the item that has the same key
+        return ItemFilters.of(job.settings, catalogue, plays)
+    if job.settings.next.spacing or source.feedback is not None:
+        # An item outside the graph may be played or banned, and have an artist or versions in it.
+        catalogue = source.catalogue.extended(graph.keys)
+    return ItemFilters.of(job.settings, catalogue, plays, source.feedback, source.history)

@@ -8,6 +8,7 @@ from psycopg.sql import Identifier
 from recommender.catalogue import Catalogue
 from recommender.lists.next_items.ranking import ItemFilters
 from recommender.store.bulk import array_literals, write_table
+from recommender.store.lists.serving import store_groups
 from recommender.store.server.database import Connection
 from recommender.store.statements import load_statements
 
@@ -41,6 +42,8 @@ def store_filters(
     )
     popular = catalogue.keys.take(filters.popular).to_pylist()
     connection.execute(_SQL["store_filters"], [run_id, bits, popular])
+    if filters.groups:
+        store_groups(connection, run_id, filters.groups, len(filters.allowed))
 
 
 def copy_lists(

@@ -15,6 +15,7 @@ with removed as (
 ),
 lists as (delete from recommender.path_history where run_id in (select id from removed)),
 filters as (delete from recommender.run_filters where run_id in (select id from removed)),
+groups as (delete from recommender.run_groups where run_id in (select id from removed)),
 bans as (delete from recommender.run_bans where run_id in (select id from removed)),
 variety as (delete from recommender.run_variety where run_id in (select id from removed))
 delete from recommender.run_items where run_id in (select id from removed);

@@ -28,6 +28,7 @@ LISTS = (
     "run_items",
     "run_filters",
     "run_bans",
+    "run_groups",
     "run_variety",
 )
 GRAPHS = ("graphs", "graph_edges")

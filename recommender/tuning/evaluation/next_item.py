@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from recommender.cohesion.sessions import Sessions
 from recommender.lists.audiences.trials import Trials, as_openings, known_plays
 from recommender.lists.inputs import History, Inputs
+from recommender.lists.next_items.filters import MOST_ITEMS, ItemFilters
 from recommender.lists.next_items.learning import learn
-from recommender.lists.next_items.ranking import MOST_ITEMS, ItemFilters, next_items
+from recommender.lists.next_items.ranking import next_items
 from recommender.lists.next_items.verdict import Verdict, fitted_with
 from recommender.lists.profiles import NO_NODES, Profile
 from recommender.lists.settings import WeighedListSettings
@@ -43,7 +45,8 @@ def next_item_answers(inputs: Inputs, settings: WeighedListSettings, *, repeats:
     assert inputs.playlists is not None
     plays = np.bincount(inputs.history.sessions.items, minlength=len(inputs.catalogue))
     plays *= inputs.history.sessions.played_by_at_least(settings.cohesion.min_users)
-    filters, openings = ItemFilters.of(settings.rules, inputs.catalogue, plays), inputs.playlists
+    filters = ItemFilters.of(settings, inputs.catalogue, plays, inputs.feedback, inputs.history)
+    openings = inputs.playlists
     score = _verdict(inputs, settings).score if settings.next.learn else None
     ranked = next_items(
         inputs.graph,
@@ -91,3 +94,17 @@ def next_item_rivals(
             name,
             dict(zip(openings.session_keys.to_pylist(), map(recommend, profiles), strict=False)),
         )
+    yield "session kNN", _session_knn(baselines, inputs.history.sessions, openings, settings)
+
+
+def _session_knn(
+    baselines: Baselines, known: Sessions, openings: History, settings: WeighedListSettings
+) -> Answers:
+    """It reads the whole opening, and weighs its items as the job weighs plays."""
+    profiles = []
+    for start, stop in pairwise(openings.sessions.offsets):
+        latest_first = dict.fromkeys(openings.sessions.items[start:stop][::-1].tolist())
+        items = np.array(list(latest_first), np.int32)
+        profiles.append(Profile(NO_NODES, known=items, known_share=1))
+    ranked = baselines.session_knn(known, profiles, settings.next.decay, by_user=False)
+    return dict(zip(openings.session_keys.to_pylist(), ranked, strict=False))
