@@ -1,11 +1,20 @@
 """`python -m benchmarks.sessions [NAME...]` prints the tables of docs/benchmarks/sessions.md."""
 
 from benchmarks.bench import print_tables
-from benchmarks.sessions import arguments, autoplay, latency, learned_latency, next_item, ordering
+from benchmarks.sessions import (
+    arguments,
+    autoplay,
+    bans,
+    latency,
+    learned_latency,
+    next_item,
+    ordering,
+)
 
 BENCHMARKS = {
     "next-item": next_item.measure,
     "autoplay": autoplay.measure,
+    "bans": bans.measure,
     "learned-latency": learned_latency.measure,
     "latency": latency.measure,
     "arguments": arguments.measure,

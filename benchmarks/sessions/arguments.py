@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +13,10 @@ import pyarrow as pa
 
 from benchmarks.bench import fresh_bench
 from benchmarks.search.section import figure, table
-from recommender.catalogue import ITEM_SCHEMA, Catalogue
+from benchmarks.sessions.listeners import BANNING, catalogue_of, feedback_of, filters_of
 from recommender.cohesion.sessions import Sessions
 from recommender.lists.next_items.learned_score import Candidates, LearnedScore
-from recommender.lists.next_items.ranking import MOST_ITEMS, ItemFilters, heaviest_edges
+from recommender.lists.next_items.ranking import MOST_ITEMS, heaviest_edges
 from recommender.lists.next_items.verdict import Verdict
 from recommender.lists.recommendations import tabulate
 from recommender.lists.settings import NextSettings
@@ -28,20 +28,25 @@ from recommender.store.runs.records import live_run
 from recommender.store.server.database import Connection, Database
 
 MOST_TIMES = 5
-ROUNDS, TURN_SECONDS = 7, 0.2
+MOST_TIMES_WITH_BANS = 10  # each candidate then takes a second look-up
+ROUNDS, TURN_SECONDS = 5, 0.1
 BASELINE = "1,000 known keys"
-GRAPHS = {  # nodes, edges, and whether the score is learned
-    "small": (400, 400, False),
-    "large": (200_000, 5_000_000, False),
-    "small, learned": (400, 400, True),
-    "large, learned": (200_000, 5_000_000, True),
+GRAPHS = {  # nodes, edges, whether the score is learned, and whether answers are spaced
+    "small": (400, 400, False, False),
+    "large": (200_000, 5_000_000, False, False),
+    "small, learned": (400, 400, True, False),
+    "large, learned": (200_000, 5_000_000, True, False),
+    "small, spaced": (400, 400, False, True),
+    "large, spaced": (200_000, 5_000_000, False, True),
 }
 
-# The least that a PL/pgSQL function can spend on finding the end of its argument.
+# The least that a PL/pgSQL function can spend on finding the ends of its arguments.
 _CONTROL = """
-    create function pg_temp.control(job text, played text[], n integer, repeats boolean)
+    create function pg_temp.control(
+        job text, played text[], n integer, repeats boolean, user_key text, exclude text[]
+    )
     returns integer language plpgsql
-    as 'begin return octet_length(played[array_upper(played, 1)]); end'
+    as 'begin return octet_length(played[array_upper(played, 1)]) + cardinality(exclude); end'
 """
 
 
@@ -51,6 +56,12 @@ class Call:
     n: int = 10
     job: str | None = None  # if not the graph's
     repeats: bool = False
+    user_key: str | None = None
+    exclude: str = "{}"
+
+    @property
+    def most_times(self) -> int:
+        return MOST_TIMES_WITH_BANS if self.user_key in BANNING else MOST_TIMES
 
 
 @dataclass(frozen=True)
@@ -68,11 +79,9 @@ def measure() -> str:
 
 
 def compare(database: Database) -> str:
-    """Ends with an error if an argument costs more than MOST_TIMES the baseline."""
-    costs = {
-        job: _costs(database, job, _calls(_publish(database, job, *size)))
-        for job, size in GRAPHS.items()
-    }
+    """Ends with an error if an argument costs too many times the baseline."""
+    calls = {job: _calls(_publish(database, job, *size)) for job, size in GRAPHS.items()}
+    costs = {job: _costs(database, job, own) for job, own in calls.items()}
     times = {
         name: [(own[name].call - own[name].control) / own[BASELINE].call for own in costs.values()]
         for name in costs["large"]
@@ -87,15 +96,20 @@ def compare(database: Database) -> str:
     ]
     milliseconds = ["Receiving, ms", "Control, ms", "Small, ms", "Large, ms"]
     text = table(["Argument", *milliseconds, *(f"Times: {job}" for job in GRAPHS)], rows)
-    if dear := [name for name, ratios in times.items() if max(ratios) > MOST_TIMES]:
-        raise SystemExit(f"{text}\n\nOver {MOST_TIMES} times the baseline: {'; '.join(dear)}")
+    if dear := [
+        name for name, call in calls["large"].items() if max(times[name]) > call.most_times
+    ]:
+        raise SystemExit(f"{text}\n\nToo many times the baseline: {'; '.join(dear)}")
     return text
 
 
 def _calls(keys: list[str]) -> dict[str, Call]:
     known = np.random.default_rng(0).choice(keys, MOST_ITEMS).tolist()
+    others = np.random.default_rng(1).choice(keys, MOST_ITEMS).tolist()
     unknown = [f"{key}-{number}" for number, key in enumerate(known)]
     longest = [key.ljust(250, "x") for key in unknown]
+    excluded = _array(key.ljust(250, "y") for key in unknown)
+    at_once = Call(_array(known[:10] + longest[10:]), 1_000, exclude=excluded)
     return {
         BASELINE: Call(_array(known)),
         "The same, with `repeats`": Call(_array(known), repeats=True),
@@ -115,6 +129,15 @@ def _calls(keys: list[str]) -> dict[str, Call]:
         "1,000 keys of 20 kB": Call(_array(key.ljust(20_000, "x") for key in unknown)),
         "One key of 20 MB": Call(_array(["x" * 20_000_000])),
         "A job's name of 20 MB, refused": Call("{}", job="x" * 20_000_000),
+        "1,000 known keys, and 1,000 more excluded": Call(_array(known), exclude=_array(others)),
+        "1,000,000 keys excluded, refused": Call("{}", exclude=_array(unknown * 1_000)),
+        "One key of 20 MB excluded, refused": Call("{}", exclude=_array(["x" * 20_000_000])),
+        "A user's key of 250 kB": Call(_array(known), user_key="x" * 250_000),
+        "A user's key of 20 MB, refused": Call("{}", user_key="x" * 20_000_000),
+        "A user who bans half of the items": Call(_array(known), user_key="genre"),
+        "A user who bans every item": Call(_array(known), user_key="all"),
+        "990 unknown keys and 1,000 excluded, of 250 bytes, `n` = 1,000": at_once,
+        "The same, for the user who bans half": replace(at_once, user_key="genre"),
     }
 
 
@@ -122,16 +145,18 @@ def _array(entries: Iterable[str]) -> str:
     return "{" + ",".join(entries) + "}"
 
 
-def _publish(database: Database, job: str, nodes: int, edges: int, learns: bool) -> list[str]:
+def _publish(
+    database: Database, job: str, nodes: int, edges: int, learns: bool, is_spaced: bool
+) -> list[str]:
     """A random undirected graph, whose first node is joined to all others. Returns its keys."""
     rng = np.random.default_rng(0)
     keys = pa.array([f"item-{node:06}" for node in range(nodes)])
     ends = np.hstack([rng.integers(nodes, size=(2, edges)), np.outer([0, 1], np.arange(nodes))])
     sources, targets, weights = keys.take(ends[0]), keys.take(ends[1]), rng.random(ends.shape[1])
     graph = keyed_graph(sources, targets, weights, directed=False, objective="heaviest")
-    filters = ItemFilters(np.ones(nodes, np.bool_), rng.permutation(nodes)[: 2 * MOST_ITEMS])
-    catalogue = Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
-    settings = NextSettings(learn=learns)
+    catalogue = catalogue_of(keys)
+    filters = filters_of(catalogue, feedback_of(keys, 1_000), is_spaced=is_spaced)
+    settings = NextSettings(learn=learns, spacing=is_spaced)
     verdict = (
         Verdict.learned(settings, "", _random_score(graph.graph, settings)) if learns else None
     )
@@ -171,10 +196,11 @@ def _milliseconds(
     connection: Connection, function: str, job: str, call: Call
 ) -> tuple[float, float]:
     """Declaring a cursor receives the arguments, and moving it runs the function."""
-    declare = f"declare answer cursor for select * from {function}(%s, %s::text[], %s, %s)"
+    declare = f"declare answer cursor for select * from {function}(%s, %s, %s, %s, %s, %s)"
+    arguments = [call.job or job, call.played, call.n, call.repeats, call.user_key, call.exclude]
     with connection.transaction(force_rollback=True):
         started = _server_clock(connection)
-        connection.execute(declare, [call.job or job, call.played, call.n, call.repeats])
+        connection.execute(declare, arguments)
         received = _server_clock(connection)
         with suppress(psycopg.errors.InvalidParameterValue):
             connection.execute("move all in answer")

@@ -14,7 +14,7 @@ from benchmarks.sessions.next_item import PLAYS, without_learning
 CALLS = 1_000
 HISTORIES = [(1, True), (10, False), (10, True), (100, False), (100, True)]  # plays and `repeats`
 # The baseline is the function that knows only the plain score, so it pays nothing for the other.
-_PLAIN_ONLY = CHECKOUT / "migrations/versions/0005_bound_next_items.sql"
+PLAIN_ONLY = CHECKOUT / "migrations/versions/0005_bound_next_items.sql"
 _CALL = SQL("select * from {}.next_items(%s, %s, 10, %s)")
 
 
@@ -30,7 +30,7 @@ def measure() -> str:
             )
             with bench.database.transaction() as connection:
                 connection.execute("create schema plain_only; set local search_path = plain_only")
-                connection.execute(_PLAIN_ONLY.read_bytes())
+                connection.execute(PLAIN_ONLY.read_bytes())
             calls = [_medians(bench, name, plays, *history) for history in HISTORIES]
         cells = [f"{learned / plain:.2f} ({learned:.1f} ms)" for plain, learned in calls]
         rows.append([name, *cells, f"{after / before:.1f} ({after:.0f} s)"])

@@ -38,19 +38,17 @@ create function next_items_excluded(exclude text[], most integer, most_bytes int
 returns text[]
 language plpgsql immutable
 as $function$
-declare
-    bytes bigint;
 begin
     if cardinality(exclude) > most then
         raise invalid_parameter_value using message = format(
             'next_items excludes at most %s items, not %s.', most, cardinality(exclude)
         );
     end if;
-    bytes = (select sum(octet_length(key)) from (select unnest(exclude)) as entries (key));
-    if bytes > most_bytes then
-        raise invalid_parameter_value using message = format(
-            'next_items excludes at most %s bytes of keys, not %s.', most_bytes, bytes
-        );
+    -- The array's own size comes first, since `unnest` would copy a huge one.
+    if pg_column_size(exclude) > 2 * most_bytes
+       or (select sum(octet_length(key)) from (select unnest(exclude)) as entries (key)) > most_bytes then
+        raise invalid_parameter_value
+            using message = format('next_items excludes at most %s bytes of keys.', most_bytes);
     end if;
     return array(select key from (select unnest(exclude)) as entries (key) where key is not null);
 end

@@ -135,7 +135,7 @@ begin
             scores = array(select scores[pick] from unnest(picks) as pick);
             exit;
         end if;
-        wanted = least(8 * wanted, most_pooled);
+        wanted = least(12 * wanted, most_pooled);
     end loop;
 
     if advice is not null then

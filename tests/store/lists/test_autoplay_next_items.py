@@ -217,7 +217,8 @@ def test_exclude_takes_any_array_and_bad_arguments_say_why(product):
             assert "".join(item for (item,) in rows) == expected
         for arguments, message in [
             ("exclude => array_fill('b'::text, '{1001}')", "at most 1000 items, not 1001"),
-            ("exclude => array[repeat('b', 250001)]", "at most 250000 bytes of keys, not 250001"),
+            ("exclude => array[repeat('b', 250001)]", "at most 250000 bytes of keys"),
+            ("exclude => array[repeat('b', 999999)]", "at most 250000 bytes of keys"),
             ("user_key => repeat('u', 250001)", "No user has a key of 250001 bytes"),
         ]:
             with pytest.raises(psycopg.DataError, match=message):
