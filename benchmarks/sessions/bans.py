@@ -48,10 +48,10 @@ def measure() -> str:
             connection.execute(PLAIN_ONLY.read_bytes())
         with bench.database.autocommit() as connection:
             for _ in range(CALLS):  # They take turns, each on a history of its own.
-                for name, call in QUERIES.items():
+                for name in rng.permutation(list(QUERIES)).tolist():
                     played = keys.take(rng.integers(NODES, size=10)).to_pylist()
                     began = time.perf_counter()
-                    connection.execute(f"select * from {call}", [played]).fetchall()
+                    connection.execute(f"select * from {QUERIES[name]}", [played]).fetchall()
                     times[name].append(1_000 * (time.perf_counter() - began))
     medians = {name: float(np.median(own)) for name, own in times.items()}
     base = next(iter(medians.values()))
