@@ -9,11 +9,17 @@ import pandas as pd
 from benchmarks.bench import Bench, Measured, fresh_bench
 from benchmarks.night.synthetic import RADIO, write_playlists, write_songs
 from benchmarks.search.section import table
-from recommender.lists.variety import LONG_REST_RUNS
 
 SHAPE = replace(RADIO, playlists=100_000, mean_size=40)
 KINDS = {"skip": 0.6, "like": 0.3, "dislike": 0.1}
 SHARE_WITH_FEEDBACK = 0.25  # of the plays
+EARLIER_NIGHTS = 5
+_QUICK = (
+    "paths.effort=0.01",
+    "paths.candidates=20",
+    "personal.memory=3",
+    "cohesion.max_neighbours=30",
+)
 _STAGES = ("read", "graph", "search", "publish", "prune")
 
 
@@ -25,25 +31,10 @@ def measure() -> str:
             bench.run("import", "items", songs, f"--dataset={dataset}")
             bench.job_from_init(dataset, plays, "mixes")
         bench.run("import", "feedback", feedback, "--dataset=lively")
-        # Quick nights first, so that as much rests as ever does, and there are lists to replace.
-        for _ in range(LONG_REST_RUNS + 1):
-            _night(
-                bench,
-                "lively",
-                "paths.effort=0.01",
-                "paths.candidates=20",
-                "personal.memory=3",
-                "cohesion.shrink=1",
-            )
-        _night(
-            bench,
-            "plain",
-            "variety.renew=0",
-            "paths.effort=0.01",
-            "paths.candidates=20",
-            "personal.memory=3",
-            "cohesion.shrink=1",
-        )
+        # Quick nights first, so that items rest, and there are lists to replace.
+        for _ in range(EARLIER_NIGHTS):
+            _night(bench, "lively", *_QUICK)
+        _night(bench, "plain", "variety.renew=0", *_QUICK)
         runs = {
             "Neither": _night(bench, "plain", "variety.renew=0"),
             "Both": _night(bench, "lively"),

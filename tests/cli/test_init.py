@@ -120,6 +120,19 @@ def test_an_order_that_never_varies_is_kept(product):
     assert [product.sql(best, item)[0][0] for item in "abcd"] == list("bcde")
 
 
+@pytest.mark.slow
+def test_autoplay_is_spaced_where_items_have_artists(product):
+    product.load_playlists(["abcdefghijklmnopqrstuvwx"] * 6)
+    songs = (
+        f"{key},Song {key},Band {n // 2}\n" for n, key in enumerate("abcdefghijklmnopqrstuvwx")
+    )
+    product.load("items", "item,title,artist\n" + "".join(songs))
+    product("init", "small", "--for", "next")
+    product("run", "small")
+    queue = product.sql("select item from recommender.next_items('small', '{a}', 4)")
+    assert "".join(item for (item,) in queue) == "cegb"
+
+
 @pytest.mark.parametrize("stray_time", ["2099-01-01", "1980-01-01"])
 def test_a_stray_time_is_noted_and_sets_no_half_life(product, stray_time):
     load_an_album_heard_six_times(product, stray_time)

@@ -49,8 +49,8 @@ def test_each_night_renews_its_share_and_no_list_recurs(paths):
         assert min(len(later - earlier) for earlier, later in pairwise(lists)) >= 2
         assert len(set(lists)) == NIGHTS
         for night, (earlier, later) in enumerate(pairwise(lists), start=1):
-            if night < NIGHTS - 1:
-                assert (earlier - later).isdisjoint(lists[night + 1]) or len(earlier - later) > 2
+            gone = earlier - later
+            assert not any(gone & own for own in lists[night : night + 2])
 
 
 @pytest.mark.parametrize("paths", [{}, {"per": "user"}, {"algorithm": "dfs"}], ids=str)

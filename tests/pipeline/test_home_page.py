@@ -2,6 +2,7 @@
 
 import random
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import pytest
 
@@ -38,7 +39,8 @@ def test_a_small_history_is_renewed_every_night_and_never_held(product, use):
         )
         seen.append([items for _, _, items, _, _ in product.sql(LISTS)])
     assert len({len(lists) for lists in seen}) == 1
-    assert len({frozenset(lists[0]) for lists in seen}) == len(seen)
+    for earlier, later in pairwise(seen):
+        assert all(len({*new} - {*old}) >= 0.4 * len(new) for old in earlier for new in later)
     if use == "daily-mixes":
         genres = [{item[5] for item in items} for items in seen[-1]]
         assert sorted(map(sorted, genres)) == [["0"], ["1"], ["2"]]

@@ -45,7 +45,7 @@ class LargeSearches:
                     if len(tally.result.paths) >= min(published, paths.top_k):
                         break
                 assert tally.result is not None
-                tally.less_fresh += problem is not problems[0]
+                tally.less_fresh += problem is not problems[0] and bool(tally.result.paths)
                 is_served[member] = bool(tally.result.paths)
                 yield self._table(tally.result.paths, member, part, is_fallback=False)
             progress((member + 1) / len(audience))

@@ -49,6 +49,8 @@ def _remedy(winner: str, settings: WeighedListSettings, *, is_personal: bool) ->
     if not settings.paths.makes_lists:
         if winner == "job, no repeats":
             return "Call next_items without repeats."
+        if settings.next.spacing:
+            return "The baselines obey no spacing: `--set rules=` shows what the job's rules cost."
         return _TUNE if settings.next.learn else "Set next.learn = true."
     scores, rules = settings.scores, settings.rules.keys_in_force
     changes = []

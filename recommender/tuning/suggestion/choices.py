@@ -75,7 +75,7 @@ def starting_choices(use: Use) -> Choices:
 def choices_for(survey: Survey, use: Use) -> Choices:
     _require_suitable(survey, use)
     if use == "next":
-        return _PER[use] | weighing_for(survey, use) | _known_only(survey)
+        return _PER[use] | weighing_for(survey, use) | _autoplay(survey)
     rules, index = _rules(survey, OWN_SONGS if use == "artist-radio" else PER_ARTIST)
     if use == "playlists":
         return playlist_choices(survey, index) | _GAP | _FALLBACK | _RENEW | rules
@@ -164,6 +164,15 @@ def _rules(survey: Survey, per_artist: int) -> tuple[Choices, RuleIndex]:
         return capped, index
     spacing = Choice({names[0]: gap}, "other items between two of one artist")
     return indexed({"rules.max_per": cap, "rules.spacing": spacing} | distinct)
+
+
+def _autoplay(survey: Survey) -> Choices:
+    """The rules of a list, as far as `next_items` can obey them."""
+    rules, _ = _rules(survey, PER_ARTIST)
+    rules.pop("rules.max_per", None)
+    if rules.keys() & {"rules.spacing", "rules.distinct_by"}:
+        rules["next.spacing"] = Choice(True, "obey [rules], or autoplay can stay with one artist")
+    return rules
 
 
 def _room(index: RuleIndex, most: int) -> int:

@@ -32,7 +32,7 @@ def test_each_is_the_best_list_with_the_artists_most_played_songs(seed, is_space
             and not (is_spaced and any(ARTISTS[a] == ARTISTS[b] for a, b in pairwise(listed)))
         }
         best = pytest.approx(max(weights.values()))
-        assert weights[spelt(rows[artist]["nodes"])] == rows[artist]["bound"] == best
+        assert (weights[spelt(rows[artist]["nodes"])], rows[artist]["bound"]) == (best, best)
 
 
 def test_songs_that_no_edge_leads_to_are_listed_and_an_artist_without_edges_falls_back():

@@ -1,18 +1,16 @@
 """Run a job whose source has feedback."""
 
-from dataclasses import replace
+import json
 
-import pyarrow as pa
+from recommender.pipeline.running.run import run_job
 
-from recommender.lists.feedback import FEEDBACK_SCHEMA
-from recommender.pipeline.job.loading import load_job
-from recommender.pipeline.running.run import Request, recorded
+_COLUMNS = '"user" text, item text, attribute text, value text, kind text, time timestamptz'
 
 
 def run_with_feedback(product, rows, overrides=None):
     """Publish the job `small`. Each row is a dict with some of the columns of feedback."""
-    request = Request(load_job("small", overrides=overrides))
-    with recorded(product.database, request, None) as stages:
-        source = replace(stages.read(), feedback=pa.Table.from_pylist(rows, FEEDBACK_SCHEMA))
-        stages.publish(stages.search(source, stages.graph(source, None)), force=True)
-        stages.prune()
+    product.sql(f"create table if not exists said ({_COLUMNS}); delete from said")
+    fill = "insert into said select * from json_populate_recordset(null::said, %s)"
+    product.sql(fill, json.dumps(rows, default=str))
+    overrides = {"source.feedback_query": "table said", **(overrides or {})}
+    run_job("small", overrides=overrides, force=True)
