@@ -1,7 +1,7 @@
 """`variety.renew`: what each owner's new lists leave out, so that they differ from the published.
 
 A share of each published list retires, by lot. Later places are likelier to, so a list that has its
-best items first keeps most of them. An item that has left an owner's lists then rests for a few runs.
+best items first keeps most of them. An item that has left an owner's lists rests for a few runs.
 The last of those that left each list rests for longer, and so that list cannot recur meanwhile.
 
 All of it follows from one table of `EARLIER_SCHEMA`, which a run stores, so a rerun repeats it.

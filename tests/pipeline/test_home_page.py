@@ -59,7 +59,9 @@ def test_any_stored_run_can_be_repeated_with_its_reasons(product):
     assert product.sql("select count(distinct run_id) from recommender.run_variety") == [(3,)]
     missing = """
         select from recommender.recommended_path_items listed
-        where because_item not in (select item from recommender.run_items where run_id = listed.run_id)
+        where because_item not in (
+            select item from recommender.run_items where run_id = listed.run_id
+        )
     """
     assert product.sql(missing) == []
 

@@ -86,7 +86,8 @@ def test_bans_and_variety_hold_there_as_here(product, cluster):
     product("run", job)
     product.sql("""
         create table bans as
-        select user_key as "user", 'artist' as attribute, attributes ->> 'artist' as value, 'ban' as kind
+        select user_key as "user", 'artist' as attribute, attributes ->> 'artist' as value,
+               'ban' as kind
         from recommender.recommended_path_items where position = 1
     """)
     options = ["--set=source.feedback_query=table bans", "--json"]
