@@ -53,17 +53,17 @@ class Feedback:
         book: Rulebook,
         listeners: pa.Array,
         *,
-        is_per_user: bool = False,
+        is_one_person: bool = False,
     ) -> Self:
         """`listeners` are the users of the plays.
 
         If there is at most one, the job is that person's. Their feedback, and any that names no
-        user, then holds for everyone. If the plays name nobody and the lists are per user, so does
-        feedback that names a single user.
+        user, then holds for everyone. Plays that name nobody may be many people's, so feedback that
+        names a single user holds for everyone only if the caller says that it `is_one_person`.
         """
         notes, user_keys = list[str](), pc.unique(rows["user"]).drop_null().sort()
         users = np.array(pc.index_in(rows["user"], user_keys).fill_null(-1), np.int64)
-        if is_per_user and not len(listeners) and len(user_keys) == 1:
+        if is_one_person and not len(listeners) and len(user_keys) == 1:
             listeners = user_keys
         if len(listeners) <= 1:
             is_theirs = (users < 0) | np.array(pc.is_in(rows["user"], listeners))

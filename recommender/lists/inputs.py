@@ -61,6 +61,11 @@ class History:
                 return False
         return True
 
+    @property
+    def is_one_log(self) -> bool:
+        """Whether the plays name no user and no session, as in one person's export."""
+        return self.sessions.users is None and self.sessions.keys is None
+
     def private_items(self, min_users: int) -> NDArray[np.bool_] | None:
         """Those that were played, but by fewer users. An unplayed item tells of nobody."""
         if min_users <= 1:

@@ -69,15 +69,20 @@ class Plan:
             return self
         catalogue, history = inputs.catalogue, inputs.history
         listeners = history.user_keys if history else catalogue.keys[:0]
-        is_per_user = self.settings.paths.per == "user"
+        is_one_person = self.settings.paths.per == "user" or bool(history and history.is_one_log)
         feedback = Feedback.of(
-            inputs.feedback, catalogue, self.book, listeners, is_per_user=is_per_user
+            inputs.feedback, catalogue, self.book, listeners, is_one_person=is_one_person
         )
         book = replace(self.book, notes=[*self.book.notes, *feedback.notes])
         if len(banned := feedback.banned(np.array([feedback.everyone])).node):
             allowed = ~np.isin(np.arange(len(catalogue)), banned)
             book.allowed = book.allowed | {"a ban or dislike": allowed}
+            book.required = tuple(node for node in book.required if allowed[node])
             _require_allowed_ends(self.bare, book, catalogue)
+        if is_one_person and not len(listeners) and len(feedback.user_keys) > 1:
+            book.notes.append(
+                "The feedback names several users and the plays none, so lists ignore it."
+            )
         return replace(self, book=book, feedback=feedback)
 
 

@@ -20,6 +20,7 @@ class Profile:
     which come latest first. One that continues a playlist steps on from `lead_in`, keeps its
     spacing to the items `before` it, latest first, and stays in the `value_class` of `rules.same`.
     With `featured` items, the share limits all that are not `known` instead: see `Profiles`.
+    Its taste is the `liked` items.
     """
 
     excluded: Nodes
@@ -31,6 +32,7 @@ class Profile:
     before: Nodes = field(default_factory=NO_NODES.copy)
     value_class: int | None = None
     featured: Nodes | None = None
+    liked: Nodes = field(default_factory=NO_NODES.copy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,7 @@ class Profiles:
             before=self.before.at(place),
             value_class=None if self.value_classes is None else int(self.value_classes[place]),
             featured=self.featured and self.featured.at(place),
+            liked=self.liked.at(place),
         )
 
 

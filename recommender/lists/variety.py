@@ -7,7 +7,8 @@ The last of those that left each list rests for longer, and so that list cannot 
 All of it follows from one table of `EARLIER_SCHEMA`, which a run stores, so a rerun repeats it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from recommender.paths.node_lists import NodeLists
+from recommender.paths.result import RankedPath
 from recommender.paths.rules import whole_share
 
 # A row is one of the owner's published lists or, at these ranks, their resting items, latest first.
@@ -60,6 +62,17 @@ class Variety:
         leaving = lists._replace(node=lists.node[order]).keeping(is_retired)
         retired = NodeLists(leaving.first[rows.first], leaving.node)
         return [NodeLists.union([retired, resting]), retired, NodeLists.empty(len(members))]
+
+
+def first_with(
+    count: int, tries: Iterable[Sequence[RankedPath]]
+) -> tuple[Sequence[RankedPath], bool]:
+    """The lists of the first level that has so many, or of the last; and whether it gave way."""
+    level, lists = 0, cast(Sequence[RankedPath], ())
+    for level, lists in enumerate(tries):  # noqa: B007
+        if len(lists) >= max(count, 1):
+            break
+    return lists, level > 0 and bool(lists)
 
 
 def remembered(published: pa.Table, before: pa.Table, renew: float) -> pa.Table:
@@ -119,7 +132,7 @@ def _digests(lists: NodeLists) -> NDArray[np.uint64]:
     """A hash of each list."""
     terms = _mixed((lists.places << 32 | lists.node).astype(np.uint64))
     totals = np.concatenate([np.zeros(1, np.uint64), np.cumsum(terms)], dtype=np.uint64)
-    return np.subtract(totals[lists.first[1:]], totals[lists.first[:-1]], dtype=np.uint64)
+    return np.asarray(np.diff(totals[lists.first]), np.uint64)
 
 
 def _mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -61,7 +61,7 @@ def _lists_with_bans(database: Database, run: Run) -> int:
     # A ban reaches an item's other versions, as in a run.
     book = compile_rules(RuleSettings(distinct_by=settings.rules.distinct_by), catalogue, range(0))
     is_per_user = settings.paths.per == "user"
-    feedback = Feedback.of(rows, catalogue, book, listeners, is_per_user=is_per_user)
+    feedback = Feedback.of(rows, catalogue, book, listeners, is_one_person=is_per_user)
     if (
         run.is_for_next_items
         and pc.any(pc.is_in(rows["kind"], pa.array(["ban", "dislike"]))).as_py()

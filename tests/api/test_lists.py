@@ -70,7 +70,7 @@ def test_notes_are_logged_once_and_kept(caplog):
     [
         ({}, r"\[paths\] is missing"),
         ({"paths": {"size": 2, "per": "usr"}}, "paths.per should be 'item', .*Did you mean 'user'"),
-        ({"paths": {"size": 2, "per": "user"}}, "needs plays with users"),
+        ({"paths": {"size": 2}, "personal": {"mixes": 2}}, 'needs paths.per = "user"'),
         ({"paths": {"per": "request"}}, "makes none"),
         ({"paths": {"size": 2}, "seeds": "a"}, 'needs paths.per = "item".*is `seeds`'),
         ({"paths": {"size": 2}, "rules": {"max_per": {"artist": 1}}}, "no item has the attribute"),

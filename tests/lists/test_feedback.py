@@ -131,3 +131,18 @@ def test_a_skipped_item_is_not_new_however_close():
         [0.5]
     )
     assert mixes(("ann", "skip", "b"), ("ann", "like", ("genre", "pop")))[0] == "cd"
+
+
+def test_in_a_log_without_users_the_one_named_users_bans_hold_even_against_include():
+    inputs = inputs_of(STAR, plays={"me": "a"}, feedback=said(("u7", "ban", "b")))
+    log = replace(inputs.history.sessions, users=None)
+    history = replace(inputs.history, sessions=log, user_keys=pa.array([], pa.string()))
+    lists = make(replace(inputs, history=history), paths={"size": 2}, rules={"include": "b"})
+    assert spelt(sorted(lists.table["nodes"][0].as_py())) == "ac"
+
+
+def test_the_fallback_does_not_follow_a_disliked_item():
+    plays = {"ann": "a", "bob": "efefg", "cy": "efg"}
+    inputs = inputs_of(STAR, [{}] * 7, plays, feedback=said(("ann", "dislike", "a")))
+    lists = make(inputs, paths={"size": 3, "per": "user", "fallback": True})
+    assert sorted(by_owner(lists)["ann"]) == ["e", "f", "g"]

@@ -67,3 +67,16 @@ def test_fallback_lists_change_too():
     inputs = inputs_of({"ab": 1}, [{}] * 12, {"ann": "a"})
     (_, first), (_, second) = nights(inputs, 2, paths={"size": 5, "per": "user", "fallback": True})
     assert len({*second["ann", 1]} - {*first["ann", 1]}) >= 2
+
+
+def test_the_fallback_gives_way_too_before_it_loses_a_list():
+    paths = {"size": 3, "per": "user", "fallback": True, "top_k": 2}
+    inputs = inputs_of({"ab": 1}, [{}] * 5, {"ann": "a"})
+    found = nights(inputs, 3, paths=paths, rules={"max_overlap": 0.4})
+    assert [len(lists) for _, lists in found] == [2, 2, 2]
+    assert "variety.renew gave way for 1 user" in found[-1][0][-1]
+
+
+def test_no_mix_is_lost_to_variety():
+    found = nights(complete(9), 6, paths={"size": 4, "per": "user"}, personal={"mixes": 2})
+    assert {len(lists) for _, lists in found} == {len(found[0][1])}

@@ -39,7 +39,7 @@ def test_a_sound_job_passes_every_check_and_nothing_changes(product):
         ("rules.max_per.artst = 1", 1, "Did you mean 'artist'"),
         ("rules.budget.artist = 1", 1, "not a number"),
         ("scores.attributes.rating = 1", 1, "no item has the attribute 'rating'"),
-        ('paths.per = "user"', 1, "needs plays with users"),
+        ('paths.per = "user"\npersonal.new_by = "mood"', 1, "no item has the attribute 'mood'"),
         ('paths.start = "z"', 1, "no item 'z'"),
         ('paths.start = "b"\nrules.known_only = true', 1, "known_only leaves out 'b'"),
         ('cohesion.half_life = "1d"', 1, "needs plays with times"),

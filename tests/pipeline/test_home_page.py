@@ -86,3 +86,18 @@ def test_the_shipped_jobs_give_everyone_their_lists(product, job, lists):
 )
 def test_a_key_out_of_place_is_refused(product, change, message):
     assert message in product("run", product.job(), f"--set={change}", status=2).err
+
+
+def test_a_ban_of_an_unplayed_version_reaches_the_played_one(product):
+    product.load("sessions", "user,item\nann,a\nbob,a\nbob,b\nbob,c\nbob,d\n")
+    product.load("items", "item,title\na,A\nb,B\nc,C\nd,D\ne,B (Live)\n")
+    product.load("feedback", "user,item,kind\nann,e,ban\n")
+    product.job("""
+        source.dataset = "small"
+        cohesion = { min_support = 1, min_weight = 0 }
+        paths = { size = 2, per = "user" }
+        personal.new_share = 1
+        rules.distinct_by = "title"
+    """)
+    product("run", "small")
+    assert sorted(product.lists()[0]) == ["c", "d"]

@@ -34,17 +34,15 @@ class Mixer:
         liked, own = profiles.liked, profiles.sessions
         assert own is not None
         found = np.zeros(len(liked.node), np.int64)
-        for user in np.flatnonzero(liked.sizes):
-            items, visits = liked.at(user), self._sessions.membership[own.at(user)]
-            moods, visits = normalised(visits @ self._directions), visits[:, items].T
+        for user in np.flatnonzero(liked.sizes).tolist():
+            items, entries = liked.at(user), slice(*liked.first[user : user + 2])
+            sessions: Any = self._sessions.membership[own.at(user)].astype(np.float32)
             # Songs that the user plays together belong together, also if few others know them.
-            vectors = normalised(
-                self._directions[items] + SESSION_PULL * normalised(visits @ moods)
-            )
+            visits = sessions[:, items].T
+            company = normalised(visits @ normalised(sessions @ self._directions))
+            vectors = normalised(self._directions[items] + SESSION_PULL * company)
             weights = np.sqrt(np.maximum(visits.sum(axis=1), 1))  # A like may have no session.
-            found[liked.first[user] : liked.first[user + 1]] = _clusters(
-                vectors, weights, self._count
-            )
+            found[entries] = _clusters(vectors, weights, self._count)
         return [liked.keeping(found == part) for part in range(self._count)]
 
 

@@ -46,6 +46,11 @@ class Personal(Audience):
     @abstractmethod
     def _profiles(self, members: Members) -> Profiles: ...
 
+    @property
+    def list_count(self) -> int:
+        """How many lists each member should get."""
+        return self.plan.settings.paths.top_k * self.plan.settings.personal.mixes
+
     def mixes(self, profiles: Profiles) -> list[Profiles]:
         """The parts of each taste. Each gets lists of its own, which follow each other in rank."""
         return [profiles]
@@ -77,8 +82,7 @@ class Personal(Audience):
         if not len(self):
             notes.append(f"There are no {noun} to make lists for.")
         if tally.short:
-            wanted = paths.top_k * self.plan.settings.personal.mixes
-            notes.append(f"{tally.short:,} of the {noun} got fewer than {wanted} lists.")
+            notes.append(f"{tally.short:,} of the {noun} got fewer than {self.list_count} lists.")
         searched = [m for why in (NONE_EXISTS, NONE_FOUND) for m in tally.unserved.get(why, ())[:1]]
         if diagnose and not len(lists) and searched:
             profile = self.profiles(np.array(searched[:1])).at(0, has_lead_in=self.has_lead_in)

@@ -63,7 +63,8 @@ class Fallback:
         is_barred |= profile.featured is not None and not len(profile.featured)
         if is_barred or len(set(ends)) < len(ends):
             return ()
-        liked = np.array([*ends, *profile.known[:LATEST_PLAYS]], np.int32)
+        latest = profile.liked[:LATEST_PLAYS] if profile.seed is None else ()
+        liked = np.array([*ends, *latest], np.int32)
         required = np.setdiff1d(self._index.rules.required, profile.excluded).astype(int).tolist()
         featured = [] if profile.featured is None else profile.featured.tolist()
         featured = [node for node in featured if node not in profile.excluded]

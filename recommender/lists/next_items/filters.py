@@ -76,7 +76,8 @@ class ItemFilters:
         allowed = book.allowed_items(len(catalogue))
         if feedback is not None:
             listeners = history.user_keys if history else pa.array([], pa.string())
-            said = Feedback.of(feedback, catalogue, book, listeners)
+            is_one_person = bool(history and history.is_one_log)
+            said = Feedback.of(feedback, catalogue, book, listeners, is_one_person=is_one_person)
             allowed[said.banned(np.array([said.everyone])).node] = False
             bans = Bans.of(said)
         allowed = allowed[: len(plays)]

@@ -36,7 +36,7 @@ class WithFeedback(_Adjusted):
 
 
 class WithFeatured(_Adjusted):
-    """The i-th featured item, from 0, scores `FEATURED_LEAD` * `FEATURED_DECAY`^i of the best other.
+    """Featured item i, from 0, scores `FEATURED_LEAD` * `FEATURED_DECAY`^i times the best other.
 
     The lead makes a search take them early, while spacing still has room for them.
     """

@@ -22,7 +22,7 @@ from recommender.lists.scoring.reasons import reasons
 from recommender.lists.scoring.scorer import Scorer
 from recommender.lists.settings import ListSettings
 from recommender.lists.similarity import Similarity
-from recommender.lists.variety import Variety
+from recommender.lists.variety import Variety, first_with
 from recommender.parallel import Progress, Workers
 from recommender.paths.auto.batch.queries import Queries
 from recommender.paths.auto.batch.search import BatchSearch
@@ -68,8 +68,10 @@ class SmallSearches:
             return
         fallback, served = Fallback(self._inputs, self._problem), list[int]()
         task = FallbackTask(self._inputs.graph, fallback, self._audience, self._variety)
-        for lists, got in self._workers(task, [members[part] for part in in_batches(len(members))]):
+        batches = [members[part] for part in in_batches(len(members))]
+        for lists, got, less_fresh in self._workers(task, batches):
             served += got
+            tally.less_fresh += less_fresh
             yield lists
         tally.fill(served)
 
@@ -131,43 +133,27 @@ class BatchTask:
     _search: BatchSearch | None = None
 
     def __call__(self, batch: range) -> tuple[pa.Table, Tally]:
-        members, count = np.arange(batch.start, batch.stop), len(batch)
-        whole = self.audience.profiles(members)
-        levels = _levels(self.variety, self.audience, members, whole)
-        mixes, parts, causes = self.audience.mixes(whole), list[_Found](), list[Causes]()
-        gave_way = np.zeros(count, np.bool_)
-        for profiles in mixes:
-            if parts:  # A user's mixes share no item.
-                listed = _Found.joined(parts).items(count)
-                profiles = profiles.excluding(listed.sparing(self.audience.plan.fixed_items))
-            found, why, is_less_fresh = self._freshest(members, profiles, levels)
-            parts, causes, gave_way = [*parts, found], [*causes, why], gave_way | is_less_fresh
-        lists, places = _Found.joined(parts)
-        lists = with_column(
-            lists, "rank", np.arange(1, len(places) + 1) - places.searchsorted(places)
-        )
-
-        counts = np.bincount(places, minlength=count)
+        members = np.arange(batch.start, batch.stop)
+        (lists, places), causes, gave_way = self._freshest(members)
+        ranks = np.arange(1, len(places) + 1) - places.searchsorted(places)
+        counts = np.bincount(places, minlength=len(members))
         unserved, is_left = {}, counts == 0
-        for cause, applies in (causes[0] | {NONE_FOUND: is_left}).items():
+        for cause, applies in (causes | {NONE_FOUND: is_left}).items():
             unserved[cause], is_left = members[is_left & applies], is_left & ~applies
-        short = np.count_nonzero((counts > 0) & (counts < self.problem.top_k * len(mixes)))
-        return lists, Tally(unserved, short=int(short), less_fresh=int(gave_way.sum()))
+        short = np.count_nonzero((counts > 0) & (counts < self.audience.list_count))
+        tally = Tally(unserved, short=int(short), less_fresh=int(gave_way.sum()))
+        return with_column(lists, "rank", ranks), tally
 
-    def _freshest(
-        self, members: Members, profiles: Profiles, levels: list[NodeLists]
-    ) -> tuple[_Found, Causes, Flags]:
+    def _freshest(self, members: Members) -> tuple[_Found, Causes, Flags]:
         """Variety gives way, level by level, for each owner whom it would cost a published list."""
-        wanted = np.ones(len(members), np.int64)
+        profiles, wanted = self.audience.profiles(members), np.ones(len(members), np.int64)
+        mixes, pending = self.audience.mixes(profiles), np.arange(len(members))
         if self.variety:
-            wanted = self.variety.list_counts(members).clip(1, self.problem.top_k)
-        pending, parts, causes = np.arange(len(members)), list[_Found](), Causes()
-        gave_way = np.zeros(len(members), np.bool_)
-        for level in levels:
-            own = (
-                profiles.take(pending).excluding(level.take(pending)) if self.variety else profiles
-            )
-            (lists, places), why = self._lists(members[pending], own)
+            wanted = self.variety.list_counts(members).clip(1, self.audience.list_count)
+        parts, causes, gave_way = list[_Found](), Causes(), np.zeros(len(members), np.bool_)
+        for level in _levels(self.variety, self.audience, members, profiles):
+            own = [each.take(pending).excluding(level.take(pending)) for each in mixes]
+            (lists, places), why = self._mixes(members[pending], own)
             counts = np.bincount(places, minlength=len(pending))
             is_done = (counts >= wanted[pending]) | (level.sizes[pending] == 0)
             parts.append(_Found(lists.filter(is_done[places]), pending[places[is_done[places]]]))
@@ -177,6 +163,17 @@ class BatchTask:
             if not len(pending := pending[~is_done]):
                 break
         return _Found.joined(parts), causes, gave_way
+
+    def _mixes(self, members: Members, mixes: list[Profiles]) -> tuple[_Found, Causes]:
+        """One after another, so that they share no item, nor under `distinct_by` a version."""
+        plan, (found, causes) = self.audience.plan, self._lists(members, mixes[0])
+        for profiles in mixes[1:]:
+            listed = found.items(len(members))
+            if (groups := plan.book.duplicates(self.graph.node_count)) is not None:
+                listed = listed.widened(groups)
+            more, _ = self._lists(members, profiles.excluding(listed.sparing(plan.fixed_items)))
+            found = _Found.joined([found, more])
+        return found, causes
 
     def _lists(self, members: Members, profiles: Profiles) -> tuple[_Found, Causes]:
         search = self._prepared_search()
@@ -222,7 +219,7 @@ class BatchTask:
 
 @dataclass(eq=False)
 class FallbackTask:
-    """Gives fallback lists to a batch of members, and names those that got some."""
+    """Gives fallback lists to a batch of members, names those served, and counts the less fresh."""
 
     graph: Graph
     fallback: Fallback
@@ -230,21 +227,24 @@ class FallbackTask:
     variety: Variety | None = None
     _similarity: Similarity | None = None
 
-    def __call__(self, members: Members) -> tuple[pa.Table, list[int]]:
+    def __call__(self, members: Members) -> tuple[pa.Table, list[int], int]:
         with _preparing:
             similarity = self._similarity = self._similarity or Similarity(self.graph)
-        profiles, owners = self.audience.profiles(members), pa.table(self.audience.owners(members))
-        levels = list(
-            map(profiles.excluding, _levels(self.variety, self.audience, members, profiles))
-        )
-        tables, served = [tabulate([])], []
+        audience, variety = self.audience, self.variety
+        profiles, owners = audience.profiles(members), pa.table(audience.owners(members))
+        levels = [profiles.excluding(own) for own in _levels(variety, audience, members, profiles)]
+        published = variety.list_counts(members) if variety else 0 * members
+        tables, served, less_fresh = [tabulate([])], [], 0
         for place, owner in enumerate(owners.to_pylist()):
             if owner.get("seed_item") is not None and profiles.start[place] < 0:
                 continue  # nothing is known of it
-            tries = (each.at(place, has_lead_in=self.audience.has_lead_in) for each in levels)
-            if paths := next(
-                filter(None, (self.fallback.lists(own, similarity) for own in tries)), ()
-            ):
+            tries = (each.at(place, has_lead_in=audience.has_lead_in) for each in levels)
+            wanted = min(published[place], audience.plan.settings.paths.top_k)
+            paths, gave_way = first_with(
+                wanted, (self.fallback.lists(own, similarity) for own in tries)
+            )
+            if paths:
                 tables.append(tabulate(paths, owner, is_fallback=True))
                 served.append(int(members[place]))
-        return pa.concat_tables(tables).combine_chunks(), served
+                less_fresh += gave_way
+        return pa.concat_tables(tables).combine_chunks(), served, less_fresh

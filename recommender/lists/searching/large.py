@@ -10,7 +10,7 @@ from recommender.lists.audiences.audience import NONE_FOUND, Part, Shared, Tally
 from recommender.lists.profiles import NO_NODES, Profile
 from recommender.lists.recommendations import tabulate
 from recommender.lists.similarity import Similarity
-from recommender.lists.variety import Variety
+from recommender.lists.variety import Variety, first_with
 from recommender.parallel import Progress
 from recommender.paths.graph import Graph
 from recommender.paths.node_lists import NodeLists
@@ -33,21 +33,14 @@ class LargeSearches:
         for member in range(len(audience)):
             if part := audience.part(member):
                 seconds = max(seconds_left / (len(audience) - member), audience.least_seconds)
-                limits, problems = (
-                    replace(paths.limits, time_limit=seconds),
-                    self._levels(member, part),
+                limits, results = replace(paths.limits, time_limit=seconds), list[SearchResult]()
+                found, gave_way = first_with(
+                    self._published(member), self._tries(member, part, limits, results)
                 )
-                published = self.variety.list_counts(np.array([member]))[0] if self.variety else 0
-                # Variety gives way where it would cost a published list.
-                for problem in problems:
-                    tally.result = _search(part.inputs.graph, problem, paths.algorithm, limits)
-                    seconds_left -= tally.result.stats.search_seconds
-                    if len(tally.result.paths) >= min(published, paths.top_k):
-                        break
-                assert tally.result is not None
-                tally.less_fresh += problem is not problems[0] and bool(tally.result.paths)
-                is_served[member] = bool(tally.result.paths)
-                yield self._table(tally.result.paths, member, part, is_fallback=False)
+                seconds_left -= sum(result.stats.search_seconds for result in results)
+                tally.result, is_served[member] = results[-1], bool(found)
+                tally.less_fresh += gave_way
+                yield self._table(found, member, part, is_fallback=False)
             progress((member + 1) / len(audience))
         tally.unserved[NONE_FOUND] = np.flatnonzero(~is_served)
 
@@ -60,10 +53,26 @@ class LargeSearches:
                 fallbacks = (Fallback(part.inputs, each) for each in self._levels(member, part))
                 profile, similarity = Profile(NO_NODES), Similarity(part.inputs.graph)
                 tries = (fallback.lists(profile, similarity) for fallback in fallbacks)
-                if found := next(filter(None, tries), ()):
+                found, gave_way = first_with(self._published(member), tries)
+                tally.less_fresh += gave_way
+                if found:
                     served.append(member)
                     yield self._table(found, member, part, is_fallback=True)
         tally.fill(served)
+
+    def _tries(
+        self, member: int, part: Part, limits: Limits, results: list[SearchResult]
+    ) -> Iterator[Sequence[RankedPath]]:
+        """The lists at each level of variety. Each search is also added to `results`."""
+        algorithm = self.audience.plan.settings.paths.algorithm
+        for problem in self._levels(member, part):
+            results.append(_search(part.inputs.graph, problem, algorithm, limits))
+            yield results[-1].paths
+
+    def _published(self, member: int) -> int:
+        """Variety gives way where it would cost one of these lists."""
+        count = self.variety.list_counts(np.array([member]))[0] if self.variety else 0
+        return min(int(count), self.audience.plan.settings.paths.top_k)
 
     def _levels(self, member: int, part: Part) -> list[Problem]:
         """The part's problem without what variety leaves out, from the most to nothing."""

@@ -91,13 +91,16 @@ def _has_shared_feedback(source: SourceData) -> bool:
 def node_catalogue(settings: JobSettings, source: SourceData, keys: pa.Array) -> Catalogue:
     """What is known of the graph's nodes.
 
-    All other items follow them where a list can hold them, or a playlist's end can consist of them.
+    All other items follow them where a list can hold them, a playlist's end can consist of them,
+    or a ban of one must reach its versions in the graph.
     """
     has_all_plays = source.history is None or keys.equals(source.history.item_keys)
     if settings.graph.group_by:  # a group is not the item that has the same key
         return Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
-    lacks_plays = audience_for(settings.paths).has_lead_in and not has_all_plays
-    if not (settings.paths.fallback or lacks_plays):
+    audience = audience_for(settings.paths)
+    lacks_plays = audience.has_lead_in and not has_all_plays
+    has_bans = source.feedback is not None and "user_key" in audience.owner_columns
+    if not (settings.paths.fallback or lacks_plays or (has_bans and settings.rules.distinct_by)):
         return source.catalogue.aligned(keys)
     others = (source.seeds, source.history.item_keys if source.history else None)
     return source.catalogue.extended(keys, *(each for each in others if each is not None))

@@ -5,6 +5,7 @@ import numpy as np
 import pyarrow as pa
 
 from recommender.cohesion.sessions import Sessions
+from tests.lists.catalogues import catalogue_of
 from tests.lists.inputs import NOW, by_owner, inputs_of, make, nodes_of, spelt
 
 GENRES = ["abcdef", "ghijkl", "mnopqr"]
@@ -61,3 +62,15 @@ def test_in_an_old_export_recent_counts_from_the_last_play():
     personal = {"new_share": 0, "skip_recent": "60h"}
     lists = make(inputs, paths={"size": 3, "per": "user"}, personal=personal)
     assert sorted(by_owner(lists)["ann"]) == ["a", "b", "c"]
+
+
+def test_two_mixes_do_not_have_two_versions_of_a_song():
+    inputs = with_sessions("ab", "gh", "mn", *GENRES)
+    titles = ({"title": f"Song {node % 6 if node % 6 > 1 else node + 10}"} for node in range(18))
+    job = {"paths": {"size": 3, "per": "user"}, "personal": {"mixes": 3, "new_share": 0}}
+    made = make(
+        replace(inputs, catalogue=catalogue_of(*titles)), rules={"distinct_by": "title"}, **job
+    )
+    rows = [row for row in made.table.to_pylist() if row["user_key"] == "ann"]
+    shared = [node % 6 for row in rows for node in row["nodes"] if node % 6 > 1]
+    assert len(shared) == len(set(shared)) >= len(rows) >= 2
