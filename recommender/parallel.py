@@ -50,6 +50,10 @@ def no_progress(_fraction: float) -> None:
     """The `Progress` of work that nobody watches."""
 
 
+def one_by_one(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    return map(work, tasks)
+
+
 def threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     """For work that releases the GIL, as SciPy's products do."""
     with ThreadPoolExecutor(worker_count()) as pool:

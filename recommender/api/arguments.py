@@ -25,6 +25,7 @@ _QUERIES = {
     "items": "items_query",
     "seeds": "seeds_query",
     "feedback": "feedback_query",
+    "travel": "travel_query",
 }
 _OF_A_DATABASE = ("dataset", "url_env", *_QUERIES.values())
 
@@ -45,7 +46,7 @@ def read_frames(frames: Mapping[str, SourceFrame], settings: JobSettings) -> Sou
     return read_rows(settings.source, *rows, cost_names=settings.rules.edge_costs.values())
 
 
-def job_of(function: str, frames: Iterable[str], **sections: Section) -> Job:
+def job_of(function: str, frames: Iterable[str], **sections: Section | str) -> Job:
     """The names of the `frames` take the place of queries, so that every check of a job applies."""
     document = _as_toml(sections)
     source = document.setdefault("source", {})

@@ -31,6 +31,8 @@ from recommender.pipeline.running.searching import Searching
 from recommender.store.runs.records import get_run
 from recommender.store.server.connect import open_database
 from recommender.store.source.reading import read_seeds, with_feedback
+from recommender.store.source.spellings import Spellings
+from recommender.store.source.travel import read_travel
 from recommender.store.tables import recommended_paths
 
 _DTYPES = {
@@ -51,20 +53,24 @@ def recommend(
     personal: Section = None,
     seeds: pd.DataFrame | Iterable[Any] | None = None,
     feedback: pd.DataFrame | None = None,
+    tour: Section = None,
+    travel: pd.DataFrame | None = None,
+    timezone: str = "UTC",
 ) -> pd.DataFrame:
     """Make the lists that a job with these sections would publish, with no database.
 
     `seeds` are the items to make lists for, if not all, with `paths={"per": "item", ...}`.
-    `feedback` has the columns of `source.feedback_query`.
+    `feedback` and `travel` have the columns of `source.feedback_query` and `travel_query`.
     Why any lists are missing is logged, and kept in the result's `attrs["notes"]`.
     Raises `InputError`, a `ValueError`, for a bad setting.
     """
     if not isinstance(graph, Graph):
         raise InputError(f"recommend takes what build_graph returns, not {type(graph).__name__}.")
     with naming_frames():
-        frames = source_frames(seeds=_as_frame(seeds), feedback=feedback)
+        frames = source_frames(seeds=_as_frame(seeds), feedback=feedback, travel=travel)
         sections = {"paths": paths, "rules": rules, "scores": scores, "personal": personal}
-        job = job_of("recommend", [*graph._frames, *frames], **graph._sections, **sections)
+        sections |= {"tour": tour, **graph._sections}
+        job = job_of("recommend", [*graph._frames, *frames], **sections, timezone=timezone)
         if not job.settings.paths.makes_lists:
             raise InputError('recommend makes lists, and paths.per = "request" makes none.')
         has_edges = "edges" in graph._frames  # whose further columns these rules may name
@@ -72,6 +78,11 @@ def recommend(
         source = replace(source, seeds=read_seeds(frames["seeds"]) if "seeds" in frames else None)
         if "feedback" in frames:
             source = with_feedback(source, frames["feedback"], job.settings.source)
+        if "travel" in frames:
+            notes = list(source.notes)
+            source = replace(
+                source, travel=read_travel(frames["travel"], Spellings(), notes), notes=notes
+            )
         with compiling_ahead(*job.settings.kernel_modules):
             _, built, notes = graph_for(job.settings, source, graph)
             searching = Searching(None, job, source, JobGraph.of(built))

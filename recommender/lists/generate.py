@@ -10,7 +10,7 @@ from recommender.lists.audiences.audience import Audience, Shared, Tally
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.inputs import Inputs
-from recommender.lists.plan import compile_plan
+from recommender.lists.plan import Plan, compile_plan
 from recommender.lists.recommendations import Recommendations, spooled
 from recommender.lists.searching.large import LargeSearches
 from recommender.lists.settings import ListSettings
@@ -21,6 +21,7 @@ from recommender.wording import counted
 if TYPE_CHECKING:
     from recommender.lists.ranker.fitting import Fitted
     from recommender.lists.scoring.scorer import Scorer
+    from recommender.lists.tours.search import TourSearches
 
 
 def generate_lists(
@@ -37,6 +38,8 @@ def generate_lists(
     `fitted` is the job's ranker, from a caller who has fitted it to these inputs already.
     """
     plan = compile_plan(settings, inputs.catalogue).with_feedback(inputs)
+    if settings.tour:
+        return _trips(inputs, plan, workers, progress)
     audience = audience_for(settings.paths)(inputs, plan)
     variety = _variety(inputs, audience)
 
@@ -65,6 +68,26 @@ def generate_lists(
         lists.notes.extend([] if fitted.ranker else [fitted.note])
     lists.notes.extend([*plan.book.notes, *plan.unknown_edge_costs(inputs.graph)])
     return lists
+
+
+def _trips(inputs: Inputs, plan: Plan, workers: Workers, progress: Progress) -> Recommendations:
+    search, tally = tour_searches(inputs, plan), Tally()
+    lists = search.account(spooled(search.lists(workers, tally, progress)), tally)
+    lists.notes.extend(plan.book.notes)
+    return lists
+
+
+def tour_searches(inputs: Inputs, plan: Plan) -> "TourSearches":
+    """Making it checks all that the trips need of the inputs."""
+    from recommender.lists.tours.search import TourSearches
+    from recommender.lists.tours.travellers import with_starts_as_seeds
+
+    paths, tour = plan.settings.paths, plan.settings.tour
+    if paths.per == "item" and tour and tour.start:
+        inputs = with_starts_as_seeds(inputs, tour.start)
+    audience = audience_for(paths)(inputs, plan)
+    scorer = _scorer(inputs, audience, None) if isinstance(audience, Personal) else None
+    return TourSearches(inputs, plan, audience, scorer)
 
 
 def ranker_for(inputs: Inputs, audience: Personal) -> "Fitted | None":

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from recommender.catalogue import Catalogue
 from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.settings import CohesionSettings
+from recommender.cohesion.travel import Travel
 from recommender.paths.graph import Graph
 
 
@@ -92,6 +93,7 @@ class Inputs:
     An item that `is_private` was played by too few users for the fallback to offer it to others.
     `cohesion` says how the graph was made from the history, unless it came ready-made.
     `feedback` has rows of `FEEDBACK_SCHEMA`, and `earlier` what `variety.renew` remembers.
+    A tour has `travel`, and `degrees` of latitude and longitude if the job names them.
     """
 
     graph: Graph
@@ -106,6 +108,8 @@ class Inputs:
     cohesion: CohesionSettings | None = None
     feedback: pa.Table | None = None
     earlier: pa.Table | None = None
+    travel: Travel | None = None
+    degrees: NDArray[np.float64] | None = None
 
     @property
     def popularity(self) -> NDArray[np.int64]:

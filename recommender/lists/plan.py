@@ -88,7 +88,7 @@ class Plan:
 
 def compile_plan(settings: ListSettings, catalogue: Catalogue) -> Plan:
     bare = _bare_problem(settings.paths, catalogue)
-    book = compile_rules(settings.rules, catalogue, settings.paths.sizes)
+    book = compile_rules(settings.rules, catalogue, settings.sizes)
     _require_allowed_ends(bare, book, catalogue)
     arc = settings.scores.arc
     return Plan(settings, book, bare, _compile_arc(arc, catalogue, book.notes) if arc else None)

@@ -1,11 +1,12 @@
 """The sections of a job file that say which lists to make."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from recommender.cohesion.settings import CohesionSettings
-from recommender.lists.rules.settings import FILTERS, RuleSettings
+from recommender.lists.rules.settings import FILTERS, TRAVEL, RuleSettings
+from recommender.lists.tour_settings import TourSettings
 from recommender.paths.options import (
     DEFAULT_MAX_BUFFERED,
     DEFAULT_TIME_LIMIT,
@@ -21,6 +22,25 @@ from recommender.settings import Duration, Key, Settings, or_range
 NO_LISTS = "request"  # as `paths.per`: the job publishes only its graph, for `next_items`
 MOST_SIZES = 100  # Each is a search of its own.
 MOST_MIXES = 12
+_ONE_SIZE = "set either length (the number of edges) or size (of items)"
+# A tour has no use for these keys. Some have a counterpart.
+_NOT_FOR_TOURS = {
+    "paths.start": "set tour.start",
+    "paths.end": "set tour.end",
+    "paths.objective": "a trip has the most worth that fits its time",
+    "paths.aggregate": "a trip's score is a sum",
+    "paths.algorithm": "tours have a search of their own",
+    "paths.own_share": "",
+    "paths.fallback": "",
+    "rules.travel_counts_in": "travel counts in tour.minutes",
+    "rules.edge_costs": "set source.travel_query",
+    "scores.discount": "",
+    "scores.arc": "",
+    "scores.ranker": "",
+    "personal.mixes": "",
+    "personal.reasons": "",
+    "variety.renew": "rules.rest_runs leaves out what was listed lately",
+}
 
 Size = Annotated[int | list[int], or_range(Annotated[int, Field(ge=2, le=MAX_LENGTH + 1)])]
 
@@ -48,8 +68,8 @@ class PathSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.length is None) == (self.size is None) and self.makes_lists:
-            raise ValueError("set either length (the number of edges) or size (of items)")
+        if self.length and self.size and self.makes_lists:
+            raise ValueError(_ONE_SIZE)
         if len(self.sizes) > MOST_SIZES:
             raise ValueError(f"size may range over {MOST_SIZES} sizes at most")
         if self.start is not None and self.start == self.end:
@@ -64,6 +84,10 @@ class PathSettings(Settings):
         size = self.length + 1 if self.length else self.size or 2
         least, most = size if isinstance(size, list) else (size, size)
         return range(least, most + 1)
+
+    @property
+    def has_size(self) -> bool:
+        return bool(self.length or self.size)
 
     @property
     def has_size_range(self) -> bool:
@@ -134,6 +158,37 @@ class ListSettings(Settings):
     personal: PersonalSettings = PersonalSettings()
     variety: VarietySettings = VarietySettings()
     next: NextSettings = NextSettings()
+    tour: TourSettings | None = None
+    timezone: str = "UTC"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tours_need_no_paths(cls, given: Any) -> Any:
+        return {"paths": {}} | given if isinstance(given, dict) and "tour" in given else given
+
+    @model_validator(mode="after")
+    def _suits_a_tour(self) -> Self:
+        if self.tour is None:
+            if self.paths.makes_lists and not self.paths.has_size:
+                raise ValueError(f"paths: {_ONE_SIZE}")
+            return self
+        plain = ListSettings.model_construct(paths=PathSettings())
+        for key, advice in _NOT_FOR_TOURS.items():
+            if self.value_of(key) != plain.value_of(key):
+                raise ValueError(f"{key} cannot go with [tour]{advice and ': ' + advice}")
+        if self.paths.per in ("session", NO_LISTS):
+            raise ValueError('[tour] needs paths.per unset, or "item", "user" or "group"')
+        if TRAVEL in self.rules.budget:
+            raise ValueError("rules.budget.travel cannot go with [tour]: set tour.minutes")
+        if self.rules.same and not (self.tour.start or self.paths.per == "item"):
+            raise ValueError("rules.same keeps a trip to its start's values, so set tour.start")
+        return self
+
+    @property
+    def sizes(self) -> range:
+        """As `paths.sizes`, but a trip may have any size unless one is set."""
+        is_free = self.tour and not self.paths.has_size
+        return range(2, MAX_LENGTH + 2) if is_free else self.paths.sizes
 
     @model_validator(mode="after")
     def _servable(self) -> Self:
@@ -151,8 +206,8 @@ class ListSettings(Settings):
                 raise ValueError(
                     f'{unused[0]} is about lists, and paths.per = "request" makes none'
                 )
-        elif len(set(self.rules.include)) > paths.sizes[-1]:
-            raise ValueError(f"rules.include names more items than a list has: {paths.sizes[-1]}")
+        elif len(set(self.rules.include)) > self.sizes[-1]:
+            raise ValueError(f"rules.include names more items than a list has: {self.sizes[-1]}")
         return self
 
 

@@ -10,6 +10,7 @@ from recommender.catalogue import Catalogue
 from recommender.errors import RecommenderError
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.feedback import Feedback
+from recommender.lists.generate import tour_searches
 from recommender.lists.plan import attribute_scores, compile_plan
 from recommender.lists.profiles import NO_NODES
 from recommender.lists.ranker.trees import lightgbm
@@ -141,7 +142,8 @@ def _check_settings(
     unnamed = settings.changed({"rules.include": [], "paths.start": None, "paths.end": None})
     plan = compile_plan(settings if is_whole else unnamed, nodes)
     no_edges = Graph(len(nodes), NO_NODES, NO_NODES, np.zeros(0))
-    audience_for(settings.paths)(inputs_of(settings, source, no_edges, nodes), plan)
+    check = tour_searches if settings.tour else audience_for(settings.paths)
+    check(inputs_of(settings, source, no_edges, nodes), plan)
     notes += plan.book.notes
     if source.feedback is not None:
         notes += _on_feedback(job, source, nodes, plan.book)

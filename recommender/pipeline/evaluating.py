@@ -40,6 +40,8 @@ def tune_job(
 
 
 def _plays(read: Read, settings: JobSettings, command: str) -> tuple[History, Catalogue, bool]:
+    if settings.tour:
+        raise InputError(f"{command} judges lists of one size, and cannot judge a [tour].")
     if settings.paths.objective != "heaviest":
         raise InputError(f'{command} judges cohesion, so it needs paths.objective = "heaviest".')
     source = read()

@@ -91,6 +91,21 @@ class Audience(ABC):
         columns = [keys.to_pylist() for keys in self.keys(members)]
         return list(map(owner_key, *columns)) if columns else [""] * len(members)
 
+    def explain(self, by_reason: dict[str, Members], got: str) -> list[str]:
+        """A note on how many members `got` less than was asked for, and why."""
+
+        def part(reason: str, members: Members) -> str:
+            # Users' and sessions' keys stay out of the notes, where erasing a user would miss them.
+            owners = self.owners(members[:1])
+            keys = owners.get("seed_item", owners.get("group_key"))
+            example = "" if keys is None else f" (such as {keys[0].as_py()!r})"
+            return f"{len(members):,} {reason}{example}"
+
+        found = [(reason, members) for reason, members in by_reason.items() if len(members)]
+        found.sort(key=lambda each: (-len(each[1]), each[1][0]))
+        parts, count = "; ".join(part(*each) for each in found), sum(map(len, by_reason.values()))
+        return [f"{count:,} of {len(self):,} {self.noun}s got {got}: {parts}."] if count else []
+
     @abstractmethod
     def account(
         self, inputs: Inputs, lists: pa.Table, tally: Tally, *, diagnose: bool
@@ -111,6 +126,10 @@ class Shared(Audience):
 
     kernel_modules = ("paths.auto.search",)
     least_seconds: ClassVar[float] = 0  # for each member, even once the time is up
+
+    @abstractmethod
+    def items_of(self, member: int) -> Nodes:
+        """Ascending."""
 
     @abstractmethod
     def part(self, member: int) -> Part | None:

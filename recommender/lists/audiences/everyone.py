@@ -11,6 +11,7 @@ from recommender.lists.inputs import Inputs
 from recommender.lists.plan import Plan
 from recommender.lists.profiles import NO_NODES
 from recommender.lists.recommendations import Recommendations, from_search
+from recommender.lists.similarity import Nodes
 from recommender.wording import counted
 
 
@@ -27,6 +28,9 @@ class Everyone(Shared):
 
     def keys(self, members: Members) -> tuple[pa.Array, ...]:
         return ()
+
+    def items_of(self, member: int) -> Nodes:
+        return self._whole.nodes
 
     def part(self, member: int) -> Part:
         return self._whole

@@ -53,6 +53,9 @@ class Groups(Shared):
     def keys(self, members: Members) -> tuple[pa.Array, ...]:
         return (self._keys.take(members),)
 
+    def items_of(self, member: int) -> Nodes:
+        return self._nodes[member]
+
     def part(self, member: int) -> Part | None:
         nodes, bare, fixed = self._nodes[member], self.plan.bare, self.plan.fixed_items
         if len(nodes) <= bare.lengths[0] or not np.isin(fixed, nodes).all():

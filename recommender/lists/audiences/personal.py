@@ -77,8 +77,8 @@ class Personal(Audience):
         self, inputs: Inputs, lists: pa.Table, tally: Tally, *, diagnose: bool
     ) -> Recommendations:
         paths, noun = self.plan.settings.paths, f"{self.noun}s"
-        notes = self._explain(tally.filled, "a fallback list")
-        notes += self._explain(tally.unserved, "no list")
+        notes = self.explain(tally.filled, "a fallback list")
+        notes += self.explain(tally.unserved, "no list")
         if not len(self):
             notes.append(f"There are no {noun} to make lists for.")
         if tally.short:
@@ -89,18 +89,6 @@ class Personal(Audience):
             notes += self._diagnose(inputs, profile)
         counts = {noun: len(self), f"{noun}_without_a_list": len(tally.all_unserved)}
         return Recommendations(lists, paths.seeds and paths.seeds * paths.top_k, counts, notes)
-
-    def _explain(self, by_reason: dict[str, Members], got: str) -> list[str]:
-        def part(reason: str, members: Members) -> str:
-            # Users' and sessions' keys stay out of the notes, where erasing a user would miss them.
-            seeds = self.owners(members[:1]).get("seed_item")
-            example = "" if seeds is None else f" (such as {seeds[0].as_py()!r})"
-            return f"{len(members):,} {reason}{example}"
-
-        found = [(reason, members) for reason, members in by_reason.items() if len(members)]
-        found.sort(key=lambda each: (-len(each[1]), each[1][0]))
-        parts, count = "; ".join(part(*each) for each in found), sum(map(len, by_reason.values()))
-        return [f"{count:,} of {len(self):,} {self.noun}s got {got}: {parts}."] if count else []
 
     def _diagnose(self, inputs: Inputs, profile: Profile) -> list[str]:
         """Name what leaves one member without a list."""

@@ -15,7 +15,7 @@ _ALTERNATIVES = (
     {"source.dataset", "source.sessions_query", "source.edges_query"},
 )
 # Item keys and names stay as typed: 1e5 is not 100000.0.
-_TEXT_KEYS = {"paths.start", "paths.end", "source.dataset", "cluster"}
+_TEXT_KEYS = {"paths.start", "paths.end", "tour.start", "tour.end", "source.dataset", "cluster"}
 
 
 def parse_overrides(assignments: Iterable[str], *, cluster: str | None = None) -> dict[str, Any]:
@@ -27,7 +27,7 @@ def parse_overrides(assignments: Iterable[str], *, cluster: str | None = None) -
             raise InputError(f"--set takes KEY=VALUE, as in paths.length=12, not {assignment!r}.")
         value = _value(text) if text else None
         overrides[key] = (
-            text if text and key in _TEXT_KEYS and not isinstance(value, str) else value
+            text if text and key in _TEXT_KEYS and not isinstance(value, str | dict) else value
         )
     return overrides
 

@@ -1,7 +1,7 @@
 """A job: where the data is, how to weigh it, which lists to make, and when."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any, Self
 from zoneinfo import available_timezones
 
@@ -41,7 +41,6 @@ class SchedulerSettings(Settings):
 class JobSettings(WeighedListSettings):
     paths: CheckedPaths
     schedule: str | None = None
-    timezone: str = "UTC"
     cluster: str | None = None
     source: SourceSettings
     graph: GraphSettings = GraphSettings()
@@ -70,13 +69,14 @@ class JobSettings(WeighedListSettings):
         is_scored = issubclass(audience, Personal) or self.scores.scores_every_list
         if is_scored and paths.aggregate != "sum":
             raise ValueError('paths.per and [scores] add item scores, so need aggregate = "sum"')
-        if not (source.dataset or source.sessions_query or source.edges_query or graph.coordinates):
+        has_places = graph.coordinates or source.travel_query
+        if not (source.dataset or source.sessions_query or source.edges_query or has_places):
             raise ValueError("source: set one of dataset, sessions_query and edges_query")
         if source.seeds_query and "seed_item" not in audience.owner_columns:
             raise ValueError('source.seeds_query needs paths.per = "item"')
-        if graph.coordinates and paths.objective != "lightest":
+        if self.joins_nearest and paths.objective != "lightest":
             raise ValueError('graph.coordinates gives distances: set paths.objective = "lightest"')
-        if graph.coordinates and self.cohesion.directed:
+        if self.joins_nearest and self.cohesion.directed:
             raise ValueError("graph.coordinates gives distances, which cannot be directed")
         if (audience.reads_plays or not paths.makes_lists) and paths.objective != "heaviest":
             raise ValueError(f'paths.per = "{paths.per}" needs paths.objective = "heaviest"')
@@ -88,6 +88,17 @@ class JobSettings(WeighedListSettings):
             raise ValueError("rules.known_only needs a catalogue: set source.items_query")
         if self.rules.rest_runs > self.retention.runs:
             raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
+        return self
+
+    @model_validator(mode="after")
+    def _tours_have_travel(self) -> Self:
+        if self.source.travel_query and not self.tour:
+            raise ValueError("source.travel_query needs [tour]")
+        if self.tour and bool(self.source.travel_query) == bool(self.graph.speed_kmh):
+            raise ValueError(
+                "[tour] takes its travel times from either source.travel_query,"
+                " or graph.coordinates with graph.speed_kmh"
+            )
         return self
 
     @model_validator(mode="after")
@@ -135,6 +146,11 @@ class JobSettings(WeighedListSettings):
         return self
 
     @property
+    def joins_nearest(self) -> bool:
+        """Whether the graph is of distances. A tour's coordinates only give its travel times."""
+        return bool(self.graph.coordinates and not self.tour)
+
+    @property
     def _keys_that_need_items(self) -> list[str]:
         rules = self.rules
         is_set = {
@@ -149,6 +165,7 @@ class JobSettings(WeighedListSettings):
             "scores.attributes": self.scores.attributes,
             "scores.arc": self.scores.arc,
             "scores.ranker": self.scores.ranker,
+            "[tour]": self.tour,
         }
         return [key for key, value in is_set.items() if value]
 
@@ -159,13 +176,22 @@ class JobSettings(WeighedListSettings):
         modules = [f"cohesion.{measure}"] if measure in ("transition", "slim") else []
         if self.next.learn and measure != "transition":
             modules.append("cohesion.transition")
-        if paths.algorithm == "auto" and paths.makes_lists:
+        if self.tour:
+            modules.append("lists.tours.search")
+        elif paths.algorithm == "auto" and paths.makes_lists:
             modules += audience_for(paths).kernel_modules
         return modules + ["lists.ranker.products"] * self.scores.ranker
 
     @property
     def cron(self) -> Cron | None:
         return Cron(self.schedule, self.timezone) if self.schedule else None
+
+    def dated(self) -> Self:
+        """With a date in place of a tour's "today" or "tomorrow", so that a rerun keeps it."""
+        if self.tour is None:
+            return self
+        first = self.tour.dates(self.timezone, datetime.now(UTC))[0]
+        return self.changed({"tour.date": first.isoformat()})
 
     def resolved(self) -> dict[str, Any]:
         """Every setting, defaults included, in the job file's own shape."""

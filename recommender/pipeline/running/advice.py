@@ -42,7 +42,7 @@ def advice(
     lists: Recommendations,
     load_inputs: Callable[[], Inputs],
 ) -> list[str]:
-    if not settings.paths.makes_lists:
+    if settings.tour or not settings.paths.makes_lists:  # A tour's search gives its own reasons.
         return []
     is_from_sessions = source.edges is None and not (
         settings.graph.coordinates or settings.graph.group_by

@@ -36,6 +36,8 @@ def source_counts(source: SourceData) -> dict[str, int]:
     if source.edges is not None:
         counts.update(edges=len(source.edges))
         used += [*source.edges["source"].chunks, *source.edges["target"].chunks]
+    if source.travel is not None:
+        counts.update(travel_times=len(source.travel))
     if source.feedback is not None:
         counts.update(feedback=len(source.feedback))
     counts.update(items_described=len(source.catalogue))
@@ -48,11 +50,11 @@ def source_counts(source: SourceData) -> dict[str, int]:
 def sharp_falls(counts: StageCounts, published: Run | None) -> Iterator[str]:
     if published is None:
         return
-    for what in ("plays", "edges"):
+    for what in ("plays", "edges", "travel_times"):
         now, before = counts.get(what, 0), published.counts_of("read").get(what, 0)
         if now < (1 - SHARP_FALL) * before:
             yield (
-                f"The source's {what} fell by {1 - now / before:.0%} since run {published.id}:"
+                f"The source's {what.replace('_', ' ')} fell by {1 - now / before:.0%} since run {published.id}:"
                 f" from {before:,} to {now:,}."
             )
 
@@ -129,7 +131,7 @@ def require_storable_keys(
 ) -> None:
     """Before the graph is built. A user's key stays out of the error, which is stored."""
     paths, items = job.settings.paths, [nodes]
-    if paths.fallback:
+    if paths.fallback or job.settings.tour:
         items += [source.catalogue.keys, *([] if source.seeds is None else [source.seeds])]
     roles, history, owners = {"item": items}, source.history, audience_for(paths).owner_columns
     if history and "user_key" in owners:

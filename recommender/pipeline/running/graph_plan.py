@@ -48,7 +48,13 @@ class GraphPlan:
 def plan_graph(
     source: SourceData, settings: JobSettings, note: Note, workers: Workers
 ) -> GraphPlan:
-    if settings.graph.coordinates:
+    if settings.tour and source.history is None and source.edges is None:
+        nodes = np.zeros(0, np.int32)
+        no_edges = Edges(nodes, nodes, np.zeros(0), nodes)
+        return _already_built(
+            ItemGraph.from_edges(source.catalogue.keys.sort(), no_edges, directed=False)
+        )
+    if settings.joins_nearest:
         places = ItemGraph.from_edges(
             *place_edges(source.catalogue, settings.graph), directed=False
         )

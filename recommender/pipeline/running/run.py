@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from recommender.errors import InputError, RecommenderError, describe_failure
@@ -110,7 +110,7 @@ def require_published(run: Run) -> Run:
 @contextmanager
 def recorded(database: Database, request: Request, progress: Progress | None) -> Iterator[Stages]:
     """Keep the run's row in `runs` true, however the block ends."""
-    job = request.job
+    job = replace(request.job, settings=request.job.settings.dated())
     settings = job.settings.resolved()
     with live_run(
         database, job.name, settings, claim=request.claim, rerun_of=request.rerun_of

@@ -9,6 +9,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from recommender.catalogue import ITEM_SCHEMA, Catalogue
+from recommender.cohesion.places import degrees_of, on_unit_sphere
+from recommender.cohesion.settings import GraphSettings
+from recommender.cohesion.travel import StraightLines, TravelTable
 from recommender.lists.audiences.registry import audience_for
 from recommender.lists.generate import generate_lists
 from recommender.lists.inputs import Inputs
@@ -97,6 +100,9 @@ def node_catalogue(settings: JobSettings, source: SourceData, keys: pa.Array) ->
     has_all_plays = source.history is None or keys.equals(source.history.item_keys)
     if settings.graph.group_by:  # a group is not the item that has the same key
         return Catalogue(ITEM_SCHEMA.empty_table()).aligned(keys)
+    if settings.tour:
+        travel = [] if source.travel is None else source.travel.select([0, 1]).columns
+        return source.catalogue.extended(keys, *(ends.unique() for ends in travel))
     audience = audience_for(settings.paths)
     lacks_plays = audience.has_lead_in and not has_all_plays
     has_bans = source.feedback is not None and "user_key" in audience.owner_columns
@@ -112,7 +118,7 @@ def inputs_of(settings: JobSettings, source: SourceData, graph: Graph, nodes: Ca
     private = history.private_items(settings.cohesion.min_users) if history else None
     graph = replace(graph, node_count=len(nodes))
     cohesion = settings.cohesion if source.edges is None else None
-    return Inputs(
+    inputs = Inputs(
         graph,
         nodes,
         history,
@@ -121,3 +127,14 @@ def inputs_of(settings: JobSettings, source: SourceData, graph: Graph, nodes: Ca
         cohesion=cohesion,
         feedback=None if settings.graph.group_by else source.feedback,
     )
+    return _with_travel(inputs, settings.graph, source.travel) if settings.tour else inputs
+
+
+def _with_travel(inputs: Inputs, settings: GraphSettings, rows: pa.Table | None) -> Inputs:
+    degrees = degrees_of(inputs.catalogue, settings) if settings.coordinates else None
+    if rows is not None:
+        return replace(inputs, travel=TravelTable.of(rows, inputs.catalogue.keys), degrees=degrees)
+    assert degrees is not None
+    assert settings.speed_kmh is not None
+    travel = StraightLines(on_unit_sphere(degrees), settings.speed_kmh)
+    return replace(inputs, travel=travel, degrees=degrees)

@@ -41,9 +41,9 @@ class SourceFrame(SourceRows):
             rows = rows.filter(~(seconds < time.time() - lookback.total_seconds()))
         return rows[:most]
 
-    def edges(self, costs: Sequence[str]) -> pa.Table:
+    def edges(self, costs: Sequence[str], weight: str = "weight") -> pa.Table:
         texts = [self._keys(name).dictionary_decode() for name in ("source", "target", *costs)]
-        if (given := self._frame["weight"]).dtype.kind in "iuf":
+        if (given := self._frame[weight]).dtype.kind in "iuf":
             weights = given.to_numpy(np.float64, na_value=np.nan)
         else:
             weights = np.array([as_number(_as_json(each)) for each in given], np.float64)

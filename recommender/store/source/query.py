@@ -84,14 +84,14 @@ class SourceQuery(SourceRows):
             most=Literal(most),
         )
 
-    def edges(self, costs: Sequence[str]) -> pa.Table:
+    def edges(self, costs: Sequence[str], weight: str = "weight") -> pa.Table:
         texts = [
             self.as_float(name) if self.types[name] == "interval" else self.as_text(name)
             for name in costs
         ]
         further = Composed([SQL(", {}").format(text) for text in texts])
         schema = pa.schema([*EDGE_SCHEMA, *((f"cost {n}", pa.string()) for n in range(len(costs)))])
-        return self.read(_SQL["edges"], schema, weight=self.as_float("weight"), costs=further)
+        return self.read(_SQL["edges"], schema, weight=self.as_float(weight), costs=further)
 
     def items(self) -> pa.Table:
         bundle = SQL("to_jsonb(given.attributes)" if "attributes" in self.types else "null::jsonb")

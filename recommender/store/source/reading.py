@@ -23,6 +23,7 @@ from recommender.store.source.rows import EDGE_SCHEMA, SourceRows
 from recommender.store.source.sessions import read_history
 from recommender.store.source.settings import SourceSettings
 from recommender.store.source.spellings import Spellings
+from recommender.store.source.travel import read_travel
 from recommender.store.statements import load_statements
 
 _SQL = load_statements(__name__)
@@ -34,7 +35,7 @@ class SourceData:
     """What the source lacks is None. `is_ordered`: whether sessions have positions or times.
 
     `edge_costs` are the further columns of `edges` that were asked for, by name.
-    `feedback` has rows of `FEEDBACK_SCHEMA`.
+    `feedback` has rows of `FEEDBACK_SCHEMA`, and `travel` has `source`, `target` and `minutes`.
     """
 
     history: History | None
@@ -45,6 +46,7 @@ class SourceData:
     notes: list[str]
     edge_costs: Mapping[str, pa.ChunkedArray] = field(default_factory=dict)
     feedback: pa.Table | None = None
+    travel: pa.Table | None = None
 
 
 def read_source(
@@ -73,6 +75,7 @@ def read_rows(
     items: SourceRows | None,
     seeds: SourceRows | None,
     feedback: SourceRows | None = None,
+    travel: SourceRows | None = None,
     *,
     notes: Sequence[str] = (),
     most_plays: int | None = None,
@@ -99,6 +102,7 @@ def read_rows(
         seeds=read_seeds(seeds, spellings) if seeds else None,
         notes=notes,
         edge_costs=costs,
+        travel=read_travel(travel, spellings, notes) if travel else None,
     )
     others = [each for each in (sessions, items) if each]
     return with_feedback(source, feedback, settings, others) if feedback else source
@@ -134,7 +138,7 @@ def read_without_plays(
     if not (settings.feedback_query or settings.dataset):
         return None
     with ExitStack() as stack:
-        sessions, _, items, _, feedback = _queries(database, settings, stack, patience)
+        sessions, _, items, _, feedback, _ = _queries(database, settings, stack, patience)
         assert feedback
         users = sessions.two_users(settings.lookback) if sessions else _NO_KEYS
         if sessions and len(users):
@@ -187,7 +191,7 @@ def _queries(
             return SourceQuery(at_home(), "source.dataset", composed)
         return None
 
-    return [*map(query, ("sessions", "edges", "items", "seeds", "feedback"))]
+    return [*map(query, ("sessions", "edges", "items", "seeds", "feedback", "travel"))]
 
 
 def _read_edges(

@@ -45,8 +45,8 @@ class SourceRows(ABC):
         """
 
     @abstractmethod
-    def edges(self, costs: Sequence[str]) -> pa.Table:
-        """In `EDGE_SCHEMA`, followed by the `costs`.
+    def edges(self, costs: Sequence[str], weight: str = "weight") -> pa.Table:
+        """In `EDGE_SCHEMA`, with the column called `weight`, and followed by the `costs`.
 
         Those are text, so that one that is no number can be reported with its edge.
         """

@@ -15,6 +15,7 @@ class SourceSettings(Settings):
     items_query: str | None = None
     seeds_query: str | None = None
     feedback_query: str | None = None
+    travel_query: str | None = None
     session_gap: Duration | None = None
     lookback: Duration | None = None
     url_env: str | None = None
@@ -36,6 +37,6 @@ class SourceSettings(Settings):
             if self.edges_query and getattr(self, key):
                 raise ValueError(f"{key} is about plays, and edges_query gives none")
         queries = (self.sessions_query, self.edges_query, self.items_query, self.seeds_query)
-        if self.url_env and not (any(queries) or self.feedback_query):
+        if self.url_env and not (any(queries) or self.feedback_query or self.travel_query):
             raise ValueError("url_env says where to run queries, and there are none")
         return self

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from recommender.jit.kernels import FlagGrid, FloatGrid, Floats, Longs, inner, kernel
-from recommender.paths.auto.lp.restricted_programme import Point
 from recommender.paths.auto.runtime.work_units import charge
 
 ZERO_FLOW = 1e-9
@@ -50,7 +49,17 @@ class _Flow(NamedTuple):
     queue: Longs
 
 
-def minimum_cuts(point: Point, anchors: FloatGrid, counter: Longs) -> FlagGrid:
+class Support(NamedTuple):
+    """A fractional solution: y and z for each node, and x for the edges from `tails` to `heads`."""
+
+    visits: Floats
+    ends: Floats
+    tails: Longs
+    heads: Longs
+    uses: Floats
+
+
+def minimum_cuts(point: Support, anchors: FloatGrid, counter: Longs) -> FlagGrid:
     """For each of the `anchors`, then each single node, the set whose cut is violated most.
 
     By the degree equations, 2 (y(S) - x(inside S)) = x(border of S) + z(S). Give each node v the
@@ -58,7 +67,7 @@ def minimum_cuts(point: Point, anchors: FloatGrid, counter: Longs) -> FlagGrid:
     side of the minimum cut is that set.
     """
     visited = np.argsort(-point.visits, kind="stable")[: np.count_nonzero(point.visits)]
-    count, index = len(visited), np.full(len(point.nodes), -1)
+    count, index = len(visited), np.full(len(point.visits), -1)
     index[visited] = np.arange(count)
     tails, heads = index[point.tails], index[point.heads]
     used = (point.uses > 0) & (tails >= 0) & (heads >= 0)
@@ -79,7 +88,7 @@ def minimum_cuts(point: Point, anchors: FloatGrid, counter: Longs) -> FlagGrid:
         counter, 150_000 + 5 * source_side.size + _find_cuts(network, sources, flow, source_side)
     )
     source_side = source_side[source_side.any(axis=1)]
-    sets = np.zeros((len(source_side), len(point.nodes)), np.bool_)
+    sets = np.zeros((len(source_side), len(point.visits)), np.bool_)
     sets[:, visited] = source_side
     return sets
 

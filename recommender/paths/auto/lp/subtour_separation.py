@@ -17,7 +17,7 @@ import numpy as np
 
 from recommender.jit.kernels import FlagGrid, FloatGrid, Floats, IntGrid, Ints, Longs, kernel
 from recommender.paths.auto.lp.cuts import Cuts
-from recommender.paths.auto.lp.max_flow import minimum_cuts
+from recommender.paths.auto.lp.max_flow import Support, minimum_cuts
 from recommender.paths.auto.lp.restricted_programme import INTEGRALITY, Point
 from recommender.paths.auto.model.budgets import NO_EDGE_COSTS
 from recommender.paths.auto.model.constraints import Constraints
@@ -49,7 +49,8 @@ def violated_cuts(instance: Instance, point: Point, counter: Longs) -> Cuts:
     anchors = _constraint_anchors(constraints, point)
     cuts = _cuts_around(clusters(point), anchors, point, counter)
     if len(cuts) < ENOUGH_CUTS:
-        cuts += _cuts_around(minimum_cuts(point, anchors, counter), anchors, point, counter)
+        support = Support(point.visits, point.ends, point.tails, point.heads, point.uses)
+        cuts += _cuts_around(minimum_cuts(support, anchors, counter), anchors, point, counter)
     return cuts + _exceeded_caps(instance, point, counter) if len(constraints.cap) else cuts
 
 

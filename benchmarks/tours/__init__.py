@@ -1,0 +1,1 @@
+"""Itineraries: rewards and bounds beside other solvers, real trajectories, and whole nights."""

@@ -1,0 +1,1 @@
+"""Trips: the lists of a job that has a `[tour]`."""

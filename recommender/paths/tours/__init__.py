@@ -1,0 +1,1 @@
+"""The orienteering problem: the best stops that fit into some days, with a bound."""

@@ -1,0 +1,134 @@
+"""Find the best trip, and a bound.
+
+Annealing finds trips while a second lane lowers the bound. They exchange what they know after each
+round. A round is measured in work, not in time, so it ends alike on any machine and with any threads.
+"""
+
+import math
+import os
+import time
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass
+from itertools import count
+
+from recommender.jit.kernels import FlagGrid, load_kernels
+from recommender.parallel import Workers, one_by_one
+from recommender.paths.tours.annealing import COLD, Annealing
+from recommender.paths.tours.branch_and_cut import BranchAndCut
+from recommender.paths.tours.depth_first import depth_first
+from recommender.paths.tours.presolve import Reach, presolved, usable_steps
+from recommender.paths.tours.problem import END, FIRST_VISIT, Orienteering, Routes
+from recommender.paths.tours.record import Record
+from recommender.paths.tours.walk_relaxation import WalkRelaxation
+
+FIRST_ROUND, LONGEST_ROUND = 2_000_000, 200_000_000
+POLISHING_WORK = 100_000  # for each node
+FIRST_DESCENT = 8
+MOST_NODES_IN_PROGRAMME, FEW_VISITS = 600, 10
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """`work` is for each lane, at about a unit to the nanosecond. `lanes` runs the two."""
+
+    work: float = math.inf
+    seconds: float = math.inf
+    gap: float = 0.0
+    lanes: Workers = one_by_one
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Each day's visits, unless no trip was found. `bound` is minus infinity if there is none."""
+
+    visits: list[list[int]] | None
+    score: float
+    bound: float
+
+
+def best_trip(problem: Orienteering, allowance: Allowance) -> Outcome:
+    load_kernels()
+    deadline = time.monotonic() + allowance.seconds
+    problem, nodes = presolved(problem)
+    fits = Reach.of(problem).fits
+    has_breaks = [fits[:, problem.kind == kind].any(axis=1).all() for kind in range(problem.breaks)]
+    if not (fits[:, END].all() and all(has_breaks)):
+        return Outcome(None, -math.inf, -math.inf)
+    is_step = usable_steps(problem)
+    found = Record.of(problem, is_step)
+    found.offer(Routes.of(problem))
+    if problem.node_count == FIRST_VISIT:
+        found.limit(-math.inf)
+    else:
+        _search(found, is_step, allowance, deadline)
+    visits = found.routes and [nodes[own].tolist() for own in found.routes.visits]
+    return Outcome(visits, found.score, found.bound)
+
+
+def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: float) -> None:
+    annealing, proven = Annealing(found), copy(found)
+    finding, proving = (
+        _Lane(annealing.search(), deadline),
+        _Lane(_bounds(proven, is_step), deadline),
+    )
+    if os.environ.get("ONLY") == "find":
+        proving = _Lane(iter(()), deadline)
+    work = found.problem.node_count * 50_000
+    finding.advance(work)  # The bounds start from a trip.
+    while True:
+        for mine, theirs in ((found, proven), (proven, found)):
+            if theirs.routes and theirs.score > mine.score:
+                mine.offer(theirs.routes)
+            mine.limit(theirs.bound)
+        if found.is_within(allowance.gap) or work >= allowance.work or time.monotonic() > deadline:
+            break
+        work += int(min(max(work / 2, FIRST_ROUND), LONGEST_ROUND, allowance.work - work + 1))
+        list(allowance.lanes(lambda lane, work=work: lane.advance(work), [finding, proving]))
+    if found.routes:  # A proof stops at the first best trip, which may walk further than it must.
+        list(annealing.run(found.routes, 2 * COLD, POLISHING_WORK * found.problem.node_count))
+
+
+@dataclass
+class _Lane:
+    steps: Iterator[int]
+    deadline: float
+    work: int = 0
+
+    def advance(self, until: int) -> None:
+        while self.work < until and time.monotonic() <= self.deadline:
+            self.work += next(self.steps, until - self.work)
+
+
+def _bounds(record: Record, is_step: FlagGrid) -> Iterator[int]:
+    """Walks suit short routes and windows, and the linear programme suits long routes."""
+    mode = os.environ.get("BOUND", "both")
+    stages = {
+        "lp": [lambda: BranchAndCut(record, is_step).search()],
+        "walk": [lambda: _by_walks(record, is_step)],
+    }
+    stages["both"] = stages["lp"] + stages["walk"]
+    spent = {stage(): 0 for stage in stages[mode]}
+    while spent and not record.is_proven:
+        stage = min(spent, key=spent.__getitem__)
+        if (work := next(stage, None)) is None:
+            del spent[stage]
+        else:
+            spent[stage] += work
+            yield work
+
+
+def _by_walks(record: Record, is_step: FlagGrid) -> Iterator[int]:
+    """Each try at a proof gets a few times the work of its multipliers, which then improve."""
+    walks = WalkRelaxation(record, is_step)
+    for turn in count():
+        left = 0.0
+        for work in walks.descend(FIRST_DESCENT << turn):
+            left += work * 2**turn / 2
+            yield work
+        for work in depth_first(record, walks):
+            yield work
+            if (left := left - work) < 0:
+                break
+        if record.is_proven:
+            return
