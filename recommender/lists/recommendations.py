@@ -19,6 +19,15 @@ from recommender.paths.problem import Problem
 from recommender.paths.result import RankedPath, SearchResult
 from recommender.paths.search import shortfall
 
+# Null unless the list is a trip, and then an entry for each of its nodes.
+SCHEDULE_COLUMNS = {
+    "days": pa.list_(pa.int32()),
+    "travel_minutes": pa.list_(pa.float64()),
+    "arrivals": pa.list_(pa.timestamp("us", "UTC")),
+    "departures": pa.list_(pa.timestamp("us", "UTC")),
+    "wait_minutes": pa.list_(pa.float64()),
+    "breaks": pa.list_(pa.bool_()),
+}
 LIST_SCHEMA = pa.schema(
     dict.fromkeys(OWNER_COLUMNS, pa.string())
     | {
@@ -36,6 +45,7 @@ LIST_SCHEMA = pa.schema(
         "label": pa.string(),
         "because_items": pa.list_(pa.string()),
     }
+    | SCHEDULE_COLUMNS
 )
 MOST_BYTES_IN_MEMORY = 32 << 20
 

@@ -94,9 +94,9 @@ def array_literals(offsets: pa.Array, elements: pa.Array) -> pa.Array:
 
 
 def text_arrays(lists: pa.ChunkedArray) -> pa.Array:
-    """Lists of text as array literals. Slower than `array_literals`, but anything may be null."""
+    """Any lists as array literals. Slower than `array_literals`, but anything may be null."""
     whole = lists.combine_chunks()
-    texts = whole.flatten()
+    texts = whole.flatten().cast(pa.string())
     for special in ("\\", '"'):
         texts = pc.replace_substring(texts, special, f"\\{special}")
     quoted = pc.binary_join_element_wise('"', texts, '"', "").fill_null("NULL")

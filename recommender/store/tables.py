@@ -77,7 +77,17 @@ def _list_columns() -> list[sa.Column[Any]]:
             ARRAY(Text),
             "With personal.reasons, the played item that did most for each item, or null.",
         ),
+        _for_each_stop("days", Integer, "the day, from 1"),
+        _for_each_stop("travel_minutes", Double, "the minutes from the stop before"),
+        _for_each_stop("arrivals", Moment, "the time of arrival"),
+        _for_each_stop("departures", Moment, "the time of departure"),
+        _for_each_stop("wait_minutes", Double, "the minutes from arrival to the visit"),
+        _for_each_stop("breaks", Boolean, "whether it is a break, such as lunch"),
     ]
+
+
+def _for_each_stop(name: str, kind: Any, meaning: str) -> sa.Column[Any]:
+    return _optional(name, ARRAY(kind), f"For each stop of a trip: {meaning}.")
 
 
 def _by_session_and_group(table: str, within: str) -> list[sa.Index]:

@@ -7,6 +7,7 @@ from psycopg.sql import Identifier
 
 from recommender.catalogue import Catalogue
 from recommender.lists.next_items.ranking import ItemFilters
+from recommender.lists.recommendations import SCHEDULE_COLUMNS
 from recommender.store.bulk import array_literals, text_arrays, write_table
 from recommender.store.lists.serving import store_groups
 from recommender.store.server.database import Connection
@@ -67,4 +68,8 @@ def copy_lists(
             "step_weights": array_literals(steps.offsets, steps.values),
             "because_items": text_arrays(part["because_items"]),
         }
+        for name in SCHEDULE_COLUMNS:
+            schedule = columns.pop(name)
+            if schedule.null_count < len(part):  # so other lists pay nothing for these columns
+                columns[name] = text_arrays(schedule)
         write_table(connection, table, pa.table(columns))

@@ -20,11 +20,13 @@ delete from recommender.recommended_paths where job = %(job)s;
 insert into recommender.recommended_paths (
     job, run_id, created_at, {owner_columns}, rank, items, length,
     weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-    proof_scope, label, because_items
+    proof_scope, label, because_items,
+    days, travel_minutes, arrivals, departures, wait_minutes, breaks
 )
 select job, run_id, created_at, {owner_columns}, rank, items, length,
        weight, score, bound, ratio, is_exact, algorithm, step_weights, is_fallback,
-       proof_scope, label, because_items
+       proof_scope, label, because_items,
+       days, travel_minutes, arrivals, departures, wait_minutes, breaks
 from recommender.path_history where run_id = %(run_id)s
 order by {owner_columns}, rank;
 

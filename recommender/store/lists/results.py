@@ -50,7 +50,7 @@ def stored_columns(
 
 
 def listed_items(database: Database, run_id: int) -> tuple[pa.Table, pa.Table]:
-    """A run's `list`, `user` and `item` for each step; and those items in `ITEM_SCHEMA`."""
+    """A run's `list`, `user` and `item` that bans apply to; and its items in `ITEM_SCHEMA`."""
     steps = pa.schema({"list": pa.int64(), "user": pa.string(), "item": pa.string()})
     run = Literal(run_id)
     with database.snapshot() as connection:

@@ -2,8 +2,9 @@
 -- Support is looked up in the run's graph: it is null once that is pruned, and for given edges.
 select path.job, path.run_id, {owner_columns}, rank, weight, score, bound, ratio, is_exact,
        algorithm, is_fallback, proof_scope, label, steps,
-       jsonb_typeof(runs.settings #> '{{paths,size}}') is not distinct from 'array' as is_per_step,
-       case when runs.settings -> 'graph' ? 'coordinates' then nullif(
+       jsonb_typeof(runs.settings #> '{{paths,size}}') is not distinct from 'array'
+           and days is null as is_per_step,
+       case when days is null and runs.settings -> 'graph' ? 'coordinates' then nullif(
            least((runs.settings #>> '{{graph,nearest}}')::integer, other_places), other_places
        ) end as nearest_places
 from {table} as path
@@ -54,7 +55,13 @@ select * from {table}
 where job = %(job)s and (%(run_id)s::bigint is null or run_id = %(run_id)s) and {of_owner};
 
 -- name: listed_items
-select path_id, user_key, unnest(items) from recommender.path_history where run_id = {run};
+-- Not the start and end of a trip's day, which take no time and are no recommendation.
+select path_id, user_key, item
+from recommender.path_history, unnest(items) with ordinality as step (item, position)
+where run_id = {run} and (
+    days is null or arrivals[position] < departures[position]
+    or days[position - 1] = days[position + 1]
+);
 
 -- name: described_items
 select item, title, attributes from recommender.run_items where run_id = {run};
