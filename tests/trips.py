@@ -44,6 +44,16 @@ DAYS = [
     [stop("hotel"), stop("church", 15, 30), stop("park", 16, 60), stop("hotel", 17)],
     [stop("hotel"), stop("hotel")],
 ]
+# Helsinki's clocks go back from 04:00 to 03:00 on 31 October 2027, and on to 04:00 on 28 March.
+AUTUMN, SPRING = "2027-10-30 23:00", "2027-03-27 23:00"
+NIGHT = [
+    [
+        stop("hotel"),
+        stop("park", 20, 200),
+        stop("cafe", 15, 60, wait=40, is_break=True),
+        stop("church", 20),
+    ]
+]
 
 
 def trip(days=DAYS, begin="2027-05-03 09:00", **fields):

@@ -1,6 +1,7 @@
 """The commands that read a job's lists."""
 
 import logging
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -50,7 +51,7 @@ def show(
     as_json: AsJson = False,
     database_url: DatabaseUrl = None,
 ) -> None:
-    """Print a job's lists, with the weight and the evidence of each step."""
+    """Print a job's lists, with the weight and the evidence of each step, or a trip's times."""
     from recommender.pipeline.job.names import job_name
     from recommender.pipeline.results import requested_playlists
     from recommender.store.server.connect import open_database
@@ -74,7 +75,7 @@ def export(
     job: JobArgument,
     file_format: Annotated[ExportFormat, typer.Option("--format", help="What to write.")],
     out: Annotated[
-        Path, typer.Option(help="A file, - for standard output, or a folder for playlists.")
+        Path, typer.Option(help="A file, - for standard output, or a folder for a file per list.")
     ],
     seed: Seed = None,
     user: User = None,
@@ -89,9 +90,11 @@ def export(
     from recommender.store.server.connect import open_database
 
     database, name = open_database(database_url), job_name(job)
-    settings = get_run(database, require_publication(database, name).run_id).settings
+    publication = require_publication(database, name)
+    coordinates = get_run(database, publication.run_id).settings.get("graph", {}).get("coordinates")
     lists = requested_playlists(database, name, _owner(seed, user, session, group))
-    count = writing.export(lists, file_format, out, settings.get("graph", {}).get("coordinates"))
+    with closing(lists):  # or a refusal would leave their snapshot open
+        count = writing.export(lists, file_format, out, coordinates, publication.published_at)
     logger.info("Wrote %s to %s.", counted(count, "list"), out)
 
 

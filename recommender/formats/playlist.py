@@ -2,16 +2,51 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from recommender.lists.owners import OWNER_COLUMNS
+
+
+@dataclass(frozen=True)
+class Stop:
+    """When a trip is at an item. Times are to the second, and in UTC, where they subtract truly.
+
+    The visit itself lasts from `begin_at`, after any wait, to `leave_at`.
+    """
+
+    day: int
+    travel_minutes: float
+    arrive_at: datetime
+    begin_at: datetime
+    leave_at: datetime
+    wait_minutes: float
+    is_break: bool
+
+    @classmethod
+    def of(
+        cls,
+        day: int,
+        travel: float,
+        arrival: datetime,
+        departure: datetime,
+        wait: float,
+        is_break: bool,
+    ) -> "Stop":
+        """From an entry of each of a trip's stored arrays."""
+        arrive, leave = arrival.astimezone(UTC), departure.astimezone(UTC)
+        times = arrive, min(arrive + timedelta(minutes=wait), leave), leave
+        half = timedelta(seconds=0.5)
+        arrive, begin, leave = ((time + half).replace(microsecond=0) for time in times)
+        return cls(day, travel, arrive, begin, leave, wait, is_break)
 
 
 @dataclass(frozen=True)
 class Step:
     """One item of a list, and the edge that leads to it. The first step has no edge.
 
-    `because_item` is the played item that did most for this one.
+    `because_item` is the played item that did most for this one. Only a trip has a `stop`.
     """
 
     item: str
@@ -21,6 +56,11 @@ class Step:
     support: int | None
     because_item: str | None = None
     because_title: str | None = None
+    stop: Stop | None = None
+
+    @property
+    def name(self) -> str:
+        return self.title or self.item
 
     @property
     def because(self) -> str | None:
@@ -61,6 +101,7 @@ class Playlist:
 
     `nearest_places` is the job's `graph.nearest`, if that left steps out of the graph.
     `is_per_step` says that the score and the bound are, because the job has a range of sizes.
+    A trip has the job's `timezone`, and says if its travel `is_straight_line`, at `speed_kmh`.
     """
 
     job: str
@@ -82,6 +123,17 @@ class Playlist:
     nearest_places: int | None = None
     is_per_step: bool = False
     label: str | None = None
+    timezone: str | None = None
+    is_straight_line: bool | None = None
+    speed_kmh: float | None = None
+
+    @property
+    def is_trip(self) -> bool:
+        return any(step.stop for step in self.steps[:1])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone or "UTC")
 
     @property
     def proof_limits(self) -> str:

@@ -51,8 +51,11 @@ def _sample(database: Database, run: Run, previous: Run | None) -> list[ShownLis
     shown = []
     for owner, ranks in statistics.sample_owners(database, run.id, SHOWN_LISTS):
         before = statistics.items_at_ranks(database, previous.id, owner, ranks) if previous else {}
-        own = playlists(database, run.job, run_id=run.id, owner=owner, limit=ranks)
-        shown += [ShownList(playlist, before.get(playlist.rank)) for playlist in own]
+        own = list(playlists(database, run.job, run_id=run.id, owner=owner, limit=ranks))
+        moved: set[int] = set()
+        if previous and any(each.is_trip for each in own):
+            moved = statistics.ranks_with_new_times(database, run.id, previous.id, owner, ranks)
+        shown += [ShownList(each, before.get(each.rank), each.rank in moved) for each in own]
     return shown
 
 

@@ -1,12 +1,13 @@
 """A job's stored lists, read as playlists or as rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
 from itertools import product
 from typing import Any
 
 from recommender.errors import InputError, did_you_mean
-from recommender.formats.playlist import Playlist, Step
+from recommender.formats.playlist import Playlist, Step, Stop
 from recommender.formats.text import spellings
+from recommender.lists.recommendations import SCHEDULE_COLUMNS
 from recommender.store.lists.publishing import (
     ROLLED_BACK,
     Publication,
@@ -24,11 +25,14 @@ def require_publication(database: Database, job: str) -> Publication:
     raise InputError(f"The job {job!r} has no published lists.{hint}")
 
 
-def playlists(database: Database, job: str, **filters: Any) -> Iterator[Playlist]:
+def playlists(database: Database, job: str, **filters: Any) -> Generator[Playlist, None, None]:
     """`filters` are those of `stored_lists`."""
     for row in stored_lists(database, job, **filters):
-        steps = [Step(**step) for step in row.pop("steps")]
-        yield Playlist(**row, steps=steps)
+        steps, schedule = row.pop("steps"), [row.pop(name) for name in SCHEDULE_COLUMNS]
+        if all(schedule):
+            for step, stop in zip(steps, map(Stop.of, *schedule), strict=True):
+                step["stop"] = stop
+        yield Playlist(**row, steps=[Step(**step) for step in steps])
 
 
 def requested_playlists(
@@ -38,7 +42,7 @@ def requested_playlists(
     *,
     run_id: int | None = None,
     limit: int | None = None,
-) -> Iterator[Playlist]:
+) -> Generator[Playlist, None, None]:
     return playlists(database, job, **_filters(database, job, owner, run_id), limit=limit)
 
 

@@ -33,14 +33,14 @@ def test_they_are_shown_everywhere_as_text(product):
     ]
 
     (shown,) = product("show", "small", "--json").json
-    assert list(shown.items())[-2:] == [("label", LABEL), ("because_items", ["d", None, "z"])]
+    assert (shown["label"], shown["because_items"]) == (LABEL, ["d", None, "z"])
     assert [step["because_title"] for step in shown["steps"]] == ["<i>Salt", None, None]
     (row,) = recommender.read_lists("small").itertuples()
     assert (row.label, row.because_items) == (LABEL, ["d", None, "z"])
 
     header, step, *_ = csv.reader(exported("csv").splitlines(keepends=True))
-    assert header[-3:] == ["label", "because_item", "because_title"]
-    assert (step[-3][:5], *step[-2:]) == ("'=<b>", "d", "<i>Salt")
+    assert header[24:27] == ["label", "because_item", "because_title"]
+    assert (step[24][:5], *step[25:27]) == ("'=<b>", "d", "<i>Salt")
     assert exported("m3u8").splitlines()[1].startswith("#PLAYLIST:=<b>Wren")
     assert exported("m3u8").count("\n#EXTINF") == 3
     assert "<title>=&lt;b&gt;Wren" in exported("xspf")

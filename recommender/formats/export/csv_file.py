@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, TextIO
 
-from recommender.formats.export.json_file import list_figures, list_key, step_fields
+from recommender.formats.export.json_file import SCHEDULE, list_figures, list_key, step_objects
 from recommender.formats.playlist import Playlist
 from recommender.formats.text import spell_out_controls
 
@@ -16,6 +16,7 @@ _COLUMNS = (
     *("length", "weight", "score", "bound", "ratio", "is_exact", "algorithm", "attributes"),
     *("is_fallback", "session_key", "group_key", "proof_scope"),
     *("label", "because_item", "because_title"),
+    *SCHEDULE,
 )
 # Some spreadsheets also take the full-width signs.
 _FORMULA = re.compile("\\s*[-=+@\uff0d\uff1d\uff0b\uff20]|\t")
@@ -27,9 +28,9 @@ def write_csv(playlists: Iterable[Playlist], stream: TextIO) -> None:
     writer.writerow(_COLUMNS)
     for playlist in playlists:
         shared = _cells(list_key(playlist) | list_figures(playlist) | {"label": playlist.label})
-        for position, step in enumerate(playlist.steps, 1):
+        for step, fields in zip(playlist.steps, step_objects(playlist), strict=True):
             named = {"artist": step.text("artist"), "album": step.text("album")}
-            row = shared | _cells(step_fields(step, position) | named)
+            row = shared | _cells(fields | named)
             writer.writerow([row[column] for column in _COLUMNS])
 
 

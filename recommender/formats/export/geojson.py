@@ -1,11 +1,18 @@
-"""GeoJSON (RFC 7946): a line for each list, followed by a point for each of its stops."""
+"""GeoJSON (RFC 7946): a line for each list, or each day of a trip, then a point for each stop."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
-from recommender.errors import InputError
-from recommender.formats.export.json_file import list_figures, list_key, step_fields, write_array
+from recommender.formats.export.json_file import (
+    list_figures,
+    list_key,
+    step_objects,
+    trip_fields,
+    write_array,
+)
+from recommender.formats.export.places import required_place
 from recommender.formats.playlist import Playlist, Step
+from recommender.formats.timetable import days_of
 
 
 def write_geojson(playlists: Iterable[Playlist], stream: TextIO, names: Sequence[str]) -> None:
@@ -16,13 +23,22 @@ def write_geojson(playlists: Iterable[Playlist], stream: TextIO, names: Sequence
 
 
 def _features(playlist: Playlist, names: Sequence[str]) -> Iterator[dict[str, Any]]:
-    points = [_coordinates(step, names) for step in playlist.steps]
-    key, items = list_key(playlist), [step.item for step in playlist.steps]
-    route = {"name": playlist.title, **key, "items": items, **list_figures(playlist)}
-    yield _feature("LineString", points, route)
-    for position, (step, point) in enumerate(zip(playlist.steps, points, strict=True), 1):
-        stop = {"name": step.title or step.item, **key, **step_fields(step, position)}
-        yield _feature("Point", point, stop)
+    key = list_key(playlist)
+    for name, steps, schedule in _lines(playlist):
+        points, items = [_coordinates(step, names) for step in steps], [step.item for step in steps]
+        route = {"name": name, **key, "items": items, **list_figures(playlist), **schedule}
+        # A line needs two positions, and a day may have one stop.
+        yield _feature("LineString", points if len(points) > 1 else points * 2, route)
+    for step, fields in zip(playlist.steps, step_objects(playlist), strict=True):
+        yield _feature("Point", _coordinates(step, names), {"name": step.name, **key, **fields})
+
+
+def _lines(playlist: Playlist) -> Iterator[tuple[str, Sequence[Step], dict[str, Any]]]:
+    if not playlist.is_trip:
+        yield playlist.title, playlist.steps, {}
+    for day in days_of(playlist):
+        schedule = {"day": day.number, "date": day.date.isoformat(), **trip_fields(playlist)}
+        yield f"{playlist.title}, day {day.number}", [each.step for each in day.entries], schedule
 
 
 def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
@@ -31,11 +47,4 @@ def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> d
 
 
 def _coordinates(step: Step, names: Sequence[str]) -> list[float]:
-    place = step.place(*names)
-    if place is None:
-        raise InputError(
-            f"GeoJSON needs the attributes {' and '.join(names)}, in degrees, but item"
-            f" {step.item!r} lacks them. Import the places' coordinates with"
-            " `recommender import items`."
-        )
-    return list(reversed(place))
+    return list(reversed(required_place(step, names, "GeoJSON")))

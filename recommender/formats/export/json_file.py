@@ -4,8 +4,20 @@ import json
 import math
 from collections.abc import Iterable
 from typing import Any, TextIO
+from zoneinfo import ZoneInfo
 
-from recommender.formats.playlist import Playlist, Step
+from recommender.formats.playlist import Playlist, Step, Stop
+
+# The name of each field of a trip's stop, and that of the list's array of them.
+SCHEDULE = {
+    "day": "days",
+    "travel_minutes": "travel_minutes",
+    "arrive_at": "arrivals",
+    "leave_at": "departures",
+    "wait_minutes": "wait_minutes",
+    "is_break": "breaks",
+}
+_NO_STOP = dict.fromkeys(SCHEDULE)
 
 
 def write_json(playlists: Iterable[Playlist], stream: TextIO) -> None:
@@ -22,7 +34,7 @@ def write_array(values: Iterable[Any], stream: TextIO) -> None:
 
 
 def playlist_object(playlist: Playlist) -> dict[str, Any]:
-    steps = [step_fields(step, position) for position, step in enumerate(playlist.steps, 1)]
+    steps = step_objects(playlist)
     items = [step.item for step in playlist.steps]
     reasons = [step.because_item for step in playlist.steps]
     return {
@@ -32,6 +44,11 @@ def playlist_object(playlist: Playlist) -> dict[str, Any]:
         "steps": steps,
         "label": playlist.label,
         "because_items": reasons if any(reasons) else None,
+        **{
+            array: [step[field] for step in steps] if playlist.is_trip else None
+            for field, array in SCHEDULE.items()
+        },
+        **trip_fields(playlist),
     }
 
 
@@ -61,7 +78,16 @@ def list_figures(playlist: Playlist) -> dict[str, Any]:
     }
 
 
-def step_fields(step: Step, position: int) -> dict[str, Any]:
+def trip_fields(playlist: Playlist) -> dict[str, Any]:
+    return {"timezone": playlist.timezone, "is_straight_line": playlist.is_straight_line}
+
+
+def step_objects(playlist: Playlist) -> list[dict[str, Any]]:
+    zone = playlist.zone
+    return [_step_fields(step, position, zone) for position, step in enumerate(playlist.steps, 1)]
+
+
+def _step_fields(step: Step, position: int, zone: ZoneInfo) -> dict[str, Any]:
     return {
         "position": position,
         "item": step.item,
@@ -71,6 +97,18 @@ def step_fields(step: Step, position: int) -> dict[str, Any]:
         "attributes": dict(step.attributes),
         "because_item": step.because_item,
         "because_title": step.because_title,
+        **(_stop_fields(step.stop, zone) if step.stop else _NO_STOP),
+    }
+
+
+def _stop_fields(stop: Stop, zone: ZoneInfo) -> dict[str, Any]:
+    return {
+        "day": stop.day,
+        "travel_minutes": stop.travel_minutes,
+        "arrive_at": stop.arrive_at.astimezone(zone).isoformat(),
+        "leave_at": stop.leave_at.astimezone(zone).isoformat(),
+        "wait_minutes": stop.wait_minutes,
+        "is_break": stop.is_break,
     }
 
 

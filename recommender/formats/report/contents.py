@@ -57,14 +57,19 @@ class ListSummary:
     among_candidates: int
     lowest_ratio: float | None
     mean_weight: float | None
+    mean_score: float | None
 
 
 @dataclass(frozen=True)
 class ShownList:
-    """`items_before` are those of the previous run's list with the same owner and rank."""
+    """`items_before` are those of the previous run's list with the same owner and rank.
+
+    `has_new_times` says that it is a trip whose times differ from that list's.
+    """
 
     playlist: Playlist
     items_before: Sequence[str] | None
+    has_new_times: bool = False
 
 
 @dataclass(frozen=True)
@@ -107,21 +112,30 @@ class Report:
     graph: GraphShape | None
     recent_runs: Sequence[RunRecord]
 
+    @property
+    def has_trips(self) -> bool:
+        if self.lists:
+            return self.lists[0].playlist.is_trip
+        return "tour.minutes" in self.run.flat_settings
+
 
 @dataclass(frozen=True)
 class Terms:
     is_lightest: bool
+    list: str
     weight: str
     unit: str
     support: str
     owner: str | None
 
 
-def terms_of(settings: Mapping[str, Any]) -> Terms:
+def terms_of(settings: Mapping[str, Any], has_trips: bool) -> Terms:
     is_lightest = settings.get("paths.objective") == "lightest"
     weight, unit = "cost" if is_lightest else "weight", ""
-    if "graph.coordinates" in settings and settings.get("paths.aggregate") != "product":
+    has_distances = "graph.coordinates" in settings and not has_trips
+    if has_distances and settings.get("paths.aggregate") != "product":
         weight, unit = ("time", "min") if "graph.speed_kmh" in settings else ("distance", "km")
     support = "link" if "graph.group_by" in settings else "session"
     audience = AUDIENCES.get(settings.get("paths.per"))
-    return Terms(is_lightest, weight, unit, support, audience.noun or None if audience else None)
+    owner = audience.noun or None if audience else None
+    return Terms(is_lightest, "trip" if has_trips else "list", weight, unit, support, owner)

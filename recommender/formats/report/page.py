@@ -1,6 +1,7 @@
 """Fill the templates. Autoescape keeps users' text from being markup."""
 
 import json
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -9,15 +10,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from recommender.formats import figures
-from recommender.formats.playlist import Playlist
+from recommender.formats.playlist import Step
 from recommender.formats.report.bins import RATIO_BANDS, median_degree
 from recommender.formats.report.charts import degree_chart, weight_chart
 from recommender.formats.report.contents import Report, terms_of
 from recommender.formats.report.route import route_drawing
 from recommender.formats.text import printable
+from recommender.formats.timetable import days_of, travel_note
 from recommender.wording import counted
 
 _SHOWN_STEPS = 60
+_SHOWN_DAYS = 14
 
 
 def render_page(report: Report) -> str:
@@ -28,19 +31,23 @@ def render_page(report: Report) -> str:
         local = time.astimezone(zone)
         return f"{local.day} {local:{form}}"
 
-    def route(playlist: Playlist) -> Markup | None:
+    def route(steps: Sequence[Step], marks: Sequence[str] = ()) -> Markup | None:
         names = settings.get("graph.coordinates", ())
-        places = [place for step in playlist.steps if (place := step.place(*names))]
-        return route_drawing(places) if len(places) == len(playlist.steps) else None
+        places = [place for step in steps if (place := step.place(*names))]
+        return route_drawing(places, marks) if len(places) == len(steps) else None
 
     steps = [step for shown in report.lists for step in shown.playlist.steps[1:_SHOWN_STEPS]]
+    if report.has_trips:  # where a step with no edge weighs 0
+        steps = [step for step in steps if step.step_weight]
     step_weights = [step.step_weight or 0.0 for step in steps]
     environment = _environment()
     environment.filters.update(moment=moment, route=route)
     return environment.get_template("page.html").render(
         vars(report),
         settings=settings,
-        terms=terms_of(settings),
+        terms=terms_of(settings, report.has_trips),
+        has_trips=report.has_trips,
+        shown_days=_SHOWN_DAYS,
         shown_steps=_SHOWN_STEPS,
         step_weights=step_weights,
         largest_step=max(step_weights, default=0),
@@ -63,10 +70,13 @@ def _environment() -> Environment:
         bound_figure=figures.bound_figure,
         column=figures.column,
         counted=counted,
+        days=days_of,
         duration=figures.duration,
         figure=figures.figure,
         guarantee=figures.guarantee,
+        hours_and_minutes=figures.hours_and_minutes,
         share=figures.share,
+        travel_note=travel_note,
         degree_chart=degree_chart,
         median_degree=median_degree,
         weight_chart=weight_chart,

@@ -1,7 +1,7 @@
 """A drawing of an itinerary: north up, to scale, with no map beneath it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from markupsafe import Markup
@@ -21,8 +21,12 @@ _NUMBERED_STOPS = 30
 _LABEL_OFFSETS = 13 * np.array([(math.sin(a), math.cos(a)) for a in np.arange(12) * math.pi / 6])
 
 
-def route_drawing(places: Sequence[tuple[float, float]]) -> Markup:
-    """`places` are (latitude, longitude), in visiting order."""
+def route_drawing(places: Sequence[tuple[float, float]], marks: Sequence[str] = ()) -> Markup:
+    """`places` are (latitude, longitude), in visiting order. `marks` name them, if not 1, 2...
+
+    A route that ends at its first mark has it written once.
+    """
+    marks = marks or [str(number) for number in range(1, len(places) + 1)]
     kilometres = project(places)
     low, high = kilometres.min(axis=0), kilometres.max(axis=0)
     size = np.array([WIDTH, _HEIGHT])
@@ -36,8 +40,9 @@ def route_drawing(places: Sequence[tuple[float, float]]) -> Markup:
         axes.plot(*points.T, color=ACCENT, linewidth=2, solid_capstyle="round", zorder=1)
         _dots(axes, points[1:-1] if is_numbered else points[:0], 3.5, CARD)
         _dots(axes, points[[0, -1]], 4.5, ACCENT)
-        for index, (x, y) in _label_places(points, is_numbered).items():
-            axes.text(x, y, str(index + 1), color=INK, weight="bold", ha="center", va="center")
+        shown = range(len(points)) if is_numbered else (0, len(points) - 1)
+        for mark, (x, y) in _label_places(points, {marks[each]: each for each in shown}).items():
+            axes.text(x, y, mark, color=INK, weight="bold", ha="center", va="center")
         _scale_bar(axes, points_per_km)
         return inline_svg(axes, f"The route through {len(points)} stops")
 
@@ -60,15 +65,15 @@ def _dots(axes: Axes, points: Points, radius: float, fill: str) -> None:
     )
 
 
-def _label_places(points: Points, is_numbered: bool) -> dict[int, Points]:
-    """Each number goes to the side of its stop that is farthest from the line and the others."""
+def _label_places(points: Points, stops: Mapping[str, int]) -> dict[str, Points]:
+    """Each mark goes to the side of its stop that is farthest from the line and the others."""
     taken = np.linspace(points[:-1], points[1:], 24).reshape(-1, 2)
     labels = {}
-    for index in range(len(points)) if is_numbered else (0, len(points) - 1):
+    for mark, index in stops.items():
         sides = points[index] + _LABEL_OFFSETS
         room = np.linalg.norm(sides[:, None] - taken, axis=2).min(axis=1)
-        labels[index] = sides[room.argmax()]
-        taken = np.vstack([taken, labels[index] + _LABEL_OFFSETS / 3])
+        labels[mark] = sides[room.argmax()]
+        taken = np.vstack([taken, labels[mark] + _LABEL_OFFSETS / 3])
     return labels
 
 

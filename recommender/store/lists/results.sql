@@ -6,7 +6,13 @@ select path.job, path.run_id, {owner_columns}, rank, weight, score, bound, ratio
            and days is null as is_per_step,
        case when days is null and runs.settings -> 'graph' ? 'coordinates' then nullif(
            least((runs.settings #>> '{{graph,nearest}}')::integer, other_places), other_places
-       ) end as nearest_places
+       ) end as nearest_places,
+       days, travel_minutes, arrivals, departures, wait_minutes, breaks,
+       case when days is not null then coalesce(runs.settings ->> 'timezone', 'UTC') end as timezone,
+       case when days is not null then runs.settings #>> '{{source,travel_query}}' is null
+       end as is_straight_line,
+       case when days is not null then (runs.settings #>> '{{graph,speed_kmh}}')::float8
+       end as speed_kmh
 from {table} as path
 join recommender.runs on runs.id = path.run_id
 left join recommender.graphs on graphs.id = runs.graph_id

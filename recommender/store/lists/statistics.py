@@ -37,6 +37,15 @@ def items_at_ranks(
     return dict(_rows(database, query, run_id=run_id, ranks=ranks, **owner))
 
 
+def ranks_with_new_times(
+    database: Database, run_id: int, other_run: int, owner: Owner, ranks: int
+) -> set[int]:
+    """The ranks at which the two runs have trips with different times."""
+    query = _SQL["ranks_with_new_times"].format(of_owner=of_owner(owner))
+    rows = _rows(database, query, run_id=run_id, other_run=other_run, ranks=ranks, **owner)
+    return {rank for (rank,) in rows}
+
+
 def items_only_in(
     database: Database, run_id: int, other_run: int, examples: int
 ) -> tuple[int, list[str]]:

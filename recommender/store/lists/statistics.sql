@@ -4,7 +4,8 @@ select count(*) as count,
        count(*) filter (where is_exact) as exact,
        count(*) filter (where proof_scope = 'candidates') as among_candidates,
        min(ratio) filter (where not is_exact) as lowest_ratio,
-       sum(weight / total) as mean_weight
+       sum(weight / total) as mean_weight,
+       sum(score / total) as mean_score
 from recommender.path_history,
      -- Divided first, as avg() squares its input and so overflows on huge weights.
      (select count(*) as total from recommender.path_history where run_id = %(run_id)s) as lists
@@ -32,6 +33,13 @@ order by {owner_columns};
 select rank, items
 from recommender.path_history
 where run_id = %(run_id)s and rank <= %(ranks)s and {of_owner};
+
+-- name: ranks_with_new_times
+with shown as (
+    select run_id, rank, arrivals, departures from recommender.path_history
+    where run_id in (%(run_id)s, %(other_run)s) and rank <= %(ranks)s and {of_owner}
+)
+select rank from shown group by rank having count(distinct (arrivals, departures)) > 1;
 
 -- name: items_only_in
 select coalesce(title, item), count(*) over ()

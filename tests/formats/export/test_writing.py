@@ -19,7 +19,7 @@ from recommender.formats.export.writing import export
 from recommender.formats.playlist import Playlist, Step
 from tests.formats.files import read_path
 
-FORMATS = ["csv", "json", "m3u8", "xspf", "jspf", "geojson"]
+FORMATS = ["csv", "json", "m3u8", "xspf", "jspf", "geojson", "gpx"]
 PLACE = {"lat": 43.6, "lon": "-79.4"}
 FIRST = Step("007", "Café", {"artist": ["A", "B"], "duration": 214.6, **PLACE}, None, None)
 SECOND = Step("b", None, {"location": "/m/a b.mp3", "lat": 43.7, "lon": -79.3}, 0.5, 3)

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.formats.report.pages import AWKWARD_TITLES, SHOWN_TITLES, load_titles, report_of
+from tests.trips import AUTUMN, NIGHT, PLACES, catalogue, publish, trip
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 LIGHTNESS = """([selector, property]) => {
@@ -68,3 +69,21 @@ def test_the_page_fits_every_screen_and_follows_its_colour_scheme(browser, repor
             page.emulate_media(color_scheme=scheme)
             assert min(page.evaluate(LIGHTNESS, list(each)) for each in light) > 0.85
             assert max(page.evaluate(LIGHTNESS, list(each)) for each in dark) < 0.15
+
+
+@pytest.mark.slow
+def test_a_timetable_fits_every_screen_and_leaves_room_for_its_places(browser, product):
+    titles = ["W" * 400, *AWKWARD_TITLES]
+    places = {item: (titles[n], *PLACES[item][1:]) for n, item in enumerate(PLACES)}
+    publish(product, trip(), trip(NIGHT, AUTUMN, rank=2), items=catalogue(places))
+    report_of(product, "trip")
+    with browser.new_context(bypass_csp=True, offline=True) as context:
+        page = context.new_page()
+        page.goto((product.folder / "report.html").as_uri())
+        assert page.locator("script, img, [onerror]").count() == 0
+        for width in (320, 375, 720, 1440):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            for selector, least in {".route svg": 240, ".stops .item": 100}.items():
+                boxes = [each.bounding_box() for each in page.locator(selector).all()]
+                assert min(box["width"] for box in boxes) > least
