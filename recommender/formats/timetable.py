@@ -101,7 +101,7 @@ def _day(number: int, stops: Sequence[tuple[Step, Stop]], zone: ZoneInfo) -> Day
         # When the clocks change, an hour is missing or comes twice, and only the zone tells.
         name = f" {local:%Z}" if first.utcoffset() != last.utcoffset() else ""
         later = (local.date() - first.date()).days
-        return f"{local:%H:%M}{name}" + (f" ({later:+} d)" if later else "")
+        return f"{local:%H:%M}{name}" + (f" ({later:+}d)" if later else "")
 
     entries, visits = [], 0
     for place, (step, stop) in enumerate(stops):

@@ -58,8 +58,8 @@ def test_a_trip_with_no_start_with_cohesion_and_with_given_travel_times(product)
 @pytest.mark.parametrize(
     ("begin", "row", "departure"),
     [
-        (AUTUMN, "02:55 EEST (+1 d)|40 min|60 min|03:35 EET (+1 d)", "2027-10-31T03:35:00+02:00"),
-        (SPRING, "02:55 EET (+1 d)|40 min|60 min|05:35 EEST (+1 d)", "2027-03-28T05:35:00+03:00"),
+        (AUTUMN, "02:55 EEST (+1d)|40 min|60 min|03:35 EET (+1d)", "2027-10-31T03:35:00+02:00"),
+        (SPRING, "02:55 EET (+1d)|40 min|60 min|05:35 EEST (+1d)", "2027-03-28T05:35:00+03:00"),
     ],
 )
 def test_a_night_when_the_clocks_change(product, begin, row, departure):

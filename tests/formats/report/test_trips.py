@@ -28,7 +28,7 @@ def test_each_day_has_its_timetable_and_route_and_no_graph_is_missed(product):
     assert "Day 1 Monday 3 May 2027" in days
     assert "arrive 11:35 and wait 25 min 12:00 to 12:45 2 Café Kuusi Break, 45 min" in days
     assert "Day 3 Wednesday 5 May 2027 No visits. A free day at Hotel Aurora." in days
-    assert "03:35 EEST (+1 d) to 03:35 EET (+1 d) 2 Café Kuusi Break, 1 h" in night
+    assert "03:35 EEST (+1d) to 03:35 EET (+1d) 2 Café Kuusi Break, 1 h" in night
     assert page.drawings == [f"The route through {count} stops" for count in (5, 4, 4)]
     assert "".join(re.findall(r">(\w)</text>", page.html)) == "S123" + "S12" + "S12E"
     for said in ("Trips of 3 days", "mean score 21", "straight lines at 4.5 km/h"):
