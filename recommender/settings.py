@@ -101,6 +101,22 @@ def or_range(number: Any) -> PlainValidator:
     return PlainValidator(checked)
 
 
+def _checked_by_value(given: object) -> object:
+    """Pydantic alone would complain once for each type of the union."""
+    for number in given.values() if isinstance(given, dict) else [given]:
+        if (
+            not isinstance(number, int | float)
+            or isinstance(number, bool)
+            or not abs(number) < 1e308
+        ):
+            raise ValueError(f"give a number, or one for each value, not {number!r:.60}")
+    return given
+
+
+# A number, or one for each of some values of an attribute.
+ByValue = Annotated[float | dict[str, float], BeforeValidator(_checked_by_value)]
+
+
 def _whole_number_as_text(key: object) -> object:
     return str(key) if type(key) is int else key
 

@@ -16,7 +16,7 @@ SETS = ("op", "oplib", "team", "windows")
 
 
 class Points(NamedTuple):
-    """Every day leads from point 0 to the point `end`. `opens` and `closes` limit a visit's start."""
+    """Every day leads from point 0 to the point `end`. A window limits a visit's start."""
 
     minutes: float
     end: int

@@ -66,19 +66,23 @@ def build_graph(
     """Weigh how well items go together, from `plays`, or take the ready-made `edges`.
 
     The frames have the columns of a job's source queries, and the other keywords are sections of a
-    job file. With `graph={"coordinates": ...}`, `items` is enough. Raises `InputError`, a
+    job file. For places, `items` is enough. Raises `InputError`, a
     `ValueError`, for a bad setting or column.
     """
     has_places = isinstance(graph, Mapping) and graph.get("coordinates") is not None
-    if (plays is not None and edges is not None) or (plays is edges is None and not has_places):
-        raise InputError(
-            "build_graph takes either plays or edges, or items with graph.coordinates."
-        )
+    has_steps = plays is not None or edges is not None
+    if (plays is not None and edges is not None) or (not has_steps and items is None):
+        raise InputError("build_graph takes either plays or edges, or items that are places.")
     with naming_frames():
         frames = source_frames(plays=plays, edges=edges, items=items)
-        any_list = {"size": 2, "objective": "lightest" if has_places else "heaviest"}
         sections = {"source": source, "cohesion": cohesion, "graph": graph}
-        settings = job_of("build_graph", frames, paths=any_list, **sections).settings
+        if has_places == has_steps:  # Only a tour has a use for both, or for neither.
+            has_speed = isinstance(graph, Mapping) and graph.get("speed_kmh")
+            named = [*frames, *["travel"] * (not has_speed)]
+            settings = job_of("build_graph", named, tour={}, **sections).settings
+        else:
+            any_list = {"size": 2, "objective": "lightest" if has_places else "heaviest"}
+            settings = job_of("build_graph", frames, paths=any_list, **sections).settings
         bare = frames
         if edges is not None and {*EDGE_SCHEMA.names} <= {*edges.columns}:
             # Only the rules, which `recommend` is given, say what the further columns are for.

@@ -5,6 +5,7 @@ from recommender.cli.playlists import print_playlist
 _JOBS = {
     "nightly": "the paper's pipeline: Dice, then HeavyPath through the database's indexes",
     "playlists": "the strongest weakest step, no song twice, and an artist seldom and spaced",
+    "itinerary": "the best day from a hotel and back, with opening hours and lunch",
 }
 _QUERY = (
     "select rank, position, title, attributes->>'artist' as artist"
@@ -13,10 +14,10 @@ _QUERY = (
 
 
 def demo(database_url: DatabaseUrl = None) -> None:
-    """Generate a sample, run two jobs on it and print the playlists."""
+    """Generate a sample, run three jobs on it, and print playlists and a day trip."""
     from recommender.jit.cache import compiling_ahead
 
-    with compiling_ahead("paths.auto.search"):
+    with compiling_ahead("paths.auto.search", "lists.tours.search"):
         _demonstrate(database_url)
 
 
@@ -41,4 +42,4 @@ def _demonstrate(database_url: str | None) -> None:
         for playlist in playlists(database, job.name):
             print_playlist(playlist)
     print_line("They are rows in PostgreSQL. Fetch them with:")
-    print_line(f'  recommender sql "{_QUERY.format(job=job.name)}"')
+    print_line(f'  recommender sql "{_QUERY.format(job="demo-playlists")}"')

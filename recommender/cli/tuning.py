@@ -34,6 +34,9 @@ def init(
     feedback_query: Annotated[
         str | None, typer.Option(metavar="SQL", help="Likes, skips and bans from your own tables.")
     ] = None,
+    travel_query: Annotated[
+        str | None, typer.Option(metavar="SQL", help="For tours: the minutes between places.")
+    ] = None,
     use: Annotated[
         Use,
         typer.Option("--for", help="The kind of lists to make, or next_items."),
@@ -51,6 +54,7 @@ def init(
         sessions_query=sessions_query,
         items_query=items_query,
         feedback_query=feedback_query,
+        travel_query=travel_query,
         jobs_dir=jobs_dir,
         database_url=database_url,
     )

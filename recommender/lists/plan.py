@@ -11,6 +11,7 @@ from recommender.errors import InputError
 from recommender.lists.feedback import Feedback
 from recommender.lists.inputs import History, Inputs
 from recommender.lists.rules.rulebook import Rulebook, compile_rules
+from recommender.lists.rules.where import by_value
 from recommender.lists.settings import ArcSettings, ListSettings, PathSettings, ScoreSettings
 from recommender.paths.graph import Graph
 from recommender.paths.problem import Problem
@@ -154,8 +155,12 @@ def item_scores(inputs: Inputs, settings: ScoreSettings) -> NDArray[np.float64] 
 
 def attribute_scores(catalogue: Catalogue, settings: ScoreSettings) -> NDArray[np.float64]:
     scores = np.zeros(len(catalogue))
-    for name, factor in settings.attributes.items():
-        values = np.nan_to_num(catalogue.numbers(name, asked_by="scores.attributes"))
+    for name, given in settings.attributes.items():
+        if isinstance(given, dict):
+            values, factor = by_value(catalogue, name, given, asked_by="scores.attributes"), 1.0
+        else:
+            values, factor = catalogue.numbers(name, asked_by="scores.attributes"), given
+        values = np.nan_to_num(values)
         if float(np.abs(values).max(initial=0)) * abs(factor) > LARGEST_SCORE:
             raise InputError(f"scores.attributes: {name} times {factor:g} is too large to add up.")
         scores += factor * values

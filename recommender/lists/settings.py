@@ -17,7 +17,7 @@ from recommender.paths.options import (
     Objective,
 )
 from recommender.paths.problem import Limits
-from recommender.settings import Duration, Key, Settings, or_range
+from recommender.settings import ByValue, Duration, Key, Settings, or_range
 
 NO_LISTS = "request"  # as `paths.per`: the job publishes only its graph, for `next_items`
 MOST_SIZES = 100  # Each is a search of its own.
@@ -115,7 +115,7 @@ class ScoreSettings(Settings):
 
     closeness: float = Field(default=4, ge=0, le=10**6)
     popularity: float = Field(default=0, ge=-(10**9), le=10**9)
-    attributes: dict[str, float] = Field(default_factory=dict)
+    attributes: dict[str, ByValue] = Field(default_factory=dict)
     discount: float = Field(default=1, gt=0, le=1)
     arc: ArcSettings | None = None
     ranker: bool = False

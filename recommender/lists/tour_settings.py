@@ -73,7 +73,7 @@ class TourSettings(Settings):
     minutes: float = Field(default=480, gt=0, le=MOST_MINUTES)
     begin: str = "09:00"
     date: str = "today"
-    stay: str | float = 0
+    stay: str | float | dict[str, dict[str, float]] = 0
     learn_stay: bool = False
     opening_hours: str | None = None
     window: list[str] | None = Field(default=None, min_length=2, max_length=2)
@@ -99,9 +99,18 @@ class TourSettings(Settings):
     @field_validator("stay", mode="before")
     @classmethod
     def _is_a_name_or_minutes(cls, given: Any) -> Any:
-        if isinstance(given, str) or (type(given) in (int, float) and 0 <= given <= MOST_MINUTES):
+        tables = [*given.values()] if isinstance(given, dict) else []
+        numbers = (
+            tables[0].values() if len(tables) == 1 and isinstance(tables[0], dict) else [given]
+        )
+        if isinstance(given, str) or all(
+            type(n) in (int, float) and 0 <= n <= MOST_MINUTES for n in numbers
+        ):
             return given
-        raise ValueError(f"give an attribute's name, or a number of minutes, not {given!r:.60}")
+        raise ValueError(
+            "give an attribute's name, a number of minutes, or minutes by value as in"
+            f" {{ kind = {{ museum = 90 }} }}, not {given!r:.60}"
+        )
 
     @model_validator(mode="after")
     def _breaks_fit(self) -> Self:

@@ -13,9 +13,10 @@ from recommender.store.server.connect import database_exists, locate_database, o
 from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
 from recommender.tuning.options import Use
-from recommender.tuning.suggestion.choice import Choice
+from recommender.tuning.suggestion.choice import Choice, Choices
 from recommender.tuning.suggestion.choices import choices_for, starting_choices
 from recommender.tuning.suggestion.survey import Survey
+from recommender.tuning.suggestion.tours import coordinates_of, tour_choices
 from recommender.wording import counted
 
 logger = logging.getLogger(__name__)
@@ -33,27 +34,49 @@ def start_job(
     jobs_dir: Path | None,
     database_url: str | None,
     feedback_query: str | None = None,
+    travel_query: str | None = None,
 ) -> tuple[Path, str]:
     """The new file, and a sentence on what it is for."""
     path = job_path(job, jobs_dir)
     require_new(path)
     if dataset and sessions_query:
         raise InputError("Give --dataset or --sessions-query, not both.")
-    named = (
-        {"sessions_query": sessions_query} if sessions_query else {"dataset": dataset or path.stem}
-    )
-    named |= {"items_query": items_query} if items_query else {}
-    named |= {"feedback_query": feedback_query} if feedback_query else {}
-    keys = {key: regular_text(value) for key, value in named.items()}  # as a run will read them
+    if travel_query and use != "tours":
+        raise InputError("--travel-query needs --for tours.")
+    needs_no_dataset = sessions_query or (use == "tours" and items_query)
+    named = {
+        "dataset": dataset or (None if needs_no_dataset else path.stem),
+        "sessions_query": sessions_query,
+        "items_query": items_query,
+        "feedback_query": feedback_query,
+        "travel_query": travel_query,
+    }
+    keys = {key: regular_text(value) for key, value in named.items() if value}  # as a run reads
 
-    survey = _survey(SourceSettings.model_validate(keys), database_url)
-    if survey is None:
+    settings = SourceSettings.model_validate(keys)
+    if use == "tours":
+        choices, summary = _for_tours(settings, database_url)
+    elif (survey := _survey(settings, database_url)) is None:
         choices, summary = starting_choices(use), f"A starter for {use}, written without any plays."
     else:
         choices, summary = choices_for(survey, use), f"Settings for {use}, {_basis(survey)}."
     source = {f"source.{key}": Choice(value, "") for key, value in keys.items()}
     write_job(path, summary, source | choices)
     return path, summary
+
+
+def _for_tours(settings: SourceSettings, database_url: str | None) -> tuple[Choices, str]:
+    if settings.dataset and (obstacle := _obstacle(settings.dataset, database_url)):
+        raise InputError(f"{obstacle} --for tours needs the places: `recommender import items`.")
+    source = read_source(locate_database(database_url), settings, most_plays=MOST_PLAYS)
+    if not len(source.catalogue):
+        raise InputError("--for tours needs places: import them as items, or give --items-query.")
+    places = Catalogue(source.catalogue.table.sort_by("item"))
+    history = source.history and source.history.aligned(places.keys)
+    history = history if history and len(history.sessions) else None
+    visits = f" and {counted(len(history.sessions), 'session')}" if history else ""
+    choices = tour_choices(places, history, has_travel=source.travel is not None)
+    return choices, f"Settings for tours, chosen from {counted(len(places), 'place')}{visits}."
 
 
 def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None:
@@ -64,7 +87,8 @@ def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None
     source = read_source(locate_database(database_url), settings, most_plays=MOST_PLAYS)
     if source.history is None or source.edges is not None:
         why = "no plays" if source.edges is None else "ready-made edges, which are its graph"
-        logger.warning("The source has %s.", why)
+        hint = " Its items are places: try --for tours." * bool(coordinates_of(source.catalogue))
+        logger.warning("The source has %s.%s", why, hint)
         return None
     played = source.catalogue.aligned(source.history.item_keys)
     survey = Survey(

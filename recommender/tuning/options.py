@@ -7,7 +7,15 @@ Split = Literal["validation", "test"]
 DEFAULT_SAMPLE = 2_000
 
 Use = Literal[
-    "playlists", "radio", "mixes", "continuation", "daily-mixes", "discover", "artist-radio", "next"
+    "playlists",
+    "radio",
+    "mixes",
+    "continuation",
+    "daily-mixes",
+    "discover",
+    "artist-radio",
+    "next",
+    "tours",
 ]
 
 DEFAULT_TUNING_SECONDS = 300.0

@@ -38,6 +38,17 @@ def passing(catalogue: Catalogue, name: str, condition: Condition) -> NDArray[np
     return passes
 
 
+def by_value(
+    catalogue: Catalogue, name: str, numbers: dict[str, float], *, asked_by: str
+) -> NDArray[np.float64]:
+    """For each item, the greatest of the numbers for its values, or NaN."""
+    catalogue.require(name, asked_by=asked_by)
+    found = np.full(len(catalogue), np.nan)
+    for value, number in numbers.items():
+        np.fmax(found, number, out=found, where=_having(catalogue, name, value))
+    return found
+
+
 def _having(catalogue: Catalogue, name: str, wanted: Value | list[Value]) -> NDArray[np.bool_]:
     """The items with any of the wanted values."""
     choices = wanted if isinstance(wanted, list) else [wanted]

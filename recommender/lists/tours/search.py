@@ -64,8 +64,8 @@ class TourSearches:
             ] * tally.short
         if cut := lists["proof_scope"].to_pylist().count("candidates"):
             notes.append(
-                f"{cut:,} of the trips had over {MOST_VISITS:,} places within reach, and were planned"
-                " among those with the best score for their minutes. Narrow them with rules.where."
+                f"{cut:,} of the trips had over {MOST_VISITS:,} places within reach, and were"
+                " planned among the best for their minutes. Narrow them with rules.where."
             )
         return Recommendations(lists, None if audience.noun else wanted, counts, notes)
 

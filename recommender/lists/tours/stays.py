@@ -7,6 +7,7 @@ from recommender.cohesion.sessions import Sessions
 from recommender.cohesion.travel import Travel
 from recommender.errors import InputError
 from recommender.lists.inputs import Inputs
+from recommender.lists.rules.where import by_value
 from recommender.lists.tour_settings import TourSettings
 
 LEAST_VISITS, LEAST_MINUTES, LONGEST_VISIT = 3, 10, 8 * 60
@@ -21,6 +22,8 @@ def stays(inputs: Inputs, tour: TourSettings, travel: Travel) -> NDArray[np.floa
         given = catalogue.numbers(tour.stay, asked_by="tour.stay")
         for node in np.flatnonzero(given < 0)[:1]:
             raise InputError(f"tour.stay: item {catalogue.key(node)!r} has a negative {tour.stay}.")
+    elif isinstance(tour.stay, dict):
+        given = by_value(catalogue, *next(iter(tour.stay.items())), asked_by="tour.stay")
     else:
         given = np.full(len(catalogue), tour.stay, np.float64)
     if not tour.learn_stay:

@@ -57,7 +57,7 @@ class Visits:
         stay, suits = stays(inputs, tour, travel), [_suiting(catalogue, book, b) for b in breaks]
         is_sight = reduce(np.logical_and, (~own for own in suits), book.allowed_items(len(stay)))
         unfit = {f"no {travel.lacking}": ~travel.is_known & np.any([is_sight, *suits], axis=0)}
-        unfit[f"no {tour.stay} (tour.stay)"] = is_sight & travel.is_known & np.isnan(stay)
+        unfit["no tour.stay"] = is_sight & travel.is_known & np.isnan(stay)
         for lack, places in unfit.items():
             if places.any():
                 book.notes.append(f"Trips leave out the places that have {lack}: {places.sum():,}.")

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
-import os
 
 import numpy as np
 
@@ -35,17 +34,17 @@ from recommender.paths.tours.ruin_and_recreate import (
     shortfall,
 )
 
-P = lambda k, d: float(os.environ.get(k, d))
 SLICE_WORK = 5_000_000
-FIRST_RUN_WORK, LONGEST_RUN_WORK = 20_000, P("LONG", 1e7)  # for each node
-HOT, WARM, COLD = P("HOT", 1), P("WARM", 0.3), P("COLD", 0.03)  # in mean gains of a step
-TIME_PRICE = P("PRICE", 0.5)
+FIRST_RUN_WORK, LONGEST_RUN_WORK = 20_000, 5_000_000  # for each node
+HOT, WARM, COLD = 1.0, 0.4, 0.07  # in mean gains of a step
+# A saved minute makes room for a later visit. That is worth far less than the mean minute.
+TIME_PRICE = 0.15
 DETOUR_STEPS = 16
 SCORE, MINUTES = range(2)
 
 
 class Cooling(NamedTuple):
-    """The temperature falls from `hot` to `cold` over so much `work`, of which `done` is.
+    """The temperature falls from `hot` to `cold` over so much `work`.
 
     A minute is worth `rate`, and a draft pays `price` for each one that it is busy.
     """
@@ -66,11 +65,10 @@ class Finest(NamedTuple):
 
 
 class Annealing:
-    def __init__(self, record: Record, seed: int = 0) -> None:
+    def __init__(self, record: Record) -> None:
         self._record, self._problem = record, record.problem
         self._soft, self._terrain = _with_detours(record)
         self._waiting = Waiting.of(record.problem)
-        self._waiting.counters[1] = seed << 40
 
     def search(self) -> Iterator[int]:
         """Runs from nothing take turns with runs from the best trip, and grow longer.
@@ -80,14 +78,15 @@ class Annealing:
         nodes = self._problem.node_count
         for turn in count():
             work = int(nodes * min(FIRST_RUN_WORK * 2.0 ** min(turn, 50), LONGEST_RUN_WORK))
-            for _ in range(int(P("FRESH", 1))):
-                yield from self.run(None, HOT, int(work / P("FRESH", 1)))
+            yield from self.run(None, HOT, work)
             yield from self.run(self._record.routes, WARM, work)
 
     def run(self, start: Routes | None, heat: float, work: int) -> Iterator[int]:
         problem, record, counters = self._problem, self._record, self._waiting.counters
         routes = start or Routes.of(problem)
-        finest = Finest(Routes.of(problem), np.array([-math.inf, 0]), 0 * problem.totals.least)
+        finest = Finest(
+            Routes.of(problem), np.array([-math.inf, 0]), np.zeros_like(problem.totals.least)
+        )
         steps = (record.routes.size - 1).sum() if record.routes else 0
         gain = abs(record.score) / steps if steps and record.score else np.abs(problem.gain).mean()
         gain = float(gain) or 1.0
@@ -110,7 +109,7 @@ def _with_detours(record: Record) -> tuple[Orienteering, Terrain]:
     problem = record.problem
     penalty = 2 * (record.bound - record.floor)
     onward = problem.travel + problem.stay[:, None]
-    is_gap = onward == NEVER
+    is_gap = problem.travel > problem.minutes
     is_gap[START, END] = onward[START, END] > problem.last_starts[:, END].min()
     is_gap[:, START] = is_gap[END] = False
     np.fill_diagonal(is_gap, False)

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from recommender.jit.kernels import FlagGrid, Floats
+from recommender.jit.kernels import FlagGrid, Floats, Longs
 from recommender.paths.tours.problem import END, FIRST_VISIT, NEVER, START, Routes
 from recommender.paths.tours.programme import INTEGRALITY, Fixings, Prices, TripProgramme
 from recommender.paths.tours.record import Record
@@ -101,7 +101,7 @@ class BranchAndCut:
                     self._open(bound, fixings | {column: 0})
                     fixings = fixings | {column: 1}
 
-    def _route(self, steps: np.ndarray) -> list[int]:
+    def _route(self, steps: Longs) -> list[int]:
         """A visit has two neighbours, so their sum less the one before it is the one after it."""
         tails, heads = self._model.tails[steps], self._model.heads[steps]
         neighbours = np.zeros(self._record.problem.node_count, np.int64)

@@ -122,7 +122,7 @@ def _search(
             if not _has_better_twin(problem, trail, twins, depth + 1):
                 depth += 1
                 trail.is_visited[trail.node[depth]] = True
-        trail.counters[SPENT] += 120
+        trail.counters[SPENT] += 250
     trail.counters[DEPTH] = depth
     return is_found
 
@@ -153,7 +153,7 @@ def _list_options(
             trail.options[depth, count], trail.bounds[depth, count] = step, bound
             count += 1
     trail.left[depth] = count
-    trail.counters[SPENT] += 6 * (times.stop[taken, last] - times.first[last])
+    trail.counters[SPENT] += 12 * (times.stop[taken, last] - times.first[last])
 
 
 @inner

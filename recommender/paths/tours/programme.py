@@ -39,7 +39,7 @@ _OPTIONS: dict[str, bool | int | str] = {
 
 
 class Prices(NamedTuple):
-    """No trip scores more than `bound`. The rest is what each column would gain beyond its duals."""
+    """No trip scores more than `bound`. The rest are reduced costs, 0 for steps that are columns."""
 
     bound: float
     of_nodes: Floats
@@ -47,7 +47,7 @@ class Prices(NamedTuple):
 
 
 class TripProgramme:
-    """Column v is y[v], and the steps from `tails` to `heads` follow. The cuts are the last rows."""
+    """Column v is y[v], and the steps from `tails` to `heads` follow. The last rows are cuts."""
 
     def __init__(self, problem: Orienteering, is_step: FlagGrid) -> None:
         self.problem, count, visits = problem, problem.node_count, slice(FIRST_VISIT, None)
@@ -162,11 +162,11 @@ class TripProgramme:
         highs = self._highs
         highs.run()
         size, pivots = highs.getNumNz(), max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        self.work += 300_000 + 40 * size + pivots * (15_000 + 2 * size)
+        self.work += 300_000 + 40 * size + pivots * (30_000 + 4 * size)
         return bool(highs.getModelStatus() != Status.kIterationLimit)
 
     def outcome(self) -> tuple[Floats | None, Prices | None]:
-        """The solution, unless the columns so far have none; and prices, unless HiGHS has failed."""
+        """The solution, unless these columns have none; and prices, unless HiGHS has failed."""
         status = self._highs.getModelStatus()
         if status == Status.kOptimal:
             solution = self._highs.getSolution()

@@ -71,7 +71,10 @@ class Draft(NamedTuple):
         days, count = problem.days, problem.node_count
         day_of, place_of = np.full((2, count), UNVISITED, np.int32)
         (earliest, latest), (score, busy) = np.zeros((2, days, count)), np.zeros((2, days))
-        has_break, used = np.zeros((days, problem.breaks), np.int32), 0 * problem.totals.least
+        has_break, used = (
+            np.zeros((days, problem.breaks), np.int32),
+            np.zeros_like(problem.totals.least),
+        )
         return cls(
             Routes.of(problem), earliest, latest, day_of, place_of, has_break, used, score, busy
         )
@@ -214,7 +217,7 @@ def _reverse(terrain: Terrain, draft: Draft, waiting: Waiting, node: int) -> Non
 
 
 class Greed(NamedTuple):
-    """A place is as good as its gain less `rate` times its minutes, of which a wait counts in part."""
+    """A place is worth its gain less `rate` times its minutes. A wait counts in part."""
 
     rate: float
     wait_share: float
@@ -301,11 +304,10 @@ def recreate(
 ) -> None:
     """Insert waiting visits while one pays, the most gain for its minutes first, with noise.
 
-    A candidate's best place is looked for again only when its turn comes, and around each insertion.
+    A candidate's best place is sought again only when its turn comes, and beside each insertion.
     """
     count, greed = waiting.counters[WAITING_COUNT], Greed(rate, chance(waiting))
     loudness, is_squared = chance(waiting), chance(waiting) < 0.5
-    least_minutes = 1e-9
     for node in waiting.node[:count]:
         draft.day_of[node], waiting.noise[node] = UNVISITED, 1 - loudness * chance(waiting)
         _appraise(problem, terrain, draft, waiting, greed, node)
@@ -317,7 +319,7 @@ def recreate(
             if waiting.minutes[other] < NEVER:
                 worth = _worth(problem, terrain, draft, waiting, other)
                 ratio = worth * (abs(worth) if is_squared else 1) * waiting.noise[other]
-                ratio /= max(waiting.minutes[other], least_minutes)
+                ratio /= max(waiting.minutes[other], 1e-9)
                 if ratio > best:
                     node, best = other, ratio
         waiting.counters[WORK] += 8 * count

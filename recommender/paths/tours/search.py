@@ -1,11 +1,10 @@
 """Find the best trip, and a bound.
 
 Annealing finds trips while a second lane lowers the bound. They exchange what they know after each
-round. A round is measured in work, not in time, so it ends alike on any machine and with any threads.
+round. A round is measured in work and not in time, so it ends alike with any number of threads.
 """
 
 import math
-import os
 import time
 from collections.abc import Iterator
 from copy import copy
@@ -25,7 +24,8 @@ from recommender.paths.tours.walk_relaxation import WalkRelaxation
 FIRST_ROUND, LONGEST_ROUND = 2_000_000, 200_000_000
 POLISHING_WORK = 100_000  # for each node
 FIRST_DESCENT = 8
-MOST_NODES_IN_PROGRAMME, FEW_VISITS = 600, 10
+MOST_NODES_IN_PROGRAMME = 600
+SHORT_ROUTE, LONG_ROUTE = 10, 25  # visits a day
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,6 @@ def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: fl
         _Lane(annealing.search(), deadline),
         _Lane(_bounds(proven, is_step), deadline),
     )
-    if os.environ.get("ONLY") == "find":
-        proving = _Lane(iter(()), deadline)
     work = found.problem.node_count * 50_000
     finding.advance(work)  # The bounds start from a trip.
     while True:
@@ -101,14 +99,19 @@ class _Lane:
 
 
 def _bounds(record: Record, is_step: FlagGrid) -> Iterator[int]:
-    """Walks suit short routes and windows, and the linear programme suits long routes."""
-    mode = os.environ.get("BOUND", "both")
-    stages = {
-        "lp": [lambda: BranchAndCut(record, is_step).search()],
-        "walk": [lambda: _by_walks(record, is_step)],
-    }
-    stages["both"] = stages["lp"] + stages["walk"]
-    spent = {stage(): 0 for stage in stages[mode]}
+    """Walks suit short routes and windows, and the linear programme suits long routes.
+
+    Where both are of use, they get equal work.
+    """
+    problem = record.problem
+    visits = record.routes.size.mean() - 2 if record.routes else 0
+    by_cuts = visits > SHORT_ROUTE and problem.node_count <= MOST_NODES_IN_PROGRAMME
+    has_windows = problem.first_starts.any() or (problem.last_starts < problem.minutes).any()
+    spent = dict[Iterator[int], int]()
+    if by_cuts:
+        spent[BranchAndCut(record, is_step).search()] = 0
+    if not by_cuts or has_windows or problem.days > 1 or visits <= LONG_ROUTE:
+        spent[_by_walks(record, is_step)] = 0
     while spent and not record.is_proven:
         stage = min(spent, key=spent.__getitem__)
         if (work := next(stage, None)) is None:

@@ -127,7 +127,7 @@ class WalkRelaxation:
         self._most = np.append(np.ones(once.shape[0]), totals.most)
         self._multipliers = self._best = np.zeros(len(self._most))
         self._best[: once.shape[0]] = _knapsack_prices(problem, is_step)[FIRST_VISIT:]
-        self._direction, self._pace, self._idle = 0 * self._most, 1.0, 0
+        self._direction, self._pace, self._idle = np.zeros_like(self._most), 1.0, 0
         self.bound, self.constant = NEVER, 0.0
 
     def descend(self, steps: int) -> Iterator[int]:
@@ -137,6 +137,8 @@ class WalkRelaxation:
             bound, visits, work = self._solve(multipliers := self._multipliers)
             record.limit(bound)
             yield work
+            if bound == -NEVER:  # There is not even a walk.
+                break
             self._idle += 1
             if bound < self.bound:
                 self.bound, self._best, self._idle = bound, multipliers, 0
@@ -160,7 +162,7 @@ class WalkRelaxation:
         self.completions.worth[:] = problem.score - multipliers @ self._amounts
         visits = np.zeros(problem.node_count)
         value, work = _best_walks(problem, self.times, self.completions, visits)
-        return self.constant + value, visits, work + 200_000
+        return self.constant + value, visits, work + 400_000
 
 
 def _alike_days(problem: Orienteering) -> Ints:
@@ -243,8 +245,8 @@ def _fill(
                     other + completions.worth[node],
                 )
                 after[cell] = times.head[step] if step >= 0 else END
-                work += 2 * (times.stop[now_taken, node] - times.first[node])
-        work += 15 * count
+                work += 4 * (times.stop[now_taken, node] - times.first[node])
+        work += 25 * count
     return work
 
 

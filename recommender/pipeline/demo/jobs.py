@@ -10,9 +10,10 @@ from recommender.store.server.database import Database
 DATASET = "demo-sample"
 
 # Few and short enough to read on one screen.
-_OVERRIDES: dict[str, dict[str, int | None]] = {
-    "nightly": {"schedule": None},
-    "playlists": {"paths.top_k": 3, "paths.size": 8},
+_OVERRIDES: dict[str, dict[str, str | int | None]] = {
+    "nightly": {"source.dataset": DATASET, "schedule": None},
+    "playlists": {"source.dataset": DATASET, "paths.top_k": 3, "paths.size": 8},
+    "itinerary": {},
 }
 
 
@@ -31,6 +32,5 @@ def _import(database: Database, dataset: str, sample: Sample) -> Merged:
 
 
 def demo_job(shipped: str) -> Job:
-    overrides = {"source.dataset": DATASET, **_OVERRIDES[shipped]}
-    job = load_job(bundled(f"jobs/{shipped}.toml"), overrides=overrides)
+    job = load_job(bundled(f"jobs/{shipped}.toml"), overrides=_OVERRIDES[shipped])
     return Job(f"demo-{shipped}", job.settings)

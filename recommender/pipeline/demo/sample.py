@@ -26,10 +26,16 @@ _SONG_WORDS = (
     "Avenue Bridges Daylight Echoes Embers Garden Highway Letters Motel Parade Postcards Radio"
     " Rain River Signals Streets Tide Train",
 )
-_THEMES = {
-    "Park": "nature", "Gardens": "nature", "Museum": "culture", "Theatre": "culture",
-    "Market": "food", "Gate": "history", "Tower": "history",
-}  # fmt: skip
+# Each kind's theme, the minutes of a visit, and its opening hours.
+_SIGHTS = {
+    "Park": ("nature", 30, "24/7"),
+    "Gardens": ("nature", 45, "08:00-20:00"),
+    "Museum": ("culture", 90, "Tu-Su 10:00-17:00"),
+    "Theatre": ("culture", 60, "13:00-18:00"),
+    "Market": ("food", 30, "Mo-Sa 07:00-13:00"),
+    "Gate": ("history", 15, "24/7"),
+    "Tower": ("history", 45, "10:00-12:30,14:00-18:00"),
+}
 _TOPICS = [
     "algorithms", "complexity", "cryptography", "networks", "systems", "compilers", "databases",
     "retrieval", "language", "learning", "vision", "robotics", "planning", "logic", "verification",
@@ -74,21 +80,26 @@ def music() -> Sample:
 
 
 def city() -> Sample:
-    """Sights within about two kilometres of a harbour, which is far out at sea."""
+    """Sights, cafés and hotels within about two kilometres of a harbour, which is far out at sea."""
     rng = random.Random(2)
-    names = ["Old Harbour", *_names((_BAND_WORDS[0], " ".join(_THEMES)), 39, rng)]
-    sights = [
-        _item(
-            f"c{number + 1:02}",
-            name,
-            lat=round(45 + rng.gauss(0, 0.008), 5),
-            lon=round(-30 + rng.gauss(0, 0.011), 5),
-            theme=_THEMES.get(name.split()[1], "history"),
-            minutes=rng.choice([15, 30, 45, 60]),
+
+    def place(number: int, name: str, theme: str, **attributes: object) -> dict[str, str]:
+        north, east = round(45 + rng.gauss(0, 0.008), 5), round(-30 + rng.gauss(0, 0.011), 5)
+        return _item(f"c{number:02}", name, lat=north, lon=east, theme=theme, **attributes)
+
+    names = ["Old Harbour", *_names((_BAND_WORDS[0], " ".join(_SIGHTS)), 39, rng)]
+    places = []
+    for number, name in enumerate(names, start=1):
+        theme, minutes, hours = _SIGHTS.get(name.split()[1], _SIGHTS["Gate"])
+        rating = round(minutes / 25 + rng.uniform(0.3, 1.4), 1)
+        places.append(
+            place(number, name, theme, minutes=minutes, opening_hours=hours, rating=rating)
         )
-        for number, name in enumerate(names)
-    ]
-    return {"items": pa.Table.from_pylist(sights)}
+    for number, word in enumerate(_SONG_WORDS[1].split()[:6], start=len(places) + 1):
+        places.append(place(number, f"Café {word}", "cafe", opening_hours="08:00-17:00"))
+    for number, word in enumerate(("Aurora", "Meridian", "Zephyr"), start=len(places) + 1):
+        places.append(place(number, f"Hotel {word}", "hotel"))
+    return {"items": pa.Table.from_pylist(places)}
 
 
 def papers() -> Sample:

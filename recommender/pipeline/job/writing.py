@@ -16,7 +16,18 @@ from recommender.tuning.suggestion.choice import Choices
 
 _COMMENT_COLUMN = 34
 _TUNED = re.compile(r" ?\(?tuned; was [^()]*\)?$")
-_SECTIONS = ("source", "cohesion", "paths", "scores", "personal", "variety", "next", "rules")
+_SECTIONS = (
+    "source",
+    "graph",
+    "tour",
+    "cohesion",
+    "paths",
+    "scores",
+    "personal",
+    "variety",
+    "next",
+    "rules",
+)
 # Examples that a new job file shows as comments, for those of these keys that it does not set.
 _HINTS = {
     "source.lookback": ("90d", "leave out older plays"),
@@ -26,6 +37,11 @@ _HINTS = {
     "rules.budget": ({"duration": 3600}, "the most that an attribute may add up to"),
     "rules.where": ({"hidden": False}, "values that items must have"),
     "variety.renew": (0.4, "this share of each list changes with every run"),
+}
+_HINTS_FOR_TOURS = {
+    "tour.end": ("Central Station", "unset, each day returns to its start"),
+    "paths.per": ("user", 'a trip for each; or "item", from each place that start matches'),
+    "rules.include": (["Cathedral"], "sights not to miss"),
 }
 _ABOUT_LISTS = ("paths.top_k", "rules.max_per", "rules.budget", "variety.renew")
 
@@ -40,9 +56,11 @@ def write_job(path: Path, heading: str, choices: Choices) -> None:
         f"# {heading}",
         "",
         _line("# schedule", "0 3 * * *", "cron, for `recommender schedule`"),
+        *(_line(key, *choice) for key, choice in choices.items() if "." not in key),
     ]
     unused = _ABOUT_LISTS if choices.get("paths.per", [None])[0] == "request" else ()
-    hints = {key: hint for key, hint in _HINTS.items() if key not in {*choices, *unused}}
+    examples = _HINTS_FOR_TOURS if "tour.start" in choices else _HINTS
+    hints = {key: hint for key, hint in examples.items() if key not in {*choices, *unused}}
     for section in _SECTIONS:
         own = [
             _line(mark + key.partition(".")[2], *entry)
@@ -87,6 +105,8 @@ def as_toml(value: Any) -> str:
     if isinstance(value, dict):
         pairs = (f"{tomlkit.key(key).as_string()} = {as_toml(each)}" for key, each in value.items())
         return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_toml, value))}]"
     return str(tomlkit.item(as_written(value)).as_string())
 
 

@@ -37,7 +37,7 @@ def source_counts(source: SourceData) -> dict[str, int]:
         counts.update(edges=len(source.edges))
         used += [*source.edges["source"].chunks, *source.edges["target"].chunks]
     if source.travel is not None:
-        counts.update(travel_times=len(source.travel))
+        counts.update(ways=len(source.travel))
     if source.feedback is not None:
         counts.update(feedback=len(source.feedback))
     counts.update(items_described=len(source.catalogue))
@@ -50,11 +50,11 @@ def source_counts(source: SourceData) -> dict[str, int]:
 def sharp_falls(counts: StageCounts, published: Run | None) -> Iterator[str]:
     if published is None:
         return
-    for what in ("plays", "edges", "travel_times"):
+    for what in ("plays", "edges", "ways"):
         now, before = counts.get(what, 0), published.counts_of("read").get(what, 0)
         if now < (1 - SHARP_FALL) * before:
             yield (
-                f"The source's {what.replace('_', ' ')} fell by {1 - now / before:.0%} since run {published.id}:"
+                f"The source's {what} fell by {1 - now / before:.0%} since run {published.id}:"
                 f" from {before:,} to {now:,}."
             )
 
