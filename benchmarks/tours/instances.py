@@ -33,6 +33,7 @@ class Instance:
     name: str
     days: int
     reference: float
+    is_checked: bool  # that some trip has the reference's reward
 
     @cached_property
     def points(self) -> Points:
@@ -68,7 +69,16 @@ class Instance:
 def instances(name: str) -> list[Instance]:
     with (FOLDER / "reference.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["set"] == name]
-    return [Instance(name, row["instance"], int(row["days"]), float(row["reward"])) for row in rows]
+    return [
+        Instance(
+            name,
+            row["instance"],
+            int(row["days"]),
+            float(row["reward"]),
+            row["status"] != "reported",
+        )
+        for row in rows
+    ]
 
 
 def _distances(positions: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -119,6 +119,7 @@ class ScoreSettings(Settings):
     discount: float = Field(default=1, gt=0, le=1)
     arc: ArcSettings | None = None
     ranker: bool = False
+    near_ends: float = Field(default=0, ge=0, le=10**6)
 
     @property
     def scores_every_list(self) -> bool:
@@ -171,6 +172,8 @@ class ListSettings(Settings):
         if self.tour is None:
             if self.paths.makes_lists and not self.paths.has_size:
                 raise ValueError(f"paths: {_ONE_SIZE}")
+            if self.scores.near_ends:
+                raise ValueError("scores.near_ends needs [tour]")
             return self
         plain = ListSettings.model_construct(paths=PathSettings())
         for key, advice in _NOT_FOR_TOURS.items():

@@ -73,7 +73,7 @@ class TourSettings(Settings):
     minutes: float = Field(default=480, gt=0, le=MOST_MINUTES)
     begin: str = "09:00"
     date: str = "today"
-    stay: str | float | dict[str, dict[str, float]] = 0
+    stay: str | float | dict[str, dict[str, float]] = 0.0
     learn_stay: bool = False
     opening_hours: str | None = None
     window: list[str] | None = Field(default=None, min_length=2, max_length=2)

@@ -56,6 +56,7 @@ class Formulation:
         self.days = Day.all_of(self.tour, settings.timezone, now)
         self.visits = Visits.of(inputs, self.tour, plan.book, self.days)
         self._sizes = settings.paths.sizes if settings.paths.has_size else None
+        self._near_ends = settings.scores.near_ends
         self._classes = plan.book.rules(None).classes
         scores, count = item_scores(inputs, settings.scores), len(inputs.catalogue)
         # With nothing to tell places apart, the best trip has the most of them.
@@ -68,6 +69,9 @@ class Formulation:
         ends, visits, scores = [traveller.start, traveller.end], self.visits, self._scores.copy()
         of_ends = float(scores[list({*ends} - {ANYWHERE})].sum())
         scores[traveller.close] += traveller.closeness
+        for end, edges in zip(ends, (self._cohesion, self._cohesion.T), strict=True):
+            if self._near_ends and end != ANYWHERE:
+                scores += self._near_ends * edges[[end]].toarray()[0]
         is_offered = self._offered(traveller)
         required = [place for place in self.book.required if is_offered[place]]
         chosen, is_whole = self._within_reach(traveller, is_offered, scores, required)

@@ -37,28 +37,29 @@ def stays(inputs: Inputs, tour: TourSettings, travel: Travel) -> NDArray[np.floa
 
 
 def usual_stays(sessions: Sessions, travel: Travel) -> NDArray[np.float64]:
-    """The median length of each place's visits, or NaN if it has too few.
+    """The usual length of each place's visits, or NaN if it has too few.
 
-    Where visits leave several records, as photos do, one lasts from its first to its last. Where
-    they leave one, as check-ins do, it lasts until it is time to leave for the next.
+    Where visits leave several records, as photos do, one lasts from its first to its last. That
+    misses its beginning and end, so the upper quartile is taken. Where they leave one, as check-ins
+    do, it lasts until it is time to leave for the next, and the median is taken.
     """
     assert sessions.times is not None
     items, session = sessions.items, sessions.session_of_play
     minutes = (sessions.times - np.datetime64(0, "s")) / np.timedelta64(1, "m")
     firsts = np.flatnonzero(np.diff(session.astype(np.int64) << 32 | items, prepend=-1))
     lasts = np.append(firsts[1:], len(items)) - 1
-    lengths = minutes[lasts] - minutes[firsts]
+    lengths, quantile = minutes[lasts] - minutes[firsts], 0.75
     if np.mean(lengths > 0) < LEAST_SHARE_OF_REPEATS:
         firsts, following = firsts[:-1], firsts[1:]
         gaps = (
             minutes[following] - minutes[firsts] - travel.minutes(items[firsts], items[following])
         )
         lengths = np.where(session[firsts] == session[following], gaps, 0)
+        quantile = 0.5
     is_visit = (lengths > 0) & (lengths <= LONGEST_VISIT)
     places, lengths = items[firsts][is_visit], lengths[is_visit]
     counts = np.bincount(places, minlength=sessions.item_count)
-    medians = np.append(lengths[np.lexsort((lengths, places))], 0)[
-        counts.cumsum() - (counts + 1) // 2
-    ]
-    rounded = np.maximum(ROUNDED_TO * np.round(medians / ROUNDED_TO), LEAST_MINUTES)
+    ranks = counts.cumsum() - counts + (quantile * counts).astype(np.int64)
+    usual = np.append(lengths[np.lexsort((lengths, places))], 0)[ranks]
+    rounded = np.maximum(ROUNDED_TO * np.round(usual / ROUNDED_TO), LEAST_MINUTES)
     return np.where(counts >= LEAST_VISITS, rounded, np.nan)

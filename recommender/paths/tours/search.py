@@ -26,6 +26,7 @@ POLISHING_WORK = 100_000  # for each node
 FIRST_DESCENT = 8
 MOST_NODES_IN_PROGRAMME = 600
 SHORT_ROUTE, LONG_ROUTE = 10, 25  # visits a day
+MINOR_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -99,26 +100,28 @@ class _Lane:
 
 
 def _bounds(record: Record, is_step: FlagGrid) -> Iterator[int]:
-    """Walks suit short routes and windows, and the linear programme suits long routes.
-
-    Where both are of use, they get equal work.
-    """
+    """Walks suit short routes and windows, and the linear programme suits the rest."""
     problem = record.problem
     visits = record.routes.size.mean() - 2 if record.routes else 0
-    by_cuts = visits > SHORT_ROUTE and problem.node_count <= MOST_NODES_IN_PROGRAMME
     has_windows = problem.first_starts.any() or (problem.last_starts < problem.minutes).any()
-    spent = dict[Iterator[int], int]()
-    if by_cuts:
-        spent[BranchAndCut(record, is_step).search()] = 0
-    if not by_cuts or has_windows or problem.days > 1 or visits <= LONG_ROUTE:
-        spent[_by_walks(record, is_step)] = 0
+    shares = {_by_walks(record, is_step): 1.0}
+    if problem.node_count <= MOST_NODES_IN_PROGRAMME:
+        if visits > LONG_ROUTE and problem.days == 1 and not has_windows:
+            shares.clear()
+        is_minor = visits <= SHORT_ROUTE and (has_windows or problem.days > 1)
+        shares[_by_cuts(record, is_step)] = MINOR_SHARE if is_minor else 1.0
+    spent = dict.fromkeys(shares, 0.0)
     while spent and not record.is_proven:
         stage = min(spent, key=spent.__getitem__)
         if (work := next(stage, None)) is None:
             del spent[stage]
         else:
-            spent[stage] += work
+            spent[stage] += work / shares[stage]
             yield work
+
+
+def _by_cuts(record: Record, is_step: FlagGrid) -> Iterator[int]:
+    yield from BranchAndCut(record, is_step).search()
 
 
 def _by_walks(record: Record, is_step: FlagGrid) -> Iterator[int]:

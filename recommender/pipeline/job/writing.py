@@ -42,6 +42,7 @@ _HINTS_FOR_TOURS = {
     "tour.end": ("Central Station", "unset, each day returns to its start"),
     "paths.per": ("user", 'a trip for each; or "item", from each place that start matches'),
     "rules.include": (["Cathedral"], "sights not to miss"),
+    "rules.spacing": ({"kind": 1}, "no two museums in a row"),
 }
 _ABOUT_LISTS = ("paths.top_k", "rules.max_per", "rules.budget", "variety.renew")
 

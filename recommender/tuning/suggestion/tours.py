@@ -20,7 +20,7 @@ from recommender.tuning.suggestion.choice import Choice, Choices
 USUAL_STAY, USUAL_WORTH = 45, 2
 LONGEST_USUAL_STAY = 8 * 60
 WALK_KMH, DRIVE_KMH, LONGEST_WALK_KM = 3.5, 20, 1.5
-LEAST_KINDS, MOST_KINDS, MOST_OF_A_KIND = 3, 30, 3
+MOST_KINDS = 30
 LEAST_SESSIONS = 20
 
 # OpenStreetMap's words for places, with the minutes and the worth of a visit.
@@ -70,7 +70,7 @@ def tour_choices(places: Catalogue, history: History | None, *, has_travel: bool
     choices |= _stay(places, history, attribute, sights) | _worth(
         places, history, attribute, sights
     )
-    return choices | (_by_kind(attribute, kinds, sights) if attribute and sights else {})
+    return choices | (_by_kind(attribute, kinds) if attribute and sights else {})
 
 
 def coordinates_of(places: Catalogue) -> list[str] | None:
@@ -167,11 +167,12 @@ def _worth(
     if history and len(history.sessions) >= LEAST_SESSIONS:
         return {
             "cohesion.measure": Choice(
-                "conditional", "the share of a place's visitors who go on there"
+                "cosine", "a step is worth more if people visit both places"
             ),
-            "cohesion.min_support": Choice(1, ""),
-            "cohesion.min_weight": Choice(0, ""),
-            "scores.popularity": Choice(1, "the worth of the most visited place"),
+            "cohesion.min_support": Choice(1, "for a rare place, one session is the best evidence"),
+            "cohesion.min_weight": Choice(0, "every such pair counts"),
+            "scores.popularity": Choice(0.6, "the worth of the most visited place"),
+            "scores.near_ends": Choice(1, "where those who visit the start or the end also go"),
         }
     if given := _numeric(places, "score", "rating", "worth", "stars"):
         return {"scores.attributes": Choice({given[0]: 1}, "what each place is worth")}
@@ -181,13 +182,11 @@ def _worth(
     return {}
 
 
-def _by_kind(attribute: str, kinds: list[str], sights: list[str]) -> Choices:
+def _by_kind(attribute: str, kinds: list[str]) -> Choices:
     choices = Choices()
     if eateries := sorted(set(kinds) & set(_EATERIES)):
         lunch = {"where": {attribute: eateries}, "between": "12:00-14:00", "minutes": 60}
         choices["tour.breaks"] = Choice([lunch], "lunch")
     if others := sorted(set(kinds) & {*_LODGINGS, *_SERVICES}):
         choices["rules.where"] = Choice({attribute: {"not": others}}, "these are no sights")
-    if len(sights) >= LEAST_KINDS:
-        choices["rules.max_per"] = Choice({attribute: MOST_OF_A_KIND}, "in the whole trip")
     return choices
