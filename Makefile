@@ -5,7 +5,8 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # One more than two cores, since many tests wait for a server.
 PARALLEL := --numprocesses=3 --dist=worksteal
-KERNEL_TESTS := tests/jit/overruns.py tests/paths/auto tests/lists/audiences tests/lists/scoring \
+KERNEL_TESTS := tests/jit/overruns.py tests/paths/auto tests/paths/tours \
+	tests/lists/audiences tests/lists/scoring \
 	tests/lists/ranker/test_products.py \
 	tests/cohesion/test_build.py tests/cohesion/test_slim.py tests/cohesion/test_transition.py
 

@@ -20,6 +20,7 @@ nav:
       - guides/lists.md
       - guides/home-page.md
       - guides/continue.md
+      - guides/itineraries.md
       - guides/sql-recipes.md
       - guides/export-and-report.md
       - guides/operations.md
@@ -39,12 +40,14 @@ nav:
       - explanation/ranker.md
       - explanation/algorithms.md
       - explanation/auto.md
+      - explanation/tours.md
       - explanation/architecture.md
       - explanation/faults.md
   - Benchmarks:
       - benchmarks/quality.md
       - benchmarks/sessions.md
       - benchmarks/home-page.md
+      - benchmarks/tours.md
       - benchmarks/search.md
       - benchmarks/night.md
       - benchmarks/model.md

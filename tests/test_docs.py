@@ -7,6 +7,7 @@ import shlex
 import shutil
 import tomllib
 from datetime import timedelta
+from typing import get_args
 
 import pytest
 from typer.main import get_command
@@ -59,8 +60,9 @@ def default_as_toml(field):
 def test_the_job_reference_has_every_key_and_its_default():
     expected = {"Top level": {}}
     for name, field in JobSettings.model_fields.items():
-        if isinstance(field.annotation, type) and issubclass(field.annotation, Settings):
-            keys = field.annotation.model_fields
+        section, *_ = get_args(field.annotation) or [field.annotation]  # It may be optional.
+        if isinstance(section, type) and issubclass(section, Settings):
+            keys = section.model_fields
             expected[name] = {key: default_as_toml(each) for key, each in keys.items()}
         else:
             expected["Top level"][name] = default_as_toml(field)
@@ -130,6 +132,7 @@ def test_links_lead_somewhere(page):
         "guides/lists",
         "guides/continue",
         "guides/home-page",
+        "guides/itineraries",
         "tutorial",
     ],
 )

@@ -1,7 +1,7 @@
 """PyVRP and OR-Tools on an instance. Each returns the points of each day, from start to end.
 
-Both need whole numbers. Times are rounded up, so that their trips are feasible. They minimise travel
-plus the prizes that they miss, where all the days' time is worth `TRAVEL_SHARE` of the reference.
+Both need whole numbers. Times are rounded up, so that their trips are feasible. They minimise
+travel plus missed prizes, where all the days' time is worth `TRAVEL_SHARE` of the reference.
 """
 
 from typing import Any

@@ -50,13 +50,17 @@ def test_every_job_runs_on_the_demos_data_and_recommend_gives_the_same_rows(prod
     sections = tomllib.loads(job.read_text("utf-8"))
     # Only a search that finishes repeats exactly, and that for longer playlists stops at its gap.
     finishing = {"size": 5, "gap": 0} if job.stem == "playlists" else {}
-    sections["paths"] |= finishing
-    record = run(product, job.stem, *(f"paths.{key}={value}" for key, value in finishing.items()))
+    sections["paths"] = sections.get("paths", {}) | finishing
+    if "tour" in sections:
+        sections["tour"]["date"] = "2027-05-03"  # or midnight could fall between the two
+    changes = [f"paths.{key}={value}" for key, value in finishing.items()]
+    record = run(product, job.stem, *changes, *["tour.date=2027-05-03"] * ("tour" in sections))
     assert record["list_count"] >= record["settings"]["paths"]["top_k"]
 
     frames = frames_of(SAMPLES[sections["source"]["dataset"]]())
     graph = build_graph(**frames, **{name: sections.get(name) for name in ("cohesion", "graph")})
-    of_lists = {name: sections.get(name) for name in ("paths", "rules", "scores", "personal")}
+    names = {"paths", "rules", "scores", "personal", "tour", "timezone"} & sections.keys()
+    of_lists = {name: sections[name] for name in names}
     assert_same_lists(recommend(graph, **of_lists), read_lists(job))
 
 
@@ -82,7 +86,8 @@ def test_a_query_can_name_the_seeds(product):
 def test_a_walk_in_toronto(product):
     product("import", "items", shared_file("flickr/POI-Toro.csv"), "--dataset", "city")
     toronto = ["source.dataset=city", "paths.start=CN_Tower"]
-    run(product, "itinerary", *toronto)
+    walk = "../tests/released/0004/jobs/itinerary"
+    run(product, walk, *toronto)
     walks = product("show", "itinerary", "--json").json
     assert [(walk["steps"][0]["title"], len(walk["steps"])) for walk in walks] == [
         ("CN_Tower", 6)
@@ -91,7 +96,7 @@ def test_a_walk_in_toronto(product):
 
     product("import", "sessions", shared_file("flickr/visits-Toro.csv"), "--dataset", "city")
     by_visits = ["graph=", "rules.budget=", "paths.objective=heaviest", "cohesion.min_weight=0"]
-    assert run(product, "itinerary", *toronto, *by_visits)["list_count"] == 3
+    assert run(product, walk, *toronto, *by_visits)["list_count"] == 3
 
 
 def test_topic_flows_in_cora(product):

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from recommender.jit.kernels import Flags, Floats, Longs
 from recommender.lists.inputs import Inputs
 from recommender.lists.plan import Plan, item_scores
 from recommender.lists.tours.days import Day
 from recommender.lists.tours.travellers import Traveller
-from recommender.lists.tours.visits import Flags, Floats, Longs, Visits
+from recommender.lists.tours.visits import Visits
 from recommender.paths.node_lists import ANYWHERE
 from recommender.paths.rules import Caps
 from recommender.paths.tours.problem import (

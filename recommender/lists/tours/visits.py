@@ -10,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from recommender.catalogue import Catalogue
+from recommender.jit.kernels import Flags, Floats, Longs
 from recommender.lists.inputs import Inputs
 from recommender.lists.rules.conditions import Condition
 from recommender.lists.rules.rulebook import Rulebook
@@ -18,8 +19,6 @@ from recommender.lists.tour_settings import BreakSettings, TourSettings
 from recommender.lists.tours.days import Day, Span, read_hours
 from recommender.lists.tours.stays import stays
 from recommender.paths.tours.problem import SIGHT
-
-Flags, Longs, Floats = NDArray[np.bool_], NDArray[np.int64], NDArray[np.float64]
 
 
 class Spans(NamedTuple):
@@ -104,7 +103,7 @@ def _joined(
 def matching(catalogue: Catalogue, where: Mapping[str, Condition], asked_by: str) -> Flags:
     for name in where:
         catalogue.require(name, asked_by=asked_by)
-    return np.all([passing(catalogue, *each) for each in where.items()], axis=0)
+    return reduce(np.logical_and, (passing(catalogue, *each) for each in where.items()))
 
 
 def _suiting(catalogue: Catalogue, book: Rulebook, pause: BreakSettings) -> Flags:
@@ -113,7 +112,7 @@ def _suiting(catalogue: Catalogue, book: Rulebook, pause: BreakSettings) -> Flag
         return np.zeros(len(catalogue), np.bool_)
     replaced = {f"rules.where.{name}".casefold() for name in pause.where}
     masks = [mask for rule, mask in book.allowed.items() if rule.casefold() not in replaced]
-    return np.all([matching(catalogue, pause.where, "tour.breaks"), *masks], axis=0)
+    return reduce(np.logical_and, masks, matching(catalogue, pause.where, "tour.breaks"))
 
 
 def _window(catalogue: Catalogue, tour: TourSettings) -> tuple[Floats, Floats]:

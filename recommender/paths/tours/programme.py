@@ -39,7 +39,7 @@ _OPTIONS: dict[str, bool | int | str] = {
 
 
 class Prices(NamedTuple):
-    """No trip scores more than `bound`. The rest are reduced costs, 0 for steps that are columns."""
+    """No trip scores more than `bound`. The rest are reduced costs; 0 for steps in a column."""
 
     bound: float
     of_nodes: Floats

@@ -80,7 +80,7 @@ def music() -> Sample:
 
 
 def city() -> Sample:
-    """Sights, cafés and hotels within about two kilometres of a harbour, which is far out at sea."""
+    """Sights, cafés and hotels within two kilometres or so of a harbour far out at sea."""
     rng = random.Random(2)
 
     def place(number: int, name: str, theme: str, **attributes: object) -> dict[str, str]:

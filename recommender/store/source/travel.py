@@ -21,7 +21,7 @@ def read_travel(query: SourceRows, spellings: Spellings, notes: list[str]) -> pa
         rows = rows.set_column(place, name, spellings.of(rows[name], query, name))
     minutes = np.array(rows["minutes"].fill_null(np.nan))
     if query.types["minutes"].startswith(("interval", "timedelta")):  # which come as seconds
-        minutes /= 60
+        minutes = minutes / 60
     for row in np.flatnonzero(minutes < 0)[:1].tolist():
         source, target = (rows[name][row].as_py() for name in _COLUMNS[:2])
         raise InputError(

@@ -144,3 +144,26 @@ def test_the_others_go_on_if_a_worker_dies_while_it_gets_the_data(cluster, tmp_p
     with dask_workers(cluster.address) as workers:
         assert list(workers(Parcel(tmp_path / "log", victim.pid), range(3))) == [0, 2, 4]
     assert victim.wait(10) < 0
+
+
+def test_trips_are_the_same_too_even_where_the_effort_cuts_them_short(product, cluster):
+    cluster.add_workers(2)
+    import_sample(product.database)
+    job, query = (
+        ROOT / "jobs/itinerary.toml",
+        "select items, arrivals, bound, is_exact from recommender.recommended_paths order by 1",
+    )
+    shared = "tour.date=2027-05-04", "tour.days=2", "paths.effort=0.03"
+    for changes in (
+        ["paths.per=item", 'tour.start={theme="hotel"}'],
+        ["paths.per=group", "paths.group=theme", "tour.start=", "tour.breaks=", "rules="],
+    ):
+        found = []
+        for where in ([], ["--cluster", cluster.address]):
+            product(
+                "run", job, "--force", *where, *(f"--set={each}" for each in (*shared, *changes))
+            )
+            found.append(product.sql(query))
+        assert found[0] == found[1]
+        assert len(found[0]) >= 3
+        assert not all(is_exact for *_, is_exact in found[0])

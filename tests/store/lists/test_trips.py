@@ -55,8 +55,6 @@ def test_only_the_start_and_end_are_exempt_from_bans(product):
     no_start = trip([[stop("park", stay=30), stop("church", 9, 30)]], rank=2)
     passing = trip([[stop("hotel"), stop("cafe", 5), stop("hotel", 5)]], rank=3)
     publish(product, trip(), no_start, passing)
-    # The job's present settings say where the feedback is.
-    product.sql("update recommender.runs set settings = settings - 'tour' - 'graph'")
     for item, count in {"hotel": 0, "museum": 1, "park": 2, "cafe": 2}.items():
         product.load("feedback", f"item,kind\n{item},ban\n", "--replace")
         done = product("rollback", "trip", "--to", 1, "--dry-run", "--json")
