@@ -67,8 +67,9 @@ class TravelTable:
     def of(cls, rows: pa.Table, keys: pa.Array) -> Self:
         """From `source`, `target` and `minutes`. Of repeated rows, the quickest counts."""
         least = rows.group_by(["source", "target"]).aggregate([("minutes", "min")])
-        ends = tuple(np.array(pc.index_in(least[end], keys)) for end in ("source", "target"))
-        steps = sparse.csr_array((np.array(least["minutes_min"]), ends), (len(keys),) * 2)
+        tails, heads = (np.array(pc.index_in(least[end], keys)) for end in ("source", "target"))
+        minutes = np.array(least["minutes_min"], np.float64)
+        steps = sparse.csr_array((minutes, (tails, heads)), (len(keys), len(keys)))
         steps.sort_indices()
         return cls(steps)
 
@@ -87,4 +88,4 @@ class TravelTable:
         return np.where(sources == targets, 0, minutes)
 
     def quickest_from(self, source: int) -> Minutes:
-        return np.asarray(csgraph.dijkstra(self.steps, indices=source))
+        return np.ravel(csgraph.dijkstra(self.steps, indices=[source]))

@@ -50,7 +50,7 @@ class Reach(NamedTuple):
 def presolved(problem: Orienteering) -> tuple[Orienteering, Longs]:
     """The same trips, among fewer nodes. Node i is the original's `nodes[i]`."""
     reach, totals = Reach.of(problem), problem.totals
-    is_kept = reach.fits.any(axis=0)
+    is_kept = np.asarray(reach.fits.any(axis=0))
     owners = np.arange(problem.node_count).repeat(np.diff(totals.first))
     is_kept[owners[totals.amount > totals.most[totals.row]]] = False
     is_kept[:FIRST_VISIT] = True
@@ -93,4 +93,5 @@ def _among(problem: Orienteering, nodes: Longs) -> Orienteering:
 def quickest(durations: FloatGrid, source: int | None) -> Floats:
     """The least minutes from the source to each node, or from each to each."""
     graph = csgraph.csgraph_from_dense(durations, null_value=NEVER)
-    return np.asarray(csgraph.dijkstra(graph, indices=source))
+    sources = np.arange(len(durations)) if source is None else np.array(source)
+    return np.asarray(csgraph.dijkstra(graph, indices=sources))

@@ -115,7 +115,8 @@ class TripProgramme:
         count, counter = self.problem.node_count, new_counter()
         visits, uses = np.split(np.where(values > INTEGRALITY, values, 0), [count])
         visits[:FIRST_VISIT] = 0
-        ends = np.bincount(self.heads, uses * (self.tails == START), count)
+        ends = np.zeros(count)
+        ends += np.bincount(self.heads, uses * (self.tails == START), count)
         ends += np.bincount(self.tails, uses * (self.heads == END), count)
         support = Support(visits, ends, self.tails, self.heads, uses)
         sets = minimum_cuts(support, np.zeros((0, count)), counter)

@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 from recommender.jit.kernels import FlagGrid, load_kernels
@@ -83,7 +84,7 @@ def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: fl
         if found.is_within(allowance.gap) or work >= allowance.work or time.monotonic() > deadline:
             break
         work += int(min(max(work / 2, FIRST_ROUND), LONGEST_ROUND, allowance.work - work + 1))
-        list(allowance.lanes(lambda lane, work=work: lane.advance(work), [finding, proving]))
+        list(allowance.lanes(partial(_Lane.advance, until=work), [finding, proving]))
     if found.routes:  # A proof stops at the first best trip, which may walk further than it must.
         list(annealing.run(found.routes, 2 * COLD, POLISHING_WORK * found.problem.node_count))
 

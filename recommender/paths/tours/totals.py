@@ -19,7 +19,7 @@ class Sum(NamedTuple):
 
     @classmethod
     def of(cls, amounts: Any, least: float = -NEVER, most: float = NEVER) -> Self:
-        rows = amounts if sparse.issparse(amounts) else np.atleast_2d(amounts)
+        rows: Any = amounts if sparse.issparse(amounts) else np.atleast_2d(amounts)
         return cls(sparse.csr_array(rows, dtype=np.float64), least, most)
 
 

@@ -144,7 +144,7 @@ class WalkRelaxation:
                 self.bound, self._best, self._idle = bound, multipliers, 0
             elif self._idle >= PATIENCE:
                 self._pace, self._idle = self._pace * 0.6, 0
-            used = self._amounts @ visits
+            used = np.asarray(self._amounts @ visits)
             limits = np.where(multipliers > 0, self._most, self._least)
             limits = np.where(multipliers == 0, used.clip(self._least, self._most), limits)
             direction = DEFLECTION * self._direction + (1 - DEFLECTION) * (used - limits)
