@@ -41,7 +41,7 @@ def frames(city: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 def measure() -> str:
     jobs, published = _from_init(), pd.read_csv(FOLDER / "published.csv")
     by_method = published.pivot_table(["f1", "pairs_f1"], "method", "city")
-    best = published.groupby("method")["f1"].mean().idxmax()
+    best = str(published.groupby("method")["f1"].mean().idxmax())
     ours = np.array([scores(city, jobs[city]).mean(axis=0) for city in CITIES]).T
     rows = {
         "`init --for tours`": ours,

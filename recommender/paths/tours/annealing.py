@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recommender.jit.kernels import FloatGrid, Floats, inner, kernel
+from recommender.jit.kernels import FloatGrid, Floats, IntGrid, inner, kernel
 from recommender.paths.tours.presolve import quickest
 from recommender.paths.tours.problem import (
     END,
     FIRST_VISIT,
     NEVER,
+    SIGHT,
     START,
     Orienteering,
     Routes,
@@ -122,12 +123,21 @@ def _with_detours(record: Record) -> tuple[Orienteering, Terrain]:
     apart = np.minimum(onward - problem.stay[:, None], (onward - problem.stay[:, None]).T)
     np.fill_diagonal(apart, -1)
     near = np.argsort(apart[:, FIRST_VISIT:], kind="stable") + FIRST_VISIT
-    of_break = [
-        np.resize(np.flatnonzero(problem.kind == kind), problem.node_count)
-        for kind in range(problem.breaks)
-    ]
-    grids = near.astype(np.int32), np.array(of_break, np.int32).reshape(-1, problem.node_count)
+    grids = near.astype(np.int32), _urns(record.problem)
     return problem, Terrain(onward, onward.T.copy(), *grids, bool(problem.cohesion.any()), penalty)
+
+
+def _urns(problem: Orienteering) -> IntGrid:
+    """For the sights and then each break, visits to draw from. The more one gains, the more often."""
+    gains, count = problem.gain.max(axis=0).clip(0), 4 * problem.node_count
+    urns = np.full((1 + problem.breaks, count), FIRST_VISIT, np.int32)
+    for kind in np.unique(problem.kind[FIRST_VISIT:]):
+        nodes = np.flatnonzero(problem.kind[FIRST_VISIT:] == kind) + FIRST_VISIT
+        shares = np.cumsum(gains[nodes] + (gains[nodes].mean() / 4 or 1))
+        urns[kind - SIGHT] = nodes[
+            shares.searchsorted((np.arange(count) + 0.5) / count * shares[-1])
+        ]
+    return urns
 
 
 def _only_shortest(durations: FloatGrid) -> FloatGrid:

@@ -77,11 +77,15 @@ class Twins(NamedTuple):
 
 
 class Outlook(NamedTuple):
-    """`beyond[d]` bounds the days after d, and has the relaxation's constant."""
+    """`beyond[d]` bounds the days after d, and has the relaxation's constant.
+
+    On the last day, twins may have had a break at different nodes that are `alike`.
+    """
 
     times: Timetable
     completions: Completions
     beyond: Floats
+    alike: Longs
 
 
 def depth_first(record: Record, walks: WalkRelaxation) -> Iterator[int]:
@@ -89,7 +93,7 @@ def depth_first(record: Record, walks: WalkRelaxation) -> Iterator[int]:
     problem, completions = record.problem, walks.completions
     by_day = completions.best[completions.table, START]
     beyond = walks.constant + np.append(np.cumsum(by_day[::-1])[-2::-1], 0)
-    outlook, trail = Outlook(walks.times, completions, beyond), Trail.of(problem)
+    outlook, trail = Outlook(walks.times, completions, beyond, _alike(problem)), Trail.of(problem)
     twins = Twins(np.zeros(TWINS, np.int64), np.empty(TWINS), np.empty(TWINS))
     while trail.counters[DEPTH] >= 0:
         if _search(problem, outlook, trail, twins, record.cutoff):
@@ -98,6 +102,17 @@ def depth_first(record: Record, walks: WalkRelaxation) -> Iterator[int]:
             record.offer(Routes.of(problem, [own[1:].tolist() for own in days]))
         yield int(trail.counters[SPENT]) + 30_000
     record.limit(-NEVER)
+
+
+def _alike(problem: Orienteering) -> Longs:
+    """A number that a break's visits share if they add the same to every sum. Sights keep theirs."""
+    (first, row, amount, _, _), numbers = problem.totals, np.arange(problem.node_count)
+    known = dict[tuple[int, bytes, bytes], int]()
+    for node in np.flatnonzero(problem.kind != SIGHT).tolist():
+        own = slice(first[node], first[node + 1])
+        key = int(problem.kind[node]), row[own].tobytes(), amount[own].tobytes()
+        numbers[node] = known.setdefault(key, problem.node_count + node)
+    return numbers
 
 
 @kernel
@@ -181,7 +196,8 @@ def _extend(problem: Orienteering, outlook: Outlook, trail: Trail, depth: int, s
     cohesion, trail.left[new] = outlook.times.cohesion[step], -1
     trail.score[new] = trail.score[depth] + cohesion + problem.score[node]
     trail.priced[new] = trail.priced[depth] + cohesion + outlook.completions.worth[node]
-    trail.digest[new] = trail.digest[depth] ^ splitmix(node + (day << 32) * (node == END))
+    mark = outlook.alike[node] if day == problem.days - 1 else node
+    trail.digest[new] = trail.digest[depth] ^ splitmix(mark + (day << 32) * (node == END))
     for row in range(len(problem.totals.least)):
         trail.used[new, row] = trail.used[depth, row]
     count_in(problem.totals, trail.used[new], node, 1.0)

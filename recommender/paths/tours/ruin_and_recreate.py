@@ -42,13 +42,13 @@ class Terrain(NamedTuple):
     """The problem as the moves read it. `into` is the transpose of the durations, `onward`.
 
     A step's duration is the stay before it and its travel. `near` has the visits by distance from
-    each node, and `of_break` the visits of each break, repeated to fill the row.
+    each node, and `urns` those to draw at random, of each kind.
     """
 
     onward: FloatGrid
     into: FloatGrid
     near: IntGrid
-    of_break: IntGrid
+    urns: IntGrid
     has_cohesion: bool
     penalty: float
 
@@ -174,17 +174,16 @@ def ruin(problem: Orienteering, terrain: Terrain, draft: Draft, waiting: Waiting
             if draft.day_of[node] >= 0 and left > 0:
                 left -= _drop_string(draft, waiting, node, min(left, LONGEST_STRING))
             elif draft.day_of[node] == UNVISITED and enlisted < NEAR_CANDIDATES:
-                _enlist(draft, waiting, node)
-                enlisted += problem.kind[node] == SIGHT
+                if problem.kind[node] == SIGHT or chance(waiting) < 0.25:
+                    _enlist(draft, waiting, node)
+                    enlisted += 1
             elif left <= 0 and enlisted >= NEAR_CANDIDATES:
                 break
             waiting.counters[WORK] += 3
     for day in range(problem.days):
         settle(problem, terrain, draft, waiting, day)
-    for draw in range(RANDOM_CANDIDATES * (1 + problem.breaks)):
-        node, kind = FIRST_VISIT + _below(waiting, visits), draw // RANDOM_CANDIDATES - 1
-        if kind != SIGHT:
-            node = terrain.of_break[kind, _below(waiting, terrain.of_break.shape[1])]
+    for draw in range(RANDOM_CANDIDATES * len(terrain.urns)):
+        node = terrain.urns[draw // RANDOM_CANDIDATES, _below(waiting, terrain.urns.shape[1])]
         if draft.day_of[node] == UNVISITED:
             _enlist(draft, waiting, node)
 

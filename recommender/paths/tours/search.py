@@ -105,13 +105,15 @@ def _bounds(record: Record, is_step: FlagGrid) -> Iterator[int]:
     problem = record.problem
     visits = record.routes.size.mean() - 2 if record.routes else 0
     has_windows = problem.first_starts.any() or (problem.last_starts < problem.minutes).any()
-    shares = {_by_walks(record, is_step): 1.0}
-    if problem.node_count <= MOST_NODES_IN_PROGRAMME:
-        if visits > LONG_ROUTE and problem.days == 1 and not has_windows:
-            shares.clear()
-        is_minor = visits <= SHORT_ROUTE and (has_windows or problem.days > 1)
-        shares[_by_cuts(record, is_step)] = MINOR_SHARE if is_minor else 1.0
-    spent = dict.fromkeys(shares, 0.0)
+    by_walks, by_cuts = 1.0, 1.0  # their shares of the work
+    if problem.node_count > MOST_NODES_IN_PROGRAMME:
+        by_cuts = 0
+    elif has_windows or problem.days > 1:
+        by_cuts = MINOR_SHARE if visits <= SHORT_ROUTE else 1
+    elif visits > SHORT_ROUTE:
+        by_walks = MINOR_SHARE if visits <= LONG_ROUTE else 0
+    shares = {_by_walks(record, is_step): by_walks, _by_cuts(record, is_step): by_cuts}
+    spent = {stage: 0.0 for stage, share in shares.items() if share}
     while spent and not record.is_proven:
         stage = min(spent, key=spent.__getitem__)
         if (work := next(stage, None)) is None:
