@@ -128,7 +128,7 @@ def _with_detours(record: Record) -> tuple[Orienteering, Terrain]:
 
 
 def _urns(problem: Orienteering) -> IntGrid:
-    """For the sights and then each break, visits to draw from. The more one gains, the more often."""
+    """Visits to draw from, for the sights and each break. The more one gains, the more often."""
     gains, count = problem.gain.max(axis=0).clip(0), 4 * problem.node_count
     urns = np.full((1 + problem.breaks, count), FIRST_VISIT, np.int32)
     for kind in np.unique(problem.kind[FIRST_VISIT:]):

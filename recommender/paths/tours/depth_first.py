@@ -105,7 +105,7 @@ def depth_first(record: Record, walks: WalkRelaxation) -> Iterator[int]:
 
 
 def _alike(problem: Orienteering) -> Longs:
-    """A number that a break's visits share if they add the same to every sum. Sights keep theirs."""
+    """A number that a break's visits share if they add the same to every sum."""
     (first, row, amount, _, _), numbers = problem.totals, np.arange(problem.node_count)
     known = dict[tuple[int, bytes, bytes], int]()
     for node in np.flatnonzero(problem.kind != SIGHT).tolist():
