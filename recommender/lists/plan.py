@@ -79,7 +79,8 @@ class Plan:
             allowed = ~np.isin(np.arange(len(catalogue)), banned)
             book.allowed = book.allowed | {"a ban or dislike": allowed}
             book.required = tuple(node for node in book.required if allowed[node])
-            _require_allowed_ends(self.bare, book, catalogue)
+            if not self.settings.tour:
+                _require_allowed_ends(self.bare, book, catalogue)
         if is_one_person and not len(listeners) and len(feedback.user_keys) > 1:
             book.notes.append(
                 "The feedback names several users and the plays none, so lists ignore it."
@@ -90,7 +91,8 @@ class Plan:
 def compile_plan(settings: ListSettings, catalogue: Catalogue) -> Plan:
     bare = _bare_problem(settings.paths, catalogue)
     book = compile_rules(settings.rules, catalogue, settings.sizes)
-    _require_allowed_ends(bare, book, catalogue)
+    if not settings.tour:  # whose ends and breaks are exempt from some rules
+        _require_allowed_ends(bare, book, catalogue)
     arc = settings.scores.arc
     return Plan(settings, book, bare, _compile_arc(arc, catalogue, book.notes) if arc else None)
 

@@ -63,7 +63,7 @@ class BreakSettings(Settings):
             )
         first, last = map(minute_of_day, times)
         end = begin + (last - begin - 1) % DAY + 1
-        return end - (last - first) % DAY, end
+        return end - ((last - first) % DAY or last - first), end
 
 
 class TourSettings(Settings):

@@ -58,7 +58,7 @@ class Formulation:
         self.visits = Visits.of(inputs, self.tour, plan.book, self.days)
         self._sizes = settings.paths.sizes if settings.paths.has_size else None
         self._near_ends = settings.scores.near_ends
-        self._classes = plan.book.rules(None).classes
+        self.classes = plan.book.rules(None).classes
         scores, count = item_scores(inputs, settings.scores), len(inputs.catalogue)
         # With nothing to tell places apart, the best trip has the most of them.
         self._scores = np.full(count, float(not graph.edge_count)) if scores is None else scores
@@ -119,11 +119,16 @@ class Formulation:
         """The visits that may fit a day, and whether they are all of those."""
         visits, start = self.visits, traveller.start
         way = 0 * scores if start == ANYWHERE else self.travel.quickest_from(start)
-        if self._classes is not None:
-            is_offered = is_offered & (self._classes == self._classes[start])
+        if self.classes is not None:
+            is_offered = is_offered & (self.classes == self.classes[start])
         minutes, is_required = way[visits.place] + visits.stay, np.isin(visits.place, required)
         may_fit = minutes <= self.tour.minutes * (1 + TOLERANCE)
         chosen = np.flatnonzero(is_offered[visits.place] & (may_fit | is_required))
+        if len(chosen) > MOST_VISITS:  # Otherwise the closed stay, to be named as the obstacle.
+            starts = visits.starts
+            in_time = np.maximum(starts.first, way[visits.place[starts.owner]] * (1 - TOLERANCE))
+            is_open = np.isin(chosen, starts.owner[in_time <= starts.last])
+            chosen = chosen[is_open | is_required[chosen]]
         if len(chosen) <= MOST_VISITS:
             return chosen, True
         # The best of each kind take turns: by score for their minutes, and then the nearest.

@@ -55,10 +55,10 @@ def open_spans(
     rows, unreadable = list[tuple[int, int, float, float]](), []
     for place, text in zip(places.tolist(), texts, strict=True):
         own = read(text, _position(inputs, place)) if text else always
-        unreadable += [place] * (own is None)
+        unreadable += [f"{catalogue.key(place)!r:.60}: {text!r:.80}"] if own is None else []
         rows += [(place, *row) for row in (always if own is None else own)]
     if attribute and ("" in texts or unreadable):
-        example = f" (such as {catalogue.key(unreadable[0])!r:.60})" if unreadable else ""
+        example = f" (such as {unreadable[0]})" if unreadable else ""
         notes.append(
             f"Of {len(places):,} places, {texts.count(''):,} have no {attribute} and"
             f" {len(unreadable):,} have unreadable ones{example}. They count as always open."

@@ -1,28 +1,46 @@
 """Why a traveller can have no trip, in words that name no user."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from recommender.catalogue import Catalogue
-from recommender.lists.tours.formulation import Formulated, Formulation
+from recommender.lists.tours.formulation import MOST_VISITS, Formulated, Formulation
 from recommender.paths.node_lists import ANYWHERE
 from recommender.paths.tours.presolve import Reach, quickest
 from recommender.paths.tours.problem import END, NEVER, START
 
 
-def obstacles(job: Formulation, trip: Formulated, names: Catalogue) -> Iterator[str]:
-    """Those that are plain without a search. Only the first is sure to be a cause of its own."""
+def obstacle(job: Formulation, trip: Formulated, names: Catalogue) -> str | None:
+    """The first that is plain without a search."""
+    found = next(chain(_of_ends_and_stops(job, trip, names), _of_days(job, trip)), None)
+    return (
+        found if trip.is_whole or not found else f"{found}, among the {MOST_VISITS:,} best visits"
+    )
+
+
+def _of_ends_and_stops(job: Formulation, trip: Formulated, names: Catalogue) -> Iterator[str]:
     problem, minutes = trip.problem, f"{job.tour.minutes:g} minutes"
     for key, place in zip(("start", "end"), trip.places[:2].tolist(), strict=True):
         if place != ANYWHERE and not job.travel.is_known[place]:
             yield f"the {key} has no {job.travel.lacking}"
+    if job.classes is not None and job.classes[trip.places[START]] < 0:
+        yield "the start lacks an attribute of rules.same"
     fits = Reach.of(problem).fits
     if not fits[:, END].all():
         yield f"the end cannot be reached from the start in {minutes}"
     for place in trip.required:
         if not fits[:, trip.places == place].any():
             yield f"{_name(names, place)}, which rules.include names, {_trouble(job, trip, place)}"
+
+
+def _of_days(job: Formulation, trip: Formulated) -> Iterator[str]:
+    problem, minutes, fits = (
+        trip.problem,
+        f"{job.tour.minutes:g} minutes",
+        Reach.of(trip.problem).fits,
+    )
     for kind, pause in enumerate(job.tour.breaks_in_order):
         if not (job.visits.kind == kind).any():
             yield f"no place that the rules allow suits the break between {pause.between}"
@@ -30,6 +48,11 @@ def obstacles(job: Formulation, trip: Formulated, names: Catalogue) -> Iterator[
             yield (
                 f"no place for the break between {pause.between} is open and within reach"
                 f" on {job.days[day]}"
+            )
+        if (count := np.count_nonzero(fits[:, problem.kind == kind].any(axis=0))) < problem.days:
+            yield (
+                f"each day needs a place of its own for the break between {pause.between},"
+                f" and only {count} of them can be visited"
             )
     if not fits[:, trip.is_sightseeing].any():
         if not trip.is_sightseeing.any() and not job.visits.is_sightseeing.any():
@@ -45,7 +68,7 @@ def _trouble(job: Formulation, trip: Formulated, place: int) -> str:
     problem, nodes = trip.problem, np.flatnonzero(trip.places == place)
     if not len(nodes):
         lacks = [f"has {lack}" for lack, places in job.visits.unfit.items() if places[place]]
-        return next(iter(lacks), "is left out by rules.same")
+        return next(iter(lacks), f"is left out by {job.book.rule_against(place) or 'rules.same'}")
     durations = problem.travel + problem.stay[:, None]
     least = (quickest(durations, START) + quickest(durations.T, END))[nodes].min()
     if least == NEVER:

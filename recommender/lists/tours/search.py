@@ -16,8 +16,8 @@ from recommender.lists.recommendations import LIST_SCHEMA, Recommendations, with
 from recommender.lists.scoring.scorer import Scorer
 from recommender.lists.settings import ListSettings
 from recommender.lists.tours.formulation import MOST_VISITS, Formulation
-from recommender.lists.tours.obstacles import obstacles
-from recommender.lists.tours.timetable import trip_row
+from recommender.lists.tours.obstacles import obstacle
+from recommender.lists.tours.rows import trip_row
 from recommender.lists.tours.travellers import Traveller, Travellers
 from recommender.parallel import Progress, Workers, threads
 from recommender.paths.tours.ranking import best_trips
@@ -25,6 +25,7 @@ from recommender.paths.tours.search import Allowance
 
 WORK_PER_DAY = 500_000_000  # at an effort of 1
 LEAST_BATCHES, LARGEST_BATCH = 50, 50
+_TOO_FEW = "no more differ enough, or paths.time_limit ran out"
 
 
 class TourSearches:
@@ -59,12 +60,10 @@ class TourSearches:
             counts = {noun: len(audience), f"{noun}_without_a_list": len(tally.all_unserved)}
         else:
             notes, counts = [f"There is no trip: {why}." for why in tally.unserved], {}
-            notes += [
-                f"Found only {len(lists)} of {wanted} trips that differ enough."
-            ] * tally.short
+            notes += [f"Found only {len(lists)} of {wanted} trips: {_TOO_FEW}."] * tally.short
         if cut := lists["proof_scope"].to_pylist().count("candidates"):
             notes.append(
-                f"{cut:,} of the trips had over {MOST_VISITS:,} places within reach, and were"
+                f"{cut:,} of the trips had over {MOST_VISITS:,} possible visits, and were"
                 " planned among the best for their minutes. Narrow them with rules.where."
             )
         return Recommendations(lists, None if audience.noun else wanted, counts, notes)
@@ -95,8 +94,8 @@ class _Task:
         if traveller.refusal:
             return traveller.refusal
         paths, trip = self.settings.paths, self.job.for_traveller(traveller)
-        if obstacle := next(obstacles(self.job, trip, self.names), None):
-            return obstacle
+        if why := obstacle(self.job, trip, self.names):
+            return why
         if paths.per:
             work = paths.effort * WORK_PER_DAY * trip.problem.days
             allowance, limit = Allowance(work=work, gap=paths.gap), "paths.effort"

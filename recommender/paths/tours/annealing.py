@@ -89,7 +89,7 @@ class Annealing:
             Routes.of(problem), np.array([-math.inf, 0]), np.zeros_like(problem.totals.least)
         )
         steps = (record.routes.size - 1).sum() if record.routes else 0
-        gain = abs(record.score) / steps if steps and record.score else np.abs(problem.gain).mean()
+        gain = abs(record.score) / steps if steps and record.score else problem.gain.clip(0).mean()
         gain = float(gain) or 1.0
         rate = gain * max(steps, 1) / (problem.days * problem.minutes or 1)
         cooling = Cooling(heat * gain, COLD * gain, work, rate, TIME_PRICE * rate)
@@ -191,7 +191,7 @@ def _judge(
             faults += 1 - draft.has_break[day, kind]
     for row in range(len(draft.used)):
         faults += shortfall(problem.totals.least[row], draft.used[row])
-    best, tie = finest.figures, 1e-14 * terrain.penalty
+    best, tie = finest.figures, 1e-13 * abs(score)
     is_finer = score > best[SCORE] + tie or (score >= best[SCORE] - tie and minutes < best[MINUTES])
     if is_finer and not faults and score_of(problem, draft.routes, finest.used) > -np.inf:
         best[SCORE], best[MINUTES] = score, minutes

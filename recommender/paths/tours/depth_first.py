@@ -24,7 +24,12 @@ from recommender.paths.tours.problem import (
     is_spaced,
 )
 from recommender.paths.tours.record import Record
-from recommender.paths.tours.walk_relaxation import Completions, Timetable, WalkRelaxation, cell_of
+from recommender.paths.tours.walk_relaxation import (
+    Completions,
+    TickedSteps,
+    WalkRelaxation,
+    cell_of,
+)
 
 SLICE_WORK = 5_000_000
 TWINS = 1 << 18
@@ -35,7 +40,7 @@ class Trail(NamedTuple):
     """The trip so far, with an entry for each depth. START stands for a night, in place of END.
 
     `priced` is the score less the multipliers. The first `left` of an entry's `options` are still
-    to be tried. Each is a step of the timetable, and has its bound.
+    to be tried. Each is one of the ticked steps, and has its bound.
     """
 
     node: Ints
@@ -82,7 +87,7 @@ class Outlook(NamedTuple):
     On the last day, twins may have had a break at different nodes that are `alike`.
     """
 
-    times: Timetable
+    times: TickedSteps
     completions: Completions
     beyond: Floats
     alike: Longs

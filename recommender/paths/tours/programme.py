@@ -27,6 +27,7 @@ Status = highspy.HighsModelStatus
 INTEGRALITY, LEAST_VIOLATION = 1e-6, 1e-2
 FIRST_STEPS_PER_NODE, MOST_IDLE_SOLVES = 4, 10
 PIVOTS_PER_SLICE = 1_000
+LARGEST_LOSS = 1e6  # that HiGHS is told of, in units
 _OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
     "threads": 1,
@@ -58,7 +59,7 @@ class TripProgramme:
             self.is_step[visits, visits] = np.triu((is_step | is_step.T)[visits, visits])
         minutes = float(problem.last_starts[:, END].sum()) or 1.0
         self._travel = np.where(self.is_step, problem.travel, 0) / minutes
-        self._unit = float(np.abs(problem.gain[self.is_step]).max(initial=0)) or 1.0
+        self._unit = _unit(problem.gain[self.is_step])
         self._entry_row = np.arange(count) + (0 if self.is_symmetric else count)
         self._time_row = int(self._entry_row[-1]) + 1
         self._on_nodes, self._least, self._most = self._fixed_rows(minutes)
@@ -74,7 +75,7 @@ class TripProgramme:
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        costs, nothing = problem.score / self._unit, np.zeros((count, 0))
+        costs, nothing = (problem.score / self._unit).clip(-LARGEST_LOSS), np.zeros((count, 0))
         self._highs.addCols(count, costs, self.lower, self.upper, *_packed(nothing))
         self._highs.addRows(len(self._least), self._least, self._most, *_packed(self._on_nodes))
         near = np.where(self.is_step | self.is_step.T, self._travel + self._travel.T, NEVER)
@@ -203,6 +204,11 @@ class TripProgramme:
         bound += of_steps.clip(0).sum() + (problem.days - 1) * max(of_steps[START, END], 0)
         self.work += 400_000 + count * (8 * count + int(self._sets[cuts].sum()))
         return Prices(float(bound), of_nodes, of_steps / (self._unit if gains_count else 1))
+
+
+def _unit(gains: Floats) -> float:
+    """HiGHS's tolerances are absolute. A place that must not be visited must not set the scale."""
+    return float(gains.max(initial=0) or np.abs(gains).max(initial=0) or 1)
 
 
 def _packed(entries: Any) -> tuple[int, Any, Any, Any]:

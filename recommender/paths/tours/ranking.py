@@ -1,5 +1,6 @@
 """The best few trips. Each is the best one that differs enough from all those before it."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -19,20 +20,23 @@ def best_trips(
     max_overlap: float | None,
     allowance: Allowance,
 ) -> list[Outcome]:
-    """Best first. The last has no trip if there are too few. `places` has each node's place.
+    """Best first. If the last has no trip, its bound tells whether there is none.
 
-    A trip lacks a place of each better one, and they share at most `max_overlap` of the places of
-    either. The ranks share the allowance's seconds, and each has its work.
+    `places` has each node's place. A trip lacks a place of each better one, and they share at most
+    `max_overlap` of the places of either. The ranks share the seconds, and each has all the work.
     """
     load_kernels()
     deadline, ranks = time.monotonic() + allowance.seconds, list[Outcome]()
     while len(ranks) < count and all(each.visits for each in ranks):
         sums = [each for better in ranks for each in _unlike(better, places, max_overlap)]
-        seconds = (deadline - time.monotonic()) / (count - len(ranks))
-        found = best_trip(
-            with_sums(problem, sums) if sums else problem, replace(allowance, seconds=seconds)
+        if (left := deadline - time.monotonic()) < 0 and ranks:
+            break
+        share = left / (count - len(ranks))
+        own = replace(
+            allowance, seconds=share, spare_seconds=left - share if left < math.inf else 0
         )
-        beaten = next((rank for rank, own in enumerate(ranks) if found.score > own.score), None)
+        found = best_trip(with_sums(problem, sums) if sums else problem, own)
+        beaten = next((rank for rank, each in enumerate(ranks) if found.score > each.score), None)
         if beaten is None:
             ranks.append(found)
         else:  # It is feasible at that rank too. The later ones must now differ from it instead.

@@ -10,7 +10,7 @@ from recommender.jit.kernels import FlagGrid, Floats
 from recommender.paths.result import proven_ratio
 from recommender.paths.tours.problem import END, Orienteering, Routes, score_of
 
-# A trip counts as optimal if none beats it by this share of the largest gain of a step.
+# A trip counts as optimal if none beats it by this share of its score.
 PRECISION = 1e-8
 
 
@@ -18,13 +18,14 @@ PRECISION = 1e-8
 class Record:
     """`score` is minus infinity while there is no trip, and `bound` is once there can be none.
 
-    No trip scores less than `floor`. If all scores are multiples of `step`, so is the best bound.
+    No trip scores less than `floor`. If all scores are multiples of `divisor`, so is the bound.
+    `finest` is the least gain or loss of any step that has one.
     """
 
     problem: Orienteering
     floor: float
-    step: float
-    slack: float
+    divisor: float
+    finest: float
     bound: float
     routes: Routes | None = None
     score: float = -math.inf
@@ -37,15 +38,20 @@ class Record:
         least, most = (
             float((each * times).sum()) for each in (gains.min(axis=0), gains.max(axis=0))
         )
-        unit = float(np.abs(gains).max()) or 1.0
-        return cls(problem, least - unit, _common_step(gains[is_step]), PRECISION * unit, most)
+        sizes = np.abs(gains[gains != 0]) if gains.any() else np.ones(1)
+        floor = least - float(sizes.max())
+        return cls(problem, floor, _common_divisor(gains[is_step]), float(sizes.min()), most)
+
+    @property
+    def slack(self) -> float:
+        return PRECISION * max(abs(self.score) if self.routes else 0, self.finest)
 
     @property
     def cutoff(self) -> float:
         """A part of the search whose bound is no higher has no better trip."""
         if self.routes is None:
             return self.floor
-        return self.score + max(self.slack, self.step * (1 - 1e-4))
+        return self.score + (self.divisor * (1 - 1e-4) or self.slack)
 
     @property
     def is_proven(self) -> bool:
@@ -66,12 +72,12 @@ class Record:
         """Note that no trip which beats the cutoff scores more than `bound`."""
         if bound <= self.cutoff:
             bound = self.score
-        elif self.step:
-            bound = math.floor(bound / self.step + 1e-4) * self.step
+        elif self.divisor:
+            bound = math.floor(bound / self.divisor + 1e-4) * self.divisor
         self.bound = max(min(self.bound, bound), self.score)
 
 
-def _common_step(gains: Floats) -> float:
+def _common_divisor(gains: Floats) -> float:
     """The greatest common divisor of numbers that have up to three decimals, or else 0."""
     thousandths = np.unique(gains) * 1000
     whole = np.rint(thousandths)

@@ -17,13 +17,14 @@ from recommender.parallel import Workers, one_by_one
 from recommender.paths.tours.annealing import COLD, Annealing
 from recommender.paths.tours.branch_and_cut import BranchAndCut
 from recommender.paths.tours.depth_first import depth_first
+from recommender.paths.tours.knapsack import knapsack
 from recommender.paths.tours.presolve import Reach, presolved, usable_steps
 from recommender.paths.tours.problem import END, FIRST_VISIT, Orienteering, Routes
 from recommender.paths.tours.record import Record
 from recommender.paths.tours.walk_relaxation import WalkRelaxation
 
 FIRST_ROUND, LONGEST_ROUND = 2_000_000, 200_000_000
-POLISHING_WORK = 100_000  # for each node
+FIRST_TRIP_WORK, POLISHING_WORK = 50_000, 100_000  # for each node
 FIRST_DESCENT = 8
 MOST_NODES_IN_PROGRAMME = 600
 SHORT_ROUTE, LONG_ROUTE = 10, 25  # visits a day
@@ -32,10 +33,14 @@ MINOR_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Allowance:
-    """`work` is for each lane, at about a unit to the nanosecond. `lanes` runs the two."""
+    """`work` is for each lane, at about a unit to the nanosecond. `lanes` runs the two.
+
+    A search that has found no trip goes on for up to `spare_seconds` more.
+    """
 
     work: float = math.inf
     seconds: float = math.inf
+    spare_seconds: float = 0.0
     gap: float = 0.0
     lanes: Workers = one_by_one
 
@@ -69,22 +74,21 @@ def best_trip(problem: Orienteering, allowance: Allowance) -> Outcome:
 
 
 def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: float) -> None:
-    annealing, proven = Annealing(found), copy(found)
-    finding, proving = (
-        _Lane(annealing.search(), deadline),
-        _Lane(_bounds(proven, is_step), deadline),
-    )
-    work = found.problem.node_count * 50_000
-    finding.advance(work)  # The bounds start from a trip.
+    annealing = Annealing(found)
+    found.limit(knapsack(found.problem, is_step)[0])
+    proven, work = copy(found), found.problem.node_count * FIRST_TRIP_WORK
+    finding, proving = _Lane(annealing.search()), _Lane(_bounds(proven, is_step))
+    finding.advance(work, math.inf)  # The bounds start from a trip.
     while True:
         for mine, theirs in ((found, proven), (proven, found)):
             if theirs.routes and theirs.score > mine.score:
                 mine.offer(theirs.routes)
             mine.limit(theirs.bound)
-        if found.is_within(allowance.gap) or work >= allowance.work or time.monotonic() > deadline:
+        end = deadline if found.routes else deadline + allowance.spare_seconds
+        if found.is_within(allowance.gap) or work >= allowance.work or time.monotonic() > end:
             break
         work += int(min(max(work / 2, FIRST_ROUND), LONGEST_ROUND, allowance.work - work + 1))
-        list(allowance.lanes(partial(_Lane.advance, until=work), [finding, proving]))
+        list(allowance.lanes(partial(_Lane.advance, until=work, deadline=end), [finding, proving]))
     if found.routes:  # A proof stops at the first best trip, which may walk further than it must.
         list(annealing.run(found.routes, 2 * COLD, POLISHING_WORK * found.problem.node_count))
 
@@ -92,11 +96,10 @@ def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: fl
 @dataclass
 class _Lane:
     steps: Iterator[int]
-    deadline: float
     work: int = 0
 
-    def advance(self, until: int) -> None:
-        while self.work < until and time.monotonic() <= self.deadline:
+    def advance(self, until: int, deadline: float) -> None:
+        while self.work < until and time.monotonic() <= deadline:
             self.work += next(self.steps, until - self.work)
 
 
@@ -130,7 +133,7 @@ def _by_cuts(record: Record, is_step: FlagGrid) -> Iterator[int]:
 def _by_walks(record: Record, is_step: FlagGrid) -> Iterator[int]:
     """Each try at a proof gets a few times the work of its multipliers, which then improve."""
     walks = WalkRelaxation(record, is_step)
-    for turn in count():
+    for turn in count() if walks.is_affordable else ():
         left = 0.0
         for work in walks.descend(FIRST_DESCENT << turn):
             left += work * 2**turn / 2

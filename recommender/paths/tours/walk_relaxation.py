@@ -29,6 +29,7 @@ from recommender.jit.kernels import (
     kernel,
     unsigned,
 )
+from recommender.paths.tours.knapsack import knapsack
 from recommender.paths.tours.problem import (
     END,
     FIRST_VISIT,
@@ -41,11 +42,13 @@ from recommender.paths.tours.problem import (
 )
 from recommender.paths.tours.record import Record
 
-FEWEST_TICKS, MOST_TICKS, CELLS_PER_SOLVE = 48, 720, 20_000_000
+FEWEST_TICKS, MOST_TICKS = 48, 720
+# Days times ticks times steps, which one solve goes through without a pause.
+USUAL_CELLS, MOST_CELLS = 20_000_000, 250_000_000
 PATIENCE, DEFLECTION = 6, 0.7
 
 
-class Timetable(NamedTuple):
+class TickedSteps(NamedTuple):
     """The steps, in ticks. Those from v are from `first[v]`, and to `stop[k, v]` after k breaks.
 
     A step of under a tick counts as one, so that walks move on. The count of ticks may then be up
@@ -64,8 +67,8 @@ class Timetable(NamedTuple):
     until: Floats
 
     @classmethod
-    def of(cls, problem: Orienteering, is_step: FlagGrid, tables: int) -> "Timetable":
-        ticks = np.clip(CELLS_PER_SOLVE // (tables * is_step.sum() + 1), FEWEST_TICKS, MOST_TICKS)
+    def of(cls, problem: Orienteering, is_step: FlagGrid, tables: int) -> "TickedSteps":
+        ticks = np.clip(USUAL_CELLS // (tables * is_step.sum() + 1), FEWEST_TICKS, MOST_TICKS)
         tick, kind = float(problem.minutes / ticks) or 1.0, problem.kind
         # Sights first, then breaks from the last, so that those already taken can be cut off.
         order = np.argsort(np.where(kind == SIGHT, -problem.breaks, -kind), kind="stable")
@@ -74,7 +77,9 @@ class Timetable(NamedTuple):
         is_open = [(kind == SIGHT) | (kind >= taken) for taken in range(problem.breaks + 1)]
         stop = first[:-1] + np.array([(is_step & own).sum(axis=1) for own in is_open])
         span = ((problem.stay[tails] + problem.travel[tails, heads]) / tick).astype(np.int32)
-        lead = len(np.unique(tails[span == 0]))
+        quickest = np.sort(problem.stay + np.where(is_step, problem.travel, NEVER).min(axis=1))
+        most_steps = int(np.cumsum(quickest).searchsorted(problem.minutes, "right")) + 1
+        lead = min(len(np.unique(tails[span == 0])), most_steps)
         starts = problem.first_starts + problem.stay, problem.last_starts
         breaks = [kind == each for each in range(problem.breaks)]
         return cls(
@@ -106,19 +111,24 @@ class Completions(NamedTuple):
 
 
 @inlined
-def cell_of(times: Timetable, taken: int, tick: int, node: int) -> int:
+def cell_of(times: TickedSteps, taken: int, tick: int, node: int) -> int:
     return (taken * times.ticks + tick) * (len(times.first) - 1) + node
 
 
 class WalkRelaxation:
-    """`constant` is the first term of the bound, for the multipliers that are in `completions`."""
+    """`constant` is the first term of the bound, for the multipliers that are in `completions`.
+
+    Unless it `is_affordable`, it must not be used.
+    """
 
     def __init__(self, record: Record, is_step: FlagGrid) -> None:
         self._record = record
         problem, totals = record.problem, record.problem.totals
         table = _alike_days(problem)
-        self.times = Timetable.of(problem, is_step, table.max() + 1)
+        self.times = TickedSteps.of(problem, is_step, table.max() + 1)
         shape = table.max() + 1, (problem.breaks + 1) * self.times.ticks * problem.node_count
+        self.is_affordable = shape[0] * self.times.ticks * len(self.times.head) <= MOST_CELLS
+        shape = shape if self.is_affordable else (0, 0)
         cells = np.empty(shape), np.empty(shape), np.empty(shape, np.int32)
         self.completions = Completions(table, *cells, np.zeros(problem.node_count))
         once = sparse.eye_array(problem.node_count, format="csr")[FIRST_VISIT:]
@@ -126,7 +136,7 @@ class WalkRelaxation:
         self._least = np.append(np.full(once.shape[0], -NEVER), totals.least)
         self._most = np.append(np.ones(once.shape[0]), totals.most)
         self._multipliers = self._best = np.zeros(len(self._most))
-        self._best[: once.shape[0]] = _knapsack_prices(problem, is_step)[FIRST_VISIT:]
+        self._best[: once.shape[0]] = knapsack(problem, is_step)[1][FIRST_VISIT:]
         self._direction, self._pace, self._idle = np.zeros_like(self._most), 1.0, 0
         self.bound, self.constant = NEVER, 0.0
 
@@ -176,21 +186,9 @@ def _alike_days(problem: Orienteering) -> Ints:
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int32)
 
 
-def _knapsack_prices(problem: Orienteering, is_step: FlagGrid) -> Floats:
-    """A start: the duals of a knapsack in which each visit takes its quickest step."""
-    gains = np.where(is_step, problem.gain, 0).max(axis=0)
-    sizes = problem.stay + np.where(is_step, problem.travel, problem.minutes).min(axis=0)
-    sizes += TOLERANCE * (1 + problem.minutes)
-    order = np.argsort(-gains / sizes, kind="stable")
-    order = order[problem.kind[order] == SIGHT]
-    left_out = order[np.cumsum(sizes[order]) > problem.days * problem.minutes]
-    rate = gains[left_out[0]] / sizes[left_out[0]] if len(left_out) else 0
-    return np.where(problem.kind == SIGHT, gains - rate * sizes, 0).clip(0)
-
-
 @kernel
 def _best_walks(
-    problem: Orienteering, times: Timetable, completions: Completions, visits: Floats
+    problem: Orienteering, times: TickedSteps, completions: Completions, visits: Floats
 ) -> tuple[float, int]:
     """Their total value, and the work. Counts their `visits`."""
     total, work, filled = 0.0, 0, 0
@@ -214,7 +212,7 @@ def _best_walks(
 
 @inner
 def _fill(
-    problem: Orienteering, times: Timetable, completions: Completions, day: int, taken: int
+    problem: Orienteering, times: TickedSteps, completions: Completions, day: int, taken: int
 ) -> int:
     """The cells for so many breaks taken, from the last tick to the first that can occur."""
     table, count, work = completions.table[day], len(problem.stay), 0
@@ -252,7 +250,7 @@ def _fill(
 
 @inlined
 def _onward(
-    times: Timetable, completions: Completions, table: int, taken: int, tick: int, node: int
+    times: TickedSteps, completions: Completions, table: int, taken: int, tick: int, node: int
 ) -> tuple[float, float, int, int]:
     """The values of the two best ways on from a visit that begins at this tick, and their steps."""
     best, after = completions.best[table], completions.after[table]
@@ -273,7 +271,7 @@ def _onward(
 
 
 @inlined
-def _start_tick(problem: Orienteering, times: Timetable, day: int, node: int, tick: int) -> int:
+def _start_tick(problem: Orienteering, times: TickedSteps, day: int, node: int, tick: int) -> int:
     """After any wait. -1 if it is too late."""
     clock = (tick - times.lead) * times.tick * (1 - TOLERANCE)
     start = earliest_start(problem.windows, day * len(problem.stay) + node, clock)

@@ -91,7 +91,8 @@ INCLUDED = "'{}', which rules.include names, "
             "12:00-14:00 is open and within reach on Wednesday 2027-05-05",
         ),
         ({"breaks": [("pub", 12, 14, 45)]}, "no place that the rules allow suits the break"),
-        ({"breaks": LUNCH, "days": 2}, "none fits the time and meets tour.breaks"),
+        ({"breaks": LUNCH, "days": 2}, "each day needs a place of its own for the break"),
+        ({"rules": {"include": "park", "exclude": "park"}}, "is left out by rules.exclude"),
         ({"end": "park", "minutes": 9}, "the end cannot be reached from the start in 9 minutes"),
         (
             {"rules": {"where": {"theme": "art"}}},
@@ -159,8 +160,9 @@ def test_unknown_and_unreadable_hours_count_as_open_and_holidays_are_known():
     ascension = {"opening_hours": "hours", "date": "2027-05-06"}
     trips = walk(on_a_line(5, hours=hours), tour=ascension)
     assert set(trips["items"][0]) == {"p0", "p1", "p2", "p4"}
-    assert "Of 5 places, 2 have no hours and 1 have unreadable ones (such as 'p1')" in str(
-        trips.attrs["notes"]
+    assert (
+        "Of 5 places, 2 have no hours and 1 have unreadable ones (such as 'p1': 'whenever')"
+        in str(trips.attrs["notes"])
     )
 
 
@@ -296,3 +298,34 @@ def test_too_many_places_are_cut_and_the_proof_says_so(monkeypatch):
 def test_a_bad_setting_names_its_cause(arguments, complaint):
     with pytest.raises(InputError, match=complaint):
         walk(on_a_line(3, debt=-1), **arguments)
+
+
+def test_the_cut_spares_what_is_open(monkeypatch):
+    monkeypatch.setattr(formulation, "MOST_VISITS", 3)
+    trips = walk(on_a_line(9, hours=["Tu-Su"] * 8 + ["24/7"]), tour={"opening_hours": "hours"})
+    assert (trips["items"][0], trips.proof_scope[0]) == (["p0", "p8", "p0"], "graph")
+
+
+def test_hours_are_read_at_a_longitude_above_180():
+    places = on_a_line(3, hours=[None, "Tu-Su", "Mo"])
+    trips = walk(places.assign(lon=places.lon + 300), tour={"opening_hours": "hours"})
+    assert trips["items"][0] == ["p0", "p2", "p0"]
+
+
+def test_the_lunch_place_can_be_included_and_its_time_left_open():
+    rules = {"where": {"theme": "park"}, "include": "cafe"}
+    trips = town(breaks=[("cafe", 0, 24, 45)], rules=rules)
+    lunch = {"where": {"theme": "cafe"}, "between": "00:00-24:00", "minutes": 45}
+    found = trips.recommend(tour={"start": "hotel", "breaks": [lunch]})
+    assert set(found["items"][0]) == {"hotel", "park", "cafe"}
+
+
+def test_a_start_without_the_value_of_same_is_named():
+    trips = walk(on_a_line(3, city=[None, "a", "a"]), rules={"same": "city"})
+    assert "the start lacks an attribute of rules.same" in trips.attrs["notes"][0]
+
+
+def test_many_ranks_in_no_time_still_give_the_first():
+    trips = walk(on_a_line(40), tour={"stay": 20}, paths={"top_k": 50, "time_limit": 1e-6})
+    assert len(trips) == 1
+    assert "paths.time_limit ran out" in trips.attrs["notes"][0]

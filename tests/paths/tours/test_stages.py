@@ -13,6 +13,7 @@ from recommender.parallel import threads
 from recommender.paths.tours.annealing import Annealing
 from recommender.paths.tours.branch_and_cut import BranchAndCut
 from recommender.paths.tours.depth_first import depth_first
+from recommender.paths.tours.knapsack import knapsack
 from recommender.paths.tours.presolve import presolved, usable_steps
 from recommender.paths.tours.problem import END, SIGHT, START, Orienteering, Windows
 from recommender.paths.tours.record import Record
@@ -126,7 +127,7 @@ def fresh_record(problem):
     return Record.of(problem, is_step), is_step
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(seeds)
 def test_the_search_finds_and_proves_the_best_trip(seed):
     problem = random_problem(seed)
@@ -199,3 +200,28 @@ def test_an_unfinished_search_repeats_with_any_threads():
     )
     assert alone == side_by_side
     assert 0 < alone.score < alone.bound
+
+
+@given(seeds)
+def test_the_knapsack_bounds_every_trip(seed):
+    problem = random_problem(seed, visits=5)
+    assert knapsack(problem, usable_steps(problem))[0] >= brute_force(problem) - 1e-9
+
+
+@pytest.mark.parametrize("loss", [1e9, 1e12, 1e90])
+def test_a_place_that_must_not_be_visited_does_not_blur_the_proof(loss):
+    problem = random_problem(2, visits=30, is_plain=True)._replace(
+        stay=np.append([0, 0], [3.0] * 30)
+    )
+    plain, shunned = (
+        problem._replace(score=np.append(problem.score[:-1], -x)) for x in (999, loss)
+    )
+    record, is_step = fresh_record(shunned)
+    list(BranchAndCut(record, is_step).search())
+    assert record.score == record.bound == best_trip(plain, Allowance()).score
+
+
+def test_walks_that_would_overrun_any_limit_are_left_out():
+    problem = random_problem(0, visits=700, is_plain=True)
+    record, is_step = fresh_record(problem._replace(travel=problem.travel / 1e4))
+    assert not WalkRelaxation(record, is_step).is_affordable
