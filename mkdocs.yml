@@ -15,6 +15,7 @@ nav:
   - Guides:
       - guides/import-files.md
       - guides/spotify.md
+      - guides/your-music.md
       - guides/own-tables.md
       - guides/python.md
       - guides/lists.md

@@ -1,5 +1,6 @@
 """The commands that say how jobs and the database are doing."""
 
+import shlex
 from typing import Annotated
 
 import typer
@@ -53,6 +54,13 @@ def status(
             print_line(
                 f"A crash or a failover has emptied the graph of {lost!r}. Run the job again."
             )
+        for job in jobs:
+            if job.export_error:
+                cause = "" if job.export_error == job.last_error else f" {job.export_error}"
+                print_line(
+                    f"The files of {job.job!r} are out of date.{cause}"
+                    f" `recommender export {shlex.quote(job.job)}` tries again."
+                )
     if not all(job.is_healthy for job in jobs):
         raise typer.Exit(1)
 

@@ -45,3 +45,7 @@ Seed = Annotated[str | None, typer.Option(metavar="KEY", help="Only this item's 
 User = Annotated[str | None, typer.Option(metavar="KEY", help="Only this user's lists.")]
 Session = Annotated[str | None, typer.Option(metavar="KEY", help="Only this session's lists.")]
 Group = Annotated[str | None, typer.Option(metavar="VALUE", help="Only this group's lists.")]
+RelativeTo = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Write the paths in playlists relative to this folder."),
+]

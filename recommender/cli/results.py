@@ -13,12 +13,14 @@ from recommender.cli.options import (
     DatabaseUrl,
     Group,
     JobArgument,
+    RelativeTo,
     Seed,
     Session,
     User,
 )
 from recommender.cli.output import print_json
 from recommender.cli.playlists import print_playlist
+from recommender.errors import InputError
 from recommender.formats.export import writing
 from recommender.formats.export.json_file import playlist_object
 from recommender.lists.owners import OWNER_COLUMNS
@@ -73,28 +75,40 @@ def show(
 
 def export(
     job: JobArgument,
-    file_format: Annotated[ExportFormat, typer.Option("--format", help="What to write.")],
+    file_format: Annotated[ExportFormat, typer.Option("--format", help="What to write.")] = None,
     out: Annotated[
-        Path, typer.Option(help="A file, - for standard output, or a folder for a file per list.")
-    ],
+        Path | None,
+        typer.Option(help="A file, - for standard output, or a folder for a file per list."),
+    ] = None,
+    relative_to: RelativeTo = None,
     seed: Seed = None,
     user: User = None,
     session: Session = None,
     group: Group = None,
     database_url: DatabaseUrl = None,
 ) -> None:
-    """Write a job's lists to files."""
+    """Write a job's lists to files. With no option, repeat its publish.export."""
+    from recommender.pipeline.exporting import export_again
     from recommender.pipeline.job.names import job_name
     from recommender.pipeline.results import requested_playlists, require_publication
     from recommender.store.runs.records import get_run
     from recommender.store.server.connect import open_database
 
     database, name = open_database(database_url), job_name(job)
+    if not (file_format and out):
+        if any(
+            each is not None for each in (file_format, out, relative_to, seed, user, session, group)
+        ):
+            raise InputError("Give both --format and --out, or no option to repeat publish.export.")
+        export_again(database, name)
+        return
     publication = require_publication(database, name)
     coordinates = get_run(database, publication.run_id).settings.get("graph", {}).get("coordinates")
     lists = requested_playlists(database, name, _owner(seed, user, session, group))
     with closing(lists):  # or a refusal would leave their snapshot open
-        count = writing.export(lists, file_format, out, coordinates, publication.published_at)
+        count = writing.export(
+            lists, file_format, out, coordinates, publication.published_at, relative_to
+        )
     logger.info("Wrote %s to %s.", counted(count, "list"), out)
 
 

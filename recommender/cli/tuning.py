@@ -3,11 +3,12 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Overrides
+from recommender.cli.options import AsJson, DatabaseUrl, JobArgument, JobsDir, Overrides, RelativeTo
 from recommender.cli.output import print_json, print_line, print_table, progress_bar
 from recommender.errors import InputError
 from recommender.tuning.options import DEFAULT_SAMPLE, DEFAULT_TUNING_SECONDS, Split, Use
@@ -41,11 +42,19 @@ def init(
         Use,
         typer.Option("--for", help="The kind of lists to make, or next_items."),
     ] = "playlists",
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Keep the lists there as files, for a player."),
+    ] = None,
+    relative_to: RelativeTo = None,
+    schedule: Annotated[
+        str | None, typer.Option(metavar="CRON", help='When to run, as in "0 3 * * *" or @daily.')
+    ] = None,
     jobs_dir: JobsDir = None,
     database_url: DatabaseUrl = None,
 ) -> None:
     """Look at the plays, and write a job that suits them, with a reason for each setting."""
-    from recommender.pipeline.starting import start_job
+    from recommender.pipeline.starting import delivery_choices, start_job
 
     path, summary = start_job(
         name,
@@ -55,6 +64,7 @@ def init(
         items_query=items_query,
         feedback_query=feedback_query,
         travel_query=travel_query,
+        given=delivery_choices(use, export, relative_to, schedule),
         jobs_dir=jobs_dir,
         database_url=database_url,
     )

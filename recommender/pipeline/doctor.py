@@ -1,5 +1,6 @@
 """Check a database, and a job on it, before a run does. Nothing is changed, or even started."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -48,6 +49,8 @@ def examine(job_name: str | None, jobs_dir: Path | None, url: str | None) -> lis
     job = database = None
     with _noting(findings, "job file", "Mend the file."):
         job = load_job(job_name, jobs_dir) if job_name else None
+    if job and (export := job.settings.publish.export):
+        findings.append(_on_export_folder(Path(export.out)))
     with _noting(findings, "server", "Check RECOMMENDER_DATABASE_URL, or RECOMMENDER_HOME."):
         findings += () if configured_url(url) else _embedded()
         if found := _without_starting(url):
@@ -71,6 +74,15 @@ def _noting(findings: list[Finding], check: str, remedy: str) -> Iterator[None]:
     except RecommenderError as error:
         message, _, grant = str(error).partition(GRANTED_BY)
         findings.append(Finding(check, "problem", message, grant or remedy))
+
+
+def _on_export_folder(out: Path) -> Finding:
+    """A warning at worst, since a run publishes its lists even if their export fails."""
+    needed = out if os.path.lexists(out) else out.parent
+    if os.access(needed, os.R_OK | os.W_OK | os.X_OK) and needed.is_dir():
+        return Finding("export", "ok", f"The lists can be written to {out}.")
+    message = f"{needed} is not a folder that this user can write to."
+    return Finding("export", "warning", message, "Mend it, or publish.export.out.")
 
 
 def _embedded() -> Iterator[Finding]:

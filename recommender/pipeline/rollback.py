@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from recommender.errors import InputError
 from recommender.pipeline.bans import warn_of_bans
+from recommender.pipeline.exporting import current_export, export_published, log_export
 from recommender.pipeline.results import run_before
 from recommender.store.lists.changes import Changes, compare_runs
 from recommender.store.lists.publishing import current_publication, republish
@@ -20,6 +21,7 @@ class Rollback:
     to_run: int
     changes: Changes
     lists_with_bans: int | None
+    export_error: str | None = None
 
 
 def roll_back(database: Database, job: str, to_run: int | None, *, dry_run: bool) -> Rollback:
@@ -36,7 +38,17 @@ def roll_back(database: Database, job: str, to_run: int | None, *, dry_run: bool
     if target.is_for_next_items and target.graph_id is None:
         raise InputError(f"The graph of run {target.id} has been pruned: see retention.graphs.")
     changes = compare_runs(database, from_run, target.id)
-    if not dry_run:
-        republish(database, job, target.id)
+    export_error = None if dry_run else _republish(database, job, target.id)
     # Only now, so that a slow source cannot hold the rollback up.
-    return Rollback(job, from_run, target.id, changes, warn_of_bans(database, target))
+    return Rollback(job, from_run, target.id, changes, warn_of_bans(database, target), export_error)
+
+
+def _republish(database: Database, job: str, run_id: int) -> str | None:
+    """Returns why the export failed, if it did."""
+    export = current_export(database, job)
+    republish(database, job, run_id, will_export=export is not None)
+    if export is None:
+        return None
+    exported = export_published(database, job, run_id, export)
+    log_export(exported, export)
+    return exported.error

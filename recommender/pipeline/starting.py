@@ -5,7 +5,9 @@ from pathlib import Path
 
 from recommender.catalogue import Catalogue
 from recommender.errors import InputError, RecommenderError
+from recommender.formats.export.settings import absolute_folder
 from recommender.formats.text import regular_text
+from recommender.pipeline.job.cron import Cron
 from recommender.pipeline.job.names import job_path
 from recommender.pipeline.job.writing import require_new, write_job
 from recommender.store.imports.datasets import require_dataset
@@ -35,8 +37,9 @@ def start_job(
     database_url: str | None,
     feedback_query: str | None = None,
     travel_query: str | None = None,
+    given: Choices | None = None,
 ) -> tuple[Path, str]:
-    """The new file, and a sentence on what it is for."""
+    """The new file, and a sentence on what it is for. `given` are keys that the user has chosen."""
     path = job_path(job, jobs_dir)
     require_new(path)
     if dataset and sessions_query:
@@ -61,8 +64,30 @@ def start_job(
     else:
         choices, summary = choices_for(survey, use), f"Settings for {use}, {_basis(survey)}."
     source = {f"source.{key}": Choice(value, "") for key, value in keys.items()}
-    write_job(path, summary, source | choices)
+    write_job(path, summary, source | choices | (given or {}))
     return path, summary
+
+
+def delivery_choices(
+    use: Use, out: Path | None, relative_to: Path | None, schedule: str | None
+) -> Choices:
+    """When the lists are made, and where their files go."""
+    choices: Choices = {}
+    if schedule is not None:
+        try:
+            Cron(schedule, "UTC").check()
+        except ValueError as error:
+            raise InputError(f"--schedule: {error}.") from None
+        choices["schedule"] = Choice(schedule, "cron, in UTC unless timezone is set")
+    if relative_to and not out:
+        raise InputError("--relative-to needs --export.")
+    if out:
+        # Absolute, since a job file's own relative paths start at that file.
+        folders = {"out": out, "relative_to": relative_to}
+        export = {key: absolute_folder(str(it), Path()) for key, it in folders.items() if it}
+        export = {"format": "ics" if use == "tours" else "m3u", **export}
+        choices["publish.export"] = Choice(export, "written after each run")
+    return choices
 
 
 def _for_tours(settings: SourceSettings, database_url: str | None) -> tuple[Choices, str]:

@@ -69,15 +69,20 @@ def filling_folder(path: Path) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def file_stem(title: str, rank: int) -> str:
+    """A name that every common file system takes."""
+    words = "-".join(re.findall(r"\w+", unicodedata.normalize("NFKC", title)))
+    return f"{words.encode()[:_NAME_BYTES].decode(errors='ignore') or 'list'}-{rank:02}"
+
+
 class FileNames:
-    """Names that every common file system takes, and that differ in more than case."""
+    """Names that differ in more than case."""
 
     def __init__(self) -> None:
         self._copies: dict[str, int] = {}
 
     def new(self, title: str, rank: int) -> str:
-        words = "-".join(re.findall(r"\w+", unicodedata.normalize("NFKC", title)))
-        name = f"{words.encode()[:_NAME_BYTES].decode(errors='ignore') or 'list'}-{rank:02}"
+        name = file_stem(title, rank)
         copies = self._copies[name.casefold()] = self._copies.get(name.casefold(), 0) + 1
         return name if copies == 1 else f"{name}~{copies}"
 

@@ -1,12 +1,14 @@
 """Lists into a file or a folder, one at a time, so that any number of them fits in memory."""
 
+import io
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TextIO
+from typing import ClassVar, TextIO
 
 from recommender.errors import InputError
 from recommender.formats.export.csv_file import write_csv
@@ -17,6 +19,7 @@ from recommender.formats.export.destinations import (
     filling_folder,
     replacing_file,
 )
+from recommender.formats.export.entries import Entries
 from recommender.formats.export.geojson import write_geojson
 from recommender.formats.export.gpx import write_gpx
 from recommender.formats.export.ics import write_ics
@@ -25,6 +28,8 @@ from recommender.formats.export.jspf import jspf_text
 from recommender.formats.export.m3u8 import m3u8_text
 from recommender.formats.export.xspf import xspf_text
 from recommender.formats.playlist import Playlist
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,7 @@ class Combined:
     encoding: str = "utf-8"
     needs: tuple[str, ...] = ()
     suffix: str | None = None
+    is_for_players: ClassVar[bool] = False
 
 
 @dataclass(frozen=True)
@@ -45,19 +51,18 @@ class Separate:
     """A format that holds one list in each file."""
 
     text: Callable[[Playlist], str]
-    suffixes: tuple[str, ...]
-
-    def write(self, playlists: Iterable[Playlist], stream: TextIO) -> None:
-        stream.writelines(map(self.text, playlists))
+    suffix: str
+    is_for_players: ClassVar[bool] = True
 
 
 # The writers use the standard library alone, so `--help` can afford to list them from here.
 FORMATS: dict[str, Combined | Separate] = {
     "csv": Combined(write_csv, "utf-8-sig"),  # without the mark, Excel assumes a code page
     "json": Combined(write_json),
-    "m3u8": Separate(m3u8_text, (".m3u8", ".m3u")),
-    "xspf": Separate(xspf_text, (".xspf",)),
-    "jspf": Separate(jspf_text, (".jspf",)),
+    "m3u": Separate(m3u8_text, ".m3u"),  # MPD ignores .m3u8 in its playlist folder
+    "m3u8": Separate(m3u8_text, ".m3u8"),
+    "xspf": Separate(xspf_text, ".xspf"),
+    "jspf": Separate(jspf_text, ".jspf"),
     "geojson": Combined(write_geojson, needs=("names",)),
     "gpx": Combined(write_gpx, needs=("names",), suffix=".gpx"),
     "ics": Combined(write_ics, needs=("names", "published_at"), suffix=".ics"),
@@ -70,14 +75,20 @@ def export(
     out: Path,
     coordinates: Sequence[str] | None = None,
     published_at: datetime | None = None,
+    relative_to: Path | None = None,
 ) -> int:
     """Write the lists to `out` ("-" for standard output), and return how many there were.
 
     A playlist format holds one list in a file: `out` is a folder, unless it has such a suffix.
     `coordinates` names the attributes that hold a position, if not `lat` and `lon`.
     `published_at` tells a calendar which of two exports is the later.
+    `relative_to` is the folder that a playlist's paths start from, if they are not to be absolute.
     """
-    chosen, count = FORMATS[format], 0
+    chosen, count, entries = FORMATS[format], 0, Entries(out, relative_to)
+    if chosen.is_for_players:
+        playlists = entries.prepared(playlists)
+    elif relative_to:
+        raise InputError(f"--relative-to is for playlists, and {format} is no playlist format.")
 
     def counted() -> Iterator[Playlist]:
         nonlocal count
@@ -85,23 +96,45 @@ def export(
             count += 1
             yield playlist
 
+    text = text_writer(chosen, coordinates, published_at)
     with explaining_failure(out):
-        if isinstance(chosen, Combined):
-            given = {
-                "names": coordinates or ("lat", "lon"),
-                "published_at": published_at or datetime.now(UTC),
-            }
-            write = partial(chosen.write, **{name: given[name] for name in chosen.needs})
-            if chosen.suffix and _names_a_folder(out):
-                _write_folder(counted(), write, chosen.suffix, out)
-            else:
-                with replacing_file(out, chosen.encoding) as stream:
-                    write(counted(), stream)
-        elif _names_one_file(out):
+        if isinstance(chosen, Separate) and _names_one_file(out):
             _write_single(counted(), format, chosen, out)
+        elif chosen.suffix and (chosen.is_for_players or _names_a_folder(out)):
+            _write_folder(counted(), text, chosen.suffix, out)
         else:
-            _write_folder(counted(), chosen.write, chosen.suffixes[0], out)
+            assert isinstance(chosen, Combined)
+            with replacing_file(out, chosen.encoding) as stream:
+                _writer(chosen, coordinates, published_at)(counted(), stream)
+    for note in entries.notes:
+        logger.warning("%s", note)
     return count
+
+
+def text_writer(
+    format: Combined | Separate, coordinates: Sequence[str] | None, published_at: datetime | None
+) -> Callable[[Playlist], str]:
+    """What gives the text of a file that holds one list."""
+    if isinstance(format, Separate):
+        return format.text
+    write = _writer(format, coordinates, published_at)
+
+    def text(playlist: Playlist) -> str:
+        stream = io.StringIO(newline="")
+        write([playlist], stream)
+        return stream.getvalue()
+
+    return text
+
+
+def _writer(
+    format: Combined, coordinates: Sequence[str] | None, published_at: datetime | None
+) -> Callable[[Iterable[Playlist], TextIO], None]:
+    given = {
+        "names": coordinates or ("lat", "lon"),
+        "published_at": published_at or datetime.now(UTC),
+    }
+    return partial(format.write, **{name: given[name] for name in format.needs})
 
 
 def _names_a_folder(out: Path) -> bool:
@@ -109,7 +142,7 @@ def _names_a_folder(out: Path) -> bool:
 
 
 def _names_one_file(out: Path) -> bool:
-    suffixes = [s for each in FORMATS.values() if isinstance(each, Separate) for s in each.suffixes]
+    suffixes = [each.suffix for each in FORMATS.values() if each.is_for_players]
     is_playlist = out.suffix.lower() in suffixes and not out.is_dir()
     return is_playlist or str(out) == STANDARD_OUTPUT
 
@@ -126,14 +159,10 @@ def _write_single(playlists: Iterator[Playlist], name: str, format: Separate, ou
 
 
 def _write_folder(
-    playlists: Iterator[Playlist],
-    write: Callable[[Iterable[Playlist], TextIO], None],
-    suffix: str,
-    out: Path,
+    playlists: Iterator[Playlist], text: Callable[[Playlist], str], suffix: str, out: Path
 ) -> None:
     names = FileNames()
     with filling_folder(out) as folder:
         for playlist in playlists:
             file = folder / f"{names.new(playlist.subject, playlist.rank)}{suffix}"
-            with file.open("w", encoding="utf-8", newline="") as stream:
-                write([playlist], stream)
+            file.write_bytes(text(playlist).encode())

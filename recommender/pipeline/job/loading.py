@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from recommender.errors import InputError, describe_failure, did_you_mean
+from recommender.formats.export.settings import FOLDER_KEYS, absolute_folder
 from recommender.formats.read.files.decoding import read_text
 from recommender.pipeline.job.names import job_files, job_name, job_path
 from recommender.pipeline.job.overrides import apply_overrides
@@ -37,7 +38,17 @@ def parse_job(text: str, path: Path, overrides: Mapping[str, Any] | None = None)
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
+    _anchor_folders(document, path.parent)
     return make_job(job_name(path), document, overrides, origin=str(path))
+
+
+def _anchor_folders(document: dict[str, Any], start: Path) -> None:
+    """A relative folder starts at the job file, since each command has its own working folder."""
+    match document:
+        case {"publish": {"export": dict(export)}}:
+            for key in FOLDER_KEYS:
+                if isinstance(export.get(key), str):
+                    export[key] = absolute_folder(export[key], start)
 
 
 def make_job(

@@ -16,6 +16,7 @@ _ALTERNATIVES = (
 )
 # Item keys and names stay as typed: 1e5 is not 100000.0.
 _TEXT_KEYS = {"paths.start", "paths.end", "tour.start", "tour.end", "source.dataset", "cluster"}
+_TEXT_KEYS |= {"publish.export.out", "publish.export.relative_to"}
 
 
 def parse_overrides(assignments: Iterable[str], *, cluster: str | None = None) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from pydantic import Field, field_validator, model_validator
 
 from recommender.cohesion.settings import GraphSettings
 from recommender.errors import did_you_mean
+from recommender.formats.export.settings import ExportSettings
+from recommender.formats.export.writing import FORMATS
 from recommender.formats.zones import zone_name
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import CheckedPaths, audience_for
@@ -23,6 +25,7 @@ MOST_JOINED = 500  # Candidates that are all joined cost the square of their num
 
 class PublishSettings(Settings):
     min_share: float = Field(default=0.5, ge=0, le=1)
+    export: ExportSettings | None = None
 
 
 class RetentionSettings(Settings):
@@ -143,6 +146,18 @@ class JobSettings(WeighedListSettings):
             raise ValueError(
                 "rules.edge_costs cannot go with paths.fallback, which steps where no edge is"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _export_has_lists(self) -> Self:
+        if (export := self.publish.export) is None:
+            return self
+        if not self.paths.makes_lists:
+            raise ValueError('publish.export writes lists, and paths.per = "request" makes none')
+        if export.format == "ics" and not self.tour:
+            raise ValueError('publish.export: the format "ics" needs the times of a [tour]')
+        if export.relative_to and not FORMATS[export.format].is_for_players:
+            raise ValueError(f"publish.export.relative_to is for playlists, not {export.format}")
         return self
 
     @property

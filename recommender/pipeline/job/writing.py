@@ -27,6 +27,7 @@ _SECTIONS = (
     "variety",
     "next",
     "rules",
+    "publish",
 )
 # Examples that a new job file shows as comments, for those of these keys that it does not set.
 _HINTS = {
@@ -53,10 +54,11 @@ def require_new(path: Path) -> None:
 
 
 def write_job(path: Path, heading: str, choices: Choices) -> None:
+    unscheduled = _line("# schedule", "0 3 * * *", "cron, for `recommender schedule`")
     lines = [
         f"# {heading}",
         "",
-        _line("# schedule", "0 3 * * *", "cron, for `recommender schedule`"),
+        *([] if "schedule" in choices else [unscheduled]),
         *(_line(key, *choice) for key, choice in choices.items() if "." not in key),
     ]
     unused = _ABOUT_LISTS if choices.get("paths.per", [None])[0] == "request" else ()

@@ -56,6 +56,10 @@ class Journal:
             level = logging.WARNING if is_warning else logging.INFO
             logger.log(level, "%s", note, extra=self._context)
 
+    def warn(self, message: str) -> None:
+        """For the log alone, where the run's row has it already."""
+        logger.warning("%s", message, extra=self._context)
+
     def save(self) -> None:
         if self.run_id is not None:
             record_progress(self._database, self.run_id, self.stages, self.notes)

@@ -10,7 +10,9 @@ from recommender.errors import InputError, RecommenderError, describe_failure
 from recommender.jit.cache import compiling_ahead
 from recommender.parallel import Progress
 from recommender.pipeline.cluster.choice import cluster_at
+from recommender.pipeline.exporting import current_export
 from recommender.pipeline.job.loading import load_job, make_job
+from recommender.pipeline.job.overrides import apply_overrides
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.journal import Journal
 from recommender.pipeline.running.stages import Stages
@@ -141,7 +143,9 @@ def rerun_request(
     force: bool,
 ) -> Request:
     run = get_run(database, run_id)
-    job = make_job(run.job, run.settings, overrides, origin=f"Run {run_id}")
+    export = None if run.is_for_next_items else current_export(database, run.job)
+    stored = apply_overrides(run.settings, {"publish.export": export and export.model_dump()})
+    job = make_job(run.job, stored, overrides, origin=f"Run {run_id}")
     if not on_stored_graph:
         return Request(job, force, rerun_of=run_id)
     if run.graph_id is None:

@@ -6,9 +6,11 @@ import pyarrow as pa
 
 from recommender.catalogue import Catalogue
 from recommender.errors import RecommenderError
+from recommender.formats.export.settings import ExportSettings
 from recommender.lists.next_items.ranking import ItemFilters
 from recommender.lists.recommendations import Recommendations
 from recommender.parallel import Workers, processes, threads
+from recommender.pipeline.exporting import current_export, export_published, moved_from
 from recommender.pipeline.job.settings import Job
 from recommender.pipeline.running.checks import (
     lacking_edges,
@@ -104,11 +106,14 @@ class Stages:
         return lost or reason_to_hold(lists, current, settings.publish.min_share)
 
     def publish(self, searched: Searched, *, force: bool) -> None:
+        """Publish the lists, unless they are held back, and then write them to `publish.export`."""
         assert self.journal.run_id is not None
+        export = self.job.settings.publish.export
         lists, catalogue, filters = searched.lists, searched.catalogue, searched.filters
         with self.journal.stage("publish") as counts:
             held_because = None if force else self.reason_to_hold(lists)
             name, run_id = self.job.name, self.journal.run_id
+            earlier_export = current_export(self.database, name)
             finish_run(
                 self.database,
                 name,
@@ -118,8 +123,20 @@ class Stages:
                 held_because,
                 filters,
                 searched.earlier,
+                will_export=export is not None,
             )
             counts["held" if held_because else "lists"] = len(lists.table)
+        self.journal.note(moved_from(earlier_export, export))
+        if export and not held_because:
+            self._export(run_id, export)
+
+    def _export(self, run_id: int, settings: ExportSettings) -> None:
+        with self.journal.stage("export") as counts:
+            exported = export_published(self.database, self.job.name, run_id, settings)
+            counts.update(exported.counts)
+        self.journal.note(*exported.notes)
+        if exported.error:
+            self.journal.warn(exported.error)
 
     def prune(self) -> None:
         """The lists are out by now, so trouble here is no failure: the next run prunes again."""

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -10,19 +10,25 @@ from recommender.errors import InputError
 from recommender.pipeline.job.loading import JobFolder, make_job, read_folder
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.graphs.storage import jobs_with_emptied_graphs
-from recommender.store.lists.publishing import current_publication
+from recommender.store.lists.publishing import EXPORT_PENDING, Publication, current_publication
 from recommender.store.runs.records import Run, fail_dead_runs, known_jobs, recent_runs
 from recommender.store.runs.schedules import schedule_state
 from recommender.store.server.database import Database
 
-State = Literal["ok", "never run", "stale", "failing", "held", "broken", "graph lost"]
+State = Literal[
+    "ok", "never run", "stale", "failing", "held", "broken", "graph lost", "export failed"
+]
+
+# After this long, an export that has not finished is taken for killed.
+EXPORT_GRACE = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
 class JobStatus:
     """`age_seconds` is the age of the published lists, which a rollback makes older.
 
-    `is_graph_lost` is set in any state. The state is "graph lost" only if nothing else is wrong.
+    `is_graph_lost` and `export_error` are set in any state. They decide the state only if nothing
+    else is wrong.
     """
 
     job: str
@@ -35,6 +41,7 @@ class JobStatus:
     last_error: str | None
     stage_seconds: dict[str, float]
     is_graph_lost: bool = False
+    export_error: str | None = None
 
     @property
     def is_healthy(self) -> bool:
@@ -59,6 +66,8 @@ def _status(database: Database, name: str, folder: JobFolder, *, is_graph_lost: 
     publication = current_publication(database, name)
     published = next((run for run in runs if publication and run.id == publication.run_id), None)
     settings = _settings(name, folder, runs)
+    failure = ended.error if ended and ended.status != "succeeded" else None
+    export_error = _export_error(published, publication, now)
 
     state: State = "ok" if success else "never run"
     if name in folder.broken:
@@ -69,6 +78,8 @@ def _status(database: Database, name: str, folder: JobFolder, *, is_graph_lost: 
         state = "stale"
     elif is_graph_lost:
         state = "graph lost"
+    elif export_error:
+        state = "export failed"
 
     made_at = published.finished_at if published else None
     stages = success.stages if success else []
@@ -80,10 +91,19 @@ def _status(database: Database, name: str, folder: JobFolder, *, is_graph_lost: 
         age_seconds=max(0.0, (now - made_at).total_seconds()) if made_at else None,
         lists=publication.list_count if publication else 0,
         next_slot=settings.cron.next_after(now) if settings and settings.cron else None,
-        last_error=folder.broken.get(name) or (ended.error if ended else None),
+        last_error=folder.broken.get(name) or failure or export_error,
         stage_seconds={s["name"]: s["seconds"] for s in stages if s["seconds"] is not None},
         is_graph_lost=is_graph_lost,
+        export_error=export_error,
     )
+
+
+def _export_error(run: Run | None, publication: Publication | None, now: datetime) -> str | None:
+    """The only error that a published run can have is that of its export."""
+    if run is None or publication is None:
+        return None
+    is_under_way = run.error == EXPORT_PENDING and now - publication.published_at < EXPORT_GRACE
+    return None if is_under_way else run.error
 
 
 def _settings(name: str, folder: JobFolder, runs: list[Run]) -> JobSettings | None:

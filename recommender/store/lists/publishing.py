@@ -16,6 +16,8 @@ from recommender.store.server.replication import LISTS, require_writable
 from recommender.store.statements import load_statements
 
 ROLLED_BACK = "Its lists were rolled back."  # a note on the run
+# A run's error from its publish until its files are written, so that a killed export shows.
+EXPORT_PENDING = "The lists are published, but their export has not finished."
 
 _SQL = load_statements(__name__)
 
@@ -43,6 +45,8 @@ def finish_run(
     held_because: str | None,
     filters: ItemFilters | None = None,
     earlier: pa.Table | None = None,
+    *,
+    will_export: bool = False,
 ) -> None:
     """Store a run's lists and, unless it is held, publish them: all of it or none."""
     with database.transaction() as connection:
@@ -52,7 +56,8 @@ def finish_run(
         if earlier is not None:
             store_earlier_lists(connection, run_id, earlier)
         end_if_stalled(connection)
-        outcome = {"status": "held" if held_because else "succeeded", "error": held_because}
+        error = held_because or (EXPORT_PENDING if will_export else None)
+        outcome = {"status": "held" if held_because else "succeeded", "error": error}
         finished = connection.execute(
             _SQL["finish_run"], {"run_id": run_id, "list_count": len(lists), **outcome}
         )
@@ -64,9 +69,10 @@ def finish_run(
             _publish(connection, job, run_id, even_if_older=False)
 
 
-def republish(database: Database, job: str, run_id: int) -> None:
+def republish(database: Database, job: str, run_id: int, *, will_export: bool = False) -> None:
     """Publish the stored lists of an earlier run, or of one that was held."""
-    values = {"job": job, "run_id": run_id, "note": ROLLED_BACK}
+    error = EXPORT_PENDING if will_export else None
+    values = {"job": job, "run_id": run_id, "note": ROLLED_BACK, "error": error}
     require_writable(database, *LISTS)
     with database.brief_transaction() as connection:
         if not connection.execute(_SQL["release"], values).rowcount:

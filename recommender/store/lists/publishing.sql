@@ -36,7 +36,8 @@ select pg_notify(
 );
 
 -- name: release
-update recommender.runs set status = 'succeeded', error = null, notes = array_remove(notes, %(note)s)
+update recommender.runs
+set status = 'succeeded', error = %(error)s, notes = array_remove(notes, %(note)s)
 where id = %(run_id)s and job = %(job)s and status in ('succeeded', 'held');
 
 -- name: note_rollback

@@ -99,10 +99,13 @@ def record_progress(
         raise RecommenderError(f"Run {run_id} was marked failed meanwhile. {failure}")
 
 
+def storable(error: str) -> str:
+    return error.replace("\0", "").encode(errors="backslashreplace").decode()
+
+
 def fail_run(database: Database, run_id: int, error: str) -> None:
-    storable = error.replace("\0", "").encode(errors="backslashreplace").decode()
     with database.brief_transaction() as connection:
-        connection.execute(_SQL["fail"], {"id": run_id, "error": storable})
+        connection.execute(_SQL["fail"], {"id": run_id, "error": storable(error)})
 
 
 def fail_claimed_run(
