@@ -45,6 +45,7 @@ def test_a_dry_run_counts_the_changes_and_makes_none(three_runs):
         "to_run": 1,
         "changes": {"added": 1, "removed": 0, "changed": 1, "unchanged": 0},
         "lists_with_bans": 0,
+        "export_error": None,
     }
     assert three_runs.lists() == ["ab"]
 

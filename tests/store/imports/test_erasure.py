@@ -26,7 +26,15 @@ def test_erasing_a_user_leaves_no_trace_of_them_and_all_of_the_others(product):
         erased = product("erase-user", "zoe\u0301", "--yes", "--json").json
         with pytest.raises(RecommenderError, match="erased during the run"):
             record_progress(product.database, run_id, [], [])
-    assert erased == {"sessions": 2, "plays": 6, "lists": 1, "feedback": 0, "ban_lists": 0}
+    assert erased == {
+        "sessions": 2,
+        "plays": 6,
+        "lists": 1,
+        "feedback": 0,
+        "ban_lists": 0,
+        "files": 0,
+        "files_left": [],
+    }
     for table in ("sessions", "recommended_paths", "path_history"):
         assert product.sql(f"select distinct user_key from recommender.{table}") == [("bo",)]
     assert product.sql("select count(*) from recommender.session_items") == [(6,)]
