@@ -70,6 +70,35 @@ _add_command("edges", "Import ready-made weighted edges.")
 _add_command("feedback", "Import likes, skips, dislikes and bans.")
 
 
+@app.command(help="Import a folder of music, and match it to what was played.")
+def library(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="MP3, FLAC, Ogg and M4A files, at any depth.")
+    ],
+    dataset: Dataset,
+    replace: Replace = False,
+    as_json: AsJson = False,
+    database_url: DatabaseUrl = None,
+) -> None:
+    from recommender.pipeline.library import import_library, matched_share
+    from recommender.store.server.connect import open_database
+
+    database = open_database(database_url)
+    with progress_bar("Scanning") as progress:
+        scan = import_library(database, folder, dataset, replace=replace, progress=progress)
+    if as_json:
+        return print_json(scan)
+    counts = [f"{scan.read:,} read", f"{scan.gone:,} gone", f"{scan.unreadable:,} unreadable"]
+    if scan.loops:
+        counts.append(f"{counted(scan.loops, 'loop')} of links")
+    print_line(f"Scanned {counted(scan.files, 'file')} into {dataset}: {', '.join(counts)}.")
+    if scan.coverage.songs:
+        print_line(matched_share(scan.coverage))
+    if never := scan.coverage.never_played:
+        print_line(f"The catalogue also has {counted(never, 'song')} never played.")
+    return None
+
+
 def _import(
     kind: Kind,
     files: list[Path],

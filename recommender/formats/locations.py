@@ -6,6 +6,7 @@ from urllib.parse import quote, unquote
 from recommender.formats.playlist import Playlist, Step
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:\S")  # one letter would be a Windows drive
+_LOCAL_URI = re.compile(r"file:(?://(?:localhost)?(?=/))?(?:/(?=[a-z]:))?", re.IGNORECASE)
 _DRIVE = re.compile(r"[A-Za-z]:/")
 _URI_PARTS = re.compile(r"(?s)([^:]+:(?://(?:[^/?#@\[\]]*@)?\[[0-9A-Fa-f:.]+\])?)([^#]*)(#?)(.*)")
 _STRAY_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
@@ -25,6 +26,12 @@ def is_uri(location: str) -> bool:
 
 def is_relative(location: str) -> bool:
     return not (is_uri(location) or location.startswith("/") or _DRIVE.match(location))
+
+
+def local_path(location: str) -> str | None:
+    """The path that a `file:` URI stands for."""
+    local = _LOCAL_URI.match(location)
+    return unquote(location[local.end() :]) if local else None
 
 
 def is_encoded_path(path: str) -> bool:

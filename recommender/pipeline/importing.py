@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from recommender.errors import InputError
 from recommender.formats.read.batch import Batch
 from recommender.formats.read.edges import read_edges
 from recommender.formats.read.feedback import read_feedback
@@ -20,6 +19,7 @@ from recommender.formats.read.roles.privacy import is_private
 from recommender.formats.read.sessions import read_sessions
 from recommender.parallel import Progress
 from recommender.pipeline.files import log_reading
+from recommender.pipeline.library import log_coverage, matched_share, rejoin
 from recommender.store.imports.datasets import Contents
 from recommender.store.imports.importing import Merged, Staging, staging
 from recommender.store.server.database import Database
@@ -60,8 +60,6 @@ def import_files(
 
     With `append`, plays are added even where the dataset seems to have them in another form.
     """
-    if not dataset.strip() or not dataset.isprintable() or len(dataset) > 200:
-        raise InputError(f"{dataset!r:.80} cannot be a dataset's name.")
     paths = list({os.path.realpath(path): path for path in paths}.values())  # each file once
     rows_read = rows_skipped = 0
     session_names: Counter[str] = Counter()  # a/mix.m3u and b/mix.m3u are two playlists
@@ -90,9 +88,13 @@ def import_files(
         staged.feedback.rename(keys.elsewhere(staged.feedback.names()) | keys.renamed)
         staged.superseding.rename(keys.renamed, keys.same_song)
         written = staged.merge(contents, append=append)
+        coverage = rejoin(staged.library)
         if contents == "feedback":
             _warn_of_strangers(*staged.feedback.strangers())
     _log_merging(written, keys)
+    if coverage and coverage.songs and contents == "sessions":
+        log_coverage(coverage)
+        logger.info("%s", matched_share(coverage))
     if left_out and staged.had_sessions:
         logger.info("If an earlier import stored what is left out here, only --replace removes it.")
     if private:
@@ -141,7 +143,9 @@ def _warn_of_strangers(by_item: int, example: str | None, by_user: int) -> None:
 def _log_merging(written: Merged, keys: ItemKeys) -> None:
     if keys.respelt:
         spellings, example = counted(len(keys.respelt), "spelling"), quoted(min(keys.respelt))
-        logger.info("Joined %s to keys that differ only in case, such as %s.", spellings, example)
+        logger.info(
+            "Joined %s to keys that differ only in case or quotes, such as %s.", spellings, example
+        )
     if written.items_joined:
         items = counted(written.items_joined, "item")
         logger.info("Moved the plays of %s of the dataset to the same songs' other keys.", items)

@@ -9,12 +9,13 @@ from recommender.formats.text import regular_text
 from recommender.pipeline.job.names import job_path
 from recommender.pipeline.job.writing import require_new, write_job
 from recommender.store.imports.datasets import require_dataset
+from recommender.store.imports.library import has_library
 from recommender.store.server.connect import database_exists, locate_database, open_database
 from recommender.store.source.reading import read_source
 from recommender.store.source.settings import SourceSettings
 from recommender.tuning.options import Use
 from recommender.tuning.suggestion.choice import Choice, Choices
-from recommender.tuning.suggestion.choices import choices_for, starting_choices
+from recommender.tuning.suggestion.choices import PLAYABLE_ONLY, choices_for, starting_choices
 from recommender.tuning.suggestion.survey import Survey
 from recommender.tuning.suggestion.tours import coordinates_of, tour_choices
 from recommender.wording import counted
@@ -60,6 +61,8 @@ def start_job(
         choices, summary = starting_choices(use), f"A starter for {use}, written without any plays."
     else:
         choices, summary = choices_for(survey, use), f"Settings for {use}, {_basis(survey)}."
+    if use != "tours" and _has_library(settings, database_url):
+        choices |= PLAYABLE_ONLY
     source = {f"source.{key}": Choice(value, "") for key, value in keys.items()}
     write_job(path, summary, source | choices)
     return path, summary
@@ -92,7 +95,11 @@ def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None
         return None
     played = source.catalogue.aligned(source.history.item_keys)
     survey = Survey(
-        source.history, Catalogue(played.table), source.is_ordered, bool(settings.items_query)
+        source.history,
+        Catalogue(played.table),
+        source.is_ordered,
+        is_curated=bool(settings.items_query),
+        has_library=_has_library(settings, database_url),
     )
     if len(stray := survey.stray_times):
         logger.warning(
@@ -102,6 +109,14 @@ def _survey(settings: SourceSettings, database_url: str | None) -> Survey | None
             stray[0].astype("datetime64[D]"),
         )
     return survey
+
+
+def _has_library(settings: SourceSettings, database_url: str | None) -> bool:
+    """An `items_query` takes the place of the library's songs."""
+    if not settings.dataset or settings.items_query or _obstacle(settings.dataset, database_url):
+        return False
+    with open_database(database_url).snapshot() as connection:
+        return has_library(connection, settings.dataset)
 
 
 def _obstacle(dataset: str, database_url: str | None) -> str | None:

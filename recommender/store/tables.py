@@ -167,6 +167,26 @@ _table(
     _row_id("feedback_id"),
     sa.PrimaryKeyConstraint("dataset", "user_key", "feedback_id"),
 )
+_table(
+    "library_files",
+    "The music files that import library found.",
+    _required("dataset", Text, "The dataset's name."),
+    _required("path", Text(collation="C"), "The file's absolute path."),
+    _required("folder", Text, "The folder that was scanned."),
+    _required("stamp", Text, "Its size and times, by which a scan notices a change."),
+    _optional("item", Text, "The song's key; null for a further copy of a song."),
+    _optional("title", Text, "The title in its tags, or else its name."),
+    _required("attributes", JSONB, "Its other tags, and its duration."),
+    sa.PrimaryKeyConstraint("dataset", "path"),
+)
+_table(
+    "library_links",
+    "The imported keys that a library joins to others, or finds gone.",
+    _required("dataset", Text, "The dataset's name."),
+    _required("item", Text, "A key as it was imported."),
+    _optional("song", Text, "The key that jobs use for it; null if its file is gone."),
+    sa.PrimaryKeyConstraint("dataset", "item"),
+)
 
 # Graphs. Each has its own partitions, written once and dropped whole, so nothing bloats.
 

@@ -1,4 +1,4 @@
-"""One key for each song that is known by its artist and title, however they are capitalised.
+"""One key for each song that is known by its artist and title, whatever their case and quotes.
 
 The key is the spelling that the dataset has, or else the first one met. A song that a history also
 knows by id takes that id, so that both of Spotify's exports meet on the same items.
@@ -16,6 +16,12 @@ from recommender.formats.read.rows import KEY_SEPARATOR, joined_key
 # The dataset's keys that may be names; and the `item`, `artist` and `title` of its histories' ids.
 Stored = Callable[[], tuple[list[str], pa.Table | None]]
 
+_QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")
+
+
+def _folded(name: str) -> str:
+    return name.casefold() if name.isascii() else name.casefold().translate(_QUOTES)
+
 
 class ItemKeys:
     """Share it between the readings of one import. The store then applies `renamed`."""
@@ -27,7 +33,7 @@ class ItemKeys:
         self._own: set[str] = set()  # names that are their own key, as nearly all are
         self.renamed: dict[str, str] = {}
         self.same_song: dict[str, str] = {}  # a song's further ids, each with its first
-        self.respelt: set[str] = set()  # names that differ from their key only in case
+        self.respelt: set[str] = set()  # names that differ from their key only in case or quotes
         self.has_album_keys = False  # whether some names are "Album - Title"
 
     def of(self, names: pa.Array, *, prefer_ids: bool = False) -> pa.Array:
@@ -36,13 +42,13 @@ class ItemKeys:
         for name in pc.unique(names).drop_null().to_pylist():
             if name in self._own:
                 continue
-            folded = name.casefold()
+            folded = _folded(name)
             key = self._keys.get(folded) or self._choose(name, folded, prefer_ids)
             if key == name:
                 self._own.add(key)
                 continue
             others[name] = key
-            if key.casefold() == folded:
+            if _folded(key) == folded:
                 self.respelt.add(name)
         if not others:
             return names
@@ -51,13 +57,13 @@ class ItemKeys:
 
     def met(self, names: pa.Array) -> pa.Array:
         """The key for each name that this import has met, and null for the others."""
-        return map_distinct(names, lambda name: self._keys.get(name.casefold()), pa.string())
+        return map_distinct(names, lambda name: self._keys.get(_folded(name)), pa.string())
 
     def elsewhere(self, names: Iterable[str]) -> dict[str, str]:
         """Those of the names that the dataset or this import has under another key, with that."""
         found = {}
         for name in names:
-            folded = name.casefold()
+            folded = _folded(name)
             stored = self._stored.get(folded, [])
             own = name if name in stored else next(iter(stored), self._ids.get(folded, name))
             if (key := self._keys.get(folded, own)) != name:
@@ -68,7 +74,7 @@ class ItemKeys:
         """From now on these names stand for these ids."""
         pairs = pa.table({"name": names, "id": ids}).drop_null()
         for pair in pairs.group_by(["name", "id"], use_threads=False).aggregate([]).to_pylist():
-            folded = pair["name"].casefold()
+            folded = _folded(pair["name"])
             earlier = [*self._stored.get(folded, ()), *filter(None, [self._keys.get(folded)])]
             self._add_id(folded, pair["id"])
             self._settle(folded, self._ids[folded], earlier)
@@ -108,8 +114,8 @@ class ItemKeys:
         if identified:
             names = joined_key([identified[part].combine_chunks() for part in ("artist", "title")])
             for name, item in zip(names.to_pylist(), identified["item"].to_pylist(), strict=True):
-                self._add_id(name.casefold(), item)
+                self._add_id(_folded(name), item)
         spellings: dict[str, list[str]] = {}
         for key in sorted(keys):
-            spellings.setdefault(key.casefold(), []).append(key)
+            spellings.setdefault(_folded(key), []).append(key)
         return spellings

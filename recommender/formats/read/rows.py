@@ -167,5 +167,16 @@ def joined_key(parts: Sequence[pa.Array]) -> pa.Array:
     return pc.binary_join_element_wise(*map(_escape_separator, leading), last, KEY_SEPARATOR)
 
 
+def song_key(artist: str, title: str) -> str:
+    """As `joined_key`, for one song."""
+    return artist.replace("\\", "\\\\").replace(" -", " \\-") + KEY_SEPARATOR + title
+
+
+def split_key(key: str) -> tuple[str, str] | None:
+    """The artist and the title, if `song_key` can have given this."""
+    artist, _, title = key.partition(KEY_SEPARATOR)
+    return (artist.replace(" \\-", " -").replace("\\\\", "\\"), title) if title else None
+
+
 def _escape_separator(part: pa.Array) -> pa.Array:
     return pc.replace_substring(pc.replace_substring(part, "\\", "\\\\"), " -", " \\-")

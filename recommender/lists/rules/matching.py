@@ -137,6 +137,13 @@ def split_title(title: str) -> tuple[str, list[str]]:
     return _without_versions(title), guests
 
 
+def version_suffixes(title: str) -> str:
+    """Those that `split_title` takes off, as in " (live) - 2011 remaster"."""
+    outer = _without_versions(title)
+    inner = _without_guests(outer, _TRAILING_TITLE_GUESTS)[0]
+    return inner[len(_without_versions(inner)) :] + title[len(outer) :]
+
+
 def guest_names(credit: str, known_artists: Container[str]) -> list[str]:
     """The credit "a, b & c" is three guests, unless an artist of that whole name is known."""
     if match_key(credit) in known_artists:

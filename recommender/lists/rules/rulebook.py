@@ -17,6 +17,7 @@ from recommender.lists.rules.groups import (
     space_values,
     value_classes,
 )
+from recommender.lists.rules.playable import playable
 from recommender.lists.rules.settings import TRAVEL, RuleSettings
 from recommender.lists.rules.where import passing
 from recommender.paths.rules import Budget, Caps, Rules, whole_share
@@ -72,6 +73,8 @@ def compile_rules(settings: RuleSettings, catalogue: Catalogue, sizes: range) ->
     book = Rulebook()
     if settings.known_only:
         book.allowed["rules.known_only"] = catalogue.is_described
+    if settings.playable_only:
+        book.allowed["rules.playable_only"] = playable(catalogue)
     if settings.exclude:
         excluded = pa.array(settings.exclude, pa.string())
         book.allowed["rules.exclude"] = ~np.array(pc.is_in(catalogue.keys, excluded))

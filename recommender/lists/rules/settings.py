@@ -8,7 +8,7 @@ from recommender.lists.rules.conditions import Condition
 from recommender.settings import Key, Settings, or_range
 
 # These judge each item by itself, so they also hold for `next_items`.
-FILTERS = ("exclude", "where", "known_only")
+FILTERS = ("exclude", "where", "known_only", "playable_only")
 
 # In `budget`, this name stands for the weights of the edges themselves.
 TRAVEL = "travel"
@@ -29,6 +29,7 @@ class RuleSettings(Settings):
     same: list[str] = Field(default_factory=list)
     where: dict[str, Condition] = Field(default_factory=dict)
     known_only: bool = False
+    playable_only: bool = False
     rest_runs: int = Field(default=0, ge=0, le=1_000)
 
     @field_validator("distinct_by", "exclude", "include", "same", mode="before")

@@ -84,8 +84,9 @@ class JobSettings(WeighedListSettings):
             raise ValueError('next.learn needs paths.objective = "heaviest"')
         if graph.group_by and (needing := self._keys_that_need_items):
             raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
-        if self.rules.known_only and not (source.dataset or source.items_query):
-            raise ValueError("rules.known_only needs a catalogue: set source.items_query")
+        for key in ("known_only", "playable_only"):
+            if getattr(self.rules, key) and not (source.dataset or source.items_query):
+                raise ValueError(f"rules.{key} needs a catalogue: set source.items_query")
         if self.rules.rest_runs > self.retention.runs:
             raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
         return self
@@ -161,6 +162,7 @@ class JobSettings(WeighedListSettings):
             "rules.distinct_by": rules.distinct_by,
             "rules.where": rules.where,
             "rules.known_only": rules.known_only,
+            "rules.playable_only": rules.playable_only,
             "rules.budget": rules.budget.keys() - {TRAVEL},
             "scores.attributes": self.scores.attributes,
             "scores.arc": self.scores.arc,

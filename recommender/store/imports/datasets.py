@@ -1,5 +1,7 @@
-"""List and remove datasets."""
+"""List, open and remove datasets."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, get_args
@@ -7,11 +9,11 @@ from typing import Literal, get_args
 from psycopg.rows import class_row
 
 from recommender.errors import InputError, did_you_mean
-from recommender.store.server.database import Connection, Database
+from recommender.store.server.database import Connection, Database, set_local
 from recommender.store.server.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
 
-Contents = Literal["sessions", "items", "edges", "feedback"]
+Contents = Literal["sessions", "items", "edges", "feedback", "library"]
 
 _SQL = load_statements(__name__)
 
@@ -31,6 +33,22 @@ def list_datasets(database: Database) -> list[DatasetSummary]:
     with database.snapshot() as connection:
         cursor = connection.cursor(row_factory=class_row(DatasetSummary))
         return cursor.execute(_SQL["list"]).fetchall()
+
+
+@contextmanager
+def importing_into(
+    database: Database, dataset: str, *, replacing: Contents | None = None
+) -> Iterator[Connection]:
+    """One transaction on the dataset, which is made if it is new."""
+    if not dataset.strip() or not dataset.isprintable() or len(dataset) > 200:
+        raise InputError(f"{dataset!r:.80} cannot be a dataset's name.")
+    require_writable(database, *IMPORTED, frees_keys=True)
+    with database.transaction() as connection:
+        set_local(connection, work_mem="128MB")
+        connection.execute(_SQL["open"], {"dataset": dataset})
+        if replacing:
+            clear(connection, dataset, replacing)
+        yield connection
 
 
 def remove_dataset(database: Database, dataset: str) -> None:

@@ -98,6 +98,8 @@ with items as (
     select item from recommender.sessions join recommender.session_items on session_id = id
     where dataset = %(dataset)s
     union select item from recommender.items where dataset = %(dataset)s
+    union select item from recommender.library_files where dataset = %(dataset)s and item is not null
+    union select item from recommender.library_links where dataset = %(dataset)s
     union select unnest(array[source, target]) from recommender.dataset_edges where dataset = %(dataset)s
 ),
 users as (select distinct user_key from recommender.sessions where dataset = %(dataset)s),

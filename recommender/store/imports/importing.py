@@ -11,13 +11,13 @@ from psycopg.sql import Identifier
 
 from recommender.errors import InputError
 from recommender.store.bulk import write_table
-from recommender.store.imports.datasets import Contents, clear
+from recommender.store.imports.datasets import Contents, importing_into
 from recommender.store.imports.doubling import Sign, refuse_doubling
 from recommender.store.imports.feedback import StagedFeedback
+from recommender.store.imports.library import StoredLibrary
 from recommender.store.imports.new_playlists import NewPlaylists
 from recommender.store.imports.superseding import Superseding
 from recommender.store.server.database import Connection, Database, scalar, set_local
-from recommender.store.server.replication import IMPORTED, require_writable
 from recommender.store.statements import load_statements
 
 _SQL = load_statements(__name__)
@@ -52,6 +52,7 @@ class Staging:
         self._new_playlists = NewPlaylists(connection, dataset)
         self.superseding = Superseding(connection, dataset)
         self.feedback = StagedFeedback(connection, dataset)
+        self.library = StoredLibrary(connection, dataset)
 
     def add(
         self,
@@ -175,11 +176,6 @@ class Staging:
 def staging(
     database: Database, dataset: str, *, replacing: Contents | None = None
 ) -> Iterator[Staging]:
-    require_writable(database, *IMPORTED, frees_keys=True)
-    with database.transaction() as connection:
-        set_local(connection, work_mem="128MB")
+    with importing_into(database, dataset, replacing=replacing) as connection:
         connection.execute(_SQL["create_staging"])
-        connection.execute(_SQL["open_dataset"], {"dataset": dataset})
-        if replacing:
-            clear(connection, dataset, replacing)
         yield Staging(connection, dataset)

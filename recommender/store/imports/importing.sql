@@ -1,8 +1,3 @@
--- name: open_dataset
--- The row stays locked, so imports into one dataset take turns.
-insert into recommender.datasets (name) values (%(dataset)s)
-on conflict (name) do update set imported_at = now();
-
 -- name: has_sessions
 select exists (select from recommender.sessions where dataset = %(dataset)s);
 

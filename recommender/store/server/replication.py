@@ -19,7 +19,16 @@ from recommender.store.statements import load_statements
 _SQL = load_statements(__name__)
 
 # The tables that each kind of work writes to.
-IMPORTED = ("datasets", "items", "sessions", "session_items", "dataset_edges", "feedback")
+_LIBRARY = ("library_files", "library_links")
+IMPORTED = (
+    "datasets",
+    "items",
+    "sessions",
+    "session_items",
+    "dataset_edges",
+    "feedback",
+    *_LIBRARY,
+)
 LISTS = (
     "runs",
     "publications",
@@ -33,9 +42,9 @@ LISTS = (
 )
 GRAPHS = ("graphs", "graph_edges")
 SCHEDULES = ("schedules",)
-_UPDATED = ("datasets", "items", "feedback", "runs", "publications", "schedules")
+_UPDATED = ("datasets", "items", "feedback", "library_files", "runs", "publications", "schedules")
 # A key deleted from these can be inserted again, since datasets' and jobs' names are reused.
-_WITH_REUSED_KEYS = ("datasets", "items", "sessions", "publications", "schedules")
+_WITH_REUSED_KEYS = ("datasets", "items", "sessions", *_LIBRARY, "publications", "schedules")
 
 
 @dataclass(frozen=True)

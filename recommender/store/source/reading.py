@@ -15,6 +15,7 @@ from recommender.errors import InputError
 from recommender.lists.inputs import History
 from recommender.paths.edge_costs import cost_columns
 from recommender.store.imports.datasets import require_dataset
+from recommender.store.imports.library import has_library
 from recommender.store.server.database import Connection, Database, set_local
 from recommender.store.server.url import parse_url
 from recommender.store.source.feedback import read_feedback
@@ -180,13 +181,14 @@ def _queries(
     if settings.dataset:
         require_dataset(at_home(), settings.dataset)
         set_local(at_home(), work_mem="128MB")  # or joining plays to sessions spills them all
+    kind = "library" if settings.dataset and has_library(at_home(), settings.dataset) else "dataset"
     other = other_server(settings)
     theirs = snapshot(other) if other else at_home()
 
     def query(contents: str) -> SourceQuery | None:
         if text := getattr(settings, f"{contents}_query"):
             return SourceQuery(theirs, f"source.{contents}_query", text)
-        if settings.dataset and (ours := _SQL.get(f"dataset_{contents}")):
+        if settings.dataset and (ours := _SQL.get(f"{kind}_{contents}")):
             composed = ours.format(dataset=Literal(settings.dataset))
             return SourceQuery(at_home(), "source.dataset", composed)
         return None

@@ -11,7 +11,7 @@ STEPS_PER_START = 100
 
 
 def disjoint_lists(graph: Graph, index: RuleIndex, size: int, most: int) -> int:
-    """Count lists that obey the caps and spacing and share no item, up to `most`.
+    """Count lists that obey the filters, caps and spacing and share no item, up to `most`.
 
     The search is not exhaustive, so more may exist.
     """
@@ -19,6 +19,7 @@ def disjoint_lists(graph: Graph, index: RuleIndex, size: int, most: int) -> int:
     for ends in (graph.sources,) if graph.directed else (graph.sources, graph.targets):
         np.maximum.at(heaviest, ends, graph.weights)
     starts = np.argsort(-heaviest, kind="stable")[: np.count_nonzero(heaviest)]
+    starts = starts[index.allowed[starts]]
     search = _DepthFirst(Similarity(graph), index, size)
     found = 0
     for start in starts[:MOST_STARTS].tolist():
@@ -31,7 +32,7 @@ def disjoint_lists(graph: Graph, index: RuleIndex, size: int, most: int) -> int:
 class _DepthFirst:
     def __init__(self, similarity: Similarity, index: RuleIndex, size: int) -> None:
         self._similarity, self._index, self._size = similarity, index, size
-        self._used: set[int] = set()
+        self._used: set[int] = set(np.flatnonzero(~index.allowed).tolist())
         self._steps_left = 0
         # For each node, the fewest places that could not be filled from it. It is not tried again
         # with as many, since reaching it by another route seldom helps.

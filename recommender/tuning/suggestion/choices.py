@@ -29,6 +29,7 @@ ARTIST_GAP = 3
 LEAST_DAYS_TO_SKIP = 7
 LEAST_SESSIONS_TO_LEARN, LEAST_PLAYS_TO_LEARN = 500, 10_000
 NEARLY_ALL = 0.9
+PLAYABLE_ONLY = {"rules.playable_only": Choice(True, "only songs that the library has a file for")}
 _FALLBACK = {"paths.fallback": Choice(True, "where no list is found, fill one by other means")}
 _GAP = {"paths.gap": Choice(0.02, "stop once a list is proven within 2% of the best")}
 _RENEW = {"variety.renew": Choice(0.4, "this share of each list changes with every run")}
@@ -137,6 +138,8 @@ def _known_only(survey: Survey) -> Choices:
 
 def _rules(survey: Survey, per_artist: int) -> tuple[Choices, RuleIndex]:
     catalogue, known = survey.catalogue, _known_only(survey)
+    if survey.has_library and catalogue.has("location"):
+        known |= PLAYABLE_ONLY
 
     def indexed(others: Choices) -> tuple[Choices, RuleIndex]:
         choices = known | others
@@ -177,7 +180,7 @@ def _autoplay(survey: Survey) -> Choices:
 
 def _room(index: RuleIndex, most: int) -> int:
     """How many items, up to `most`, the caps let one list hold."""
-    return len(list(islice(index.within_caps(range(len(index.allowed))), most)))
+    return len(list(islice(index.within_caps(index.allowed.nonzero()[0]), most)))
 
 
 def _new_share(survey: Survey, size: int) -> Choice:

@@ -27,6 +27,7 @@ class Survey:
     catalogue: Catalogue
     is_ordered: bool
     is_curated: bool = False
+    has_library: bool = False
 
     @property
     def sessions(self) -> Sessions:

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
-from recommender.formats.locations import is_uri
+from recommender.formats.locations import is_uri, local_path
 from recommender.formats.read import limits
 from recommender.formats.read.files.sources import Source
 from recommender.formats.read.log import FileLog
@@ -18,7 +18,6 @@ from recommender.formats.text import regular_text
 Cell = str | list[str] | None
 Placed = tuple[int, Mapping[str, Cell]]
 
-_LOCAL_URI = re.compile(r"file:(?://(?:localhost)?(?=/))?(?:/(?=[a-z]:))?", re.IGNORECASE)
 _DASH = re.compile(r"\s[-\u2013\u2014]\s")
 _ABSOLUTE = re.compile(r"[/\\~]|[A-Za-z]:")
 
@@ -115,8 +114,6 @@ def entry(
     if folder != "." and not is_uri(location) and not _ABSOLUTE.match(location):
         # Two albums' playlists can both list "01.mp3".
         location = posixpath.normpath(posixpath.join(folder, location.replace("\\", "/")))
-    if local := _LOCAL_URI.match(location):
-        key = unquote(location[local.end() :])
-    else:
+    if (key := local_path(location)) is None:
         key = location if is_uri(location) else location.replace("\\", "/").removeprefix("./")
     return {"item": key, **details, "location": location}

@@ -59,6 +59,7 @@ LASTFM = Service(
         "artist": "artist.#text|artist.name",
         "title": "name",
         "album": "album.#text",
+        "track_mbid": "mbid",
         "time": "date.uts",
     },
     no_plays={"other event": has("@attr.nowplaying"), "missing page": has("error")},

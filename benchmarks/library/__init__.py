@@ -1,0 +1,1 @@
+"""How well a library of music is matched to a history, and how fast it is scanned."""
