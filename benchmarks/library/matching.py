@@ -8,7 +8,7 @@ from benchmarks.search.section import table
 from recommender.formats.library.joining import join
 from recommender.formats.library.tags import Described
 
-SEED = 1
+SEED = 2  # the matcher was mended after a look at the errors of seed 1
 _EXAMPLES = 40
 
 
@@ -27,15 +27,25 @@ def measure() -> str:
         others = {item: file for item, file in given.items() if file != item}
         wrong = {item for item, file in others.items() if _gist(songs[item]) != _gist(songs[file])}
         right = len(owned & given.keys() - wrong)
+        guests = sum(
+            _has_guests(songs[item]) != _has_guests(songs[others[item]])
+            for item in others.keys() - wrong
+        )
         share_right = f"{right / len(owned):.2%}"
-        rows.append([f"{len(owned):,}", share_right, len(others) - len(wrong), len(wrong)])
+        rows.append(
+            [f"{len(owned):,}", share_right, len(others) - guests - len(wrong), guests, len(wrong)]
+        )
         examples |= {f"{songs[item]} was given {songs[others[item]]}" for item in wrong}
-    header = ["Songs owned", "Matched", "Given a duplicate's file", "Given another name's file"]
+    header = ["Songs owned", "Matched", "Joined: same name", "But for guests", "Another name"]
     return "\n".join([table(header, rows), "", *sorted(examples)[:_EXAMPLES]])
 
 
 def _described(names: dict[str, Name]) -> list[Described]:
     return [Described(key, title, {"artist": artist}) for key, (artist, title) in names.items()]
+
+
+def _has_guests(name: Name) -> bool:
+    return GUESTS.search(name[1]) is not None
 
 
 def _gist(name: Name) -> list[str]:

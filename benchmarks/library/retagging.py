@@ -36,10 +36,10 @@ _CREDITS = (
 
 
 def radio_songs() -> dict[str, Name]:
-    """By id. Songs without an artist or a title are left out."""
+    """By id. Songs with no artist or no title, which the data writes as "-", are left out."""
     with gzip.open(DATA / "radio/songs.csv.gz", "rt", encoding="utf-8", newline="") as file:
         names = {r["item"]: (r["artist"].strip(), r["title"].strip()) for r in csv.DictReader(file)}
-    return {item: name for item, name in names.items() if all(name)}
+    return {item: name for item, name in names.items() if {"", "-"}.isdisjoint(name)}
 
 
 def retagged(name: Name, artists: list[str], random: Random) -> Name:

@@ -148,7 +148,7 @@ def _likeliest(songs: list[Song], attributes: dict[str, Any], name: Name | None)
             in_name = (
                 name.performance != theirs.performance,
                 name.written != theirs.written,
-                len(name.everyone ^ theirs.everyone),
+                len({*name.everyone} ^ {*theirs.everyone}),
                 name.version != theirs.version,
             )
         is_as_long = seconds_apart(attributes, song.file.attributes) <= SAME_LENGTH
@@ -170,7 +170,6 @@ def _contradict(first: Match, second: Match) -> bool:
     # A playlist's label may be anything, and its file's tags have the last word.
     if second.by == By.LOCATION or not (first.name and second.name):
         return False
-    ours, theirs = first.name.everyone, second.name.everyone
     albums = {album_of(match.item.attributes) for match in (first, second)} - {""}
-    has_other_guests = second.by > By.ID and not (ours <= theirs or theirs <= ours)
+    has_other_guests = second.by > By.ID and first.name.has_other_guests(second.name)
     return has_other_guests or (first.name.is_common and len(albums) > 1)

@@ -39,7 +39,7 @@ class Credit(NamedTuple):
 
     written: str
     leads: frozenset[str]
-    everyone: frozenset[str]
+    everyone: tuple[str, ...]
 
 
 class Name(NamedTuple):
@@ -48,7 +48,7 @@ class Name(NamedTuple):
     written: tuple[str, str]
     title: str
     leads: frozenset[str]
-    everyone: frozenset[str]
+    everyone: tuple[str, ...]
     version: str = ""
     performance: str = ""
 
@@ -58,9 +58,13 @@ class Name(NamedTuple):
 
     def shares_artists(self, other: "Name") -> bool:
         """Either may leave guests out, but two duets with different partners are two songs."""
-        ours, theirs = self.everyone, other.everyone
-        is_within = ours <= theirs or theirs <= ours
-        return ours == theirs or (is_within and not self.leads.isdisjoint(other.leads))
+        if self.leads.isdisjoint(other.leads):  # as are "a & b" and "a feat. b"
+            return self.everyone[0] == other.everyone[0] and {*self.everyone} == {*other.everyone}
+        return not self.has_other_guests(other)
+
+    def has_other_guests(self, other: "Name") -> bool:
+        ours, theirs = set(self.everyone), set(other.everyone)
+        return not (ours <= theirs or theirs <= ours)
 
 
 def name_of(title: str | None, attributes: dict[str, Any], known: Container[str]) -> Name | None:
@@ -81,7 +85,7 @@ def name_of(title: str | None, attributes: dict[str, Any], known: Container[str]
         written,
         match_key(bare),
         credit.leads,
-        credit.everyone | _apart(guests),
+        credit.everyone + _apart(guests),
         _NO_WORD.sub("", "".join(versions)),
         _NO_WORD.sub("", "".join(performance)),
     )
@@ -92,19 +96,19 @@ def credit_of(attributes: dict[str, Any]) -> Credit:
     if isinstance(artist, str) and "artists" not in attributes:
         return _credit(artist)
     whole, each = (_credit(";".join(values_of(v))) for v in (artist, attributes.get("artists")))
-    return Credit(whole.written, whole.leads | each.leads, whole.everyone | each.everyone)
+    return Credit(whole.written, whole.leads | each.leads, whole.everyone + each.everyone)
 
 
 @lru_cache(2**16)
 def album_key(album: str) -> str:
     """Empty for a placeholder."""
     key = match_key(split_title(tidy(_plain(album)))[0])
-    return "" if is_placeholder(key) else key
+    return "" if _is_blank(key) else key
 
 
 @lru_cache(2**16)
 def _credit(artist: str) -> Credit:
-    values = [text for text in values_of(_plain(artist)) if not is_placeholder(match_key(text))]
+    values = [text for text in values_of(_plain(artist)) if not _is_blank(match_key(text))]
     parts = [split_credit(text) for text in values]
     # The second of a duet may have recorded the song alone too.
     leads = [match_key(name) for lead, _ in parts[:1] for name in lead_names(lead)[:2]]
@@ -115,9 +119,13 @@ def _credit(artist: str) -> Credit:
     )
 
 
-def _apart(credits: list[str]) -> frozenset[str]:
+def _is_blank(key: str) -> bool:
+    return is_placeholder(key) or not key.strip("-_?.")
+
+
+def _apart(credits: list[str]) -> tuple[str, ...]:
     names = (match_key(name) for credit in credits for name in _BETWEEN_ARTISTS.split(credit))
-    return frozenset(filter(None, names)) or frozenset(credits)
+    return tuple(filter(None, names)) or tuple(credits)
 
 
 def _plain(text: str) -> str:

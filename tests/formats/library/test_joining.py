@@ -57,6 +57,8 @@ def test_one_song_in_two_spellings(played, tagged):
         ("A: Song", "A: Song - Live"),
         ("A: Song (Live at Leeds)", "A: Song (Live at Hull)"),
         ("A: Dance", "A: Dance (With Me)"),
+        ("-: -", "-: -"),
+        ("A: Song (feat. B)", "B: Song (feat. A)"),
         ("A: We're", "A: Were"),
         ("Unknown Artist: Track 1", "Unknown Artist: Track 1"),
     ],
