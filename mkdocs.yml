@@ -51,4 +51,5 @@ nav:
       - benchmarks/search.md
       - benchmarks/night.md
       - benchmarks/model.md
+      - benchmarks/library.md
       - benchmarks/data.md

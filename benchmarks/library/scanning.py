@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import os
 import resource
 import subprocess
 import sys
@@ -56,7 +57,8 @@ def compare(music: Path, songs: dict[str, Name]) -> str:
         plays = _history(bench, songs)
 
         def timed(label: str, *command: str | Path) -> None:
-            environment = {"RECOMMENDER_HOME": str(bench.server.home)}
+            environment = os.environ | {"RECOMMENDER_HOME": str(bench.server.home)}
+            environment.pop("RECOMMENDER_DATABASE_URL", None)
             started, before = time.perf_counter(), _processor_seconds()
             run = [sys.executable, *command]
             subprocess.run(run, env=environment, cwd=CHECKOUT, check=True, capture_output=True)

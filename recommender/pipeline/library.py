@@ -1,14 +1,16 @@
 """A folder of music into a dataset, and the join that every later import renews."""
 
+import gc
 import json
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from recommender.errors import InputError
-from recommender.formats.library.joining import Joined, join
 from recommender.formats.library.tags import Described, UnreadableError, read_tags
 from recommender.formats.library.walking import SUFFIXES, Listing, list_music
 from recommender.formats.text import printable
@@ -38,6 +40,19 @@ class Scanned:
     coverage: Coverage
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Every file leaves small objects with no cycles, which the collector would keep walking."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def import_library(
     database: Database,
     path: Path,
@@ -62,9 +77,7 @@ def import_library(
         gone = [path for path in missing if not path.startswith(closed)]
         if fresh or gone:
             library.remove([*gone, *(file.key for file, _ in fresh if file.key in stored)])
-            joined = _join(library, [file for file, _ in fresh], folder)
-            library.add(_rows(fresh, folder, listing.stamps, joined))
-            library.analyze()
+            _join(library, fresh, folder, listing.stamps)
         coverage = library.coverage()
     _log_passed_over(listing)
     for other in sorted(each for each in elsewhere if not Path(each).is_dir()):
@@ -79,11 +92,11 @@ def import_library(
     return Scanned(dataset, folder, files, len(fresh), len(gone), *passed_over, coverage)
 
 
+@_without_collecting()
 def rejoin(library: StoredLibrary) -> Coverage | None:
     """After other imports. Without a library, it warns of songs that one would join."""
     if library.exists():
         _join(library)
-        library.analyze()
         return library.coverage()
     count, example = library.doubled(rf"\.({'|'.join(suffix[1:] for suffix in SUFFIXES)})$")
     if count:
@@ -118,7 +131,7 @@ def matched_share(coverage: Coverage) -> str:
 def _stored_stamps(library: StoredLibrary, folder: str) -> tuple[dict[str, str], set[str]]:
     """Those of the files within the folder; and the scanned folders of all the others."""
     stamps, elsewhere, within = {}, set(), folder.rstrip(os.sep) + os.sep
-    for path, stamp, scanned in zip(*library.stamps(), strict=True):
+    for path, stamp, scanned in library.stamps():
         if path.startswith(within):
             stamps[path] = stamp
         else:
@@ -160,36 +173,35 @@ def _require_music(folder: str, listing: Listing) -> None:
 
 
 def _join(
-    library: StoredLibrary, fresh: Sequence[Described] = (), folder: str | None = None
-) -> Joined:
-    """Link what is stored. The `fresh` files, from `folder`, are not stored yet."""
-    keys, titles, attributes, plays, only_in_feedback = library.items()
+    library: StoredLibrary,
+    fresh: Sequence[tuple[Described, str]] = (),
+    folder: str | None = None,
+    stamps: Mapping[str, str] | None = None,
+) -> None:
+    """Store the `fresh` files of `folder`, and link all files to the dataset's items."""
+    from recommender.formats.library.joining import join  # A rescan seldom needs to load Arrow.
+
+    items, files = library.items(), library.files()
     joined = join(
-        [*_described(*library.files()), *fresh],
+        [*_described(files), *(file for file, _ in fresh)],
         {*library.folders(), *filter(None, [folder])},
-        _described(keys, titles, attributes),
-        played={key for key, count in zip(keys, plays, strict=True) if count != "0"},
-        only_in_feedback={k for k, mark in zip(keys, only_in_feedback, strict=True) if mark == "1"},
+        _described(items),
+        played={key for key, _, _, is_played, _ in items if is_played},
+        only_in_feedback={key for key, _, _, _, is_only_there in items if is_only_there},
     )
-    library.link(joined.keys, joined.links)
-    return joined
+    keys = joined.keys
+    if stamps:
+        library.add(
+            (path, folder, stamps[path], keys.get(path), title, attributes)
+            for (path, title, _), attributes in fresh
+        )
+    changed = {path: keys.get(path) for path, _, _, key in files if keys.get(path) != key}
+    library.link(changed, joined.links)
 
 
-def _described(keys: list[str], titles: list[str | None], attributes: list[str]) -> list[Described]:
-    return list(map(Described, keys, titles, json.loads(f"[{','.join(attributes)}]")))
-
-
-def _rows(
-    fresh: list[tuple[Described, str]], folder: str, stamps: Mapping[str, str], joined: Joined
-) -> dict[str, list[str | None]]:
-    return {
-        "path": [file.key for file, _ in fresh],
-        "folder": [folder] * len(fresh),
-        "stamp": [stamps[file.key] for file, _ in fresh],
-        "item": [joined.keys.get(file.key) for file, _ in fresh],
-        "title": [file.title for file, _ in fresh],
-        "attributes": [attributes for _, attributes in fresh],
-    }
+def _described(rows: Sequence[tuple[Any, ...]]) -> list[Described]:
+    attributes = json.loads(f"[{','.join(row[2] for row in rows)}]")
+    return [Described(row[0], row[1], each) for row, each in zip(rows, attributes, strict=True)]
 
 
 def _log_passed_over(listing: Listing) -> None:

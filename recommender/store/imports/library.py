@@ -1,14 +1,11 @@
 """A dataset's music files, and its links to them. What was imported is never rewritten for them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import pyarrow as pa
 from psycopg import Cursor
-from psycopg.sql import Identifier, Literal
 
-from recommender.store.bulk import read_table, write_table
 from recommender.store.server.database import Connection, scalar, set_local
 from recommender.store.statements import load_statements
 
@@ -35,7 +32,7 @@ def has_library(connection: Connection, dataset: str) -> bool:
 
 
 class StoredLibrary:
-    """It works in the transaction of an import. Tables come as lists, one for each column."""
+    """It works in the transaction of an import. Attributes are JSON text."""
 
     def __init__(self, connection: Connection, dataset: str) -> None:
         self._connection = connection
@@ -47,33 +44,32 @@ class StoredLibrary:
     def folders(self) -> list[str]:
         return [folder for (folder,) in self._execute("folders")]
 
-    def stamps(self) -> list[list[Any]]:
-        return self._read("stamps", "path", "stamp", "folder")
+    def stamps(self) -> list[tuple[str, str, str]]:
+        """Each file's path, stamp and folder."""
+        return self._execute("stamps").fetchall()
 
-    def files(self) -> list[list[Any]]:
-        return self._read("files", "path", "title", "attributes")
+    def files(self) -> list[tuple[str, str | None, str, str | None]]:
+        """Each file's path, title, attributes and key."""
+        return self._execute("files").fetchall()
 
-    def items(self) -> list[list[Any]]:
-        """Every key that the dataset has."""
-        return self._read("items", "item", "title", "attributes", "plays", "only_in_feedback")
+    def items(self) -> list[tuple[str, str | None, str, bool, bool]]:
+        """Every key, its title and attributes, if it was played, and if only feedback has it."""
+        return self._execute("items").fetchall()
 
     def remove(self, paths: Collection[str]) -> None:
         if paths:
             self._execute("remove_files", paths=list(paths))
 
-    def add(self, files: Mapping[str, list[str | None]]) -> None:
-        """`files` has the columns of `library_files`, but for the dataset."""
-        self._write("library_files", files)
+    def add(self, files: Iterable[tuple[str | None, ...]]) -> None:
+        """Each has its path, folder, stamp, key, title and attributes."""
+        self._copy("add_files", files)
 
-    def link(self, keys: Mapping[str, str], links: Mapping[str, str | None]) -> None:
-        """Give the stored files these keys, by path, and replace the links."""
-        stored = zip(*self._read("keys", "path", "item"), strict=True)
-        if changed := {path: keys.get(path) for path, item in stored if keys.get(path) != item}:
-            self._execute("set_keys", paths=list(changed), items=list(changed.values()))
+    def link(self, keys: Mapping[str, str | None], links: Mapping[str, str | None]) -> None:
+        """Give some files these keys, by path, and replace the links."""
+        if keys:
+            self._execute("set_keys", paths=list(keys), items=list(keys.values()))
         self._execute("remove_links")
-        self._write("library_links", {"item": list(links), "song": list(links.values())})
-
-    def analyze(self) -> None:
+        self._copy("add_links", links.items())
         self._execute("analyze")
 
     def coverage(self) -> Coverage:
@@ -84,17 +80,11 @@ class StoredLibrary:
         count, example = self._execute("doubled", file=file_pattern).fetchall()[0]
         return count, example
 
-    def _read(self, statement: str, *columns: str) -> list[list[Any]]:
-        query = _SQL[statement].format(dataset=Literal(self._dataset))
-        rows = read_table(self._connection, query, pa.schema(dict.fromkeys(columns, pa.string())))
-        return [column.to_pylist() for column in rows.columns]
-
-    def _write(self, table: str, columns: Mapping[str, list[str | None]]) -> None:
-        if not (count := len(columns["item"])):
-            return
-        columns = {"dataset": [self._dataset] * count, **columns}
-        rows = pa.table({name: pa.array(values, pa.string()) for name, values in columns.items()})
-        write_table(self._connection, Identifier("recommender", table), rows)
+    def _copy(self, statement: str, rows: Iterable[tuple[str | None, ...]]) -> None:
+        # Row by row: loading Arrow and pandas would take longer than a rescan does.
+        with self._connection.cursor().copy(_SQL[statement]) as copy:
+            for row in rows:
+                copy.write_row((self._dataset, *row))
 
     def _execute(self, statement: str, **values: object) -> Cursor[Any]:
         # The statistics know nothing yet of the rows that this transaction wrote.

@@ -2,33 +2,33 @@
 select distinct folder from recommender.library_files where dataset = %(dataset)s order by 1;
 
 -- name: stamps
-select path, stamp, folder from recommender.library_files where dataset = {dataset};
+select path, stamp, folder from recommender.library_files where dataset = %(dataset)s;
 
 -- name: files
-select path, title, attributes from recommender.library_files where dataset = {dataset};
+select path, title, attributes::text, item from recommender.library_files where dataset = %(dataset)s;
 
 -- name: items
 -- Plays, edges and feedback can have keys that no row of items describes.
 with played as (
     select item, count(*) as plays
     from recommender.sessions join recommender.session_items on session_id = id
-    where dataset = {dataset}
+    where dataset = %(dataset)s
     group by item
 ),
 keys as (
     select item, title, attributes, 0 as plays, false as is_feedback
-    from recommender.items where dataset = {dataset}
+    from recommender.items where dataset = %(dataset)s
     union all
     select item, null, null, plays, false from played
     union all
     select distinct unnest(array[source, target]), null, null::jsonb, 0, false
-    from recommender.dataset_edges where dataset = {dataset}
+    from recommender.dataset_edges where dataset = %(dataset)s
     union all
     select distinct item, null, null::jsonb, 0, true
-    from recommender.feedback where dataset = {dataset} and item is not null
+    from recommender.feedback where dataset = %(dataset)s and item is not null
 )
-select item collate "C", min(title), coalesce(min(attributes::text), '{{}}'), sum(plays),
-       bool_and(is_feedback)::integer
+select item collate "C", min(title), coalesce(min(attributes::text), '{}'), sum(plays) > 0,
+       bool_and(is_feedback)
 from keys
 group by 1
 order by 1;
@@ -37,8 +37,11 @@ order by 1;
 delete from recommender.library_files
 where dataset = %(dataset)s and path in (select unnest(%(paths)s::text[]));
 
--- name: keys
-select path, item from recommender.library_files where dataset = {dataset};
+-- name: add_files
+copy recommender.library_files (dataset, path, folder, stamp, item, title, attributes) from stdin;
+
+-- name: add_links
+copy recommender.library_links (dataset, item, song) from stdin;
 
 -- name: set_keys
 update recommender.library_files as file set item = given.item
