@@ -5,6 +5,7 @@ import random
 import re
 import shlex
 import signal
+import unicodedata
 from datetime import timedelta
 from pathlib import Path
 
@@ -35,7 +36,8 @@ def write_music(folder):
     """Each file's title in the history, by its path. The tags are spelt otherwise."""
     titles = {}
     for n, (artist, title) in enumerate(OWNED):
-        name = f"{artist}/#{n} {title}.{('mp3', 'flac', 'ogg', 'm4a')[n % 4]}"
+        spelt = unicodedata.normalize("NFD" if n % 2 else "NFC", artist)  # as from macOS, or not
+        name = f"{spelt}/#{n} {title}.{('mp3', 'flac', 'ogg', 'm4a')[n % 4]}"
         tagged = title.replace("'", "\u2019") + " (Remastered)" * (n % 3 == 0)
         song(folder / name, artist=artist.upper(), title=tagged, album="First")
         titles[name] = f"{artist} - {title}"

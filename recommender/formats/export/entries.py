@@ -5,12 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path, PurePath
-from urllib.parse import unquote
 
-from recommender.formats.locations import is_uri, locations
+from recommender.formats.locations import is_uri, local_path, locations
 from recommender.formats.playlist import Playlist, Step
-
-_LOCAL_FILE = "file:///"
 
 
 class Entries:
@@ -58,8 +55,7 @@ class Entries:
                 self._first_unlocated = self._first_unlocated or step.item
                 return step
             location = step.item  # M3U lists the key instead, and this one can be played
-        if location.startswith(_LOCAL_FILE):
-            location = unquote(location.removeprefix("file://"))
+        location = local_path(location) or location
         if self._base is None or not PurePath(location).is_absolute():
             return step
         relative = self._relative(location, self._base)
