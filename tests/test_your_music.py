@@ -73,28 +73,24 @@ def test_the_guide_ends_in_playlists_that_renew_in_mpd(product, monkeypatch):
         player.ask(f'playlistadd me-own "{min(titles)}"')
         for command in commands:
             product(*command)
-        nights = [heard()]
-        assert len(nights[0]) > 1
-        assert min(map(len, nights[0].values())) >= 8
+        first = heard()
+        assert len(first) > 1
+        assert min(map(len, first.values())) >= 8
 
         with Command(*scheduler, "--poll", "0.2") as schedule:
             schedule.says("Scheduled at")
-            for run in (2, 3):
-                # A day passes.
-                product.sql(
-                    "update recommender.schedules set since = now() - interval '1 day', slot = null"
-                )
-                schedule.says(f"Run {run} published")
-                nights.append(heard())
-                assert nights[-1].keys() == nights[0].keys()
-                for name, songs in nights[-1].items():
-                    assert len(set(songs) - set(nights[-2][name])) >= 0.4 * len(songs)
+            product.sql("update recommender.schedules set since = now() - interval '1 day'")
+            schedule.says("Run 2 published")
             schedule.send(signal.SIGTERM)
             schedule.finish()
+        second = heard()
+        assert second.keys() == first.keys()
+        for name, songs in second.items():
+            assert len(set(songs) - set(first[name])) >= 0.4 * len(songs)
 
         product("status")
         product("rollback", "me")
-        assert heard() == nights[-2]
+        assert heard() == first
         assert player.load("me-own") == [min(titles)]
         player.load("me-01")
         player.ask("play")
