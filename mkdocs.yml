@@ -15,6 +15,7 @@ nav:
   - Guides:
       - guides/import-files.md
       - guides/spotify.md
+      - guides/your-music.md
       - guides/own-tables.md
       - guides/python.md
       - guides/lists.md
@@ -51,4 +52,5 @@ nav:
       - benchmarks/search.md
       - benchmarks/night.md
       - benchmarks/model.md
+      - benchmarks/library.md
       - benchmarks/data.md

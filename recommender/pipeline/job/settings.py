@@ -9,6 +9,8 @@ from pydantic import Field, field_validator, model_validator
 
 from recommender.cohesion.settings import GraphSettings
 from recommender.errors import did_you_mean
+from recommender.formats.export.settings import ExportSettings
+from recommender.formats.export.writing import FORMATS
 from recommender.formats.zones import zone_name
 from recommender.lists.audiences.personal import Personal
 from recommender.lists.audiences.registry import CheckedPaths, audience_for
@@ -23,6 +25,7 @@ MOST_JOINED = 500  # Candidates that are all joined cost the square of their num
 
 class PublishSettings(Settings):
     min_share: float = Field(default=0.5, ge=0, le=1)
+    export: ExportSettings | None = None
 
 
 class RetentionSettings(Settings):
@@ -84,8 +87,9 @@ class JobSettings(WeighedListSettings):
             raise ValueError('next.learn needs paths.objective = "heaviest"')
         if graph.group_by and (needing := self._keys_that_need_items):
             raise ValueError(f"{needing[0]} is about items, but graph.group_by lists groups")
-        if self.rules.known_only and not (source.dataset or source.items_query):
-            raise ValueError("rules.known_only needs a catalogue: set source.items_query")
+        for key in ("known_only", "playable_only"):
+            if getattr(self.rules, key) and not (source.dataset or source.items_query):
+                raise ValueError(f"rules.{key} needs a catalogue: set source.items_query")
         if self.rules.rest_runs > self.retention.runs:
             raise ValueError("rules.rest_runs looks further back than retention.runs keeps")
         return self
@@ -145,6 +149,18 @@ class JobSettings(WeighedListSettings):
             )
         return self
 
+    @model_validator(mode="after")
+    def _export_has_lists(self) -> Self:
+        if (export := self.publish.export) is None:
+            return self
+        if not self.paths.makes_lists:
+            raise ValueError('publish.export writes lists, and paths.per = "request" makes none')
+        if export.format == "ics" and not self.tour:
+            raise ValueError('publish.export: the format "ics" needs the times of a [tour]')
+        if export.relative_to and not FORMATS[export.format].is_for_players:
+            raise ValueError(f"publish.export.relative_to is for playlists, not {export.format}")
+        return self
+
     @property
     def joins_nearest(self) -> bool:
         """Whether the graph is of distances. A tour's coordinates only give its travel times."""
@@ -161,6 +177,7 @@ class JobSettings(WeighedListSettings):
             "rules.distinct_by": rules.distinct_by,
             "rules.where": rules.where,
             "rules.known_only": rules.known_only,
+            "rules.playable_only": rules.playable_only,
             "rules.budget": rules.budget.keys() - {TRAVEL},
             "scores.attributes": self.scores.attributes,
             "scores.arc": self.scores.arc,
