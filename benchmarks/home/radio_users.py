@@ -12,11 +12,11 @@ import pandas as pd
 from benchmarks.bench import Bench, Measured, fresh_bench
 from benchmarks.data import DATA
 from benchmarks.search.section import table
+from recommender.lists.rules.matching import written_values
 
 LEAST_ARTISTS = 10  # of a playlist, for it to have a genre
-MOST_OVERLAP = (
-    0.1  # Two playlists differ in genre if they share at most this much of their artists.
-)
+# Two playlists differ in genre if they share at most this much of their artists.
+MOST_OVERLAP = 0.1
 LEAST_PLAYS = 5
 
 
@@ -126,10 +126,12 @@ def measure_discovery() -> str:
 def measure_artist_radio() -> str:
     with _radio() as (bench, played):
         run, listed = _run(bench, "artist-radio")
-    counts = played["artist"].str.strip().value_counts()
-    artists = set(counts.index[counts >= LEAST_PLAYS]) - {""}
+    # A credit with a semicolon names several artists.
+    counts = Counter(name for credit in played["artist"] for name in written_values(credit))
+    artists = {name for name, count in counts.items() if count >= LEAST_PLAYS}
     searched = listed[~listed["is_fallback"]]
-    own = (listed["artist"].str.strip() == listed["owner"]).groupby(listed["owner"]).sum()
+    pairs = zip(listed["owner"], listed["artist"].map(written_values), strict=True)
+    own = pd.Series([owner in names for owner, names in pairs]).groupby(listed["owner"]).sum()
     row = [len(artists), len(artists & set(searched["owner"])), listed["owner"].nunique()]
     return table(
         [

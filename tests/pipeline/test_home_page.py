@@ -101,3 +101,23 @@ def test_a_ban_of_an_unplayed_version_reaches_the_played_one(product):
     """)
     product("run", "small")
     assert sorted(product.lists()[0]) == ["c", "d"]
+
+
+def test_an_artists_radio_is_their_kind_and_not_what_is_on_heavy_rotation(product):
+    rng, hits, classics = random.Random(0), range(8), range(8, 48)
+    stations = [rng.sample(classics, 20) for _ in range(30)]
+    for _ in range(60):  # These play a classic now and then, between the same few hits.
+        oldies = rng.sample(classics, 8)
+        stations.append([song for oldie in oldies for song in (oldie, *rng.sample(hits, 3))])
+    stations += [rng.sample(hits, 8) for _ in range(60)]
+    rows = (f"{n},{at},{song}\n" for n, own in enumerate(stations) for at, song in enumerate(own))
+    product.load("sessions", "session,position,item\n" + "".join(rows))
+    bands = [*(f"{n},New {n}\n" for n in hits), *(f"{n},Old {n // 4}\n" for n in classics)]
+    product.load("items", "item,artist\n" + "".join(bands))
+    product("init", "small", "--for", "artist-radio")
+    product("run", "small")
+    radios = product.sql("""
+        select items::int[] from recommender.recommended_paths where group_key like 'Old%'
+    """)
+    assert len(radios) == 10
+    assert {song for (items,) in radios for song in items} <= set(classics)

@@ -17,6 +17,12 @@ from recommender.tuning.suggestion.choice import (
 )
 from recommender.tuning.suggestion.survey import Survey
 
+_RARE_ITEMS = {
+    "cohesion.min_support": Choice(1, "for a rare item, one session is the best evidence"),
+    **NO_MIN_WEIGHT,
+    "cohesion.shrink": Choice(20, "steps out of rarely played items count for less"),
+}
+
 
 def weighing_for(survey: Survey, use: Use) -> Choices:
     """Settings for edges' weights and closeness. Unlike rules and sizes, `tune` changes them."""
@@ -53,9 +59,13 @@ def _continuation(survey: Survey) -> Choices:
 
 
 def _artist_radio(survey: Survey) -> Choices:
-    """Closeness from many items favours what follows them all, and that is the hits."""
-    damping = {"cohesion.damping": Choice(0.2, "hits weigh less, or they would fill every list")}
-    return _current(survey) | damping | _likeliest_first(survey)
+    """Songs on heavy rotation follow everything, so a sum of many items' steps would be those."""
+    company = {
+        "cohesion.measure": Choice("cosine", "songs that share sessions, however often repeated"),
+        **_RARE_ITEMS,
+        "cohesion.max_neighbours": Choice(40, "enough to choose a list from"),
+    }
+    return company | _half_life(survey) | _likeliest_first(survey)
 
 
 def _daily_mixes(survey: Survey) -> Choices:
@@ -73,11 +83,14 @@ def _discover(survey: Survey) -> Choices:
 
 
 def _current(survey: Survey) -> Choices:
-    choices = _from_a_seed(survey)
-    if (days := survey.span.days) >= 2 * 365:
-        reason = f"the plays span {days / 365:.0f} years, and tastes move on"
-        choices["cohesion.half_life"] = Choice(timedelta(days=days // 4), reason)
-    return choices
+    return _from_a_seed(survey) | _half_life(survey)
+
+
+def _half_life(survey: Survey) -> Choices:
+    if (days := survey.span.days) < 2 * 365:
+        return {}
+    reason = f"the plays span {days / 365:.0f} years, and tastes move on"
+    return {"cohesion.half_life": Choice(timedelta(days=days // 4), reason)}
 
 
 def _next(survey: Survey) -> Choices:
@@ -98,15 +111,10 @@ def _next(survey: Survey) -> Choices:
 
 
 def _from_a_seed(survey: Survey) -> Choices:
-    shared = {
-        "cohesion.min_support": Choice(1, "for a rare item, one session is the best evidence"),
-        **NO_MIN_WEIGHT,
-        "cohesion.shrink": Choice(20, "steps out of rarely played items count for less"),
-    }
     if not survey.has_playing_order:
         return {
             "cohesion.measure": Choice("cosine", "the plays are in no order of playing"),
-            **shared,
+            **_RARE_ITEMS,
             "cohesion.max_neighbours": Choice(100, "each item keeps its heaviest edges"),
         }
     agreement = survey.order_agreement
@@ -119,7 +127,7 @@ def _from_a_seed(survey: Survey) -> Choices:
         "cohesion.window": Choice(window, "how many places ahead to look"),
         "cohesion.reverse": Choice(reverse, f"the share for the other order: {on_order(survey)}"),
         **(unsmoothed if agreement >= FIXED_ORDER else {}),
-        **shared,
+        **_RARE_ITEMS,
         "cohesion.max_neighbours": Choice(40, "enough to choose a list from"),
     }
 
