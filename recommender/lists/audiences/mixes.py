@@ -12,7 +12,7 @@ from recommender.cohesion.sessions import Sessions
 from recommender.lists.factors import Factors, item_factors, normalised
 from recommender.lists.profiles import Profiles
 from recommender.lists.rules.groups import artist_attributes
-from recommender.lists.rules.matching import is_placeholder, match_key, written_values
+from recommender.lists.rules.matching import is_placeholder, match_key, tidy, written_values
 from recommender.paths.node_lists import NodeLists
 
 MOST_ITEMS = 1_000  # of a user's, to place the parts by
@@ -76,9 +76,7 @@ def leading_artists(lists: pa.ChunkedArray, catalogue: Catalogue) -> Any:
         return pa.nulls(len(lists), pa.string())
 
     def lead(value: object) -> str | None:
-        return next(
-            (t for t in sorted(written_values(value)) if not is_placeholder(match_key(t))), None
-        )
+        return next(filter(_is_a_name, sorted(written_values(value))), None)
 
     artists = catalogue.mapped(names[0], lead, pa.string(), asked_by="").to_pylist()
 
@@ -88,3 +86,7 @@ def leading_artists(lists: pa.ChunkedArray, catalogue: Catalogue) -> Any:
 
     labels = [pa.array(map(label, part.to_pylist()), pa.string()) for part in lists.chunks]
     return pa.chunked_array(labels, pa.string())
+
+
+def _is_a_name(text: str) -> bool:
+    return bool(text.strip("-? ")) and not is_placeholder(match_key(tidy(text)))

@@ -5,6 +5,7 @@ import numpy as np
 import pyarrow as pa
 
 from recommender.cohesion.sessions import Sessions
+from recommender.lists.audiences.mixes import leading_artists
 from tests.lists.catalogues import catalogue_of
 from tests.lists.inputs import NOW, by_owner, inputs_of, make, nodes_of, spelt
 
@@ -31,6 +32,12 @@ def test_each_part_of_a_taste_gets_a_mix_with_a_label_and_reasons():
         assert set(spelt(row["nodes"])) <= set(genre)
         assert set(row["label"].split(", ")) == {ARTISTS[node]["artist"] for node in row["nodes"]}
         assert set(row["because_items"]) <= set(played)
+
+
+def test_a_label_names_no_placeholder():
+    credited = catalogue_of(*({"artist": a} for a in ("-", "Various Artists", "!!!", "Unknown")))
+    lists = pa.chunked_array([[[0, 1, 2, 3], [0, 1]]])
+    assert leading_artists(lists, credited).to_pylist() == ["!!!", None]
 
 
 def test_plays_without_users_are_one_persons():
