@@ -1,5 +1,6 @@
 """What the ranker adds to a night, and how that grows with the data."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.bench import Bench, Measured, fresh_bench
@@ -26,7 +27,7 @@ def measure_night() -> str:
 
 
 def measure_growth() -> str:
-    _continued(RADIO)  # compiles
+    _continued(replace(RADIO, playlists=600))  # compiles
     once, tenfold = _continued(RADIO), _continued(RADIO.times(10))
     rows = [["1x", *_row(once)], ["10x", *_row(tenfold)]]
     return (

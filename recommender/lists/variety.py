@@ -29,7 +29,7 @@ EARLIER_SCHEMA = pa.schema(
     }
 )
 RESTING, RESTING_LONG = 0, -1
-REST_RUNS, LONG_REST_RUNS = 4, 13
+REST_RUNS, LONG_REST_RUNS = 3, 13
 PLACE_POWER = 8  # The item at place p, from 1, retires with odds in proportion to p to this power.
 
 
