@@ -29,11 +29,15 @@ SAMPLING_SHARE = 0.05  # A sample walks the page tables of each fork.
 
 @dataclass(frozen=True)
 class Measured:
-    """`gigabytes` is the command's peak, plus the most that its forks and the server held."""
+    """`gigabytes` is the command's peak, plus the most that its forks and the server held.
+
+    `cpu_seconds` are the command's and its forks'. Other work on the machine hardly moves them.
+    """
 
     seconds: float
     gigabytes: float
     output: Any
+    cpu_seconds: float = 0
 
     def stage(self, name: str) -> Any:
         return next(stage for stage in self.output["stages"] if stage["name"] == name)
@@ -72,7 +76,8 @@ class Bench:
                 raise SystemExit(f"Failed: {' '.join(command)}")
             output.seek(0)
             peak = ended[2].ru_maxrss * 1024 + others_peak
-            return Measured(seconds, peak / 1e9, json.load(output) if as_json else None)
+            cpu = ended[2].ru_utime + ended[2].ru_stime
+            return Measured(seconds, peak / 1e9, json.load(output) if as_json else None, cpu)
 
     def job_from_init(self, name: str, plays: Path, use: str) -> Path:
         """Import the plays as the dataset `name`, and let `init` write a job for them."""

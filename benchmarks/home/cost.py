@@ -43,8 +43,12 @@ def measure() -> str:
         [name, *(f"{run.stage(each)['seconds']:.1f}" for each in _STAGES), f"{run.seconds:.1f}"]
         for name, run in runs.items()
     )
-    added = runs["Both"].seconds / runs["Neither"].seconds - 1
-    return f"{table(['Feedback and variety', *_STAGES, 'Total'], rows)}\n\nThey add {added:.0%}."
+    both, neither = runs["Both"], runs["Neither"]
+    return (
+        f"{table(['Feedback and variety', *_STAGES, 'Total'], rows)}\n\nThey add"
+        f" {both.seconds / neither.seconds - 1:.0%} to the time, and"
+        f" {both.cpu_seconds / neither.cpu_seconds - 1:.0%} to the command's CPU time."
+    )
 
 
 def _night(bench: Bench, job: str, *changes: str) -> Measured:

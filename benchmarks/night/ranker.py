@@ -9,7 +9,8 @@ from benchmarks.night.synthetic import RADIO, Shape, write_playlists, write_song
 from benchmarks.search.section import table
 
 _STAGES = ("read", "graph", "search", "publish")
-_COLUMNS = ["Lists", "Scored by", *_STAGES, "Total", "Peak GB"]
+_COLUMNS = ["Lists", "Scored by", *_STAGES, "Total", "CPU", "Peak GB"]
+HALF_OF_RADIO = replace(RADIO, playlists=5_500, songs=47_500, scenes=8, flat_head=2_000)
 
 
 def measure_night() -> str:
@@ -28,11 +29,12 @@ def measure_night() -> str:
 
 def measure_growth() -> str:
     _continued(replace(RADIO, playlists=600))  # compiles
-    once, tenfold = _continued(RADIO), _continued(RADIO.times(10))
+    once, tenfold = _continued(HALF_OF_RADIO), _continued(HALF_OF_RADIO.times(10))
     rows = [["1x", *_row(once)], ["10x", *_row(tenfold)]]
     return (
         f"{table(['Data', *_COLUMNS], rows)}\n\n10x the data took"
-        f" {tenfold.seconds / once.seconds:.1f}x the time and"
+        f" {tenfold.seconds / once.seconds:.1f}x the time,"
+        f" {tenfold.cpu_seconds / once.cpu_seconds:.1f}x the CPU time and"
         f" {tenfold.gigabytes / once.gigabytes:.1f}x the memory."
     )
 
@@ -55,7 +57,7 @@ def _row(run: Measured) -> list[str]:
     is_ranked = "ranker_hits" in run.stage("search")["counts"] and not any(
         note.startswith("Plain closeness") for note in run.output["notes"]
     )
-    seconds = [*(run.stage(stage)["seconds"] for stage in _STAGES), run.seconds]
+    seconds = [*(run.stage(stage)["seconds"] for stage in _STAGES), run.seconds, run.cpu_seconds]
     return [
         f"{run.output['list_count']:,}",
         "the ranker" if is_ranked else "closeness",
