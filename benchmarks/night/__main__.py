@@ -35,6 +35,7 @@ FILES = {
     "discount": ["radio/plays.csv.gz", "radio/songs.csv.gz", "movielens/ratings.csv"],
     "rising": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
     "ranker": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
+    "ranker-growth": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
     "released": ["radio/plays.csv.gz", "radio/songs.csv.gz"],
 }
 

@@ -1,16 +1,16 @@
 """What the ranker adds to a night, and how that grows with the data."""
 
-from dataclasses import replace
 from pathlib import Path
+
+import pandas as pd
 
 from benchmarks.bench import Bench, Measured, fresh_bench
 from benchmarks.data import DATA
-from benchmarks.night.synthetic import RADIO, Shape, write_playlists, write_songs
 from benchmarks.search.section import table
 
 _STAGES = ("read", "graph", "search", "publish")
 _COLUMNS = ["Lists", "Scored by", *_STAGES, "Total", "CPU", "Peak GB"]
-HALF_OF_RADIO = replace(RADIO, playlists=5_500, songs=47_500, scenes=8, flat_head=2_000)
+PLAYLISTS = 3_000
 
 
 def measure_night() -> str:
@@ -28,8 +28,8 @@ def measure_night() -> str:
 
 
 def measure_growth() -> str:
-    _continued(replace(RADIO, playlists=600))  # compiles
-    once, tenfold = _continued(HALF_OF_RADIO), _continued(HALF_OF_RADIO.times(10))
+    _continued(PLAYLISTS // 5)  # compiles
+    once, tenfold = _continued(PLAYLISTS), _continued(10 * PLAYLISTS)
     rows = [["1x", *_row(once)], ["10x", *_row(tenfold)]]
     return (
         f"{table(['Data', *_COLUMNS], rows)}\n\n10x the data took"
@@ -39,12 +39,18 @@ def measure_growth() -> str:
     )
 
 
-def _continued(shape: Shape) -> Measured:
+def _continued(count: int) -> Measured:
+    """So many of radio's playlists, which repeat when they run out.
+
+    Generated ones would not do: the ranker finds nothing to learn in them, and is not used.
+    """
+    rows = pd.read_csv(DATA / "radio/plays.csv.gz")
+    numbers, keys = pd.factorize(rows["session"])
+    copies = pd.concat(rows.assign(session=numbers + first) for first in range(0, count, len(keys)))
     with fresh_bench() as bench:
-        plays, songs = bench.folder / "plays.csv", bench.folder / "songs.csv"
-        write_songs(songs, write_playlists(plays, shape), shape)
-        bench.run("import", "items", songs, "--dataset=generated")
-        return bench.run("run", bench.job_from_init("generated", plays, "continuation"))
+        copies[copies["session"] < count].to_csv(plays := bench.folder / "plays.csv", index=False)
+        bench.run("import", "items", DATA / "radio/songs.csv.gz", "--dataset=radio")
+        return bench.run("run", bench.job_from_init("radio", plays, "continuation"))
 
 
 def _run(bench: Bench, job: Path, name: str, *options: str) -> Measured:
