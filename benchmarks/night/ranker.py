@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from benchmarks.bench import Bench, Measured, fresh_bench
 from benchmarks.data import DATA
-from benchmarks.night.synthetic import RADIO, Shape, write_playlists, write_songs
 from benchmarks.search.section import table
 
 _STAGES = ("read", "graph", "search", "publish")
-_COLUMNS = ["Lists", "Scored by", *_STAGES, "Total", "Peak GB"]
+_COLUMNS = ["Lists", "Scored by", *_STAGES, "Total", "CPU", "Peak GB"]
+PLAYLISTS = 3_000
 
 
 def measure_night() -> str:
@@ -26,22 +28,29 @@ def measure_night() -> str:
 
 
 def measure_growth() -> str:
-    _continued(RADIO)  # compiles
-    once, tenfold = _continued(RADIO), _continued(RADIO.times(10))
+    _continued(PLAYLISTS // 5)  # compiles
+    once, tenfold = _continued(PLAYLISTS), _continued(10 * PLAYLISTS)
     rows = [["1x", *_row(once)], ["10x", *_row(tenfold)]]
     return (
         f"{table(['Data', *_COLUMNS], rows)}\n\n10x the data took"
-        f" {tenfold.seconds / once.seconds:.1f}x the time and"
+        f" {tenfold.seconds / once.seconds:.1f}x the time,"
+        f" {tenfold.cpu_seconds / once.cpu_seconds:.1f}x the CPU time and"
         f" {tenfold.gigabytes / once.gigabytes:.1f}x the memory."
     )
 
 
-def _continued(shape: Shape) -> Measured:
+def _continued(count: int) -> Measured:
+    """So many of radio's playlists, which repeat when they run out.
+
+    Generated ones would not do: the ranker finds nothing to learn in them, and is not used.
+    """
+    rows = pd.read_csv(DATA / "radio/plays.csv.gz")
+    numbers, keys = pd.factorize(rows["session"])
+    copies = pd.concat(rows.assign(session=numbers + first) for first in range(0, count, len(keys)))
     with fresh_bench() as bench:
-        plays, songs = bench.folder / "plays.csv", bench.folder / "songs.csv"
-        write_songs(songs, write_playlists(plays, shape), shape)
-        bench.run("import", "items", songs, "--dataset=generated")
-        return bench.run("run", bench.job_from_init("generated", plays, "continuation"))
+        copies[copies["session"] < count].to_csv(plays := bench.folder / "plays.csv", index=False)
+        bench.run("import", "items", DATA / "radio/songs.csv.gz", "--dataset=radio")
+        return bench.run("run", bench.job_from_init("radio", plays, "continuation"))
 
 
 def _run(bench: Bench, job: Path, name: str, *options: str) -> Measured:
@@ -54,7 +63,7 @@ def _row(run: Measured) -> list[str]:
     is_ranked = "ranker_hits" in run.stage("search")["counts"] and not any(
         note.startswith("Plain closeness") for note in run.output["notes"]
     )
-    seconds = [*(run.stage(stage)["seconds"] for stage in _STAGES), run.seconds]
+    seconds = [*(run.stage(stage)["seconds"] for stage in _STAGES), run.seconds, run.cpu_seconds]
     return [
         f"{run.output['list_count']:,}",
         "the ranker" if is_ranked else "closeness",
