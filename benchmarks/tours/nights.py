@@ -9,6 +9,7 @@ from benchmarks.data import DATA
 from benchmarks.search.section import table
 
 VISITORS = 1_000
+_MAIN = 'rules.where.kind=["museum", "attraction", "gallery", "place_of_worship", "library"]'
 _FIGURES = """
     select count(*), count(*) filter (where is_exact), avg(ratio), min(ratio), avg(length + 1),
            count(distinct items)
@@ -21,7 +22,7 @@ def measure() -> str:
         bench.run("import", "items", DATA / "helsinki/pois.csv", "--dataset=helsinki")
         helsinki = bench.folder / "helsinki.toml"
         bench.run("init", helsinki, "--dataset=helsinki", "--for=tours", as_json=False)
-        bench.run("run", helsinki, "--set=paths.time_limit=1")  # compiles
+        bench.run("run", helsinki, "--set=paths.per=item", "--set=paths.effort=0.01")  # compiles
 
         visits, file = pd.read_csv(DATA / "flickr/visits-Edin.csv", sep=";"), bench.folder / "v.csv"
         visits[visits["userID"].isin(visits["userID"].unique()[:VISITORS])].to_csv(
@@ -34,6 +35,7 @@ def measure() -> str:
         rows = [
             ["Helsinki, a day from each hotel", *_night(bench, helsinki, *from_hotels)],
             ["The same, two days", *_night(bench, helsinki, *from_hotels, "tour.days=2")],
+            ["One day among its 31 main sights", *_night(bench, helsinki, *from_hotels, _MAIN)],
             ["Edinburgh, a day for each visitor", *_night(bench, edinburgh, "paths.per=user")],
         ]
     columns = [
