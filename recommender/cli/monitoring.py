@@ -73,12 +73,12 @@ def runs(
 ) -> None:
     """List recent runs, newest first."""
     from recommender.pipeline.job.names import job_name
-    from recommender.store.runs.records import fail_dead_runs, recent_runs
+    from recommender.store.runs.records import fail_dead_runs, observed_runs
     from recommender.store.server.connect import open_database
 
     database = open_database(database_url)
     fail_dead_runs(database)
-    found = recent_runs(database, job and job_name(job), limit)
+    found = observed_runs(database, job and job_name(job), limit)
     if as_json:
         return print_json(found)
     return print_table(
@@ -91,7 +91,7 @@ def runs(
                 run.started_at,
                 run.seconds and round(run.seconds, 1),
                 run.list_count,
-                run.error or " ".join(run.notes),
+                " ".join(filter(None, [run.error, *run.notes])),
             )
             for run in found
         ),

@@ -103,6 +103,10 @@ def report(
     out: Annotated[
         Path, typer.Option(metavar="FILE.html", help="The page, or - for standard output.")
     ],
+    seed: Seed = None,
+    user: User = None,
+    session: Session = None,
+    group: Group = None,
     database_url: DatabaseUrl = None,
 ) -> None:
     """Write one HTML page on a job's lists, their changes, its graph and its runs."""
@@ -112,9 +116,13 @@ def report(
     from recommender.store.server.connect import open_database
 
     require_libraries()
-    contents = gather_report(open_database(database_url), job_name(job))
+    owner = _owner(seed, user, session, group)
+    contents = gather_report(open_database(database_url), job_name(job), owner)
     write_report(contents, out)
-    logger.info("Wrote the report on run %d to %s.", contents.run.id, out)
+    if contents.published:
+        logger.info("Wrote the report on run %d to %s.", contents.run.id, out)
+    else:
+        logger.info("The job has no published lists. Wrote the report on its runs to %s.", out)
 
 
 def _owner(*keys: str | None) -> dict[str, str | None]:

@@ -1,29 +1,53 @@
-"""What a report is made from. Its size does not grow with the job's."""
+"""What a report is made from. Its size has a limit, whatever the job's."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
-from recommender.formats.playlist import Playlist
+from recommender.formats.playlist import Playlist, Stop
 from recommender.formats.report.bins import WeightRange
-from recommender.lists.audiences.registry import AUDIENCES
+from recommender.lists.owners import OWNER_COLUMNS
+
+# An owner's keys, in the order of `OWNER_COLUMNS`. Lists for everybody have only None.
+OwnerKeys = tuple[str | None, ...]
+
+
+def keys_of(playlist: Playlist) -> OwnerKeys:
+    return tuple(getattr(playlist, column) for column in OWNER_COLUMNS)
 
 
 @dataclass(frozen=True)
 class RunRecord:
+    """`seconds` is None unless its end is known. `settings` are by key, as in `paths.size`."""
+
     id: int
     status: str
     started_at: datetime
+    finished_at: datetime | None
+    seconds: float | None
+    stage_seconds: Mapping[str, float]
     settings: Mapping[str, Any]
     stages: Sequence[Mapping[str, Any]]
     notes: Sequence[str]
     error: str | None
+    is_rolled_back: bool
+    rerun_of: int | None
 
     @property
-    def seconds(self) -> float:
-        """The time in the stages that ended."""
-        return sum(stage["seconds"] or 0.0 for stage in self.stages)
+    def time_spent(self) -> dict[str, float]:
+        """The parts of `seconds`. Pruning is none of them, as the run has ended by then."""
+        parts = {name: each for name, each in self.stage_seconds.items() if name != "prune"}
+        if self.seconds is None:
+            return parts
+        rest = self.seconds - sum(parts.values())
+        if rest < 0 and "compile" in parts:  # which was rounded up to whole seconds
+            parts["compile"] = max(parts["compile"] + rest, 0)
+        return parts | ({"other": rest} if rest > 0 else {})
+
+    @property
+    def unfinished_stage(self) -> str | None:
+        return next((stage["name"] for stage in self.stages if stage["seconds"] is None), None)
 
     @property
     def item_count(self) -> int:
@@ -32,15 +56,6 @@ class RunRecord:
     @property
     def edge_count(self) -> int:
         return self._graph_counts.get("edges") or self._graph_counts.get("edges_reused", 0)
-
-    @property
-    def flat_settings(self) -> dict[str, Any]:
-        """By dotted key, as in `paths.length`."""
-        flat: dict[str, Any] = {}
-        for name, value in self.settings.items():
-            is_section = isinstance(value, dict)
-            flat |= {f"{name}.{key}": value[key] for key in value} if is_section else {name: value}
-        return flat
 
     @property
     def _graph_counts(self) -> Mapping[str, int]:
@@ -54,39 +69,53 @@ class ListSummary:
     count: int
     owners: int
     exact: int
+    fallbacks: int
     among_candidates: int
     lowest_ratio: float | None
     mean_weight: float | None
     mean_score: float | None
 
 
-@dataclass(frozen=True)
-class ShownList:
-    """`items_before` are those of the previous run's list with the same owner and rank.
+class Outline(NamedTuple):
+    """A stored list without its items' details, cheap enough to hold by the ten thousand."""
 
-    `has_new_times` says that it is a trip whose times differ from that list's.
-    """
+    rank: int
+    items: Sequence[str]
+    step_weights: Sequence[float]
+    weight: float
+    score: float
+    ratio: float
+    is_exact: bool
+    is_fallback: bool
+    proof_scope: str
+    label: str | None
+    stops: Sequence[Stop]
 
-    playlist: Playlist
-    items_before: Sequence[str] | None
-    has_new_times: bool = False
+
+class OwnerLists(NamedTuple):
+    """`before` is None if there is no run to compare with."""
+
+    keys: OwnerKeys
+    now: Sequence[Outline]
+    before: Sequence[Outline] | None
 
 
-@dataclass(frozen=True)
-class Turnover:
-    count: int
-    examples: Sequence[str]
+class ItemName(NamedTuple):
+    key: str
+    title: str | None
+    artist: str | None
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The previous run, the lists added, removed, changed and unchanged since, and the items."""
+    """The previous run. `lists` counts those added, removed, changed and unchanged, by rank.
+
+    It is None if that run's lists were for another kind of owner.
+    """
 
     run: RunRecord
     summary: ListSummary
-    lists: Mapping[str, int]
-    entered: Turnover
-    left: Turnover
+    lists: Mapping[str, int] | None
 
 
 @dataclass(frozen=True)
@@ -99,43 +128,28 @@ class GraphShape:
 
 
 @dataclass(frozen=True)
-class Report:
-    """`ratio_counts` are by `bins.RATIO_LIMITS`. `graph` is None if it is pruned or empty."""
+class Published:
+    """The published lists: all are counted, `owners` has as many as fit, and `lists` a few in full.
 
-    job: str
+    `ratio_counts` are by `bins.RATIO_LIMITS`. `graph` is None if it is pruned or empty.
+    """
+
     published_at: datetime
-    run: RunRecord
     summary: ListSummary
     ratio_counts: Sequence[int]
-    lists: Sequence[ShownList]
+    lists: Sequence[Playlist]
+    owners: Sequence[OwnerLists]
+    names: Mapping[str, ItemName]
     comparison: Comparison | None
     graph: GraphShape | None
-    recent_runs: Sequence[RunRecord]
-
-    @property
-    def has_trips(self) -> bool:
-        if self.lists:
-            return self.lists[0].playlist.is_trip
-        return "tour.minutes" in self.run.flat_settings
 
 
 @dataclass(frozen=True)
-class Terms:
-    is_lightest: bool
-    list: str
-    weight: str
-    unit: str
-    support: str
-    owner: str | None
+class Report:
+    """`run` is the published one, else the newest. `only` has the keys asked for, by column."""
 
-
-def terms_of(settings: Mapping[str, Any], has_trips: bool) -> Terms:
-    is_lightest = settings.get("paths.objective") == "lightest"
-    weight, unit = "cost" if is_lightest else "weight", ""
-    has_distances = "graph.coordinates" in settings and not has_trips
-    if has_distances and settings.get("paths.aggregate") != "product":
-        weight, unit = ("time", "min") if "graph.speed_kmh" in settings else ("distance", "km")
-    support = "link" if "graph.group_by" in settings else "session"
-    audience = AUDIENCES.get(settings.get("paths.per"))
-    owner = audience.noun or None if audience else None
-    return Terms(is_lightest, "trip" if has_trips else "list", weight, unit, support, owner)
+    job: str
+    only: Mapping[str, str | None]
+    run: RunRecord
+    runs: Sequence[RunRecord]
+    published: Published | None

@@ -11,7 +11,7 @@ from recommender.pipeline.job.loading import JobFolder, make_job, read_folder
 from recommender.pipeline.job.settings import JobSettings
 from recommender.store.graphs.storage import jobs_with_emptied_graphs
 from recommender.store.lists.publishing import current_publication
-from recommender.store.runs.records import Run, fail_dead_runs, known_jobs, recent_runs
+from recommender.store.runs.records import Run, fail_dead_runs, known_jobs, observed_runs
 from recommender.store.runs.schedules import schedule_state
 from recommender.store.server.database import Database
 
@@ -53,7 +53,7 @@ def job_statuses(database: Database, jobs_dir: Path) -> list[JobStatus]:
 
 def _status(database: Database, name: str, folder: JobFolder, *, is_graph_lost: bool) -> JobStatus:
     now = datetime.now(UTC)
-    runs = recent_runs(database, name, None)
+    runs = observed_runs(database, name, None)
     ended = next((run for run in runs if run.status != "running"), None)
     success = next((run for run in runs if run.status == "succeeded"), None)
     publication = current_publication(database, name)
@@ -71,7 +71,6 @@ def _status(database: Database, name: str, folder: JobFolder, *, is_graph_lost: 
         state = "graph lost"
 
     made_at = published.finished_at if published else None
-    stages = success.stages if success else []
     return JobStatus(
         job=name,
         state=state,
@@ -81,7 +80,7 @@ def _status(database: Database, name: str, folder: JobFolder, *, is_graph_lost: 
         lists=publication.list_count if publication else 0,
         next_slot=settings.cron.next_after(now) if settings and settings.cron else None,
         last_error=folder.broken.get(name) or (ended.error if ended else None),
-        stage_seconds={s["name"]: s["seconds"] for s in stages if s["seconds"] is not None},
+        stage_seconds=success.stage_seconds if success else {},
         is_graph_lost=is_graph_lost,
     )
 

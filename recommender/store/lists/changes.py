@@ -7,6 +7,7 @@ from psycopg.sql import Identifier
 
 from recommender.catalogue import Catalogue
 from recommender.store.lists.history import HISTORY, copy_lists
+from recommender.store.lists.results import Owner, of_owner
 from recommender.store.server.database import Connection, Database
 from recommender.store.statements import load_statements
 
@@ -26,9 +27,11 @@ class Changes:
         return ", ".join(f"{count:,} {name}" for name, count in vars(self).items())
 
 
-def compare_runs(database: Database, old_run: int | None, new_run: int) -> Changes:
+def compare_runs(
+    database: Database, old_run: int | None, new_run: int, owner: Owner | None = None
+) -> Changes:
     with database.snapshot() as connection:
-        return _compare(connection, old_run, new_run, HISTORY)
+        return _compare(connection, old_run, new_run, HISTORY, owner or {})
 
 
 def compare_draft(
@@ -39,9 +42,11 @@ def compare_draft(
     with database.transaction() as connection:
         connection.execute(_SQL["create_draft"])
         copy_lists(connection, draft, "", 0, lists, catalogue)
-        return _compare(connection, old_run, 0, draft)
+        return _compare(connection, old_run, 0, draft, {})
 
 
-def _compare(connection: Connection, old: int | None, new: int, new_lists: Identifier) -> Changes:
-    query = _SQL["compare"].format(new_lists=new_lists)
-    return Changes(*connection.execute(query, {"old": old, "new": new}).fetchall()[0])
+def _compare(
+    connection: Connection, old: int | None, new: int, new_lists: Identifier, owner: Owner
+) -> Changes:
+    query = _SQL["compare"].format(new_lists=new_lists, of_owner=of_owner(owner))
+    return Changes(*connection.execute(query, {"old": old, "new": new, **owner}).fetchall()[0])

@@ -2,11 +2,11 @@
 -- Lists are matched by their owner and rank. A trip has changed also if only its times have.
 with old as (
     select {owner_key} as owner, rank, items, arrivals, departures
-    from recommender.path_history where run_id = %(old)s
+    from recommender.path_history where run_id = %(old)s and {of_owner}
 ),
 new as (
     select {owner_key} as owner, rank, items, arrivals, departures
-    from {new_lists} where run_id = %(new)s
+    from {new_lists} where run_id = %(new)s and {of_owner}
 )
 select count(*) filter (where old.items is null) as added,
        count(*) filter (where new.items is null) as removed,

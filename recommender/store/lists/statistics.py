@@ -1,12 +1,11 @@
 """Summaries of a run's lists and graph. The server does the counting, so size costs no memory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from psycopg.rows import dict_row
 from psycopg.sql import SQL, Composed
 
-from recommender.lists.owners import OWNER_COLUMNS
 from recommender.store.graphs.storage import partition
 from recommender.store.lists.results import Owner, of_owner
 from recommender.store.server.database import Database
@@ -15,44 +14,33 @@ from recommender.store.statements import load_statements
 _SQL = load_statements(__name__)
 
 
-def list_summary(database: Database, run_id: int) -> dict[str, Any]:
-    return _row(database, _SQL["list_summary"], run_id=run_id)
+def list_summary(database: Database, run_id: int, owner: Owner) -> dict[str, Any]:
+    return _row(database, _of_owner("list_summary", owner), run_id=run_id, **owner)
 
 
-def ratio_counts(database: Database, run_id: int, limits: Sequence[float]) -> list[int]:
+def ratio_counts(
+    database: Database, run_id: int, owner: Owner, limits: Sequence[float]
+) -> list[int]:
     """The lists that are not proven optimal, counted as by `weight_counts`."""
-    return _buckets(database, _SQL["ratio_counts"], limits, run_id=run_id)
+    return _buckets(database, _of_owner("ratio_counts", owner), limits, run_id=run_id, **owner)
 
 
-def sample_owners(database: Database, run_id: int, size: int) -> list[tuple[Owner, int]]:
-    """Sample `size` lists, best ranks first. Returns each owner and their number of those lists."""
-    rows = _rows(database, _SQL["sample"], run_id=run_id, size=size)
-    return [(dict(zip(OWNER_COLUMNS, keys, strict=True)), count) for *keys, count in rows]
+def first_owners_lists(
+    database: Database, run_id: int, other_run: int | None, owner: Owner, most_items: int
+) -> list[Any]:
+    """Both runs' lists, owner by owner, until either's hold about `most_items` items."""
+    query, runs = _of_owner("first_owners_lists", owner), {"run_id": run_id, "other_run": other_run}
+    with database.snapshot() as connection:
+        values = {**runs, **owner, "most_items": most_items}
+        return connection.execute(query, values, binary=True).fetchall()
 
 
-def items_at_ranks(
-    database: Database, run_id: int, owner: Owner, ranks: int
-) -> dict[int, list[str]]:
-    query = _SQL["items_at_ranks"].format(of_owner=of_owner(owner))
-    return dict(_rows(database, query, run_id=run_id, ranks=ranks, **owner))
-
-
-def ranks_with_new_times(
-    database: Database, run_id: int, other_run: int, owner: Owner, ranks: int
-) -> set[int]:
-    """The ranks at which the two runs have trips with different times."""
-    query = _SQL["ranks_with_new_times"].format(of_owner=of_owner(owner))
-    rows = _rows(database, query, run_id=run_id, other_run=other_run, ranks=ranks, **owner)
-    return {rank for (rank,) in rows}
-
-
-def items_only_in(
-    database: Database, run_id: int, other_run: int, examples: int
-) -> tuple[int, list[str]]:
-    """How many items one run lists and the other does not, and the names of a few."""
-    query = _SQL["items_only_in"]
-    rows = _rows(database, query, run_id=run_id, other_run=other_run, examples=examples)
-    return rows[0][1] if rows else 0, [name for name, _ in rows]
+def item_names(
+    database: Database, run_id: int, other_run: int | None, items: Iterable[str]
+) -> list[Any]:
+    """Each item's key, its title, and its artist as an object of attributes or null."""
+    query = _SQL["item_names"]
+    return _rows(database, query, run_id=run_id, other_run=other_run, items=list(items))
 
 
 def weight_range(database: Database, graph_id: int, edge_count: int) -> dict[str, Any]:
@@ -67,6 +55,10 @@ def weight_counts(database: Database, graph_id: int, limits: Sequence[float]) ->
 def degree_counts(database: Database, graph_id: int) -> dict[int, int]:
     """How many items have each number of edges, in either direction, from 1."""
     return dict(_rows(database, _on_edges("degree_counts", graph_id)))
+
+
+def _of_owner(statement: str, owner: Owner) -> Composed:
+    return _SQL[statement].format(of_owner=of_owner(owner))
 
 
 def _on_edges(statement: str, graph_id: int) -> Composed:

@@ -6,7 +6,7 @@ the moment the process or its connection does, also behind a transaction-mode po
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal
 
@@ -26,6 +26,8 @@ Status = Literal["running", "succeeded", "failed", "held"]
 
 _SQL = load_statements(__name__)
 _DIED = "The run died: its process was killed or lost its connection."
+_TIMED_OUT = "The run passed scheduler.timeout."
+_DEATHS = {"run_locks": RUN_LOCKS, "died": _DIED, "timed_out": _TIMED_OUT}
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,17 @@ class Run:
 
     @property
     def seconds(self) -> float | None:
-        return (self.finished_at - self.started_at).total_seconds() if self.finished_at else None
+        """None while it runs, and if it was found dead: that may be days after it died."""
+        if self.finished_at is None or self.error in (_DIED, _TIMED_OUT):
+            return None
+        return (self.finished_at - self.started_at).total_seconds()
+
+    @property
+    def stage_seconds(self) -> dict[str, float]:
+        """Of the stages that ended. They leave out compiling, which is `compile` if it occurred."""
+        ended = {s["name"]: s["seconds"] for s in self.stages if s["seconds"] is not None}
+        compiling = sum(stage["counts"].get("compile_seconds", 0) for stage in self.stages)
+        return ended | ({"compile": compiling} if compiling else {})
 
     @property
     def is_for_next_items(self) -> bool:
@@ -129,7 +141,20 @@ def fail_dead_runs(database: Database) -> None:
         if not scalar(connection.execute(_SQL["may_update"])):
             return
         if not any(obstacles(connection, ["runs"])):
-            connection.execute(_SQL["fail_dead"], {"run_locks": RUN_LOCKS, "died": _DIED})
+            connection.execute(_SQL["fail_dead"], _DEATHS)
+
+
+def observed_runs(database: Database, job: str | None, limit: int | None) -> list[Run]:
+    """`recent_runs`, with the dead ones failed even if this role may not record that."""
+    # Asked first: a run that has let go of its lock and is still running after that is dead.
+    with database.snapshot() as connection:
+        dead = dict(connection.execute(_SQL["dead"], _DEATHS).fetchall())
+    return [
+        replace(run, status="failed", error=dead[run.id])
+        if run.status == "running" and run.id in dead
+        else run
+        for run in recent_runs(database, job, limit)
+    ]
 
 
 def get_run(database: Database, run_id: int) -> Run:

@@ -33,13 +33,24 @@ select has_table_privilege('recommender.runs', 'update');
 -- The lock can be had only if the run's process, or its connection, is gone.
 update recommender.runs
 set status = 'failed', finished_at = now(),
-    error = case when deadline < now() then 'The run passed scheduler.timeout.' else %(died)s end
+    error = case when deadline < now() then %(timed_out)s else %(died)s end
 where id in (
     select id from recommender.runs
     where case when status = 'running'
                then deadline < now() or pg_try_advisory_xact_lock_shared(%(run_locks)s + id) end
     for no key update skip locked
 );
+
+-- name: dead
+-- A standby or a subscriber does not have the runs' locks, so there only a deadline tells.
+select id, case when deadline < now() then %(timed_out)s else %(died)s end
+from recommender.runs
+where case when status <> 'running' then false
+           when deadline < now() then true
+           when pg_is_in_recovery() or exists (
+               select from pg_subscription_rel where srrelid = 'recommender.runs'::regclass
+           ) then false
+           else pg_try_advisory_xact_lock_shared(%(run_locks)s + id) end;
 
 -- name: select
 select id, job, status, settings, started_at, finished_at, slot, attempt, rerun_of, graph_id,
