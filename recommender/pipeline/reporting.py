@@ -38,7 +38,7 @@ from recommender.store.runs.records import Run, fail_dead_runs, get_run, observe
 from recommender.store.server.database import Database
 
 SHOWN_LISTS = 24
-MOST_ITEMS = 500_000  # in the lists that the page's search box is offered
+MOST_ITEMS = 300_000  # in the lists that the page's search box is offered
 _SHOWN_RUNS = 14
 
 
@@ -168,10 +168,12 @@ def _names(
 ) -> Mapping[str, ItemName]:
     lists = (each for owner in owners for each in (*owner.now, *(owner.before or ())))
     items = {item for each in lists for item in each.items}
-    return {
+    names = {
         item: ItemName(item, title, artist and Step(item, title, artist, None, None).text("artist"))
         for item, title, artist in statistics.item_names(database, run_id, other_run, items)
     }
+    # The earlier run may have been pruned meanwhile.
+    return names | {item: ItemName(item, None, None) for item in items - names.keys()}
 
 
 def _graph_shape(database: Database, graph_id: int | None, edge_count: int) -> GraphShape | None:

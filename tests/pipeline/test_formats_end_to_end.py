@@ -42,7 +42,8 @@ def test_awkward_titles_stay_text_everywhere(product):
     page, terminal = report_of(product), product("show", "small").out
     assert all(title in page.cards[0] and title in terminal for title in SHOWN_TITLES)
     assert "\x1b" not in page.html + terminal
-    assert not {"script", "img"} & {tag for tag, _ in page.tags}
+    assert "img" not in {tag for tag, _ in page.tags}
+    assert AWKWARD_TITLES[0] not in page.html
 
 
 def test_the_locations_of_an_imported_playlist_survive(product):

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from recommender.pipeline.reporting import SHOWN_LISTS, gather_report
-from tests.formats.report.pages import load_titles, report_of
+from tests.formats.report.pages import copy_for_owners, load_titles, report_of
 from tests.product import SMALL_JOB
 
 LIGHTEST_JOB = SMALL_JOB + 'objective = "lightest"\n'
@@ -20,7 +20,8 @@ def small(product):
 def test_a_first_run_without_titles(small):
     page = report_of(small)
     assert page.cards[0] == (
-        "Rank 1 Weight 1.639 Proven optimal a b 0.889 \xd74 c 0.750 \xd73 Found by heavypath."
+        "List 1 a b 0.889 4 sessions c 0.750 3 sessions"
+        " Weight 1.639. Proven optimal. Found by heavypath."
     )
     assert len(page.cards) == 2
     assert "No earlier run" in page.parts["changes"]
@@ -31,7 +32,7 @@ def test_a_first_run_without_titles(small):
 
 
 def test_the_distributions_count_every_edge_and_item(small):
-    graph = gather_report(small.database, "small").graph
+    graph = gather_report(small.database, "small").published.graph
     assert graph.degree_counts == {1: 1, 2: 2, 3: 1}
     filled = {index: count for index, count in enumerate(graph.weight_counts) if count}
     assert filled == {1: 2, 14: 1, 36: 1}  # 2/3 twice, 3/4, 8/9
@@ -45,12 +46,14 @@ def test_what_changed(product):
     product.load("edges", "y,w,3.5\n")
     product("run", "small", "--set", "paths.top_k=3", "--set", "paths.algorithm=dfs")
     page = report_of(product)
-    changes = page.parts["changes"]
-    assert "Unchanged 1 Changed 1 Added 1 Removed 0 Mean weight 7.5 → 7.333" in changes
-    assert "1 item newly listed w 0 items no longer listed 2 settings changed" in changes
-    assert "paths.top_k 2 → 3" in changes
-    marks = [[word for word in ("Changed", "New", "w new") if word in card] for card in page.cards]
-    assert marks == [[], ["Changed", "w new"], ["New"]]
+    assert "Unchanged 1 Changed 1 Added 1 Removed 0 2 settings changed" in page.parts["settings"]
+    assert "paths.top_k 2 → 3" in page.parts["settings"]
+    assert "Mean weight 7.5 → 7.333 Proven optimal 2 of 2 → 3 of 3" in page.parts["shifts"]
+    assert page.parts["entered"] == "1 item newly listed w in list 2, list 3"
+    assert page.parts["left"] == "0 items no longer listed"
+    words = ("Changed", "Added", "w new")
+    marks = [[word for word in words if word in card] for card in page.cards]
+    assert marks == [[], ["Changed", "w new"], ["Added", "w new"]]
 
 
 @pytest.mark.slow
@@ -80,30 +83,23 @@ def test_no_more_is_claimed_than_is_proven(product, job, bound, ratio, claim, ba
 @pytest.mark.slow
 @pytest.mark.parametrize(("per", "owner"), [("item", "seed"), ("user", "user")])
 def test_many_lists_make_a_small_page_that_says_it_is_a_sample(small, per, owner):
-    small.sql(
-        "insert into recommender.path_history"
-        " select job, run_id, created_at, case when %s = 'item' then 'k' || n end,"
-        "   case when %s = 'user' then 'k' || n end, rank, items, length, weight, score, bound,"
-        "   ratio, is_exact, algorithm, step_weights"
-        " from recommender.path_history, generate_series(1, 10000) as n",
-        *(per, per),
-    )
-    small.sql("delete from recommender.path_history where coalesce(seed_item, user_key) is null")
-    per_owner = "jsonb_set(settings, '{paths,per}', to_jsonb(%s::text))"
-    small.sql(f"update recommender.runs set settings = {per_owner}", per)
+    copy_for_owners(small, per, 10_000)
     page = report_of(small)
-    assert f"Lists 20,000 for 10,000 {owner}s" in page.text
+    assert f"20,000 lists of 3 items, for 10,000 {owner}s" in page.text
+    assert "Browse all 20,000" in page.text
+    assert "limit" not in page.parts
     assert f"A sample of {SHOWN_LISTS} of the 20,000 lists" in page.text
     assert len(set(page.cards)) == SHOWN_LISTS
     assert all(card.startswith(f"No. 1 for the {owner} k") for card in page.cards)
-    assert len(page.html) < 100_000
+    assert len(page.html) < 200_000
 
 
-def test_a_long_list_is_cut_short_but_drawn_whole(product):
+def test_a_long_list_is_cut_short_but_drawn_whole(product, monkeypatch):
+    monkeypatch.setattr("recommender.formats.report.page._STEPS_IN_ALL", 60)
     load_titles(product, [f"Stop {n}" for n in range(70)])
     product("run", "small")
     page = report_of(product)
-    assert "And 10 more items" in page.cards[0]
+    assert "And 10 more songs" in page.cards[0]
     assert "The route through 70 stops" in page.drawings
 
 
@@ -138,7 +134,7 @@ def test_a_rollback_to_a_run_whose_graph_is_pruned(small):
     small("run", "small", "--set", "cohesion.shrink=2", "--set", "retention.graphs=1")
     small("rollback", "small")
     page = report_of(small)
-    assert "Run 3 is not the published one, so these are the lists of run 2" in page.text
+    assert "Run 3 was rolled back. These are the lists of run 2" in page.text
     assert "has been pruned" in page.parts["graph"]
     assert "Since run 1" in page.parts["changes"]
 
@@ -156,13 +152,21 @@ def test_a_run_with_no_edges_and_its_notes(small):
     assert "No pair of items passes" in page.parts["notes"]
     assert "The run published no lists" in page.text
     assert "The graph has no edges" in page.text
-    assert "Removed 2" in page.parts["changes"]
+    assert "Removed 2" in page.parts["settings"]
+
+
+def test_keys_that_an_upgrade_brings_are_no_change(small):
+    small.sql("update recommender.runs set settings = settings - 'variety' - 'scores'")
+    small("run", "small")
+    assert "0 settings changed" in report_of(small).parts["settings"]
 
 
 def test_refusals_leave_the_earlier_page(small, monkeypatch):
     earlier = small.write("report.html", "earlier")
     assert "Did you mean 'small'" in small("report", "smal", "--out", earlier, status=2).err
     assert "Cannot write jobs" in small("report", "small", "--out", "jobs", status=2).err
+    refusal = small("report", "small", "--seed=z", "--out", earlier, status=2).err
+    assert "has no lists for the seed 'z'" in refusal
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "pip install matplotlib" in small("report", "small", "--out", earlier, status=2).err
     assert earlier.read_text() == "earlier"

@@ -8,10 +8,11 @@ import gzip
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from recommender.formats.report.contents import ItemName, Outline
+from recommender.formats.report.contents import ItemName
 from recommender.formats.report.terms import Terms, owner_name, proof_of
 from recommender.formats.report.turnover import ListChange, OwnerChange
 from recommender.formats.text import printable
@@ -27,13 +28,13 @@ class Finder:
     owners: Sequence[OwnerChange]
     data: str
 
-    @property
+    @cached_property
     def list_count(self) -> int:
-        return sum(len(owner.lists.now) for owner in self.owners)
+        return sum(each.now is not None for owner in self.owners for each in owner.lists)
 
-    @property
+    @cached_property
     def removed_count(self) -> int:
-        return sum(len(owner.ranks) for owner in self.owners) - self.list_count
+        return sum(each.now is None for owner in self.owners for each in owner.lists)
 
 
 def pack(
@@ -46,7 +47,7 @@ def pack(
         if len(data) <= MOST_BYTES or len(owners) == 1:
             return Finder(owners, data)
         # Owners share items, so the size falls more slowly than their number.
-        owners = owners[: max(1, int(0.95 * len(owners) * (MOST_BYTES / len(data)) ** 1.3))]
+        owners = owners[: max(1, int(0.9 * len(owners) * (MOST_BYTES / len(data)) ** 2))]
 
 
 def _document(
@@ -58,8 +59,9 @@ def _document(
     def numbered(items: Sequence[str]) -> list[int]:
         return [numbers.setdefault(item, len(numbers)) for item in items]
 
-    def row(owner: int, rank: int, outline: Outline | None, change: ListChange) -> dict[str, Any]:
-        found = {"owner": owner, "rank": rank, "tag": change.tag, "gone": numbered(change.gone)}
+    def row(owner: int, change: ListChange) -> dict[str, Any]:
+        outline, gone = change.now, numbered(change.gone)
+        found = {"owner": owner, "rank": change.rank, "tag": change.tag, "gone": gone}
         if outline is None:
             return found
         new = set(change.new)
@@ -77,16 +79,13 @@ def _document(
             "isFallback": int(outline.is_fallback),
         }
 
-    rows = []
-    for number, owner in enumerate(owners):
-        now = {outline.rank: outline for outline in owner.lists.now}
-        rows += [row(number, rank, now.get(rank), change) for rank, change in owner.ranks.items()]
+    rows = [row(number, change) for number, owner in enumerate(owners) for change in owner.lists]
     # A seed's name is its item's, which is not worth storing twice.
     people = [
         numbered([keys[0]])[0]
         if keys[0] is not None
         else [*map(_short, owner_name(keys, names)), *(key and printable(key) for key in keys[1:])]
-        for keys in (owner.lists.keys for owner in owners)
+        for keys in (owner.keys for owner in owners)
     ]
     named = [names.get(key) or ItemName(key, None, None) for key in numbers]
     columns = dict.fromkeys(name for each in rows for name in each)

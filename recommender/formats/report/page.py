@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 import shlex
 from collections.abc import Sequence
 from datetime import datetime
@@ -40,7 +41,8 @@ def render_page(report: Report) -> str:
 
     def moment(time: datetime, form: str = "%b %Y, %H:%M %Z") -> str:
         local = time.astimezone(zone)
-        return f"{local.day} {local:{form}}"
+        # A zone with no abbreviation is written as a bare offset.
+        return re.sub(r" (?=[+-]\d+$)", " UTC", f"{local.day} {local:{form}}")
 
     def route(steps: Sequence[Step], marks: Sequence[str] = ()) -> Markup | None:
         names = settings.get("graph.coordinates", ())
@@ -58,16 +60,17 @@ def render_page(report: Report) -> str:
 def _on_lists(report: Report, published: Published, terms: Terms, zone: ZoneInfo) -> dict[str, Any]:
     owners = [change_of(each) for each in published.owners]
     finder = pack(owners, published.names, terms, zone)
+    entered, left = turnover(finder.owners)
     shown_steps = _STEPS_IN_ALL // max(len(published.lists), 1)
     steps = [step for playlist in published.lists for step in playlist.steps[1:shown_steps]]
     if terms.has_trips:  # where a step with no edge weighs 0
         steps = [step for step in steps if step.step_weight]
     values = {
         "finder": finder,
-        "changes": {owner.lists.keys: owner.ranks for owner in owners},
-        "owner_numbers": {owner.lists.keys: number for number, owner in enumerate(owners)},
-        "entered": turnover(finder.owners, "new"),
-        "left": turnover(finder.owners, "gone"),
+        "changes": dict(owners),
+        "owner_numbers": {owner.keys: number for number, owner in enumerate(owners)},
+        "entered": entered,
+        "left": left,
         "name_of": partial(owner_name, names=published.names),
         "command": f"recommender report {shlex.quote(report.job)} --out page.html",
         "named_items": _NAMED_ITEMS,
@@ -86,7 +89,7 @@ def _on_lists(report: Report, published: Published, terms: Terms, zone: ZoneInfo
             "incomparable_by": comparing.incomparable_by(before, now),
         }
     is_cut = any(len(playlist.steps) > shown_steps for playlist in published.lists)
-    if is_cut or sum(len(owner.ranks) for owner in owners) > 1:
+    if is_cut or sum(len(owner.lists) for owner in owners) > 1:
         script = (files(__package__) / "templates/finder.js").read_text(encoding="utf-8")
         digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
         values |= {"script": Markup(script), "script_hash": digest}

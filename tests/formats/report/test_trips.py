@@ -31,7 +31,7 @@ def test_each_day_has_its_timetable_and_route_and_no_graph_is_missed(product):
     assert "03:35 EEST (+1d) to 03:35 EET (+1d) 2 Café Kuusi Break, 1 h" in night
     assert page.drawings == [f"The route through {count} stops" for count in (5, 4, 4)]
     assert "".join(re.findall(r">(\w)</text>", page.html)) == "S123" + "S12" + "S12E"
-    for said in ("Trips of 3 days", "mean score 21", "straight lines at 4.5 km/h"):
+    for said in ("2 trips of 3 days", "Mean score 21", "straight lines at 4.5 km/h"):
         assert said in page.text
     assert not re.search("(?i)edge|weight|nearest|each step", page.text)
 
@@ -43,7 +43,7 @@ def test_new_times_are_told_from_new_stops(product):
     assert [re.findall("New times|Changed|Church new", card) for card in cards] == [
         [],
         ["New times"],
-        ["Changed", "Church new"],
+        ["Changed"],  # the church was in the other trips
     ]
 
 

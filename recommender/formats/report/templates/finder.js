@@ -29,8 +29,9 @@ async function unpack() {
   const data = await new Response(stream).json();
   const items = data.keys.map((key, number) => {
     const title = data.titles[number];
-    const detail = [data.artists[number], title && key].filter(Boolean).join(" · ");
-    return { name: title || key, detail, keys: [key], text: plain(`${title || key} ${detail}`) };
+    const artist = data.artists[number];
+    const detail = [artist, !key.toLowerCase().includes(title.toLowerCase()) && key].filter(Boolean).join(" · ");
+    return { name: title || key, detail, keys: [key], text: plain(`${title} ${artist} ${key}`) };
   });
   const owners = data.owners.map((owner) => {
     if (typeof owner === "number") return { ...items[owner], flags: ` --seed=${quoted(items[owner].keys[0])}` };
@@ -102,7 +103,7 @@ function briefCard(data, list) {
 }
 
 function card(data, list, isHit) {
-  const full = document.querySelector(`#shown [data-list="${list.owner}-${list.rank}"]`);
+  const full = list.items && document.querySelector(`#shown [data-list="${list.owner}-${list.rank}"]`);
   const made = full ? full.cloneNode(true) : briefCard(data, list);
   made.querySelectorAll(".steps .item > bdi").forEach((name, place) => name.classList.toggle("hit", !!isHit[list.items[place]]));
   made.querySelectorAll(".gone > bdi").forEach((name, place) => name.classList.toggle("hit", !!isHit[list.gone[place]]));
@@ -113,7 +114,7 @@ function summary({ own, others, isExact }, query) {
   if (!query) return [`${counted(own.length, terms.list)}.`];
   const parts = [
     own.length && `${counted(own.length, terms.list)} for a matching ${terms.owner}`,
-    others.length && `${counted(others.length, own.length ? `other ${terms.list}` : terms.list)} with a matching ${terms.item}, now or before`,
+    others.length && `${counted(others.length, own.length ? `other ${terms.list}` : terms.list)} with a matching ${terms.item}${"compared" in terms ? ", now or before" : ""}`,
   ].filter(Boolean);
   const among = which.value && which.value !== "all" ? " among those chosen" : "";
   const said = parts.length ? `${parts.join(", and ")}${among}.` : `Nothing in this page matches${among}.`;
