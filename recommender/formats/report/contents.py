@@ -36,8 +36,10 @@ class RunRecord:
 
     @property
     def time_spent(self) -> dict[str, float]:
-        """The parts of `seconds`. Pruning is none of them, as the run has ended by then."""
-        parts = {name: each for name, each in self.stage_seconds.items() if name != "prune"}
+        """The parts of `seconds`. The run has ended before any stage that follows publishing."""
+        names = [stage["name"] for stage in self.stages]
+        later = names[names.index("publish") + 1 :] if "publish" in names else []
+        parts = {name: each for name, each in self.stage_seconds.items() if name not in later}
         if self.seconds is None:
             return parts
         rest = self.seconds - sum(parts.values())
