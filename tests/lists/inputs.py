@@ -56,8 +56,8 @@ def with_playlists(inputs, gap=None, **playlists):
     )
 
 
-def make(inputs, **sections):
-    return generate_lists(inputs, ListSettings.model_validate(sections), threads, lambda _: None)
+def make(inputs, workers=threads, **sections):
+    return generate_lists(inputs, ListSettings.model_validate(sections), workers, lambda _: None)
 
 
 def spelt(nodes):

@@ -62,6 +62,10 @@ def test_the_latest_verdict_holds_and_in_doubt_the_harsher():
 @settings(max_examples=100)
 @given(data=st.data())
 def test_no_list_has_a_banned_item_and_there_is_one_wherever_the_rest_allow_it(per, data):
+    assert_bans_hold(per, data)
+
+
+def assert_bans_hold(per, data, **where):
     case, bans = data.draw(cases(per)), data.draw(st.sets(st.sampled_from(ITEMS), max_size=2))
     artist = data.draw(st.sampled_from(["x", "nobody"]))
     assume("distinct_by" not in case.rules and "rest_runs" not in case.rules)
@@ -82,7 +86,7 @@ def test_no_list_has_a_banned_item_and_there_is_one_wherever_the_rest_allow_it(p
         "personal": {"mixes": mixes},
     }
     try:
-        lists = make(replace(inputs, feedback=said(*rows)), **job).table.to_pylist()
+        lists = make(replace(inputs, feedback=said(*rows)), **job, **where).table.to_pylist()
     except InputError as error:
         assume("leaves out" not in str(error))
         raise

@@ -4,6 +4,8 @@ from functools import partial
 
 import pytest
 from distributed import Client
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from recommender.errors import RecommenderError
 from recommender.lists.searching import batches
@@ -12,6 +14,7 @@ from recommender.pipeline.demo.jobs import import_sample
 from recommender.pipeline.job.loading import load_job
 from recommender.pipeline.running.run import Request, execute
 from tests.lists.ranker.stations import as_csv, playlists
+from tests.lists.test_feedback import assert_bans_hold
 from tests.shared_data import ROOT
 
 pytestmark = pytest.mark.slow
@@ -100,6 +103,18 @@ def test_bans_and_variety_hold_there_as_here(product, cluster):
     assert (product.sql(banned), run["list_count"] > 500) == ([], True)
     product("rerun", run["id"], "--set=cluster=")
     assert product.sql(ROWS) == rows
+
+
+def test_random_bans_hold_there_in_the_search_and_the_fallback(cluster):
+    cluster.add_workers(1)
+    with dask_workers(cluster.address) as workers:
+
+        @settings(max_examples=25)
+        @given(st.sampled_from(["user", "session"]), st.data())
+        def holds(per, data):
+            assert_bans_hold(per, data, workers=workers)
+
+        holds()
 
 
 def test_a_lost_scheduler_fails_the_run_and_leaves_the_lists(product, cluster, local_rows):
