@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from recommender.errors import InputError
 from recommender.formats.library.tags import Described, UnreadableError, read_tags
@@ -19,6 +19,9 @@ from recommender.store.imports.datasets import importing_into
 from recommender.store.imports.library import Coverage, StoredLibrary
 from recommender.store.server.database import Database
 from recommender.wording import counted
+
+if TYPE_CHECKING:
+    from recommender.formats.library.joining import Joined
 
 logger = logging.getLogger(__name__)
 
@@ -108,6 +111,16 @@ def rejoin(library: StoredLibrary) -> Coverage | None:
     return None
 
 
+def song_keys(database: Database, dataset: str, entries: Sequence[str]) -> list[str]:
+    """The keys that jobs have for a playlist's entries, which need not have been imported."""
+    with database.snapshot() as connection:
+        library = StoredLibrary(connection, dataset)
+        if not library.exists():
+            return list(entries)
+        links = _joined(library, library.files(), entries=entries).links
+    return [links.get(entry) or entry for entry in entries]
+
+
 def log_coverage(coverage: Coverage) -> None:
     if coverage.keys_joined:
         keys = counted(coverage.keys_joined, "key")
@@ -179,16 +192,8 @@ def _join(
     stamps: Mapping[str, str] | None = None,
 ) -> None:
     """Store the `fresh` files of `folder`, and link all files to the dataset's items."""
-    from recommender.formats.library.joining import join  # A rescan seldom needs to load Arrow.
-
-    items, files = library.items(), library.files()
-    joined = join(
-        [*_described(files), *(file for file, _ in fresh)],
-        {*library.folders(), *filter(None, [folder])},
-        _described(items),
-        played={key for key, _, _, is_played, _ in items if is_played},
-        only_in_feedback={key for key, _, _, _, is_only_there in items if is_only_there},
-    )
+    files = library.files()
+    joined = _joined(library, files, [file for file, _ in fresh], folder)
     keys = joined.keys
     if stamps:
         library.add(
@@ -197,6 +202,27 @@ def _join(
         )
     changed = {path: keys.get(path) for path, _, _, key in files if keys.get(path) != key}
     library.link(changed, joined.links)
+
+
+def _joined(
+    library: StoredLibrary,
+    files: Sequence[tuple[Any, ...]],
+    fresh: Sequence[Described] = (),
+    folder: str | None = None,
+    entries: Sequence[str] = (),
+) -> "Joined":
+    from recommender.formats.library.joining import join  # A rescan seldom needs to load Arrow.
+
+    items = library.items()
+    unknown = sorted(set(entries).difference(key for key, *_ in items)) if entries else []
+    items += [(key, None, "{}", False, True) for key in unknown]
+    return join(
+        [*_described(files), *fresh],
+        {*library.folders(), *filter(None, [folder])},
+        _described(items),
+        played={key for key, _, _, is_played, _ in items if is_played},
+        mentioned={key for key, _, _, _, is_only_mentioned in items if is_only_mentioned},
+    )
 
 
 def _described(rows: Sequence[tuple[Any, ...]]) -> list[Described]:

@@ -14,6 +14,7 @@ from recommender.formats.reordering import PlaylistFile, read_playlist_file
 from recommender.lists.ordering import MOST_TRACKS, Ordering, best_order
 from recommender.paths.problem import Limits
 from recommender.pipeline.files import log_reading
+from recommender.pipeline.library import song_keys
 from recommender.pipeline.results import require_publication
 from recommender.store.graphs.storage import load_edges_among, load_keys, readable_graph
 from recommender.store.runs.records import get_run
@@ -38,7 +39,9 @@ def order_file(
             f"{path} has {len(playlist.keys):,} tracks, and `order` takes {MOST_TRACKS:,}."
         )
 
-    keys, places = np.unique(np.array(playlist.keys, object), return_inverse=True)
+    dataset = run.settings["source"].get("dataset")
+    songs = song_keys(database, dataset, playlist.keys) if dataset else playlist.keys
+    keys, places = np.unique(np.array(songs, object), return_inverse=True)
     place_of, weights = {key: n for n, key in enumerate(keys)}, np.full((len(keys),) * 2, np.nan)
     for source, target, weight in load_edges_among(database, graph.id, keys.tolist()):
         weights[place_of[source], place_of[target]] = weight

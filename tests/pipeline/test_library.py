@@ -218,7 +218,7 @@ def test_folders_add_up_until_replaced_or_removed(product, music):
 
 
 @pytest.mark.slow
-def test_lists_next_items_and_exports_have_only_files(product, music):
+def test_lists_next_items_and_exports_have_only_files_and_order_knows_them(product, music):
     product.load("sessions", HISTORY)
     product.job(JOB)
     assert "no item has the attribute 'location'" in product("run", "small", status=2).err
@@ -231,6 +231,10 @@ def test_lists_next_items_and_exports_have_only_files(product, music):
     }
     after = product.sql("select item from recommender.next_items('small', %s, 10)", [QUEEN])
     assert {item for (item,) in after} == {OASIS, AIR}
+    product.write("mix.m3u", f"Oasis/1.mp3\n{music}/Queen/3.ogg\nAir/2.flac\n")
+    done = product("order", "small", "mix.m3u", "--out=ordered.m3u")
+    assert "Put 3 tracks in order" in done.err
+    assert "No evidence" not in done.err
 
 
 @pytest.mark.parametrize("use", ["playlists", "mixes", "next"])

@@ -17,7 +17,9 @@ from recommender.formats.read.rows import song_key
 
 @dataclass(frozen=True)
 class Joined:
-    """keys: each song's key, by the path of its file. Further copies are not there.
+    """What jobs are to see.
+
+    keys: each song's key, by the path of its file. Further copies are not there.
     links: the items that are a song under another key, with that; or with None, whose file is gone.
     matched: how each item was matched, if it was.
     """
@@ -32,9 +34,12 @@ def join(
     folders: Iterable[str],
     items: Collection[Described],
     played: Container[str],
-    only_in_feedback: Container[str],
+    mentioned: Container[str],
 ) -> Joined:
-    """A song keeps a key that the dataset has for it. The others get "Artist - Title"."""
+    """A song keeps a key that the dataset has for it. The others get "Artist - Title".
+
+    An item that is only `mentioned`, as by feedback, is linked to its song but does not name it.
+    """
     artists = {lead for file in files for lead in credit_of(file.attributes).leads}
     songs = songs_of(files, artists)
     places = Places(songs, folders)
@@ -47,10 +52,10 @@ def join(
 
     keys: dict[str, str] = {}
     for song, matches in found.items():
-        if own := [match for match in matches if match.item.key not in only_in_feedback]:
+        if own := [match for match in matches if match.item.key not in mentioned]:
             keys[song.file.key] = min(own, key=rank).item.key
     matched = {match.item.key: match.by for matches in found.values() for match in matches}
-    taken = {item.key for item in items if item.key in matched or item.key not in only_in_feedback}
+    taken = {item.key for item in items if item.key in matched or item.key not in mentioned}
     for song in songs:
         if song.file.key not in keys:
             own_keys = {match.item.key for match in found.get(song, ())}
