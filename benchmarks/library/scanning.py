@@ -17,6 +17,7 @@ from benchmarks.bench import CHECKOUT, Bench, fresh_bench
 from benchmarks.data import DATA
 from benchmarks.library.retagging import Name, radio_songs, retagged
 from benchmarks.search.section import table
+from recommender.store.embedded.processes import postmaster
 from tests.music_files import retag, song
 
 FILES, PLAYS, ROUNDS = 50_000, 100_000, 3
@@ -59,10 +60,10 @@ def compare(music: Path, songs: dict[str, Name]) -> str:
         def timed(label: str, *command: str | Path) -> None:
             environment = os.environ | {"RECOMMENDER_HOME": str(bench.server.home)}
             environment.pop("RECOMMENDER_DATABASE_URL", None)
-            started, before = time.perf_counter(), _processor_seconds()
+            before, started = _processor_seconds(bench), time.perf_counter()
             run = [sys.executable, *command]
             subprocess.run(run, env=environment, cwd=CHECKOUT, check=True, capture_output=True)
-            spent = time.perf_counter() - started, _processor_seconds() - before
+            spent = time.perf_counter() - started, _processor_seconds(bench) - before
             times.setdefault(label, []).append(spent)
 
         for turn in range(ROUNDS):
@@ -78,12 +79,12 @@ def compare(music: Path, songs: dict[str, Name]) -> str:
             for dataset in ("new", "heard"):
                 bench.run("datasets", "remove", dataset, "--yes", as_json=False)
     medians = {label: [*map(median, zip(*each, strict=True))] for label, each in times.items()}
-    alone = medians["Tags alone"][0]
+    alone = medians["Tags alone"]
     return table(
-        ["", "Seconds", "Times the tags alone", "Processor seconds, less the server's"],
+        ["", "Seconds", "Times the tags alone", "Processor seconds", "Times the tags alone"],
         (
-            [k, f"{wall:.1f}", f"{wall / alone:.2f}", f"{cpu:.1f}"]
-            for k, (wall, cpu) in medians.items()
+            [label, f"{wall:.1f}", f"{wall / alone[0]:.2f}", f"{cpu:.1f}", f"{cpu / alone[1]:.2f}"]
+            for label, (wall, cpu) in medians.items()
         ),
     )
 
@@ -100,6 +101,10 @@ def _history(bench: Bench, songs: dict[str, Name]) -> Path:
     return path
 
 
-def _processor_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+def _processor_seconds(bench: Bench) -> float:
+    """Of the commands and of the server's sessions, once they have ended."""
+    time.sleep(0.3)
+    own, server = resource.getrusage(resource.RUSAGE_CHILDREN), postmaster(bench.server.data)
+    assert server
+    sessions = server.cpu_times()
+    return own.ru_utime + own.ru_stime + sessions.children_user + sessions.children_system
