@@ -6,6 +6,7 @@ It shares no code with the product.
 import csv
 import gzip
 import re
+from collections.abc import Callable
 from random import Random
 
 from benchmarks.data import DATA
@@ -22,6 +23,7 @@ _REMASTERS = (
     " (2015 Remastered Version)",
     " (1999 Digital Remaster)",
 )
+_CASES: tuple[Callable[[str], str], ...] = (str, str.lower, str.upper, str.title)
 _CREDITS = (
     ("{artist} feat. {guest}", "{title}"),
     ("{artist} ft. {guest}", "{title}"),
@@ -52,7 +54,7 @@ def retagged(name: Name, artists: list[str], random: Random) -> Name:
         artist, title = (form.format(**parts) for form in random.choice(_CREDITS))
     if random.random() < 0.3:
         title += random.choice(_REMASTERS)
-    case = random.choice([str, str.lower, str.upper, str.title])
+    case = random.choice(_CASES)
     apostrophe = random.choice("\u2019\u2019\u2018`\xb4")
 
     def respelt(text: str) -> str:

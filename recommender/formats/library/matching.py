@@ -143,7 +143,7 @@ def _is_unclear(songs: list[Song], attributes: dict[str, Any], name: Name) -> bo
 
 def _likeliest(songs: list[Song], attributes: dict[str, Any], name: Name | None) -> Song:
     def unlikeness(song: Song) -> tuple[Any, ...]:
-        in_name = ()
+        in_name: tuple[int, ...] = ()
         if name and (theirs := song.name):
             in_name = (
                 name.performance != theirs.performance,
