@@ -27,13 +27,13 @@ FIRST_ROUND, LONGEST_ROUND = 2_000_000, 200_000_000
 FIRST_TRIP_WORK, POLISHING_WORK = 50_000, 100_000  # for each node
 FIRST_DESCENT = 8
 MOST_NODES_IN_PROGRAMME = 600
-SHORT_ROUTE, LONG_ROUTE = 10, 25  # visits a day
-MINOR_SHARE = 0.25
+SHORT_ROUTE, MEDIUM_ROUTE, LONG_ROUTE = 10, 15, 25  # visits a day
+MINOR_SHARE, PATIENCE = 0.25, 3
 
 
 @dataclass(frozen=True)
 class Allowance:
-    """`work` is for each lane, at about a unit to the nanosecond. `lanes` runs the two.
+    """`work` is the most for each lane, at about a unit to the nanosecond. `lanes` runs the two.
 
     A search that has found no trip goes on for up to `spare_seconds` more.
     """
@@ -77,8 +77,9 @@ def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: fl
     annealing = Annealing(found)
     found.limit(knapsack(found.problem, is_step)[0])
     proven, work = copy(found), found.problem.node_count * FIRST_TRIP_WORK
-    finding, proving = _Lane(annealing.search()), _Lane(_bounds(proven, is_step))
-    finding.advance(work, math.inf)  # The bounds start from a trip.
+    finding, proving = _Lane(annealing.search(), work), _Lane(_bounds(proven, is_step))
+    finding.advance(math.inf)  # The bounds start from a trip.
+    best, improved_at = found.score, work
     while True:
         for mine, theirs in ((found, proven), (proven, found)):
             if theirs.routes and theirs.score > mine.score:
@@ -88,7 +89,13 @@ def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: fl
         if found.is_within(allowance.gap) or work >= allowance.work or time.monotonic() > end:
             break
         work += int(min(max(work / 2, FIRST_ROUND), LONGEST_ROUND, allowance.work - work + 1))
-        list(allowance.lanes(partial(_Lane.advance, until=work, deadline=end), [finding, proving]))
+        if found.score > best:
+            best, improved_at = found.score, finding.work
+        # Where the lanes take turns, annealing that has long found nothing only delays the bound.
+        patience = max(work // PATIENCE, PATIENCE * improved_at)
+        finding.until = min(work, patience) if allowance.work < math.inf else work
+        proving.until = work
+        list(allowance.lanes(partial(_Lane.advance, deadline=end), [finding, proving]))
     if found.routes:  # A proof stops at the first best trip, which may walk further than it must.
         list(annealing.run(found.routes, 2 * COLD, POLISHING_WORK * found.problem.node_count))
 
@@ -96,11 +103,12 @@ def _search(found: Record, is_step: FlagGrid, allowance: Allowance, deadline: fl
 @dataclass
 class _Lane:
     steps: Iterator[int]
+    until: int = 0
     work: int = 0
 
-    def advance(self, until: int, deadline: float) -> None:
-        while self.work < until and time.monotonic() <= deadline:
-            self.work += next(self.steps, until - self.work)
+    def advance(self, deadline: float) -> None:
+        while self.work < self.until and time.monotonic() <= deadline:
+            self.work += next(self.steps, self.until - self.work)
 
 
 def _bounds(record: Record, is_step: FlagGrid) -> Iterator[int]:
@@ -112,7 +120,8 @@ def _bounds(record: Record, is_step: FlagGrid) -> Iterator[int]:
     if problem.node_count > MOST_NODES_IN_PROGRAMME:
         by_cuts = 0
     elif has_windows or problem.days > 1:
-        by_cuts = MINOR_SHARE if visits <= SHORT_ROUTE else 1
+        is_provable = visits <= (MEDIUM_ROUTE if problem.days == 1 else SHORT_ROUTE)
+        by_cuts = MINOR_SHARE if is_provable else 1
     elif visits > SHORT_ROUTE:
         by_walks = MINOR_SHARE if visits <= LONG_ROUTE else 0
     shares = {_by_walks(record, is_step): by_walks, _by_cuts(record, is_step): by_cuts}
