@@ -11,6 +11,7 @@ import pytest
 from numba.core.caching import UserProvidedCacheLocator
 
 import recommender.paths.auto.search as search
+import recommender.lists.tours.search as tours
 from recommender.jit import cache_folders
 from recommender.jit.kernels import load_kernels
 from tests.product import SMALL_JOB
@@ -49,11 +50,14 @@ def lend_compiled_kernels(package):
     ours, theirs = Path(search.__file__).parents[2], package / "__pycache__" / "kernels"
     subfolder = UserProvidedCacheLocator.get_suitable_cache_subpath  # named after a source's folder
     theirs.mkdir(0o700, parents=True)
-    for file in cache_folders._with_imports(Path(search.__file__)):
+    sources = (cache_folders._with_imports(Path(each.__file__)) for each in (search, tours))
+    for file in frozenset().union(*sources):
         folder = cache_folders.cache_folder(file)
         if (compiled := folder / subfolder(file)).exists():
             installed = package / file.relative_to(ours)
-            shutil.copytree(compiled, theirs / folder.name / subfolder(installed))
+            shutil.copytree(
+                compiled, theirs / folder.name / subfolder(installed), dirs_exist_ok=True
+            )
 
 
 def test_a_wheel_runs_the_demo(tmp_path, monkeypatch):

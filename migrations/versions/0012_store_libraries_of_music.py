@@ -47,6 +47,18 @@ _VIEW = """
         select from library_files file where (file.dataset, file.item) = (items.dataset, items.item)
     )
 """
+# An administrator may be the one to migrate, and the job's role must still be able to use them.
+_OWNERS = """
+    do $$
+    declare
+        owner regrole = (select relowner from pg_class where oid = 'graph_edges'::regclass);
+    begin
+        execute format('alter table library_files owner to %s', owner);
+        execute format('alter table library_links owner to %s', owner);
+        execute format('alter view catalogue owner to %s', owner);
+    end
+    $$
+"""
 _COMMENTS = {
     "table library_files": "The music files that import library found.",
     "column library_files.dataset": "The dataset's name.",
@@ -72,6 +84,7 @@ def upgrade() -> None:
     op.execute("set local search_path = recommender")
     op.execute(_TABLES)
     op.execute(_VIEW)
+    op.execute(_OWNERS)
     for subject, comment in _COMMENTS.items():
         op.execute(f"comment on {subject} is $${comment}$$")
 

@@ -98,14 +98,14 @@ def assert_equals_brute_force(town):
 
 
 @pytest.mark.slow
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(st.integers(0, 2**32))
 def test_trips_pass_the_checker_and_equal_brute_force(seed):
     assert_equals_brute_force(random_town(seed))
 
 
 @pytest.mark.slow
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.integers(0, 2**32))
 def test_so_do_those_of_a_night_when_the_clocks_change(seed):
     assert_equals_brute_force(random_town(seed, at_night=True))

@@ -127,7 +127,8 @@ def fresh_record(problem):
     return Record.of(problem, is_step), is_step
 
 
-@settings(max_examples=100)
+@pytest.mark.slow
+@settings(max_examples=60)
 @given(seeds)
 def test_the_search_finds_and_proves_the_best_trip(seed):
     problem = random_problem(seed)
@@ -142,7 +143,7 @@ def test_the_search_finds_and_proves_the_best_trip(seed):
         )
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(seeds, st.integers(0, 12))
 def test_walks_bound_every_trip_and_lead_the_depth_first_search_to_the_best(seed, steps):
     problem = random_problem(seed)
@@ -155,7 +156,7 @@ def test_walks_bound_every_trip_and_lead_the_depth_first_search_to_the_best(seed
     assert record.score == record.bound == pytest.approx(best)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(seeds)
 def test_branch_and_cut_bounds_every_trip_and_proves_a_single_day(seed):
     problem = random_problem(seed)

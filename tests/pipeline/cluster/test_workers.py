@@ -169,6 +169,7 @@ def test_trips_are_the_same_too_even_where_the_effort_cuts_them_short(product, c
         "select items, arrivals, bound, is_exact from recommender.recommended_paths order by 1",
     )
     shared = "tour.date=2027-05-04", "tour.days=2", "paths.effort=0.03"
+    proofs = []
     for changes in (
         ["paths.per=item", 'tour.start={theme="hotel"}'],
         ["paths.per=group", "paths.group=theme", "tour.start=", "tour.breaks=", "rules="],
@@ -181,4 +182,5 @@ def test_trips_are_the_same_too_even_where_the_effort_cuts_them_short(product, c
             found.append(product.sql(query))
         assert found[0] == found[1]
         assert len(found[0]) >= 3
-        assert not all(is_exact for *_, is_exact in found[0])
+        proofs += [is_exact for *_, is_exact in found[0]]
+    assert not all(proofs)

@@ -84,6 +84,9 @@ def test_an_administrators_upgrade_keeps_calls_dependents_and_grants(product, ro
         assert product.sql(callable_by, stranger) == [("next_items_v1",)]
         owners = "select distinct tableowner from pg_tables where schemaname = 'recommender'"
         assert product.sql(owners) == [(owner,)]
+        assert (owner,) in product.sql(
+            "select viewowner from pg_views where viewname = 'catalogue'"
+        )
 
         # One grant by name, as in consumer-role.sql, or one revoke, decides for every road.
         product.sql(f"grant execute on function recommender.next_items to {stranger}")
