@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from numba.core.caching import UserProvidedCacheLocator
 
-import recommender.paths.auto.search as search
 import recommender.lists.tours.search as tours
+import recommender.paths.auto.search as search
 from recommender.jit import cache_folders
 from recommender.jit.kernels import load_kernels
 from tests.product import SMALL_JOB

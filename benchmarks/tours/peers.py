@@ -15,7 +15,7 @@ from benchmarks.tours.instances import Instance
 
 Days = list[list[int]]
 
-TRAVEL_SHARE = {"PyVRP": 0.4, "OR-Tools": 0.01}  # the best of five, on four other instances
+TRAVEL_SHARE = {"PyVRP": 0.4, "OR-Tools": 0.01}  # the best of five, on four instances
 LEAST_TICKS = 10**6  # in a day
 
 
