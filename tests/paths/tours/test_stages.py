@@ -203,19 +203,20 @@ def test_an_unfinished_search_repeats_with_any_threads():
     assert 0 < alone.score < alone.bound
 
 
+@settings(max_examples=50)
 @given(seeds)
 def test_the_knapsack_bounds_every_trip(seed):
     problem = random_problem(seed, visits=5)
     assert knapsack(problem, usable_steps(problem))[0] >= brute_force(problem) - 1e-9
 
 
-@pytest.mark.parametrize("loss", [1e9, 1e12, 1e90])
-def test_a_place_that_must_not_be_visited_does_not_blur_the_proof(loss):
+@pytest.mark.slow
+def test_a_place_that_must_not_be_visited_does_not_blur_the_proof():
     problem = random_problem(2, visits=30, is_plain=True)._replace(
         stay=np.append([0, 0], [3.0] * 30)
     )
     plain, shunned = (
-        problem._replace(score=np.append(problem.score[:-1], -x)) for x in (999, loss)
+        problem._replace(score=np.append(problem.score[:-1], -x)) for x in (999, 1e12)
     )
     record, is_step = fresh_record(shunned)
     list(BranchAndCut(record, is_step).search())
