@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from recommender.catalogue import Catalogue
+from recommender.jit.kernels import FlagGrid
 from recommender.lists.tours.formulation import MOST_VISITS, Formulated, Formulation
 from recommender.paths.node_lists import ANYWHERE
 from recommender.paths.tours.presolve import Reach, quickest
@@ -14,20 +15,22 @@ from recommender.paths.tours.problem import END, NEVER, START
 
 def obstacle(job: Formulation, trip: Formulated, names: Catalogue) -> str | None:
     """The first that is plain without a search."""
-    found = next(chain(_of_ends_and_stops(job, trip, names), _of_days(job, trip)), None)
+    fits = Reach.of(trip.problem).fits
+    found = next(chain(_of_ends_and_stops(job, trip, fits, names), _of_days(job, trip, fits)), None)
     return (
         found if trip.is_whole or not found else f"{found}, among the {MOST_VISITS:,} best visits"
     )
 
 
-def _of_ends_and_stops(job: Formulation, trip: Formulated, names: Catalogue) -> Iterator[str]:
-    problem, minutes = trip.problem, f"{job.tour.minutes:g} minutes"
+def _of_ends_and_stops(
+    job: Formulation, trip: Formulated, fits: FlagGrid, names: Catalogue
+) -> Iterator[str]:
+    minutes = f"{job.tour.minutes:g} minutes"
     for key, place in zip(("start", "end"), trip.places[:2].tolist(), strict=True):
         if place != ANYWHERE and not job.travel.is_known[place]:
             yield f"the {key} has no {job.travel.lacking}"
     if job.classes is not None and job.classes[trip.places[START]] < 0:
         yield "the start lacks an attribute of rules.same"
-    fits = Reach.of(problem).fits
     if not fits[:, END].all():
         yield f"the end cannot be reached from the start in {minutes}"
     for place in trip.required:
@@ -35,12 +38,8 @@ def _of_ends_and_stops(job: Formulation, trip: Formulated, names: Catalogue) -> 
             yield f"{_name(names, place)}, which rules.include names, {_trouble(job, trip, place)}"
 
 
-def _of_days(job: Formulation, trip: Formulated) -> Iterator[str]:
-    problem, minutes, fits = (
-        trip.problem,
-        f"{job.tour.minutes:g} minutes",
-        Reach.of(trip.problem).fits,
-    )
+def _of_days(job: Formulation, trip: Formulated, fits: FlagGrid) -> Iterator[str]:
+    problem, minutes = trip.problem, f"{job.tour.minutes:g} minutes"
     for kind, pause in enumerate(job.tour.breaks_in_order):
         if not (job.visits.kind == kind).any():
             yield f"no place that the rules allow suits the break between {pause.between}"
@@ -55,7 +54,7 @@ def _of_days(job: Formulation, trip: Formulated) -> Iterator[str]:
                 f" and only {count} of them can be visited"
             )
     if not fits[:, trip.is_sightseeing].any():
-        if not trip.is_sightseeing.any() and not job.visits.is_sightseeing.any():
+        if not job.visits.is_sightseeing.any():
             yield "no place is left to visit"
         elif (
             problem.first_starts[:, trip.is_sightseeing] == NEVER
